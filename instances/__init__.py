@@ -1,0 +1,1 @@
+"""The bundled example instances. `optima.toml` records each proved optimum."""

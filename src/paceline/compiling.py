@@ -1,0 +1,58 @@
+"""Numba for the two compiled methods: how kernels are declared, and their one-time compilation."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from hashlib import sha256
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+from .search import Search
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Kernels allocate nothing, so they can do without reference counts, which cost more than a small step does.
+_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "fastmath": {"reassoc", "nsz"}, "no_cfunc_wrapper": True}
+
+
+def step(function: F) -> F:
+    """A kernel that only other kernels call. They must share its file, or carry its `fingerprint`."""
+    return cast(F, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+
+
+def fingerprint(file: str) -> str:
+    """A hash of the Python files beside this one."""
+    return sha256(b"".join(path.read_bytes() for path in sorted(Path(file).parent.glob("*.py")))).hexdigest()
+
+
+def kernel(function: F) -> F:
+    """A kernel that Python calls."""
+    try:
+        return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:  # neither the package nor the home folder is writable
+        return cast(F, numba.njit(**_OPTIONS)(function))
+
+
+def prepare(function: Any, arguments: tuple[Any, ...], search: Search, name: str) -> None:
+    """Load a kernel from the cache, or say that it must be compiled and do so off the search's clock."""
+    if getattr(function, "signatures", True):
+        return
+    began = search.clock.read()
+    compiled: list[bool] = []
+
+    class Announcer(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            if not compiled:
+                search.announce(f"Compiling {name}. This happens once, and the time limit waits for it.")
+            compiled.append(True)
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Announcer()):
+        function.compile(tuple(numba.typeof(argument) for argument in arguments))
+    if compiled:
+        search.clock.set(began)

@@ -1,0 +1,79 @@
+"""The errors that paceline raises on purpose. The command line prints them without a traceback."""
+
+from __future__ import annotations
+
+import difflib
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+KeyPath = tuple[str | int, ...]
+
+
+class PacelineError(Exception):
+    """Base of every deliberate error."""
+
+
+class InputError(PacelineError, ValueError):
+    """Bad input or usage: the file, the place in it and the cause.
+
+    `place` is text such as "row 4", or a path of format 1 keys that a reader may translate into its own rows.
+    """
+
+    def __init__(self, cause: str, place: KeyPath | str = "", file: str = "") -> None:
+        super().__init__(cause, place, file)
+        self.cause, self.place, self.file = cause, place, file
+
+    def __str__(self) -> str:
+        place = self.place if isinstance(self.place, str) else path_text(self.place)
+        return ": ".join(part for part in (self.file, place, self.cause) if part)
+
+
+class ProofError(PacelineError):
+    """Two answers that cannot both be true, such as a cost below a proved bound."""
+
+
+class MethodError(PacelineError):
+    """A user's method raised, hung, died or returned something that is not a valid order."""
+
+
+def path_text(path: KeyPath) -> str:
+    return "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in path).lstrip(".")
+
+
+@contextmanager
+def in_file(file: object) -> Iterator[None]:
+    """Name `file` in any InputError that does not name one yet."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, error.place, error.file or str(file)) from None
+
+
+def brief(value: object, width: int = 60) -> str:
+    """Quote a user's value for a message, cut short and with control characters escaped."""
+    if isinstance(value, int) and value.bit_length() > 200:
+        return "a number of over 60 digits"
+    text = repr(value)
+    return text if len(text) <= width else text[: width - 3] + "..."
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> str:
+    """Say that `name` is unknown, and suggest the nearest known name or list them."""
+    names = list(known)
+    message = f"unknown {kind} {brief(name)}"
+    by_folded = {each.casefold(): each for each in names}
+    nearest = difflib.get_close_matches(str(name)[:200].casefold(), by_folded, n=1)
+    if nearest:
+        return f"{message}; did you mean {by_folded[nearest[0]]!r}?"
+    if 0 < len(names) <= 20:
+        return f"{message}; known: {', '.join(names)}"
+    return message
+
+
+class InputNote(UserWarning):
+    """Something a reader passed over or decided, which the user should know of."""
+
+
+def note(message: str) -> None:
+    warnings.warn(message, InputNote, stacklevel=2)

@@ -1,0 +1,86 @@
+"""What a table cell means. A cell holds text or, in a workbook, a number, a truth value or a date."""
+
+from __future__ import annotations
+
+import datetime
+import re
+import unicodedata
+from functools import lru_cache
+
+from ..errors import InputError, brief
+
+_YES = {"1", "x", "y", "yes", "true", "t", "oui", "o", "vrai", "ja", "j", "wahr", "✓", "✔", "☑", "\u00d7"}
+_NO = {"", "0", "-", "n", "no", "false", "f", "non", "faux", "nein", "falsch", "☐", "\u2013", "\u2014"}
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|(REF|VALUE|DIV/0|NULL|NUM|BEZUG|WERT|VALEUR)!|(NAME|NOM)\?)")
+_INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"
+
+
+def trimmed(text: str) -> str:
+    return text.strip().strip(_INVISIBLE).strip()
+
+
+@lru_cache(maxsize=4096)
+def folded(text: str) -> str:
+    """A name without the differences that people do not mean: letter case, spaces, how accents are coded."""
+    return " ".join(unicodedata.normalize("NFC", trimmed(text)).casefold().split())
+
+
+def is_blank(cell: object) -> bool:
+    return cell is None or (isinstance(cell, str) and not trimmed(cell))
+
+
+def _refuse_date(cell: object) -> None:
+    if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
+        raise InputError(f"the spreadsheet made this a date or time ({cell}); format the cell as text and retype it")
+
+
+def as_text(cell: object, exact: bool = False) -> str:
+    """A name or an id. `exact` keeps the text to the letter."""
+    _refuse_date(cell)
+    if is_blank(cell):
+        raise InputError("is empty")
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    if isinstance(cell, int | float):
+        if not abs(cell) < 1e15:
+            raise InputError(f"the spreadsheet kept only 15 digits of {cell}; format the cell as text and retype it")
+        return str(int(cell) if cell == int(cell) else cell)
+    if exact:
+        return str(cell)
+    text = trimmed(str(cell))
+    if _SPREADSHEET_ERROR.fullmatch(text):
+        raise InputError(f"holds the spreadsheet error {text}")
+    if re.fullmatch(r"\d([.,]\d+)?E\+\d\d", text):
+        raise InputError(f"{text} is a number that a spreadsheet rounded; format the column as text and export again")
+    return text
+
+
+def as_mark(cell: object) -> bool:
+    word = re.sub(r"^([01])[.,]0+$", r"\1", folded("" if cell is None else str(cell)))
+    if word not in _YES and word not in _NO:
+        raise InputError(f"cannot tell whether {brief(cell)} means yes or no; write 1 or 0")
+    return word in _YES
+
+
+def as_number(cell: object, decimal_mark: str | None) -> int | float:
+    """`decimal_mark` is the table's own, if it has one. Without it, "1,250" could be either of two numbers."""
+    _refuse_date(cell)
+    if isinstance(cell, int | float) and not isinstance(cell, bool):
+        return cell
+    text = trimmed(str(cell))
+    if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text) and text[-4] != decimal_mark:
+        whole, part = text[:-4], text[-3:]
+        raise InputError(f"{text!r} could be {whole}{part} or a number between {whole} and {int(whole) + 1}; write {whole}{part} or {text}0")
+    grouped = re.fullmatch(r"([1-9]\d{0,2}(?:([ \xa0\u202f'\u2019.,])\d{3})(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?", text)
+    if grouped and not re.fullmatch(r"\d+[.,]\d+", text):
+        text = f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}"
+    if not re.fullmatch(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?", text):
+        raise InputError(f"must be a plain number, not {brief(cell)}")
+    value = float(text.replace(",", "."))
+    return int(value) if value.is_integer() and abs(value) < 1e15 else value
+
+
+def code_number(text: str) -> int | None:
+    """The number that a spreadsheet would make of a code such as "007"; None if it would leave it text."""
+    found = re.fullmatch(r"([0-9]{1,15})([.,]0+)?", text)
+    return int(found[1]) if found else None

@@ -1,0 +1,144 @@
+"""Format 1 as plain dicts and lists. Every reader builds such a document, and every writer starts from one."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict, replace
+from hashlib import sha256
+from typing import TYPE_CHECKING, Any
+
+from .. import checks, limits
+from ..errors import InputError, KeyPath, brief
+from ..instance import Instance
+from ..parts import BodyRule, Job, Station
+
+if TYPE_CHECKING:
+    from .schema import JobEntry
+
+FORMAT = 1
+Document = dict[str, Any]
+
+_LIST_LIMITS = {"jobs": limits.JOBS, "previous": limits.JOBS, "stations": limits.STATIONS, "body_rules": limits.BODY_RULES}
+
+
+def check_format(number: object, place: KeyPath | str = ("format",), newest: int = FORMAT) -> None:
+    if checks.whole(number, place, 10**9) > newest:
+        raise InputError(f"format {number} is newer than this paceline reads ({newest}); upgrade paceline", place)
+
+
+def from_document(document: object, name: str) -> Instance:
+    """Check a document and build its instance. `name` serves where the document gives none."""
+    from .schema import check_shape
+
+    if not isinstance(document, dict):
+        raise InputError(f"an instance is a JSON object, not {brief(document)}")
+    check_format(document.get("format", FORMAT))
+    if "sequence" in document and "jobs" not in document:
+        raise InputError("this is a result, not an instance")
+    for key, limit in _LIST_LIMITS.items():
+        if isinstance(document.get(key), list):
+            checks.at_most(len(document[key]), limit, key.replace("_", " "), (key,))
+    file = check_shape(document)
+
+    setup_costs = {}
+    for index, entry in enumerate(file.setup_costs):
+        if (entry.source, entry.to) in setup_costs:
+            raise InputError(f"{brief(entry.source)} to {brief(entry.to)} is listed twice", ("setup_costs", index))
+        setup_costs[entry.source, entry.to] = entry.cost
+    jobs, previous = _jobs(file.jobs, "jobs"), _jobs(file.previous, "previous")
+    try:
+        return Instance(
+            name=checks.printable(name).strip() or "instance" if file.name is None else file.name,
+            cycle_time=file.cycle_time,
+            setup_cost=file.setup_cost,
+            max_run=file.max_run,
+            stations=_built(Station, file.stations, "stations"),
+            jobs=[job for _, job in jobs],
+            previous=[job for _, job in previous],
+            setup_costs=setup_costs,
+            body_rules=_built(BodyRule, file.body_rules, "body_rules"),
+            slots=file.slots,
+        )
+    except InputError as error:
+        raise InputError(error.cause, _before_expansion(error.place, jobs, previous)) from None
+
+
+def _before_expansion(
+    place: KeyPath | str, jobs: list[tuple[int, Job]], previous: list[tuple[int, Job]]
+) -> KeyPath | str:
+    """Point at the entry in the file, not at the job that its `count` became."""
+    if isinstance(place, tuple) and len(place) > 1 and place[0] in ("jobs", "previous"):
+        return (place[0], (jobs if place[0] == "jobs" else previous)[int(place[1])][0], *place[2:])
+    return place
+
+
+@contextmanager
+def _under(*path: str | int) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, (*path, *error.place)) from None
+
+
+def _built(kind: type, entries: Sequence[Any], key: str) -> list[Any]:
+    parts = []
+    for index, entry in enumerate(entries):
+        with _under(key, index):
+            parts.append(kind(**dict(entry)))
+    return parts
+
+
+def _jobs(entries: list[JobEntry], key: str) -> list[tuple[int, Job]]:
+    """Each job with the index of its entry."""
+    total = 0
+    for index, entry in enumerate(entries):
+        total += checks.whole(entry.count, (key, index, "count"), limits.JOBS)
+        checks.at_most(total, limits.JOBS, "jobs", (key, index, "count"))
+    jobs = []
+    for index, entry in enumerate(entries):
+        with _under(key, index):
+            job = Job(entry.id, entry.color, entry.options, entry.times, entry.body)
+            copies = (replace(job, id=f"{job.id}-{k}") for k in range(1, entry.count + 1))
+            jobs += [(index, each) for each in (copies if entry.count > 1 else [job])]
+    return jobs
+
+
+def to_document(instance: Instance) -> Document:
+    place = {station.name: number for number, station in enumerate(instance.stations)}
+
+    def job_entry(job: Job) -> Document:
+        times = {name: _plain(job.times[name]) for name in sorted(job.times, key=place.__getitem__)}
+        options = sorted(job.options, key=place.__getitem__)
+        return _entry({"id": job.id, "color": job.color, "options": options, "times": times or None, "body": job.body})
+
+    setup_costs = [{"from": a, "to": b, "cost": _plain(cost)} for (a, b), cost in instance.setup_costs.items()]
+    return _entry(
+        {
+            "format": FORMAT,
+            "name": instance.name,
+            "cycle_time": instance.cycle_time,
+            "setup_cost": instance.setup_cost,
+            "max_run": instance.max_run,
+            "slots": instance.slots,
+            "stations": [_entry(asdict(station)) for station in instance.stations],
+            "jobs": [job_entry(job) for job in instance.jobs],
+            "previous": [job_entry(job) for job in instance.previous] or None,
+            "setup_costs": setup_costs or None,
+            "body_rules": [asdict(rule) for rule in instance.body_rules] or None,
+        }
+    )
+
+
+def _entry(values: Document) -> Document:
+    return {key: _plain(value) for key, value in values.items() if value is not None}
+
+
+def _plain(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def content_hash(instance: Instance) -> str:
+    """Equal for two instances that differ at most in name."""
+    return sha256(json.dumps(to_document(instance) | {"name": ""}).encode()).hexdigest()[:24]

@@ -1,0 +1,78 @@
+"""The one place where bytes are read from and written to users' files."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import uuid
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from .. import limits
+from ..errors import InputError, brief
+
+PathLike = str | os.PathLike[str]
+
+
+@contextmanager
+def os_errors(path: PathLike, doing: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot {doing} it: {error.strerror or error}", file=str(path)) from None
+
+
+def read_bytes(path: Path) -> bytes:
+    with os_errors(path, "read"), path.open("rb") as file:
+        too_large = os.fstat(file.fileno()).st_size > limits.FILE_BYTES
+        data = b"" if too_large else file.read(limits.FILE_BYTES + 1)
+    if too_large or len(data) > limits.FILE_BYTES:
+        raise InputError(f"the file is over the limit of {limits.FILE_BYTES >> 20} MB", file=str(path))
+    return data
+
+
+def check_output(path: PathLike, suffixes: Collection[str] = ()) -> Path:
+    """Refuse a path that cannot be written, before any time is spent on its contents."""
+    target = Path(path)
+    if suffixes and target.suffix.lower() not in suffixes:
+        cause = f"cannot write {brief(target.suffix)} files here; end the name in {' or '.join(suffixes)}"
+        raise InputError(cause, file=str(path))
+    with os_errors(path, "write"):
+        if target.is_dir():
+            raise InputError("cannot write it: it is a folder", file=str(path))
+        if target.exists() and not target.is_file():
+            raise InputError("cannot write it: it is not a regular file", file=str(path))
+        if not target.parent.is_dir():
+            raise InputError(f"cannot write it: there is no folder {target.parent}", file=str(path))
+        if not os.access(target if target.exists() else target.parent, os.W_OK):
+            raise InputError("cannot write it: permission denied", file=str(path))
+    return target
+
+
+def make_folder(path: PathLike) -> Path:
+    with os_errors(path, "create"):
+        Path(path).mkdir(parents=True, exist_ok=True)
+    return Path(path)
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[Path]:
+    """Yield a scratch path with the same ending, which takes the place of `path` once it is whole."""
+    target = check_output(path).resolve()
+    scratch = target.with_name(f".{uuid.uuid4().hex[:12]}{Path(path).suffix.lower()}")
+    try:
+        with os_errors(path, "write"):
+            yield scratch
+            with scratch.open("rb+") as file:
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, scratch)
+            os.replace(scratch, target)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def write_text(path: PathLike, text: str, encoding: str = "utf-8") -> None:
+    with replacing(path) as scratch:
+        scratch.write_bytes(text.encode(encoding))

@@ -1,0 +1,161 @@
+"""Read and write an instance in any format, chosen by the path."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from ..errors import InputError, brief, in_file, note, unknown
+from ..instance import Instance
+from . import delimited, library, orders
+from .csplib import parse_csplib
+from .document import from_document, to_document
+from .files import PathLike, check_output, os_errors, write_text
+from .json_files import json_text, parse_json
+from .roadef import is_roadef, read_roadef
+from .sheets import Sheets
+from .tables import Table
+from .text import read_text
+from .workbook import read_workbook, write_workbook
+
+SUFFIXES = (".json", ".xlsx", *delimited.SUFFIXES)
+
+
+def read(
+    path: PathLike, *, line: PathLike | None = None, first: int | None = None, encoding: str | None = None
+) -> Instance:
+    """Read a file, a ROADEF folder or a bundled example.
+
+    A table of orders needs `line`, an instance file without jobs. `first` keeps only so many jobs.
+    """
+    found = locate(path)
+    with in_file(path):
+        instance = _read_whole(found, encoding) if line is None else _read_orders(found, Path(line), encoding)
+    return instance if first is None else instance.first(first)
+
+
+def locate(path: PathLike) -> Path:
+    """An existing path wins over an example of the same name."""
+    if not isinstance(path, str | os.PathLike) or not str(path):
+        raise InputError(f"expected a file, a folder or an example's name, not {brief(path)}")
+    with os_errors(path, "read"):
+        if Path(path).exists():
+            return Path(path)
+    if str(path) in library.examples():
+        return library.folder() / f"{path}.json"
+    hint = unknown("example", str(path), library.examples()).partition(";")[2]
+    raise InputError("no such file, folder or example" + (f";{hint}" if hint else ""), file=str(path))
+
+
+def _read_whole(path: Path, encoding: str | None) -> Instance:
+    suffix = path.suffix.lower()
+    if path.is_dir():
+        return read_roadef(path, encoding)
+    if suffix in (".xlsx", ".xlsm"):
+        return read_workbook(path)
+    if suffix in (".xls", ".ods"):
+        raise InputError(f"{suffix} workbooks are not read; save it as .xlsx")
+    if suffix in delimited.SUFFIXES:
+        raise InputError("a table of orders needs its line: give --line LINE.json")
+    if path.name.lower() == "vehicles.txt":
+        raise InputError("give the ROADEF folder, not a file in it")
+    text = read_text(path, encoding)
+    is_json = suffix == ".json" or text.lstrip()[:1] in ("{", "[", "")
+    return from_document(parse_json(text) if is_json else parse_csplib(text), path.stem)
+
+
+def _read_orders(path: Path, line_path: Path, encoding: str | None) -> Instance:
+    if path.is_dir() or path.suffix.lower() == ".json":
+        raise InputError("--line goes with a table of orders, and this is a whole instance")
+    with in_file(line_path):
+        line = parse_json(read_text(line_path))
+        checked = orders.check_line(line, line_path.stem)
+    if line.get("jobs"):
+        note(f"{line_path}: its own jobs are ignored")
+    if path.suffix.lower() in (".xlsx", ".xlsm"):
+        book = Sheets(path)
+        title = book.title_with("jobs", orders.REQUIRED)
+        table = Table(book.rows(title), orders.REQUIRED, sheet=title)
+    else:
+        names = [*(station.name for station in checked.stations), *(c for pair in checked.setup_costs for c in pair)]
+        table = delimited.parse_table(read_text(path, encoding, names), orders.REQUIRED)
+    return orders.read_orders(table, line, checked, path, path.stem)
+
+
+def read_many(
+    paths: Iterable[PathLike], *, line: PathLike | None = None, first: int | None = None, encoding: str | None = None
+) -> list[Instance]:
+    """Read each path, and every instance at any depth inside a folder that is not itself one."""
+    found = [each for path in paths for each in _inside(locate(path), tables=line is not None)]
+    tables = (*delimited.SUFFIXES, ".xlsx")
+    return [read(path, line=line if path.suffix.lower() in tables else None, first=first, encoding=encoding) for path in found]
+
+
+def _inside(path: Path, tables: bool) -> list[Path]:
+    if not path.is_dir() or is_roadef(path):
+        return [path]
+    suffixes = (".json", ".xlsx", ".txt", *(delimited.SUFFIXES if tables else ()))
+    found: list[Path] = []
+    for root, folders, files in os.walk(path):
+        folders[:] = sorted(name for name in folders if not name.startswith((".", "__")))
+        if is_roadef(Path(root)):
+            found.append(Path(root))
+        else:
+            found += [Path(root, name) for name in sorted(files) if name.lower().endswith(suffixes) and not name.startswith((".", "~$"))]
+    if not found:
+        raise InputError("the folder holds no instances", file=str(path))
+    return found
+
+
+def write(instance: Instance, path: PathLike, *, line: PathLike | None = None) -> None:
+    """Write .json or .xlsx. A .csv or .tsv holds the orders; the rest goes to `line` or to NAME.line.json."""
+    target = check_output(path, SUFFIXES)
+    suffix = target.suffix.lower()
+    if suffix == ".json":
+        write_text(target, json_text(to_document(instance)))
+    elif suffix == ".xlsx":
+        write_workbook(instance, target)
+    else:
+        _write_orders(instance, target, Path(line or target.with_suffix(".line.json")))
+
+
+def _write_orders(instance: Instance, path: Path, line_path: Path) -> None:
+    if orders.needs_exact_names(instance):
+        cause = "a plain table would not keep these names apart or unchanged (letter case, spaces or zeros); use .xlsx"
+        raise InputError(cause, file=str(path))
+    line = {key: value for key, value in to_document(instance).items() if key != "jobs"}
+    if check_output(line_path).exists():
+        with in_file(line_path):
+            saved = parse_json(read_text(line_path))
+            if orders.check_line(saved, instance.name) != orders.check_line(line, "") or saved.get("slots") != instance.slots:
+                raise InputError("it holds another line, which would be lost; move it away first")
+    else:
+        write_text(line_path, json_text(line))
+    delimited.write_table(path, orders.order_rows(instance))
+    note(f"{path} holds the orders; read it with --line {line_path}")
+
+
+def convert(
+    source: PathLike | Instance,
+    output: PathLike,
+    *,
+    line: PathLike | None = None,
+    first: int | None = None,
+    encoding: str | None = None,
+) -> Instance:
+    """Write an instance in the format that `output` ends in, and return it.
+
+    `line` is read where the source is a table of orders, and written where only the output is one.
+    """
+    writes_orders = check_output(output, SUFFIXES).suffix.lower() in delimited.SUFFIXES
+    if isinstance(source, Instance):
+        instance, reads_line = source if first is None else source.first(first), False
+    else:
+        is_table = locate(source).suffix.lower() in (*delimited.SUFFIXES, ".txt", ".xlsx")
+        reads_line = line is not None and (not writes_orders or (is_table and Path(line).exists()))
+        instance = read(source, line=line if reads_line else None, first=first, encoding=encoding)
+    if reads_line and line is not None and Path(line).resolve() == Path(output).resolve():
+        raise InputError("the output would replace the line file", file=str(output))
+    write(instance, output, line=None if reads_line else line)
+    return instance

@@ -1,0 +1,57 @@
+"""One spelling for each color or body, however the rows of a table spell it."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+
+from ..errors import InputError, brief
+from .cells import code_number, folded
+from .document import Document
+from .tables import Row
+
+Mention = tuple[Document, str, Row, int | None]  # an entry, its key, and the cell that it came from
+
+
+def unify(mentions: Sequence[Mention], known: Iterable[str] = ()) -> None:
+    """Respell each mention in place: as in `known`, else as most rows spell it.
+
+    A code that lost its leading zeros takes them back from `known`, or from text cells where it is a number.
+    """
+    settled = list(dict.fromkeys(known))
+    spellings = Counter(entry[key] for entry, key, _, _ in mentions)
+    by_case: dict[str, list[str]] = defaultdict(list)
+    for name in settled:
+        by_case[folded(name)].append(name)
+    for name in sorted(spellings, key=lambda name: -spellings[name]):
+        by_case.setdefault(folded(name), [" ".join(name.split())])
+    by_number: dict[int, list[str]] = defaultdict(list)
+    for name in dict.fromkeys([*settled, *spellings]):
+        if (number := code_number(name)) is not None and name.isdigit():
+            by_number[number].append(name)
+
+    for entry, key, row, column in mentions:
+        name = entry[key]
+        if name in settled:
+            continue
+        number = code_number(name)
+        if number is None:
+            choices = by_case[folded(name)]
+        elif name.isdigit() and name != str(number):
+            choices = [name]  # it has kept its zeros
+        else:
+            padded = [each for each in by_number[number] if each != str(number)]
+            sure = not isinstance(row.cell(column), str) or set(padded) <= set(settled)
+            choices = padded if padded and sure else [str(number), *padded]
+        if len(choices) > 1:
+            cause = f"{brief(name)} could be {' or '.join(map(brief, choices))}; spell it one way throughout"
+            raise InputError(cause, row.place(column))
+        entry[key] = choices[0]
+
+
+def survive_a_table(names: Iterable[str]) -> bool:
+    """Whether a table's tolerant reading gives all these names back as they are."""
+    distinct = set(names)
+    keys = {code_number(name) if code_number(name) is not None else folded(name) for name in distinct}
+    tidy = all(name == " ".join(name.split()) and (name.isdigit() or code_number(name) is None) for name in distinct)
+    return tidy and len(keys) == len(distinct)

@@ -1,0 +1,129 @@
+"""A sequence in a file: a result, a table with an `id` column, or ids one a line."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from itertools import pairwise
+from pathlib import Path
+
+from ..errors import InputError, brief, in_file, note
+from ..instance import Instance
+from ..result import FORMAT, Result
+from ..schedule import Schedule, order_of
+from . import delimited
+from .cells import as_text, code_number, trimmed
+from .document import check_format
+from .files import PathLike, check_output, write_text
+from .json_files import json_text, parse_json
+from .sheets import Sheets, write_sheets
+from .tables import FORMAT_COLUMN, Table
+from .text import read_text
+
+SUFFIXES = (".json", ".xlsx", *delimited.SUFFIXES)
+Placed = list[tuple[str, object]]  # each id as the file has it, after its place in the file
+
+
+def read_sequence(path: PathLike, instance: Instance, encoding: str | None = None) -> list[str]:
+    """The ids in a file, checked to be a sequence of the instance's jobs."""
+    with in_file(path):
+        placed = _placed_ids(Path(path), instance, encoding)
+        sequence = _matched(placed, instance, path)
+        try:
+            order_of(instance, sequence)
+        except InputError as error:
+            position = str(error.place).removeprefix("position ")
+            raise InputError(error.cause, placed[int(position) - 1][0] if position else "") from None
+    return sequence
+
+
+def _placed_ids(path: Path, instance: Instance, encoding: str | None) -> Placed:
+    if path.suffix.lower() == ".xlsx":
+        book = Sheets(path)
+        title = book.title_with("sequence", ["id"])
+        return _from_table(Table(book.rows(title), ["id"], sheet=title, exact=True))
+    text = read_text(path, encoding, instance.ids)
+    lines = [(f"line {number}", line) for number, line in enumerate(text.split("\n"), 1) if trimmed(line)]
+    ids = {trimmed(job) for job in instance.ids}
+    is_json = path.suffix.lower() == ".json"
+    if not is_json and len(lines) <= len(ids) and all(trimmed(line) in ids for _, line in lines):
+        return list(lines)
+    if is_json or text.lstrip()[:1] in ("{", "["):
+        return _from_json(parse_json(text))
+    if delimited.has_headings(text, ["id"]):
+        return _from_table(delimited.parse_table(text, ["id"]))
+    return [(place, line if line in ids else delimited.unguarded(line)) for place, line in lines]
+
+
+def _from_json(document: object) -> Placed:
+    if isinstance(document, dict):
+        check_format(document.get("format", FORMAT), newest=FORMAT)
+        document = document.get("sequence")
+    if not isinstance(document, list):
+        raise InputError("expected a result with a 'sequence', or a list of ids")
+    for index, job in enumerate(document):
+        if not isinstance(job, str):
+            raise InputError(f"job ids are text, not {brief(job)}", f"sequence[{index}]")
+    return [(f"sequence[{index}]", job) for index, job in enumerate(document)]
+
+
+def _from_table(table: Table) -> Placed:
+    ident, slot = table.required("id"), table.column("slot")
+    numbered = [(row.count(slot), row) for row in table.rows if row.has(slot)]
+    for (before, _), (number, row) in pairwise(numbered):
+        if number <= before:
+            cause = f"slot {number} comes after slot {before}; sort the rows by slot, or delete the column to use their order"
+            raise InputError(cause, row.place(slot))
+    return [(row.place(ident), row.cell(ident)) for row in table.rows]
+
+
+def _matched(placed: Placed, instance: Instance, path: PathLike) -> list[str]:
+    """Each id as the instance spells it: spaces aside, and with the zeros back that a spreadsheet dropped."""
+    ids = set(instance.ids)
+    alike: dict[object, list[str]] = defaultdict(list)
+    for job in instance.ids:
+        alike[int(job) if code_number(job) is not None and job.isdigit() else trimmed(job)].append(job)
+    sequence, restored = [], []
+    for place, cell in placed:
+        try:
+            job = cell if isinstance(cell, str) and (cell in ids or trimmed(cell) in alike) else as_text(cell)
+        except InputError as error:
+            raise InputError(error.cause, place) from None
+        if job not in ids or not isinstance(cell, str):
+            number = code_number(job)
+            choices = alike.get(trimmed(job) if number is None else number, [job])
+            if len(choices) > 1:
+                raise InputError(f"{brief(job)} could be {' or '.join(map(brief, choices))}", place)
+            if number is not None and choices[0] != job:
+                restored.append(f"{job} as {choices[0]!r}")
+            job = choices[0]
+        sequence.append(job)
+    if restored:
+        note(f"{path}: matched {len(restored)} ids by their number, such as {restored[0]}")
+    return sequence
+
+
+def sequence_rows(schedule: Schedule) -> list[list[object]]:
+    jobs = [schedule.instance.jobs[job] for job in schedule.order]
+    stations = [station.name for station in schedule.instance.stations]
+    header: list[object] = ["slot", "id", "color", "body", "options", "setup", "utility_seconds", FORMAT_COLUMN]
+    return [header] + [
+        [slot + 1, job.id, job.color, job.body, " ".join(name for name in stations if name in job.options),
+         int(schedule.setup_before[slot]), round(float(schedule.utility[slot].sum()), 6), FORMAT]
+        for slot, job in enumerate(jobs)
+    ]  # fmt: skip
+
+
+def write_sequence(result: Result, path: PathLike) -> None:
+    """Write a result that has a sequence, in the format that `path` ends in."""
+    target = check_output(path, SUFFIXES)
+    suffix, schedule = target.suffix.lower(), result.schedule
+    assert schedule is not None
+    if suffix == ".json":
+        write_text(target, json_text(result.to_dict()))
+    elif suffix == ".xlsx":
+        facts = [[key, value] for key, value in result.to_dict().items() if not isinstance(value, list | dict)]
+        sheets = {"sequence": sequence_rows(schedule), "summary": [["key", "value"], *facts]}
+        waiting: list[list[object]] = [["waiting"], *([job] for job in schedule.waiting)]
+        write_sheets(target, sheets | ({"waiting": waiting} if schedule.waiting else {}))
+    else:
+        delimited.write_table(target, sequence_rows(schedule))

@@ -1,0 +1,165 @@
+"""A table with named columns, found among the title rows and blank cells of a sheet or a CSV file."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import TypeVar
+
+from .. import checks, limits
+from ..errors import InputError, brief, note, unknown
+from .cells import as_mark, as_number, as_text, folded, is_blank, trimmed
+from .document import check_format
+
+T = TypeVar("T")
+Rows = Iterable[tuple[int, Sequence[object]]]
+
+FORMAT_COLUMN = "paceline_format"
+_TITLE_ROWS = 100
+_ALIASES = {"colour": "color", "couleur": "color", "farbe": "color", "paint color": "color", "paint colour": "color"}
+
+
+def heading_key(heading: object) -> str:
+    key = re.sub(r"[\s_-]+", " ", folded(str(heading)))
+    return _ALIASES.get(key, key)
+
+
+def _holds(cells: Sequence[object], required: Sequence[str]) -> int:
+    keys = {heading_key(cell) for cell in cells if cell is not None}
+    return sum(heading_key(name) in keys for name in required)
+
+
+def header_match(rows: Rows, required: Sequence[str]) -> int:
+    """The most of the `required` headings that one of the first rows holds."""
+    return max((_holds(cells, required) for _, cells in islice(rows, _TITLE_ROWS)), default=0)
+
+
+@dataclass(frozen=True)
+class Row:
+    table: Table
+    number: int
+    cells: Sequence[object]
+
+    def cell(self, column: int | None) -> object:
+        return self.cells[column] if column is not None and column < len(self.cells) else None
+
+    def has(self, column: int | None) -> bool:
+        return not is_blank(self.cell(column))
+
+    def place(self, column: int | None = None) -> str:
+        heading = "" if column is None else f", column {brief(self.table.headings[column])}"
+        return f"{self.table.prefix}row {self.number}{heading}"
+
+    def _read(self, column: int | None, reader: Callable[[object], T]) -> T:
+        try:
+            return reader(self.cell(column))
+        except InputError as error:
+            raise InputError(error.cause, self.place(column)) from None
+
+    def text(self, column: int | None) -> str:
+        return self._read(column, lambda cell: as_text(cell, self.table.exact))
+
+    def mark(self, column: int | None) -> bool:
+        return self._read(column, as_mark)
+
+    def amount(self, column: int | None) -> int | float:
+        return self._read(column, lambda cell: as_number(cell, self.table.decimal_mark))
+
+    def count(self, column: int | None) -> int | float:
+        """A whole number, where "1.000" is as doubtful as "1,000" whatever the table's decimal mark."""
+        return self._read(column, lambda cell: as_number(cell, None))
+
+
+class Table:
+    """The rows under the first row that holds every `required` heading.
+
+    With `exact`, names are taken to the letter. `most` limits the number of rows.
+    """
+
+    def __init__(
+        self,
+        rows: Rows,
+        required: Sequence[str],
+        *,
+        sheet: str = "",
+        decimal_mark: str | None = None,
+        exact: bool = False,
+        most: int = limits.JOBS,
+    ) -> None:
+        self.prefix = f"sheet {brief(sheet)}, " if sheet else ""
+        self.decimal_mark, self.exact = decimal_mark, exact
+        filled = ((number, cells) for number, cells in rows if not all(map(is_blank, cells)))
+        self.header_row, header = self._find_header(filled, required)
+        self.headings = ["" if is_blank(cell) else str(cell) if exact else trimmed(str(cell)) for cell in header]
+        self._keys = [heading_key(heading) for heading in self.headings]
+        self._used: set[int] = set()
+        self.rows: list[Row] = []
+        for number, cells in filled:
+            if list(cells) != list(header):  # printed pages repeat the header
+                self.rows.append(self._row(number, cells, ragged=bool(sheet)))
+            if len(self.rows) > most:
+                raise InputError(f"too many rows; the limit is {most:,}", f"{self.prefix}row {number}")
+        version = self.column(FORMAT_COLUMN)
+        for row in self.rows:
+            if row.has(version):
+                check_format(row.amount(version), row.place(version))
+
+    def _find_header(self, rows: Iterator[tuple[int, Sequence[object]]], required: Sequence[str]) -> tuple[int, Sequence[object]]:
+        seen = []
+        for number, cells in islice(rows, _TITLE_ROWS):
+            checks.at_most(len(cells), limits.COLUMNS, "columns", f"{self.prefix}row {number}")
+            if _holds(cells, required) == len(required):
+                return number, cells
+            seen.append((number, cells))
+        if not seen:
+            raise InputError("there are no rows", self.prefix.rstrip(", "))
+        number, cells = max(seen, key=lambda row: _holds(row[1], required))
+        missing = " or ".join(repr(name) for name in required if not _holds(cells, [name]))
+        found = brief([str(cell) for cell in cells if not is_blank(cell)], 120)
+        raise InputError(f"no column is headed {missing}; this row has {found}", f"{self.prefix}row {number}")
+
+    def _row(self, number: int, cells: Sequence[object], ragged: bool) -> Row:
+        beyond = [cell for cell in cells[len(self.headings) :] if not is_blank(cell)]
+        if beyond and not ragged:
+            cause = f"{brief(beyond[0])} lies past the last heading; put quotes around text that holds the separator"
+            raise InputError(cause, f"row {number}, column {len(self.headings) + 1}")
+        return Row(self, number, cells)
+
+    def column(self, *names: str, rivals: Iterable[str] = ()) -> int | None:
+        """The column with one of these names. A heading spelt exactly as one of `rivals` is not it."""
+        keys, taken = {heading_key(name) for name in names}, set(rivals) - set(names)
+        found = [
+            index
+            for index, (heading, key) in enumerate(zip(self.headings, self._keys, strict=True))
+            if key in keys and heading not in taken and index not in self._used
+        ]
+        if len(found) > 1:
+            both = " and ".join(f"{index + 1} ({brief(self.headings[index])})" for index in found[:2])
+            raise InputError(f"columns {both} both stand for {names[0]!r}", self.header_place)
+        self._used.update(found)
+        return found[0] if found else None
+
+    def required(self, *names: str, rivals: Iterable[str] = ()) -> int:
+        index = self.column(*names, rivals=rivals)
+        if index is None:
+            spare = [heading for index, heading in enumerate(self.headings) if heading and index not in self._used]
+            hint = unknown("column", names[0], spare).partition(";")[2].replace("known:", "unused columns:")
+            raise InputError(f"no column is headed {names[0]!r}" + (f";{hint}" if hint else ""), self.header_place)
+        return index
+
+    @property
+    def header_place(self) -> str:
+        return f"{self.prefix}row {self.header_row}"
+
+    def note_unused(self, file: object) -> None:
+        width = max([len(self.headings), *(len(row.cells) for row in self.rows)])
+        headings = self.headings + [""] * (width - len(self.headings))
+        unused = [
+            brief(heading) if heading else f"number {index + 1} (no heading)"
+            for index, heading in enumerate(headings)
+            if index not in self._used and (heading or any(row.has(index) for row in self.rows))
+        ]
+        if unused:
+            note(f"{file}: {self.prefix}ignored columns: {', '.join(unused)}")

@@ -1,0 +1,114 @@
+"""A whole instance as a workbook: sheets jobs, stations and settings, and others as needed."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from .. import limits
+from ..errors import InputError, note, unknown
+from ..instance import Instance
+from .document import Document, check_format, from_document, to_document
+from .names import unify
+from .orders import REQUIRED, Sources, job_rows, needs_exact_names, read_jobs
+from .sheets import Sheets, write_sheets
+from .tables import Table, header_match, heading_key
+
+_SETTINGS = ("format", "name", "cycle_time", "setup_cost", "max_run", "slots", "exact_names")
+_LISTS = {
+    "stations": ("name", "basic", "optional", "window", "spacing", "utility_cost"),
+    "setup_costs": ("from", "to", "cost"),
+    "body_rules": ("body", "at_most", "in_every"),
+}
+_TEXT = {"name", "spacing", "from", "to", "body"}
+_OPTIONAL = {"basic", "optional", "window", "spacing"}
+_SHEETS = ("jobs", "stations", "settings", "previous", "setup_costs", "body_rules")
+
+
+def read_workbook(path: Path) -> Instance:
+    book, sources = Sheets(path), Sources()
+    titles = {key: title for key in _SHEETS if (title := book.title(key))}
+    for key in _SHEETS[:3]:
+        if key not in titles:
+            raise InputError(f"there is no sheet {key!r}; for a sheet of orders alone, give --line LINE.json")
+    document = _settings(book, titles["settings"], sources)
+    exact = document.pop("exact_names", False)
+    tables = {}
+    for key in ("stations", "setup_costs", "body_rules", "jobs", "previous"):
+        if key not in titles or (key not in _SHEETS[:3] and not book.rows(titles[key])):
+            continue
+        required = [name for name in _LISTS.get(key, REQUIRED) if name not in _OPTIONAL]
+        most = limits.STATIONS if key == "stations" else limits.JOBS
+        tables[key] = table = Table(book.rows(titles[key]), required, sheet=titles[key], exact=exact, most=most)
+        if key in _LISTS:
+            document[key] = _entries(table, key, sources)
+        else:
+            names = list(dict.fromkeys(station["name"] for station in document["stations"]))
+            document[key] = read_jobs(table, names, key, sources)
+    if document.get("body_rules") and "body" not in map(heading_key, tables["jobs"].headings):
+        raise InputError("no column is headed 'body', which the body rules need", tables["jobs"].header_place)
+    if not exact:
+        unify(sources.colors)
+        unify(sources.bodies)
+    with sources.naming_cells():
+        instance = from_document(document, path.stem)
+    for table in tables.values():
+        table.note_unused(path)
+    if spare := [repr(title) for title in book.titles if title not in titles.values()]:
+        note(f"{path}: ignored sheets: {', '.join(spare)}")
+    return instance
+
+
+def _settings(book: Sheets, title: str, sources: Sources) -> Document:
+    rows = book.rows(title)
+    heading = next((name for name in ("key", "name") if header_match(rows, (name, "value")) == 2), "setting")
+    table = Table(rows, (heading, "value"), sheet=title)
+    name_column, value = table.required(heading), table.required("value")
+    keys = {heading_key(key): key for key in _SETTINGS}
+    named = [(keys.get(heading_key(row.text(name_column))), row) for row in table.rows]
+    settings: Document = {}
+    # The format comes first, since a newer one explains every other surprise.
+    for key, row in sorted(named, key=lambda pair: pair[0] != "format"):
+        if key is None:
+            raise InputError(unknown("setting", row.text(name_column), _SETTINGS), row.place(name_column))
+        if (key,) in sources.cells:
+            raise InputError(f"{key} is given twice", row.place(name_column))
+        sources.cells[(key,)] = row, value
+        if row.has(value):
+            settings[key] = {"name": row.text, "exact_names": row.mark}.get(key, row.amount)(value)
+        if key == "format" and key in settings:
+            check_format(settings[key], row.place(value))
+    for key in ("cycle_time", "setup_cost"):
+        if key not in settings:
+            raise InputError(f"{key} is missing", f"sheet {title!r}")
+    return settings
+
+
+def _entries(table: Table, key: str, sources: Sources) -> list[Document]:
+    columns = {name: table.column(name) for name in _LISTS[key]}
+    entries = []
+    for index, row in enumerate(table.rows):
+        entry: Document = {}
+        sources.cells[key, index] = row, None
+        for name, column in columns.items():
+            sources.cells[key, index, name] = row, column
+            if row.has(column):
+                entry[name] = row.text(column) if name in _TEXT else row.amount(column)
+                if name in ("from", "to", "body"):
+                    (sources.bodies if name == "body" else sources.colors).append((entry, name, row, column))
+            elif name not in _OPTIONAL:
+                raise InputError("is empty", row.place(column))
+        entries.append(entry)
+    return entries
+
+
+def write_workbook(instance: Instance, path: Path) -> None:
+    document = to_document(instance)
+    settings: list[list[object]] = [["setting", "value"], *([key, document.get(key)] for key in _SETTINGS[:-1])]
+    if needs_exact_names(instance):
+        settings.append(["exact_names", "yes"])
+    lists = {
+        key: [list(names), *([entry.get(name) for name in names] for entry in document.get(key, []))]
+        for key, names in _LISTS.items()
+    }
+    sheets = {"settings": settings, **lists, **{key: job_rows(document, key) for key in ("jobs", "previous")}}
+    write_sheets(path, {key: sheets[key] for key in _SHEETS})

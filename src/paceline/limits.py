@@ -1,0 +1,15 @@
+"""Limits on input, all far above real use. Anything past them is refused before it is expanded."""
+
+JOBS = 100_000
+STATIONS = 500
+COLORS = 1_000
+BODY_RULES = 100
+SECONDS = 1e6
+LEAST_CYCLE = 1e-3
+COST = 1e12
+SPAN = 1_000_000  # a spacing rule's N, a body rule's in_every, max_run
+TEXT = 500  # characters in a name, id or color
+FILE_BYTES = 100 * 2**20
+UNPACKED_BYTES = 100 * 2**20
+COLUMNS = 2_000
+SEED = 2**32 - 1

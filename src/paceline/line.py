@@ -1,0 +1,181 @@
+"""An instance as arrays of whole ticks, so that no rounding enters a lag or an amount of utility work."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .arrays import Array, Bools, Floats, Ints, read_only
+from .parts import Job, Station, exact
+from .tolerance import TOLERANCE
+
+if TYPE_CHECKING:
+    from .instance import Instance
+
+# A time stays below this many ticks, so that the sum over the most jobs allowed fits 64 bits.
+MOST_TICKS = 2**45
+
+
+class Line:
+    """Jobs are rows and stations are columns. Each station has its own tick.
+
+    `setup[a, b]` prices a change of color. Its extra last row, numbered `start_color` unless a job shares
+    the color of the last previous job, prices the first job.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        self.jobs, self.stations = len(instance.jobs), len(instance.stations)
+        self.slots = instance.slots or self.jobs
+        self._read_stations(instance)
+        self._read_colors(instance)
+        self._read_bodies(instance)
+
+    def _read_stations(self, instance: Instance) -> None:
+        everyone = [*instance.previous, *instance.jobs]
+        table = np.zeros((len(everyone) + 2, self.stations), dtype=np.int64)
+        self.exact_tick: list[Fraction] = []
+        for j, station in enumerate(instance.stations):
+            tick, table[:, j] = _station_ticks(station, exact(instance.cycle_time), everyone)
+            self.exact_tick.append(tick)
+        read_only(table)
+        self.cycle: Ints = table[0]
+        self.window: Ints = table[1]
+        self.work: Ints = table[-self.jobs :]
+        self.exact_price = [
+            tick * exact(station.utility_cost) / 3600
+            for tick, station in zip(self.exact_tick, instance.stations, strict=True)
+        ]
+        self.tick: Floats = read_only(np.array(self.exact_tick, dtype=np.float64))
+        self.price: Floats = read_only(np.array(self.exact_price, dtype=np.float64))
+        lag = np.zeros(self.stations, dtype=np.int64)
+        for work in table[2 : -self.jobs]:
+            lag = self.next_lag(lag, work)
+        self.start_lag: Ints = read_only(lag)
+
+    def _read_colors(self, instance: Instance) -> None:
+        index = {color: number for number, color in enumerate(instance.colors)}
+        self.colors = len(index)
+        self.color: Ints = read_only(np.array([index[job.color] for job in instance.jobs], dtype=np.int64))
+        self.color_count: Ints = read_only(np.bincount(self.color))
+        self.purge = instance.setup_cost
+        last = instance.previous[-1].color if instance.previous else None
+        self.starts_clean = last is None
+        self.start_color = self.colors if last is None else index.get(last, self.colors)
+
+        setup = np.full((self.colors + 1, self.colors), instance.setup_cost)
+        np.fill_diagonal(setup, 0.0)
+        setup[-1] = 0.0 if last is None else instance.setup_cost
+        for (source, target), cost in instance.setup_costs.items():
+            if target in index and (source in index or source == last):
+                setup[index.get(source, self.colors), index[target]] = cost
+        if self.start_color < self.colors:
+            setup[-1] = setup[self.start_color]
+        self.setup: Floats = read_only(setup)
+
+        run = 0
+        while run < len(instance.previous) and instance.previous[-1 - run].color == last:
+            run += 1
+        self.max_run = instance.max_run or self.jobs + run
+        self.start_run = (run - 1) % self.max_run + 1 if last in index else 0
+        longest = np.minimum(self.color_count, self.slots)
+        longest += self.start_run * (np.arange(self.colors) == self.start_color)
+        self.can_purge: Bools = read_only(longest > self.max_run)
+
+    def _read_bodies(self, instance: Instance) -> None:
+        """`allowance[r, s]` is how many of rule r's body the window ending at slot s may hold among `jobs`."""
+        self.rules = tuple(instance.body_rules)
+        self.in_every: Ints = np.array([rule.in_every for rule in self.rules], dtype=np.int64)
+        self.ruled: Bools = np.zeros((self.jobs, len(self.rules)), dtype=np.bool_)
+        self.allowance: Ints = np.zeros((len(self.rules), self.slots), dtype=np.int64)
+        for r, rule in enumerate(self.rules):
+            self.ruled[:, r] = [job.body == rule.body for job in instance.jobs]
+            among_last = np.cumsum([0, *(job.body == rule.body for job in reversed(instance.previous))])
+            reach = np.clip(rule.in_every - 1 - np.arange(self.slots), 0, len(instance.previous))
+            self.allowance[r] = rule.at_most - among_last[reach]
+
+    def utility(self, lag: Array, work: Array) -> Ints:
+        overrun: Ints = np.maximum(lag + work - self.window, 0)
+        return overrun
+
+    def next_lag(self, lag: Array, work: Array) -> Ints:
+        following: Ints = np.maximum(np.minimum(lag + work, self.window) - self.cycle, 0)
+        return following
+
+    def full_rules(self, order: Sequence[int]) -> Bools:
+        """The body rules that leave no room for their body in the slot after `order`."""
+        slot = len(order)
+        used = [self.ruled[list(order[max(0, slot + 1 - n) :]), r].sum() for r, n in enumerate(self.in_every)]
+        return np.array(used, dtype=np.int64) >= self.allowance[:, slot]
+
+    @cached_property
+    def types(self) -> list[list[int]]:
+        """The jobs grouped into types that no cost or rule can tell apart, each in the file's order."""
+        groups: dict[bytes, list[int]] = {}
+        for job, row in enumerate(np.column_stack([self.color, self.work, self.ruled])):
+            groups.setdefault(row.tobytes(), []).append(job)
+        return list(groups.values())
+
+    def jobs_of(self, types: Sequence[int] | Ints) -> list[int]:
+        """Turn a sequence of types into one of jobs."""
+        waiting = [iter(jobs) for jobs in self.types]
+        return [next(waiting[kind]) for kind in types]
+
+    @cached_property
+    def most_lag(self) -> Ints:
+        """No job of any sequence meets a longer lag."""
+        gained = np.maximum(self.work - self.cycle, 0).sum(axis=0)
+        most: Ints = np.minimum(self.start_lag + gained, np.maximum(self.window - self.cycle, 0))
+        return most
+
+    @cached_property
+    def costly(self) -> Ints:
+        """The stations at which utility cost can arise at all."""
+        can_overrun = self.most_lag + self.work.max(axis=0) > self.window
+        return np.flatnonzero(can_overrun & (self.price > 0))
+
+    @cached_property
+    def grain(self) -> Fraction:
+        """Every cost is a whole multiple of this."""
+        setups = [exact(float(cost)) for cost in np.unique(np.append(self.setup, self.purge))]
+        return _common_unit([*setups, *(self.exact_price[j] for j in self.costly)])
+
+    def round_up(self, bound: float) -> float:
+        """Raise a lower bound to the next cost that a sequence can have."""
+        if bound <= 0 or self.grain < 100 * TOLERANCE * bound:
+            return max(bound, 0.0)
+        return float(math.ceil(bound * (1 - TOLERANCE) / self.grain) * self.grain)
+
+
+def _common_unit(values: Sequence[Fraction]) -> Fraction:
+    denominator = math.lcm(*(value.denominator for value in values))
+    return Fraction(math.gcd(*(int(value * denominator) for value in values)), denominator)
+
+
+def _station_ticks(station: Station, cycle: Fraction, jobs: Sequence[Job]) -> tuple[Fraction, list[int]]:
+    """A station's tick in seconds, and in ticks its cycle, its window and each job's time."""
+    name = station.name
+    basic, optional, window = station.exact_times(cycle)
+    own = {seconds: exact(seconds) for seconds in {job.times[name] for job in jobs if name in job.times}}
+    tick = _tick([cycle, window, basic, optional], list(own.values()))
+    usual = round(basic / tick), round(optional / tick)
+    own_ticks = {seconds: round(time / tick) for seconds, time in own.items()}
+    work = [own_ticks[job.times[name]] if own and name in job.times else usual[name in job.options] for job in jobs]
+    return tick, [round(cycle / tick), round(window / tick), *work]
+
+
+def _tick(shared: list[Fraction], own: list[Fraction]) -> Fraction:
+    """The longest tick that measures every time or, failing that, one that keeps 12 digits of the longest."""
+    finest = max(shared + own) / MOST_TICKS
+    tick = _common_unit(shared)
+    base = tick if tick >= finest else Fraction(1)
+    for time in own:
+        if tick >= finest:
+            tick = _common_unit([tick, time])
+    if tick >= finest:
+        return tick
+    return base / Fraction(10) ** math.floor(math.log10(base / finest))

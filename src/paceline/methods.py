@@ -1,0 +1,160 @@
+"""The registry of methods. Each is reached by name and imported on first use, as a user's own is."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .errors import InputError, brief, unknown
+
+if TYPE_CHECKING:
+    from .instance import Instance
+    from .result import Answer
+    from .search import Search
+
+
+@dataclass(frozen=True)
+class MethodInfo:
+    """A built-in method. `refuses` lists the instance features that it cannot honour."""
+
+    name: str
+    target: str = field(repr=False)
+    kind: str
+    summary: str
+    options: tuple[str, ...] = ()
+    refuses: tuple[str, ...] = ()
+
+
+_MIP = ("solver", "relax")
+_POOL = ("body_rules", "slots")
+
+# fmt: off
+_BUILT_IN = {info.name: info for info in [
+    MethodInfo("auto", "auto:run", "auto", "proves where it can, otherwise anneals for the time limit"),
+    MethodInfo("mtz", "models.mtz:run", "exact", "the report's model, tightened", _MIP, _POOL),
+    MethodInfo("mtz-paper", "models.mtz_paper:run", "exact", "the report's model as printed", _MIP, _POOL),
+    MethodInfo("slots", "models.slots:run", "exact", "job types assigned to slots, with no big-M", _MIP),
+    MethodInfo("dp", "models.dp:run", "exact", "dynamic program, to about 30 jobs", ("memory", "batch", "max_setups")),
+    MethodInfo("enumerate", "models.enumeration:run", "exact", "tries every order, to about 10 jobs"),
+    MethodInfo("byalg", "heuristics.byalg:run", "heuristic", "the report's greedy with look-ahead, blind to color"),
+    MethodInfo("ebyalg", "heuristics.ebyalg:run", "heuristic", "BYALG in equal color batches", ("rule", "batch")),
+    MethodInfo("anneal", "heuristics.anneal:run", "heuristic", "local search from EBYALG's sequence", ("iterations", "bound")),
+    MethodInfo("random", "heuristics.random_order:run", "baseline", "a random order"),
+    MethodInfo("color-sort", "heuristics.color_sort:run", "baseline", "Burns and Daganzo: group by setup"),
+    MethodInfo("greedy", "heuristics.greedy:run", "baseline", "Thomopoulos: least immediate penalty"),
+    MethodInfo("goal-chasing", "heuristics.goal_chasing:run", "baseline", "Monden: level use of each option"),
+    MethodInfo("spacing", "heuristics.spacing:run", "baseline", "Coffman et al.: fewest spacing violations"),
+    MethodInfo("fixed-rate", "heuristics.fixed_rate:run", "baseline", "Wester and Kilbridge: work level with the clock"),
+    MethodInfo("min-reach", "heuristics.min_reach:run", "baseline", "Okamura and Yamashina: least reach downstream"),
+]}
+# fmt: on
+
+
+def methods() -> tuple[MethodInfo, ...]:
+    """The built-in methods."""
+    return tuple(_BUILT_IN.values())
+
+
+def load(target: str) -> Any:
+    """The object named "module:attribute" inside paceline."""
+    module, attribute = target.split(":")
+    return getattr(import_module(f"paceline.{module}"), attribute)
+
+
+@dataclass(frozen=True)
+class Method:
+    """A method with its options. `source` is a built-in name, a user's "FILE.py:F" or the like, or a callable."""
+
+    source: str | Callable[..., Any]
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def info(self) -> MethodInfo | None:
+        return _BUILT_IN.get(self.source) if isinstance(self.source, str) else None
+
+    @property
+    def label(self) -> str:
+        source = self.source
+        name = source if isinstance(source, str) else getattr(source, "__name__", type(source).__name__)
+        return ",".join([name, *(f"{key}={_option_text(value)}" for key, value in self.options.items())])
+
+    def refused_features(self, instance: Instance) -> list[str]:
+        present = {
+            "body_rules": bool(instance.body_rules),
+            "slots": instance.slots not in (None, len(instance.jobs)),
+        }
+        return [feature for feature in (self.info.refuses if self.info else ()) if present[feature]]
+
+    def check_takes(self, instance: Instance) -> None:
+        if refused := self.refused_features(instance):
+            raise InputError(f"{self.source} cannot honour {' or '.join(refused)}; use dp, slots or anneal")
+
+    def run(self, instance: Instance, search: Search) -> Answer:
+        self.check_takes(instance)
+        answer: Answer
+        if self.info:
+            answer = load(self.info.target)(instance, search, **self.options)
+        else:
+            answer = load("plugins.calling:run")(instance, search, self)
+        return answer
+
+
+MethodLike = str | Callable[..., Any] | Method
+
+
+def parse(method: MethodLike, **options: Any) -> Method:
+    """Read "NAME[,key=value...]". Keyword options win over those in the text."""
+    if isinstance(method, Method):
+        source, written = method.source, dict(method.options)
+    elif isinstance(method, str):
+        source, written = _split(method.strip())
+    elif callable(method):
+        source, written = method, {}
+    else:
+        raise InputError(f"a method is a name or a function, not {brief(method)}")
+    parsed = Method(source, written | options)
+    if parsed.info:
+        for key in parsed.options:
+            if not parsed.info.options:
+                raise InputError(f"unknown option {brief(key)}; {source} takes none")
+            if key not in parsed.info.options:
+                raise InputError(unknown(f"{source} option", key, parsed.info.options))
+    elif isinstance(source, str) and ":" not in source:
+        hint = "; write FILE.py:FUNCTION" if source.endswith(".py") else ""
+        raise InputError(unknown("method", source, [] if hint else _BUILT_IN) + hint)
+    return parsed
+
+
+def _split(text: str) -> tuple[str, dict[str, Any]]:
+    if text.startswith("cmd:"):
+        return text, {}  # commas belong to the command
+    in_file = re.fullmatch(r"(.+?\.py:[\w.]+)(?:,(.*))?", text)
+    name, rest = (in_file[1], in_file[2] or "") if in_file else text.partition(",")[::2]
+    options: dict[str, Any] = {}
+    for item in filter(str.strip, rest.split(",")):
+        key, equals, value = (part.strip() for part in item.partition("="))
+        if not (key and equals and value):
+            raise InputError(f"write an option as key=value, not {brief(item)}", f"method {brief(text)}")
+        if key in options:
+            raise InputError(f"option {brief(key)} is given twice", f"method {brief(text)}")
+        options[key] = _option_value(value)
+    return name.strip(), options
+
+
+def _option_value(text: str) -> Any:
+    if text.lower() in ("true", "false"):
+        return text.lower() == "true"
+    if re.fullmatch(r"[+-]?\d{1,30}", text):
+        return int(text)
+    try:
+        return float(text) if math.isfinite(float(text)) else text
+    except ValueError:
+        return text
+
+
+def _option_text(value: Any) -> str:
+    return str(value).lower() if isinstance(value, bool) else str(value)

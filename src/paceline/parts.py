@@ -1,0 +1,148 @@
+"""The immutable parts of an instance. Each checks its own values; `Instance` checks how they fit together."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import TypeVar
+
+from . import checks, limits
+from .errors import InputError, brief
+
+K = TypeVar("K")
+V = TypeVar("V")
+
+
+class FrozenMap(Mapping[K, V]):
+    """A mapping that cannot change and, unlike MappingProxyType, can be hashed and pickled."""
+
+    def __init__(self, items: Mapping[K, V] | None = None) -> None:
+        self._items = dict(items or {})
+
+    def __getitem__(self, key: K) -> V:
+        return self._items[key]
+
+    def __iter__(self) -> Iterator[K]:
+        return iter(self._items)
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._items.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._items)
+
+
+def exact(value: float) -> Fraction:
+    """The fraction that a float was meant to be: 0.1 is 1/10, and 100 / 3 is 100/3."""
+    if value.is_integer():
+        return Fraction(int(value))
+    simple = Fraction(value).limit_denominator(10_000)
+    return simple if float(simple) == value else Fraction(repr(value))
+
+
+def set_fields(frozen: object, **values: object) -> None:
+    """Store checked values on a frozen dataclass from its __post_init__."""
+    for name, value in values.items():
+        object.__setattr__(frozen, name, value)
+
+
+@dataclass(frozen=True)
+class Job:
+    """One car. `options` names the stations where it takes the optional time; `times` overrides a time."""
+
+    id: str
+    color: str
+    options: Collection[str] = ()
+    times: Mapping[str, float] = field(default_factory=FrozenMap)
+    body: str | None = None
+
+    def __post_init__(self) -> None:
+        if isinstance(self.options, str) or not isinstance(self.options, Collection):
+            raise InputError(f"must be a list of station names, not {brief(self.options)}", ("options",))
+        if not isinstance(self.times, Mapping):
+            raise InputError(f"must map station names to seconds, not {brief(self.times)}", ("times",))
+        times = {name: checks.number(t, ("times", name), limits.SECONDS) for name, t in self.times.items()}
+        set_fields(
+            self,
+            id=checks.text(self.id, ("id",)),
+            color=checks.text(self.color, ("color",)),
+            options=frozenset(self.options),
+            times=FrozenMap(times),
+            body=None if self.body is None else checks.text(self.body, ("body",)),
+        )
+
+
+@dataclass(frozen=True)
+class Station:
+    """A trim station, given by its times in seconds or by a `spacing` rule such as "2/7".
+
+    `utility_cost` is per hour of utility work.
+    """
+
+    name: str
+    basic: float | None = None
+    optional: float | None = None
+    window: float | None = None
+    utility_cost: float = field(kw_only=True)
+    spacing: str | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        set_fields(
+            self,
+            name=checks.text(self.name, ("name",)),
+            utility_cost=checks.number(self.utility_cost, ("utility_cost",), limits.COST),
+        )
+        for key in ("basic", "optional", "window"):
+            value = getattr(self, key)
+            if self.spacing is not None and value is not None:
+                raise InputError("give either spacing or basic, optional and window, not both", (key,))
+            if self.spacing is None and value is None:
+                raise InputError("is missing; a station needs basic, optional and window, or spacing", (key,))
+            if value is not None:
+                set_fields(self, **{key: checks.number(value, (key,), limits.SECONDS)})
+        if self.window == 0:
+            raise InputError("must be above 0", ("window",))
+        if self.spacing is not None:
+            set_fields(self, spacing="{}/{}".format(*parse_spacing(self.spacing)))
+
+    def exact_times(self, cycle: Fraction) -> tuple[Fraction, Fraction, Fraction]:
+        """Basic time, optional time and window, in seconds."""
+        if self.spacing is None:
+            assert self.basic is not None and self.optional is not None and self.window is not None
+            return exact(self.basic), exact(self.optional), exact(self.window)
+        most, span = parse_spacing(self.spacing)
+        share = Fraction(min(most, span), span)
+        return cycle * (1 - share), cycle * (2 - share), cycle * (1 + share * (span - min(most, span)))
+
+
+def parse_spacing(rule: object) -> tuple[int, int]:
+    found = re.fullmatch(r"\s*(\d{1,9})\s*/\s*(\d{1,9})\s*", rule) if isinstance(rule, str) else None
+    if not found or not 1 <= int(found[2]) <= limits.SPAN:
+        cause = f'must be "H/N", at most H in any N, with N from 1 to {limits.SPAN:,}; not {brief(rule)}'
+        raise InputError(cause, ("spacing",))
+    return int(found[1]), int(found[2])
+
+
+@dataclass(frozen=True)
+class BodyRule:
+    """At most `at_most` jobs of this `body` in any `in_every` jobs in a row."""
+
+    body: str
+    at_most: int
+    in_every: int
+
+    def __post_init__(self) -> None:
+        set_fields(
+            self,
+            body=checks.text(self.body, ("body",)),
+            at_most=checks.whole(self.at_most, ("at_most",), limits.SPAN, low=0),
+            in_every=checks.whole(self.in_every, ("in_every",), limits.SPAN),
+        )
+
+    def __str__(self) -> str:
+        return f"at most {self.at_most} {self.body} in every {self.in_every}"

@@ -1,0 +1,102 @@
+"""What a method returns (`Answer`) and what a user gets once that is scored and checked (`Result`)."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from .schedule import Schedule
+
+FORMAT = 1
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+StoppedBy = Literal["finished", "time_limit", "memory_limit", "interrupt"]
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A method's claim. It has no way to say "optimal" but a `bound` that the scored order meets.
+
+    A bound of infinity claims that no sequence exists. `restricted` marks the answer to a narrower problem:
+    the bound then holds for that problem alone.
+    """
+
+    order: Sequence[int] | None
+    bound: float | None = None
+    stopped_by: StoppedBy = "finished"
+    details: Mapping[str, Any] = field(default_factory=dict)
+    restricted: bool = False
+
+
+@dataclass(frozen=True)
+class Result:
+    """The outcome of any method. What is not known is None."""
+
+    instance: str
+    method: str
+    status: Status
+    stopped_by: StoppedBy
+    bound: float | None
+    seconds: float
+    schedule: Schedule | None
+    details: Mapping[str, Any] = field(default_factory=dict)
+    reason: str | None = None
+
+    @property
+    def cost(self) -> float | None:
+        return self.schedule.cost if self.schedule else None
+
+    @property
+    def setups(self) -> int | None:
+        return self.schedule.setups if self.schedule else None
+
+    @property
+    def setup_cost(self) -> float | None:
+        return self.schedule.setup_cost if self.schedule else None
+
+    @property
+    def utility_seconds(self) -> float | None:
+        return self.schedule.utility_seconds if self.schedule else None
+
+    @property
+    def utility_cost(self) -> float | None:
+        return self.schedule.utility_cost if self.schedule else None
+
+    @property
+    def sequence(self) -> tuple[str, ...] | None:
+        return self.schedule.sequence if self.schedule else None
+
+    @property
+    def waiting(self) -> tuple[str, ...] | None:
+        return self.schedule.waiting if self.schedule else None
+
+    @property
+    def proved_gap(self) -> float | None:
+        """(cost - bound) / cost in percent: the most that any other sequence could save."""
+        if self.cost is None or self.bound is None:
+            return None
+        return 100 * (self.cost - self.bound) / self.cost if self.cost else 0.0
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON document that `solve --json` prints."""
+        keys = (
+            "instance method status stopped_by cost bound setups setup_cost utility_seconds utility_cost "
+            "sequence seconds waiting proved_gap reason"
+        )
+        values = {key: getattr(self, key) for key in keys.split()}
+        values = {key: list(value) if isinstance(value, tuple) else value for key, value in values.items()}
+        return {"format": FORMAT, **values, "details": dict(self.details)}
+
+    def _repr_html_(self) -> str:
+        from .display import notebook_html
+
+        return notebook_html(self)
+
+
+def as_result(schedule: Schedule, seconds: float = 0.0) -> Result:
+    """A sequence that was only scored, in the shape of a result."""
+    broken = schedule.broken_rules
+    status: Status = "infeasible" if broken else "feasible"
+    reason = broken[0] + (f" (and {len(broken) - 1} more)" if len(broken) > 1 else "") if broken else None
+    return Result(schedule.instance.name, "evaluate", status, "finished", None, seconds, schedule, reason=reason)

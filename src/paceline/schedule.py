@@ -1,0 +1,157 @@
+"""The cost rule. Every cost that a user sees is computed here."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+import numpy as np
+
+from .arrays import Bools, Floats, Ints, read_only
+from .errors import InputError, brief, unknown
+from .instance import Instance, line_of
+from .line import Line
+from .parts import exact
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """A sequence, its cost, and what happens to each job at each station.
+
+    The arrays have a row for each slot and a column for each station, in seconds. `start` and `finish` are on
+    the station's own clock, where the first job arrives at 0. `idle` is the operator's wait after each job.
+    `setup_before` marks the slots that follow a color change or a purge.
+    """
+
+    instance: Instance
+    sequence: tuple[str, ...] = field(repr=False)
+    cost: float
+    setups: int
+    setup_cost: float
+    utility_seconds: float
+    utility_cost: float
+    order: tuple[int, ...] = field(repr=False)
+    start: Floats = field(repr=False)
+    finish: Floats = field(repr=False)
+    utility: Floats = field(repr=False)
+    idle: Floats = field(repr=False)
+    setup_before: Bools = field(repr=False)
+    broken_rules: tuple[str, ...] = field(repr=False)
+
+    @property
+    def waiting(self) -> tuple[str, ...]:
+        """The jobs left out, where the instance has fewer `slots` than jobs."""
+        placed = set(self.sequence)
+        return tuple(job for job in self.instance.ids if job not in placed)
+
+    def _repr_html_(self) -> str:
+        from .display import notebook_html
+
+        return notebook_html(self)
+
+
+def evaluate(instance: Instance, sequence: Iterable[str] | None = None, *, strict: bool = True) -> Schedule:
+    """Score job ids in the order given, or the instance's own order.
+
+    A sequence that breaks a body rule is an InputError; with `strict=False` it is scored all the same, and
+    `broken_rules` says where.
+    """
+    order = range(line_of(instance).slots) if sequence is None else order_of(instance, sequence)
+    schedule = score(instance, order)
+    if strict and schedule.broken_rules:
+        raise InputError(schedule.broken_rules[0])
+    return schedule
+
+
+def order_of(instance: Instance, sequence: Iterable[str]) -> list[int]:
+    """The jobs' indices, after checking that the ids fill every slot and that none repeats."""
+    if isinstance(sequence, str | bytes) or not isinstance(sequence, Iterable):
+        raise InputError(f"a sequence is a list of job ids, not {brief(sequence)}")
+    index = {job: number for number, job in enumerate(instance.ids)}
+    position_of: dict[str, int] = {}
+    for position, job in enumerate(sequence, 1):
+        place = f"position {position}"
+        if not isinstance(job, str):
+            raise InputError(f"job ids are text, not {brief(job)}", place)
+        if job not in index:
+            raise InputError(unknown("job", job, instance.ids[:2000]), place)
+        if job in position_of:
+            raise InputError(f"job {brief(job)} is repeated: it is at position {position_of[job]} too", place)
+        position_of[job] = position
+    slots = line_of(instance).slots
+    if slots < len(index) and len(position_of) != slots:
+        raise InputError(f"the sequence has {len(position_of)} jobs, but there are {slots} slots to fill")
+    if len(position_of) < slots:
+        missing = [brief(job) for job in index if job not in position_of]
+        more = f" and {len(missing) - 5:,} more" if len(missing) > 5 else ""
+        raise InputError(f"missing from the sequence: {', '.join(missing[:5])}{more}")
+    return [index[job] for job in position_of]
+
+
+def score(instance: Instance, order: Sequence[int]) -> Schedule:
+    """`evaluate` for job indices. Sums are exact, so equal costs are equal floats."""
+    line = line_of(instance)
+    jobs = np.array(order, dtype=np.int64)
+    if len(jobs) != line.slots or len(np.unique(jobs)) != line.slots or jobs.min() < 0:
+        raise AssertionError("an order must fill every slot with a different job")
+    work = line.work[jobs]
+    lags = _lags(line, work)
+    utility = line.utility(lags, work)
+    ticks = utility.sum(axis=0).tolist()
+    utility_cost = sum(map(Fraction.__mul__, line.exact_price, ticks), Fraction())
+    setup_before, setup_cost = _setups(line, line.color[jobs].tolist())
+    arrival = np.arange(len(jobs))[:, None] * instance.cycle_time
+    return Schedule(
+        instance=instance,
+        sequence=tuple(instance.ids[job] for job in order),
+        cost=float(setup_cost + utility_cost),
+        setups=int(setup_before.sum()),
+        setup_cost=float(setup_cost),
+        utility_seconds=float(sum(map(Fraction.__mul__, line.exact_tick, ticks))),
+        utility_cost=float(utility_cost),
+        order=tuple(jobs.tolist()),
+        start=read_only(arrival + lags * line.tick),
+        finish=read_only(arrival + (lags + work - utility) * line.tick),
+        utility=read_only(utility * line.tick),
+        idle=read_only(np.maximum(line.cycle - (lags + work - utility), 0) * line.tick),
+        setup_before=read_only(setup_before),
+        broken_rules=_broken_rules(instance, jobs),
+    )
+
+
+def _lags(line: Line, work: Ints) -> Ints:
+    lags = np.empty_like(work)
+    lag = line.start_lag
+    for slot, times in enumerate(work):
+        lags[slot] = lag
+        lag = line.next_lag(lag, times)
+    return lags
+
+
+def _setups(line: Line, colors: list[int]) -> tuple[Bools, Fraction]:
+    before = np.zeros(len(colors), dtype=np.bool_)
+    paid: Counter[float] = Counter()
+    last, run = line.start_color, line.start_run
+    for slot, color in enumerate(colors):
+        if color != last or run == line.max_run:
+            before[slot] = slot > 0 or not line.starts_clean
+            paid[line.purge if color == last else float(line.setup[last, color])] += 1
+            run = 0
+        last, run = color, run + 1
+    return before, sum((exact(cost) * count for cost, count in paid.items()), Fraction())
+
+
+def _broken_rules(instance: Instance, jobs: Ints) -> tuple[str, ...]:
+    line = line_of(instance)
+    broken = []
+    for r, rule in enumerate(line.rules):
+        ruled = line.ruled[jobs, r]
+        so_far = np.concatenate([[0], np.cumsum(ruled)])
+        in_window = so_far[1:] - so_far[np.maximum(np.arange(len(jobs)) + 1 - rule.in_every, 0)]
+        broken += [(int(slot), rule) for slot in np.flatnonzero(ruled & (in_window > line.allowance[r]))]
+    return tuple(
+        f"job {brief(instance.ids[jobs[slot]])} in slot {slot + 1} breaks the body rule: {rule}"
+        for slot, rule in sorted(broken, key=lambda pair: pair[0])
+    )

@@ -1,0 +1,63 @@
+"""The sequence that exact methods and local search set out to beat."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import permutations
+
+from .instance import Instance, line_of
+from .methods import Method
+from .schedule import Schedule, score
+from .search import Search
+from .tolerance import cheaper
+
+# Past this many jobs, a whole ladder of batch sizes takes time that the search itself needs.
+LADDER_JOBS = 300
+POLISH_JOBS = 30
+
+
+def cheapest(instance: Instance, orders: Iterable[Sequence[int] | None]) -> Schedule | None:
+    """The cheapest of the orders that keep the body rules; the earliest wins a tie."""
+    schedules = (score(instance, order) for order in orders if order is not None)
+    return min((each for each in schedules if not each.broken_rules), key=lambda s: s.cost, default=None)
+
+
+def given_orders(instance: Instance, search: Search) -> list[Sequence[int] | None]:
+    """The orders that cost nothing to find: the user's start and the file's own."""
+    return [search.start, range(line_of(instance).slots)]
+
+
+def ebyalg_start(instance: Instance, search: Search) -> Schedule | None:
+    """EBYALG (BEST) at the best of a few batch sizes, its default among them."""
+    line = line_of(instance)
+    sizes: list[int | str | None] = ["auto"]
+    if line.jobs > LADDER_JOBS:
+        longest = min(line.max_run, int(line.color_count.max()))
+        sizes = [None, longest] if longest > 20 else [None]
+    runs = [Method("ebyalg", {"batch": size}) for size in sizes]
+    if instance.setup_costs:
+        runs.append(Method("ebyalg", {"rule": "cheapest", "batch": sizes[0]}))
+    return cheapest(instance, [method.run(instance, search).order for method in runs])
+
+
+def warm_start(instance: Instance, search: Search) -> Schedule | None:
+    """The best of the user's start, the file's order and EBYALG."""
+    built = ebyalg_start(instance, search)
+    return cheapest(instance, [*given_orders(instance, search), built and built.order])
+
+
+def polished(schedule: Schedule, search: Search) -> Schedule:
+    """Move one job at a time while that saves cost. It is slow, so a long sequence is left as it is."""
+    slots = len(schedule.order)
+    improved = slots <= POLISH_JOBS
+    while improved:
+        improved = False
+        for source, target in permutations(range(slots), 2):
+            if search.stop_reason():
+                return schedule
+            order = list(schedule.order)
+            order.insert(target, order.pop(source))
+            moved = score(schedule.instance, order)
+            if cheaper(moved.cost, schedule.cost) and not moved.broken_rules:
+                schedule, improved = moved, True
+    return schedule

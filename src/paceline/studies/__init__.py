@@ -1,0 +1,1 @@
+"""What is done with many answers: one file for each study."""
