@@ -1,0 +1,51 @@
+"""The loop that the baselines share: give each slot to the waiting job of least penalty."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from paceline.arrays import Array, Ints
+from paceline.instance import Instance, line_of
+from paceline.result import Answer
+from paceline.search import Search
+from paceline.tolerance import TOLERANCE
+
+
+@dataclass
+class State:
+    """The line after the jobs placed so far. `run` counts the jobs painted since the last setup."""
+
+    order: list[int]
+    lag: Ints
+    color: int
+    run: int
+
+
+def dispatch(instance: Instance, search: Search, *penalties: Callable[[State, Ints], Array]) -> Answer:
+    """Each penalty scores the jobs that tied on those before it; the file's order breaks the last tie.
+
+    Only jobs that the body rules allow are offered.
+    """
+    line = line_of(instance)
+    state = State([], line.start_lag, line.start_color, line.start_run)
+    waiting = np.ones(line.jobs, dtype=np.bool_)
+    for slot in range(line.slots):
+        if reason := search.stop_reason():
+            rest = np.flatnonzero(waiting)[: line.slots - slot].tolist()
+            return Answer(None if line.rules else state.order + rest, stopped_by=reason)
+        jobs = np.flatnonzero(waiting & ~line.ruled[:, line.full_rules(state.order)].any(axis=1))
+        if not len(jobs):
+            return Answer(None)
+        for penalty in penalties:
+            values = penalty(state, jobs)
+            jobs = jobs[values <= values.min() + TOLERANCE * abs(values.min())]
+        job, color = int(jobs[0]), int(line.color[jobs[0]])
+        waiting[job] = False
+        state.order.append(job)
+        state.lag = line.next_lag(state.lag, line.work[job])
+        state.run = state.run % line.max_run + 1 if color == state.color else 1
+        state.color = color
+    return Answer(state.order)

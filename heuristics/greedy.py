@@ -1,0 +1,28 @@
+"""Thomopoulos (1967): launch the job of least immediate penalty, with no look-ahead.
+
+Our adaptation: his penalty weighs idle time, utility work, congestion and deficiency. Closed stations have
+neither of the last two, so ours is the job's setup plus its utility cost, and idle time breaks ties.
+"""
+
+import numpy as np
+
+from paceline.arrays import Array, Ints
+from paceline.instance import Instance, line_of
+from paceline.result import Answer
+from paceline.search import Search
+
+from .dispatch import State, dispatch
+
+
+def run(instance: Instance, search: Search) -> Answer:
+    line = line_of(instance)
+
+    def cost(state: State, jobs: Ints) -> Array:
+        purged = (line.color[jobs] == state.color) & (state.run == line.max_run)
+        setup = np.where(purged, line.purge, line.setup[state.color, line.color[jobs]])
+        return np.add(setup, line.utility(state.lag, line.work[jobs]) @ line.price)
+
+    def idle(state: State, jobs: Ints) -> Array:
+        return np.asarray(np.maximum(line.cycle - state.lag - line.work[jobs], 0) @ line.price)
+
+    return dispatch(instance, search, cost, idle)

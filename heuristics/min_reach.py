@@ -1,0 +1,27 @@
+"""Okamura and Yamashina (1979): keep small the furthest that an operator goes downstream.
+
+Our adaptation: theirs is for one station; ours builds the sequence greedily for many. Reach is lag plus time
+as a share of the window. A slot takes a job that does not push the furthest reach past what the jobs force
+anyway, or pushes it least; of those, the one with the most work, while there is room for it. Colors play no
+part.
+"""
+
+import numpy as np
+
+from paceline.arrays import Array, Ints
+from paceline.instance import Instance, line_of
+from paceline.result import Answer
+from paceline.search import Search
+
+from .dispatch import State, dispatch
+
+
+def run(instance: Instance, search: Search) -> Answer:
+    line = line_of(instance)
+    share = line.work / line.window
+    forced = share.max(initial=0.0)
+
+    def reach(state: State, jobs: Ints) -> Array:
+        return np.asarray(((state.lag + line.work[jobs]) / line.window).max(axis=1, initial=forced))
+
+    return dispatch(instance, search, reach, lambda state, jobs: -share[jobs].sum(axis=1))

@@ -1,0 +1,17 @@
+"""A random order: the yardstick that the report's authors set their heuristic against.
+
+Our adaptation: under body rules, each slot takes the first job of the shuffled order that may take it.
+"""
+
+import numpy as np
+
+from paceline.instance import Instance
+from paceline.result import Answer
+from paceline.search import Search
+
+from .dispatch import dispatch
+
+
+def run(instance: Instance, search: Search) -> Answer:
+    rank = np.random.default_rng(search.seed).permutation(len(instance.jobs))
+    return dispatch(instance, search, lambda state, jobs: rank[jobs])
