@@ -1,0 +1,142 @@
+"""One pass of `dp` over the layers, within a beam width, a memory limit and the search's time."""
+
+from __future__ import annotations
+
+import math
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from paceline.arrays import Array
+from paceline.compiling import prepare
+from paceline.line import Line
+from paceline.result import StoppedBy
+from paceline.search import Search
+from paceline.tolerance import TOLERANCE
+
+from .dp_kernels import NO_KEY, Layer, Problem, extend
+from .dp_problem import empty_layer, label_bytes, root, scratch
+
+SHARE = 4_000  # parent labels for one task; below this, threads cost more than they save
+BLOCK = 2**15  # labels that one kernel call may write
+
+
+@dataclass(frozen=True)
+class Pass:
+    """`types` is the best sequence found below the cutoff. No sequence that it missed is below `bound`."""
+
+    types: list[int] | None
+    bound: float
+    stopped_by: StoppedBy
+    labels: int
+
+
+class Layers:
+    def __init__(self, line: Line, problem: Problem, search: Search, memory: float) -> None:
+        self.line, self.problem, self.search, self.memory = line, problem, search, memory
+        self._stop = np.zeros(1, dtype=np.bool_)
+        self._label_bytes = label_bytes(problem)
+        self._sizes: list[int] = []  # of the blocks built for this layer; threads append to it
+        self._room = 0.0
+        layer = root(problem, line)
+        prepare(extend, (problem, scratch(problem, 1), layer, layer, 0, 0, 0, 0.0, 0.0, self._stop), search, "dp")
+
+    def run(self, width: float, to_beat: float) -> Pass:
+        """Look for a sequence cheaper than `to_beat`, keeping at most `width` labels a layer."""
+        problem = self.problem
+        # Half of the tolerance goes to the cutoff. The layers' dominance tests share a quarter of it.
+        self._cutoff = min(to_beat * (1 - TOLERANCE / 2), to_beat * (1 + TOLERANCE) - float(self.line.grain))
+        self._slack = TOLERANCE / (4 * problem.slots)
+        self._stop[0] = False
+        layer = root(problem, self.line)
+        size, _ = extend(problem, scratch(problem, 1), layer, layer, 0, 0, NO_KEY, self._cutoff, 0.0, self._stop)
+        trail: list[tuple[Array, Array]] = []
+        dropped, labels, bound = math.inf, 0, 0.0
+        with ThreadPoolExecutor(self.search.threads) as pool:
+            for filled in range(1, problem.slots + 1):
+                if size == 0:
+                    break
+                bound = max(bound, min(dropped, float(layer.labels["estimate"].min())))
+                if size > width:
+                    layer, least_dropped = _narrowed(layer, int(width))
+                    dropped = min(dropped, least_dropped)
+                trail.append((layer.labels["parent"].copy(), layer.labels["type"].astype(np.int8)))
+                labels += len(layer.moves)
+                self._room = (self.memory - problem.to_go.nbytes - 5 * labels) / self._label_bytes - len(layer.moves)
+                blocks = self._next_blocks(layer, filled, pool)
+                if reason := self.search.stop_reason() or ("memory_limit" if self._stop[0] else None):
+                    return Pass(None, bound, reason, labels)
+                del layer
+                layer = _joined(problem, blocks)
+                size = len(layer.moves)
+        return Pass(_best_types(layer, trail) if size else None, dropped, "finished", labels)
+
+    def _next_blocks(self, layer: Layer, filled: int, pool: ThreadPoolExecutor) -> list[Layer]:
+        self._sizes.clear()
+        if len(layer.moves) <= SHARE // 4:
+            return self._build(layer, filled, 0, NO_KEY)
+        edges = _even_ranges(self.problem, layer, max(2 * self.search.threads, len(layer.moves) // SHARE))
+        tasks = [pool.submit(self._build, layer, filled, low, high) for low, high in pairwise(edges)]
+        try:
+            while wait(tasks[-self.search.threads :], timeout=0.02).not_done:
+                if self.search.stop_reason():
+                    self._stop[0] = True
+            return [block for task in tasks for block in task.result()]
+        except BaseException:
+            self._stop[0] = True
+            raise
+
+    def _build(self, layer: Layer, filled: int, low: int, high: int) -> list[Layer]:
+        """The next layer's labels with keys in low..high-1."""
+        blocks, capacity = [], min(BLOCK, len(layer.moves) * len(self.problem.count))
+        while low < high and not self._stop[0]:
+            block, space = empty_layer(self.problem, capacity), scratch(self.problem, capacity)
+            size, resume = extend(self.problem, space, layer, block, filled, low, high, self._cutoff, self._slack, self._stop)
+            capacity *= 2 if resume == low else 1  # one key's labels overflowed the block
+            low = resume
+            blocks.append(Layer(*(part[:size].copy() for part in block)))
+            self._sizes.append(size)
+            if 1.25 * sum(self._sizes) > self._room:
+                self._stop[0] = True
+        return blocks
+
+
+def _even_ranges(problem: Problem, layer: Layer, parts: int) -> list[int]:
+    """Edges that cut the next layer's keys into about equal ranges, from a sample of the moves."""
+    sample = slice(None, None, max(1, len(layer.moves) // (16 * parts)))
+    has_move = (layer.moves[sample, None] >> np.arange(len(problem.count)) & 1).astype(np.bool_)
+    keys = np.sort((layer.labels["key"][sample, None] + (1 << problem.shift))[has_move])
+    return [0, *np.unique(keys[:: max(1, len(keys) // parts)][1:]).tolist(), NO_KEY]
+
+
+def _joined(problem: Problem, blocks: list[Layer]) -> Layer:
+    """One layer from its blocks, each freed as soon as it is copied."""
+    if len(blocks) == 1:
+        return blocks.pop()
+    end = sum(len(block.moves) for block in blocks)
+    layer = empty_layer(problem, end)
+    while blocks:
+        block = blocks.pop()
+        for whole, part in zip(layer, block, strict=True):
+            whole[end - len(part) : end] = part
+        end -= len(block.moves)
+    return layer
+
+
+def _narrowed(layer: Layer, width: int) -> tuple[Layer, float]:
+    """The `width` most promising labels, still sorted by key, and the least estimate among the rest."""
+    estimates = layer.labels["estimate"]
+    ranked = np.argpartition(estimates, width)
+    kept = np.sort(ranked[:width])
+    return Layer(*(part[kept] for part in layer)), float(estimates[ranked[width]])
+
+
+def _best_types(last: Layer, trail: list[tuple[Array, Array]]) -> list[int]:
+    best = last.labels[np.argmin(last.labels["cost"])]
+    types, at = [int(best["type"])], best["parent"]
+    for parents, kinds in reversed(trail[1:]):
+        types.append(int(kinds[at]))
+        at = parents[at]
+    return types[::-1]

@@ -1,0 +1,146 @@
+"""An instance laid out for the kernels of `dp`, with the tables behind its bounds."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from paceline.arrays import Floats, Ints
+from paceline.bounds import entry_prices, restart_prices, two_times
+from paceline.line import Line
+
+from .dp_kernels import LABEL, Layer, Problem, Scratch
+
+KEY_BITS = 62
+TABLE_CELLS = 4_000_000
+FINEST_GRID = 256
+
+
+def fits(line: Line) -> bool:
+    """Whether a key, and each body rule's recent slots, fit a machine word."""
+    key_bits = sum(min(len(jobs), line.slots).bit_length() for jobs in line.types)
+    return key_bits <= KEY_BITS and all(min(n, line.slots) <= KEY_BITS for n in line.in_every)
+
+
+def lay_out(line: Line, batch: int = 0, max_setups: int = -1) -> Problem:
+    first = [jobs[0] for jobs in line.types]
+    count = np.array([len(jobs) for jobs in line.types])
+    bits = np.array([min(len(jobs), line.slots).bit_length() for jobs in line.types])
+    stations = line.costly
+    gain = (line.work - line.cycle)[:, stations]
+    room = (line.window - line.cycle)[stations]
+    light, heavy = np.array([two_times(column) for column in gain.T], dtype=np.int64).reshape(-1, 2).T
+    is_heavy = (gain >= heavy) & (heavy > light)
+    heavies = int(min(is_heavy.sum(axis=0).max(initial=0), line.slots))
+    grid, table = _station_tables(line, room, light, heavy, heavies)
+
+    pairs = [(j, each) for j, column in enumerate(gain[first].T.tolist()) for each in sorted(set(column))]
+    number = {pair: index for index, pair in enumerate(pairs)}
+    level = [[number[j, each] for j, each in enumerate(row)] for row in gain[first].tolist()]
+    level_station, level_gain = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
+    return Problem(
+        slots=line.slots,
+        spare=line.jobs - line.slots,
+        count=count,
+        shift=np.cumsum(bits) - bits,
+        field=2**bits - 1,
+        color=line.color[first],
+        gain=np.ascontiguousarray(gain[first], dtype=np.float64),
+        room=room.astype(np.float64),
+        price=line.price[stations],
+        setup=line.setup.copy(),
+        purge=line.purge,
+        max_run=line.max_run,
+        can_purge=line.can_purge.copy(),
+        starts_clean=line.starts_clean,
+        entry=np.nan_to_num(entry_prices(line), posinf=0.0),
+        restart=restart_prices(line),
+        handicap=_handicaps(line),
+        ruled=line.ruled[first],
+        allowance=line.allowance.copy(),
+        memory=2 ** (np.minimum(line.in_every, line.slots) - 1) - 1,
+        batch=batch,
+        max_setups=max_setups,
+        level=np.array(level, dtype=np.uint32),
+        level_station=level_station.astype(np.uint32),
+        level_gain=level_gain.astype(np.float64),
+        level_heavy=((level_gain >= heavy[level_station]) & (heavy > light)[level_station]).astype(np.int64),
+        heavy=np.ascontiguousarray(is_heavy[first], dtype=np.int64),
+        grid=grid,
+        table=table,
+        depth=0,
+        type_price=np.zeros(len(count)),
+        color_price=np.zeros(line.colors),
+        to_go=np.zeros((1, 1, 1)),
+    )
+
+
+def _handicaps(line: Line) -> Floats:
+    """The most that the setups to come can cost more after color a than after color b."""
+    may_pay = line.setup[:-1] + np.diag(line.purge * line.can_purge)
+    handicap: Floats = (may_pay[:, None, :] - line.setup[None, :-1, :]).max(axis=2).clip(min=0)
+    return handicap
+
+
+def _station_tables(line: Line, room: Ints, light: Ints, heavy: Ints, heavies: int) -> tuple[Floats, Floats]:
+    """Least utility ticks by (station, slots left, heavy jobs left, lag), and each station's cells per tick.
+
+    A cell stands for the least lag in it. Cells are a power of two wide, so finding one involves no rounding.
+    """
+    most_lag = line.most_lag[line.costly]
+    stations = len(room)
+    heavies = min(heavies, TABLE_CELLS // (max(stations, 1) * line.slots))
+    cells = int(np.clip(TABLE_CELLS // (max(stations, 1) * line.slots * (heavies + 1)), 1, FINEST_GRID))
+    width = np.array([2 ** (int(lag) // cells).bit_length() for lag in most_lag], dtype=np.int64)
+    cells = int((most_lag // width).max(initial=0)) + 1
+    reach = np.arange(cells) * width[:, None] + np.array([light, heavy])[:, :, None]
+    kept = np.minimum(reach, room[:, None])
+    overrun = (reach - kept)[:, :, None, :]
+    following = np.clip(kept // width[:, None], 0, cells - 1)[:, :, None, :]
+    table = np.full((stations, line.slots, heavies + 1, cells), np.inf)
+    table[:, 0, 0] = 0.0
+    for left in range(1, line.slots):
+        after_light, after_heavy = (np.take_along_axis(table[:, left - 1], following[k], axis=2) + overrun[k] for k in (0, 1))
+        np.minimum(after_light[:, 1:], after_heavy[:, :-1], out=after_light[:, 1:])
+        table[:, left] = after_light
+    return 1.0 / width, table
+
+
+def empty_layer(problem: Problem, size: int) -> Layer:
+    return Layer(
+        np.empty(size, dtype=LABEL),
+        np.empty(size, dtype=np.int64),
+        np.empty((size, len(problem.price))),
+        np.empty((size, len(problem.memory)), dtype=np.int64),
+    )
+
+
+def label_bytes(problem: Problem) -> int:
+    return sum(part.nbytes for part in empty_layer(problem, 1))
+
+
+def root(problem: Problem, line: Line) -> Layer:
+    layer = empty_layer(problem, 1)
+    layer.labels[:] = np.zeros(1, dtype=LABEL)
+    layer.labels["color"] = line.start_color
+    layer.labels["run"] = line.start_run if line.start_run and line.can_purge[line.start_color] else 0
+    layer.lags[0] = line.start_lag[line.costly]
+    layer.bodies[0] = 0
+    return layer
+
+
+def scratch(problem: Problem, size: int) -> Scratch:
+    types, colors, stations = len(problem.count), len(problem.entry), len(problem.price)
+    return Scratch(
+        cursor=np.empty(types, dtype=np.int64),
+        head=np.empty(types, dtype=np.int64),
+        left=np.empty(types, dtype=np.int64),
+        open_types=np.empty(types + 1, dtype=np.uint32),
+        color_left=np.empty(colors, dtype=np.int64),
+        color_total=np.bincount(problem.color, problem.count).astype(np.int64),
+        heavy_left=np.empty(stations, dtype=np.int64),
+        gain_left=np.empty(stations),
+        level_cost=np.empty(len(problem.level_gain)),
+        color_cost=np.empty(colors),
+        priced=np.empty(types),
+        load=np.empty(size),
+    )

@@ -1,0 +1,51 @@
+"""`enumerate`: try every order. It is here to be checked by eye, and then to check the other methods."""
+
+from __future__ import annotations
+
+import math
+
+from paceline.errors import InputError
+from paceline.instance import Instance, line_of
+from paceline.result import Answer
+from paceline.search import Search
+from paceline.starts import cheapest, given_orders
+
+MOST_ORDERS = math.factorial(12)
+
+
+def run(instance: Instance, search: Search) -> Answer:
+    line = line_of(instance)
+    if line.slots > 12 or math.perm(line.jobs, line.slots) > MOST_ORDERS:
+        raise InputError(f"{line.jobs} jobs are too many for enumerate, which takes 12; use dp or anneal")
+    stations = list(zip(line.cycle.tolist(), line.window.tolist(), line.price.tolist(), strict=True))
+    work, colors, setup = line.work.tolist(), line.color.tolist(), line.setup.tolist()
+    start = cheapest(instance, given_orders(instance, search))
+    best, least = (list(start.order), start.cost) if start else (None, math.inf)
+    stopped_by = None
+
+    def extend(order: list[int], cost: float, lags: list[int], last: int, run: int) -> None:
+        nonlocal best, least, stopped_by
+        if cost >= least:  # costs only grow
+            return
+        if len(order) == line.slots:
+            best, least = order, cost
+            search.report(instance, best)
+            return
+        if stopped_by := stopped_by or search.stop_reason():
+            return
+        full = line.full_rules(order) if line.rules else None
+        for job in range(line.jobs):
+            if job in order or (full is not None and (line.ruled[job] & full).any()):
+                continue
+            if colors[job] != last:
+                extra, next_run = setup[last][colors[job]], 1
+            else:
+                extra, next_run = (line.purge, 1) if run == line.max_run else (0.0, run + 1)
+            next_lags = []
+            for (cycle, window, price), lag, time in zip(stations, lags, work[job], strict=True):
+                extra += price * max(0, lag + time - window)
+                next_lags.append(max(0, min(lag + time, window) - cycle))
+            extend([*order, job], cost + extra, next_lags, colors[job], next_run)
+
+    extend([], 0.0, line.start_lag.tolist(), line.start_color, line.start_run)
+    return Answer(best, None, stopped_by) if stopped_by else Answer(best, least)

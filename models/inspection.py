@@ -1,0 +1,71 @@
+"""Looking into a Pyomo model: its mathematics, its size, and the tour that its variables hold."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import pyomo.environ as pyo
+
+from paceline.errors import InputError
+
+
+@dataclass(frozen=True)
+class Family:
+    name: str
+    latex: str
+    rows: int
+
+
+@dataclass(frozen=True)
+class Mathematics:
+    """A model's active objective and constraint families. A notebook shows them as a table of formulas."""
+
+    families: tuple[Family, ...]
+
+    def __str__(self) -> str:
+        return "\n".join(f"{each.name:<18} {each.rows:>6}  {each.latex}" for each in self.families)
+
+    __repr__ = __str__
+
+    def _repr_markdown_(self) -> str:
+        bar = r"\vert "  # a plain bar would end the table cell
+        rows = [
+            f"| `{each.name}` | {'$' + each.latex.replace('|', bar) + '$' if each.latex else ''} | {each.rows} |"
+            for each in self.families
+        ]
+        return "\n".join(["| name | mathematics | rows |", "|:--|:--|--:|", *rows])
+
+
+def mathematics(model: Any) -> Mathematics:
+    """Each active family beside its formula, which is the component's `doc`."""
+    parts = [*model.component_objects(pyo.Objective, active=True), *model.component_objects(pyo.Constraint, active=True)]
+    return Mathematics(tuple(Family(part.name, part.doc or "", len(part)) for part in parts if len(part)))
+
+
+@dataclass(frozen=True)
+class ModelSize:
+    binaries: int
+    continuous: int
+    rows: int
+
+
+def model_size(model: Any) -> ModelSize:
+    """The variables and active constraints of a model as built."""
+    variables = list(model.component_data_objects(pyo.Var))
+    binaries = sum(variable.is_binary() for variable in variables)
+    return ModelSize(binaries, len(variables) - binaries, sum(1 for _ in model.component_data_objects(pyo.Constraint, active=True)))
+
+
+def tours(model: Any) -> list[list[int]]:
+    """The path from job 0 in a solved tour model, then each subtour. Jobs are numbered from 1."""
+    if not hasattr(model, "Y") or all(arc.value is None for arc in model.Y.values()):
+        raise InputError("this needs a solved mtz or mtz-paper model")
+    following = {l: i for l, i in model.arcs if (model.Y[l, i].value or 0) > 0.5}
+    found = []
+    while following:
+        path = [min(following)]
+        while path[-1] in following:
+            path.append(following.pop(path[-1]))
+        found.append(path)
+    return found

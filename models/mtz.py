@@ -1,0 +1,129 @@
+"""`mtz`: the report's variables with tighter rows. The tightening is ours; docs/formulation.md justifies it.
+
+The lines that need no change are in tour.py. A lag is S - A, and every row below holds for the schedule that
+the cost rule gives a sequence.
+"""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+import pyomo.environ as pyo
+
+from paceline.bounds import batches_needed, station_floors
+from paceline.instance import Instance, line_of
+from paceline.line import Line
+
+from . import tour
+from .cycles import Cycles
+from .mip import Formulation
+from .tour import Model, Row
+
+__all__ = ["build"]
+
+
+def build(instance: Instance) -> Model:
+    """The Pyomo model, to print, change and solve. Its objective is the cost."""
+    m, d = tour.base_model(instance, "mtz")
+    _add_arrivals(m, line_of(instance))
+    _add_lags(m, d, line_of(instance))
+    _add_colors(m, d, line_of(instance))
+    return m
+
+
+def _add_arrivals(m: Model, line: Line) -> None:
+    """Lifted Miller-Tucker-Zemlin rows on the arrival times themselves, which leave alpha nothing to do."""
+    n = line.jobs
+
+    @m.Constraint(m.links, doc=r"A_l - A_i + N Y_{li} + (N - 2) Y_{il} \le N - 1")
+    def arrival(m: Model, l: int, i: int) -> Row:
+        if l == 0:
+            return pyo.Constraint.Skip
+        return m.A[l] - m.A[i] + n * m.Y[l, i] + (n - 2) * m.Y[i, l] <= n - 1
+
+    @m.Constraint(m.jobs, doc=r"A_i \ge 2 - Y_{0i} + (N - 2) Y_{i,N+1}")
+    def arrival_not_first(m: Model, i: int) -> Row:
+        return m.A[i] >= 2 - m.Y[0, i] + (n - 2) * m.Y[i, n + 1]
+
+    @m.Constraint(m.jobs, doc=r"A_i \le N - 1 + Y_{i,N+1} - (N - 2) Y_{0i}")
+    def arrival_not_last(m: Model, i: int) -> Row:
+        return m.A[i] <= n - 1 + m.Y[i, n + 1] - (n - 2) * m.Y[0, i]
+
+    twins = [(a + 1, b + 1) for jobs in line.types for a, b in pairwise(jobs)]
+
+    @m.Constraint(twins, doc=r"A_i \ge A_l + 1 \quad \text{for identical jobs } l < i")
+    def twins_in_order(m: Model, l: int, i: int) -> Row:
+        return m.A[i] >= m.A[l] + 1
+
+
+def _add_lags(m: Model, d: Cycles, line: Line) -> None:
+    """`least[l][j]` and `most[l][j]` enclose the lag that job l can leave behind."""
+    least, most = d.least_lag_after, d.most_lag_after
+
+    def predecessors(i: int) -> list[int]:
+        return [l for l in range(line.jobs + 1) if l != i]
+
+    def forced(i: int, j: int) -> Row:
+        return sum(least[l][j] * m.Y[l, i] for l in predecessors(i) if least[l][j])
+
+    @m.Constraint(m.jobs, m.stations, doc=r"S_{ij} - A_i \ge \sum_l \underline{z}_{lj} Y_{li}")
+    def forced_lag(m: Model, i: int, j: int) -> Row:
+        return m.S[i, j] - m.A[i] >= forced(i, j)
+
+    @m.Constraint(
+        m.links,
+        m.stations,
+        doc=r"S_{ij} - A_i \ge \sum_k \underline{z}_{kj} Y_{ki} + F_{lj} - A_l - 1 - \underline{z}_{lj}"
+        r" - (\overline{z}_{lj} - \underline{z}_{lj}) (1 - Y_{li})",
+    )
+    def start_free(m: Model, l: int, i: int, j: int) -> Row:
+        if most[l][j] == least[l][j]:
+            return pyo.Constraint.Skip  # forced_lag says it all
+        beyond_least = m.F[l, j] - m.A[l] - 1 - least[l][j]
+        return m.S[i, j] - m.A[i] >= forced(i, j) + beyond_least - (most[l][j] - least[l][j]) * (1 - m.Y[l, i])
+
+    @m.Constraint(m.jobs, m.stations, doc=r"F_{ij} - A_i \le 1 + \overline{z}_{ij}")
+    def finish_at_most(m: Model, i: int, j: int) -> Row:
+        return m.F[i, j] - m.A[i] <= 1 + most[i][j]
+
+    @m.Constraint(m.jobs, m.stations, doc=r"F_{ij} - A_i \ge \sum_l \min(\underline{z}_{lj} + p_{ij}, L_j) Y_{li}")
+    def forced_finish(m: Model, i: int, j: int) -> Row:
+        return m.F[i, j] - m.A[i] >= sum(min(least[l][j] + d.p[i][j], d.L[j]) * m.Y[l, i] for l in predecessors(i))
+
+    @m.Constraint(m.jobs, m.stations, doc=r"U_{ij} \ge \sum_l (\underline{z}_{lj} + p_{ij} - L_j)^+ Y_{li}")
+    def forced_utility(m: Model, i: int, j: int) -> Row:
+        overrun = {l: least[l][j] + d.p[i][j] - d.L[j] for l in predecessors(i)}
+        return m.U[i, j] >= sum(amount * m.Y[l, i] for l, amount in overrun.items() if amount > 1e-12)
+
+    floors = station_floors(line)
+
+    @m.Constraint(m.stations, doc=r"\theta_j \sum_i U_{ij} \ge \text{the least cost of station } j \text{ alone}")
+    def station_floor(m: Model, j: int) -> Row:
+        if not floors[j - 1]:
+            return pyo.Constraint.Skip
+        return sum(m.U[i, j] for i in m.jobs) >= float(floors[j - 1]) / d.theta[j]
+
+
+def _add_colors(m: Model, d: Cycles, line: Line) -> None:
+    def entries(c: int) -> Row:
+        # The arc from job 0 is an entry even where `previous` ends in this color.
+        return sum(m.Y[l, i] for l, i in m.links if d.color[i] == c and (l == 0 or d.color[l] != c))
+
+    @m.Constraint(
+        range(line.colors),
+        doc=r"\sum_{l \notin K, i \in K} Y_{li} + \sum_{i \in K} P_i \ge \lceil |K| / R^{\max} \rceil"
+        r" \quad \text{for each color's jobs } K",
+    )
+    def color_batches(m: Model, c: int) -> Row:
+        if not line.can_purge[c]:
+            return pyo.Constraint.Skip
+        purges = sum(m.P[i] for i in m.purgeable if d.color[i] == c)
+        return entries(c) + purges >= int(batches_needed(line, line.color_count)[c])
+
+    @m.Constraint(range(line.colors), doc=r"\sum_{l \notin K, i \in K} Y_{li} \ge 1 \quad \text{for each color's jobs } K")
+    def color_entered(m: Model, c: int) -> Row:
+        return entries(c) >= 1
+
+
+FORMULATION = Formulation("mtz", build, tour.rows, tour.set_start, tour.read_order)
+run = FORMULATION.run

@@ -1,0 +1,29 @@
+"""The size of the formulation as the report counts it (section 2), before anything is linearized."""
+
+from dataclasses import dataclass
+
+from paceline import checks, limits
+
+
+@dataclass(frozen=True)
+class FormulationSize:
+    binary_variables: int
+    nonnegative_variables: int
+    free_variables: int
+    integer_constraints: int
+    linear_constraints: int
+    nonlinear_constraints: int
+
+
+def formulation_size(jobs: int, stations: int) -> FormulationSize:
+    """The variables and constraints of the report's formulation, the two dummy jobs included."""
+    n = checks.whole(jobs, "jobs", limits.JOBS)
+    m = checks.whole(stations, "stations", limits.STATIONS, low=0)
+    return FormulationSize(
+        binary_variables=(n + 1) ** 2,
+        nonnegative_variables=(n + 2) * (2 * m + 1),
+        free_variables=n + 2,
+        integer_constraints=(n + 1) ** 2 + 2 * (n + 1),
+        linear_constraints=3 * m * (n + 2),
+        nonlinear_constraints=(n + 1) + m * (n + 2),
+    )

@@ -1,0 +1,152 @@
+"""`slots`: a second model, ours, that assigns job types to slots. A slot knows its neighbours, so no big-M."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import pyomo.environ as pyo
+
+from paceline.errors import ProofError
+from paceline.instance import Instance, line_of
+from paceline.line import Line
+
+from .cycles import Cycles
+from .mip import Formulation
+from .tour import Model, Row
+
+__all__ = ["build"]
+
+
+def build(instance: Instance) -> Model:
+    """The Pyomo model, with time in cycles. Its objective is the cost."""
+    line = line_of(instance)
+    d = Cycles(line)
+    m = pyo.ConcreteModel("slots")
+    m.types = pyo.RangeSet(len(line.types))
+    m.slots = pyo.RangeSet(line.slots)
+    m.stations = pyo.RangeSet(line.stations)
+    m.colors = pyo.RangeSet(0, line.colors - 1)
+    m.X = pyo.Var(m.types, m.slots, domain=pyo.Binary, doc="1 if a job of type t takes slot s")
+
+    @m.Constraint(m.slots, doc=r"\sum_t X_{ts} = 1")
+    def one_job(m: Model, s: int) -> Row:
+        return sum(m.X[t, s] for t in m.types) == 1
+
+    @m.Constraint(m.types, doc=r"\sum_s X_{ts} \le n_t")
+    def demand(m: Model, t: int) -> Row:
+        return sum(m.X[t, s] for s in m.slots) <= len(line.types[t - 1])
+
+    _add_stations(m, d, line)
+    setups = _add_paint(m, line)
+    _add_body_rules(m, line)
+
+    @m.Objective(doc=r"\min \sum_{a,b,s} C_{ab} W_{abs} + c \sum_{a,s} P_{as} + \sum_{s,j} \theta_j U_{sj}")
+    def cost(m: Model) -> Row:
+        return setups + sum(d.theta[j] * m.U[s, j] for s in m.slots for j in m.stations)
+
+    return m
+
+
+def _add_stations(m: Model, d: Cycles, line: Line) -> None:
+    times = {t: d.p[jobs[0] + 1] for t, jobs in enumerate(line.types, 1)}
+    longest = {j: max(each[j] for each in times.values()) for j in m.stations}
+    m.Z = pyo.Var(m.slots, m.stations, bounds=lambda m, s, j: (0, d.most_lag[j]), doc="lag")
+    m.U = pyo.Var(m.slots, m.stations, bounds=lambda m, s, j: (0, d.most_lag[j] + longest[j]), doc="utility work")
+
+    def finish(s: int, j: int) -> Row:
+        return m.Z[s, j] + sum(times[t][j] * m.X[t, s] for t in m.types) - m.U[s, j]
+
+    @m.Constraint(m.slots, m.stations, doc=r"Z_{sj} + \sum_t p_{tj} X_{ts} - U_{sj} \le L_j")
+    def finish_window(m: Model, s: int, j: int) -> Row:
+        return finish(s, j) <= d.L[j]
+
+    @m.Constraint(m.slots, m.stations, doc=r"Z_{s+1,j} \ge Z_{sj} + \sum_t p_{tj} X_{ts} - U_{sj} - 1")
+    def start_free(m: Model, s: int, j: int) -> Row:
+        return m.Z[s, j] >= (finish(s - 1, j) - 1 if s > 1 else d.least_lag_after[0][j])
+
+    @m.Constraint(m.slots, m.stations, doc=r"Z_{s+1,j} \ge \sum_t \underline{z}_{tj} X_{ts}")
+    def forced_lag(m: Model, s: int, j: int) -> Row:
+        if s == 1:
+            return pyo.Constraint.Skip
+        return m.Z[s, j] >= sum(d.least_lag_after[jobs[0] + 1][j] * m.X[t, s - 1] for t, jobs in enumerate(line.types, 1))
+
+
+def _add_paint(m: Model, line: Line) -> Row:
+    """Returns the cost of color changes and purges."""
+    of_color = {c: [t for t in m.types if line.color[line.types[t - 1][0]] == c] for c in m.colors}
+    m.later = pyo.Set(initialize=range(2, line.slots + 1))
+    m.purgeable = pyo.Set(initialize=[c for c in m.colors if line.can_purge[c]])
+    m.W = pyo.Var(m.colors, m.colors, m.later, bounds=(0, 1), doc="1 if slot s has color b after color a")
+    m.P = pyo.Var(m.purgeable, m.slots, domain=pyo.Binary, doc="1 if color a is purged before slot s")
+
+    def painted(c: int, s: int) -> Row:
+        if s < 1:
+            return int(c == line.start_color and s > -line.start_run)
+        return sum(m.X[t, s] for t in of_color[c])
+
+    @m.Constraint(m.colors, m.later, doc=r"\sum_b W_{abs} = \sum_{t \in a} X_{t,s-1}")
+    def change_from(m: Model, a: int, s: int) -> Row:
+        return sum(m.W[a, b, s] for b in m.colors) == painted(a, s - 1)
+
+    @m.Constraint(m.colors, m.later, doc=r"\sum_a W_{abs} = \sum_{t \in b} X_{ts}")
+    def change_to(m: Model, b: int, s: int) -> Row:
+        return sum(m.W[a, b, s] for a in m.colors) == painted(b, s)
+
+    @m.Constraint(m.colors, doc=r"\sum_{t \in b} X_{t1} + \sum_{a \ne b, s} W_{abs} \ge 1")
+    def color_entered(m: Model, b: int) -> Row:
+        if line.color_count[b] <= line.jobs - line.slots:
+            return pyo.Constraint.Skip  # the whole color may wait
+        return painted(b, 1) + sum(m.W[a, b, s] for a in m.colors if a != b for s in m.later) >= 1
+
+    @m.Constraint(
+        m.purgeable, m.slots, doc=r"\sum_{r=s-R}^{s} \sum_{t \in a} X_{tr} \le R + \sum_{r=s-R+1}^{s} P_{ar}"
+    )
+    def run_length(m: Model, a: int, s: int) -> Row:
+        first = s - line.max_run
+        if first <= -line.start_run:
+            return pyo.Constraint.Skip
+        purges = sum(m.P[a, r] for r in range(max(first + 1, 1), s + 1))
+        return sum(painted(a, r) for r in range(first, s + 1)) <= line.max_run + purges
+
+    return (
+        sum(float(line.setup[-1, c]) * painted(c, 1) for c in m.colors)
+        + sum(float(line.setup[a, b]) * m.W[a, b, s] for a, b, s in m.W if a != b)
+        + sum(line.purge * purge for purge in m.P.values())
+    )
+
+
+def _add_body_rules(m: Model, line: Line) -> None:
+    @m.Constraint(range(len(line.rules)), m.slots, doc=r"\sum_{r=s-n+1}^{s} \sum_{t \in \text{body}} X_{tr} \le h")
+    def body_rule(m: Model, rule: int, s: int) -> Row:
+        types = [t for t in m.types if line.ruled[line.types[t - 1][0], rule]]
+        if not types:
+            return pyo.Constraint.Skip
+        window = range(max(1, s + 1 - int(line.in_every[rule])), s + 1)
+        # `previous` may overfill a window on its own; that only bars new jobs from it.
+        return sum(m.X[t, r] for t in types for r in window) <= max(0, int(line.allowance[rule, s - 1]))
+
+
+def _rows(line: Line) -> int:
+    """The model's terms, as about the number of tour rows that take as long to build."""
+    spans = line.max_run * int(line.can_purge.any()) + int(line.in_every.clip(max=line.slots).sum())
+    return line.slots * (len(line.types) * (3 * line.stations + 4 + spans) + 4 * line.colors**2) // 10
+
+
+def _set_start(m: Model, line: Line, order: Sequence[int], setup_before: Sequence[bool]) -> None:
+    for t, s in m.X:
+        m.X[t, s].value = int(order[s - 1] in line.types[t - 1])
+    colors = [line.start_color, *line.color[list(order)]]
+    for c, s in m.P:
+        m.P[c, s].value = int(setup_before[s - 1] and colors[s - 1] == colors[s] == c)
+
+
+def _read_order(m: Model, line: Line, value: Callable[[Any], float]) -> list[int]:
+    types = [t - 1 for s in m.slots for t in m.types if value(m.X[t, s]) > 0.5]
+    if len(types) != line.slots or any(types.count(t) > len(jobs) for t, jobs in enumerate(line.types)):
+        raise ProofError("the solver's assignment is not a sequence")
+    return line.jobs_of(types)
+
+
+FORMULATION = Formulation("slots", build, _rows, _set_start, _read_order)
+run = FORMULATION.run
