@@ -125,7 +125,9 @@ class Partial:
         if not self.line.rules:
             return True
         full = [self.line.full_rules(self.order + [self.line.types[t][0] for t in b.types]) for b in batches]
-        allowed: Bools = np.logical_not((self.ruled[types] & np.array(full).reshape(-1, len(self.line.rules))[group]).any(axis=1))
+        allowed: Bools = np.logical_not(
+            (self.ruled[types] & np.array(full).reshape(-1, len(self.line.rules))[group]).any(axis=1)
+        )
         return allowed
 
     def finish_in_haste(self) -> list[int] | None:

@@ -66,9 +66,7 @@ def _sequence(line: Line, search: Search, rule: str, size: int) -> Answer:
     return Answer(None)
 
 
-def _choices(
-    partial: Partial, search: Search, rule: str, size: int
-) -> Iterator[tuple[int, dict[int, float], Batch]]:
+def _choices(partial: Partial, search: Search, rule: str, size: int) -> Iterator[tuple[int, dict[int, float], Batch]]:
     """Place batch after batch, yielding each one's color, the scores of the colors tried, and the batch."""
     line = partial.line
     rotation = _fixed_order(line, rule, search.seed)

@@ -51,12 +51,12 @@ def run(
         search.announce("dp cannot index this many different jobs; anneal is the method for them.")
         bound = quick_bound(line)
         stopped_by: StoppedBy = "memory_limit" if not start or cheaper(bound, start.cost) else "finished"
-        return Answer(start and start.order, bound, search.stop_reason() or stopped_by, restricted=restricted)
+        return Answer(start.order if start else None, bound, search.stop_reason() or stopped_by, restricted=restricted)
 
     layers = Layers(line, lay_out(line, size, most_setups), search, budget)
     best = None if restricted else cheapest(instance, given_orders(instance, search))
     best, bound, stopped_by, details = _search(instance, layers, best)
-    return Answer(best and best.order, bound, stopped_by, details, restricted)
+    return Answer(best.order if best else None, bound, stopped_by, details, restricted)
 
 
 def _default_gb() -> float:
@@ -86,7 +86,7 @@ def _search(
         if not cheaper(bound, cost):
             stopped_by = None
             break
-        search.report(instance, best and best.order, bound)
+        search.report(instance, best.order if best else None, bound)
         if found.stopped_by != "finished":
             stopped_by = found.stopped_by
             break
@@ -97,13 +97,13 @@ def _strengthen(layers: Layers, width: float, to_beat: float) -> float:
     """Give the problem a priced bound in proportion to the pass ahead, and return that bound."""
     problem = layers.problem
     effort = ARCS_PER_LABEL * min(width, 2**20)
-    types = len(problem.count)
+    types = len(problem.jobs)
     # The graph takes 8 bytes an arc, and the table twice 8 bytes for each slot and node.
     affordable = layers.memory / 3 / (8 + (16 * problem.slots + label_bytes(problem)) / types)
     in_time = layers.search.remaining() * 2e7 / problem.slots
     depth = depth_within(problem, min(max(effort, types**3), affordable, in_time))
     if depth <= problem.depth:
         return 0.0
-    steps = min(max(int(20 * effort / types ** (depth + 1)), 20), 150)
+    steps = min(max(int(min(20 * effort, 6e7) / types ** (depth + 1)), 4), 150)
     layers.problem, bound = priced(problem, layers.line, depth, steps, to_beat, layers.search.share(0.3))
     return bound

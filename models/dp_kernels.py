@@ -7,7 +7,7 @@ type: it needs no hash table, and threads can share it out by ranges of keys.
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from paceline.arrays import Array, Bools, Floats, Ints
 from paceline.compiling import kernel, step
 
 NO_KEY = 2**63 - 1
+ZERO = cast(int, np.int64(0))  # for a plain 0, numba would compile each callee a second time
 
 LABEL = np.dtype(
     [
@@ -42,7 +43,7 @@ class Problem(NamedTuple):
     slots: int
     spare: int  # jobs that will be left waiting
     # Job types. `gain` is time minus cycle, and `room` is window minus cycle.
-    count: Ints
+    jobs: Ints  # of each type
     shift: Ints
     field: Ints
     color: Ints
@@ -136,7 +137,7 @@ def _place(p: Problem, old: Layer, parent: int, t: int, slot: int, new: Layer, a
     after["key"] = before["key"] + (1 << p.shift[t])
     after["cost"] = before["cost"] + cost
     after["parent"], after["type"], after["color"], after["run"] = parent, t, p.color[t], run
-    after["recent"] = np.uint32(before["recent"] * len(p.count) + t) % np.uint32(p.to_go.shape[1])
+    after["recent"] = np.uint32(before["recent"] * len(p.jobs) + t) % np.uint32(p.to_go.shape[1])
     after["setups"] = before["setups"] + _is_setup(p, before["color"], before["run"], p.color[t], slot)
     return load
 
@@ -187,9 +188,9 @@ def _take_stock(p: Problem, s: Scratch, key: int) -> tuple[int, float]:
     """List the types that a key leaves. Returns how many may come next, and the prices of what is left."""
     for c in range(len(s.color_left)):
         s.color_left[c] = 0
-    types, prices = np.int64(0), 0.0
-    for t in range(len(p.count)):
-        s.left[t] = left = p.count[t] - (key >> p.shift[t] & p.field[t])
+    types, prices = ZERO, 0.0
+    for t in range(len(p.jobs)):
+        s.left[t] = left = p.jobs[t] - (key >> p.shift[t] & p.field[t])
         s.open_types[types] = t
         types += left > 0
         s.color_left[p.color[t]] += left
@@ -203,7 +204,7 @@ def _take_stock(p: Problem, s: Scratch, key: int) -> tuple[int, float]:
 def _count_work(p: Problem, s: Scratch) -> None:
     for j in range(len(p.price)):
         heavy, gain = 0, 0.0
-        for t in range(len(p.count)):
+        for t in range(len(p.jobs)):
             heavy += s.left[t] * p.heavy[t, j]
             gain += s.left[t] * p.gain[t, j]
         s.heavy_left[j], s.gain_left[j] = heavy, gain
@@ -264,7 +265,10 @@ def _may_follow(p: Problem, layer: Layer, at: int, t: int, slot: int) -> bool:
             if used >= p.allowance[r, slot]:
                 return False
     label = layer.labels[at]
-    return p.max_setups < 0 or label["setups"] + _is_setup(p, label["color"], label["run"], p.color[t], slot) <= p.max_setups
+    return (
+        p.max_setups < 0
+        or label["setups"] + _is_setup(p, label["color"], label["run"], p.color[t], slot) <= p.max_setups
+    )
 
 
 @step
@@ -342,7 +346,16 @@ def _first_from(old: Layer, key: int) -> int:
 
 @kernel
 def extend(
-    p: Problem, s: Scratch, old: Layer, new: Layer, filled: int, low: int, high: int, cutoff: float, slack: float, stop: Bools
+    p: Problem,
+    s: Scratch,
+    old: Layer,
+    new: Layer,
+    filled: int,
+    low: int,
+    high: int,
+    cutoff: float,
+    slack: float,
+    stop: Bools,
 ) -> tuple[int, int]:
     """Build in `new` the labels with `filled` slots and keys in low..high-1.
 
@@ -351,17 +364,17 @@ def extend(
     """
     if filled == 0:
         return _keep_promising(p, s, new, filled, filled + 1, filled, cutoff), high
-    for t in range(len(p.count)):
+    for t in range(len(p.jobs)):
         _advance(p, s, old, t, _first_from(old, low - (1 << p.shift[t])), high)
-    size = np.int64(0)
+    size = ZERO
     while True:
         key = NO_KEY
-        for t in range(len(p.count)):
+        for t in range(len(p.jobs)):
             key = min(key, s.head[t])
         if key == NO_KEY:
             return size, high
         end = size
-        for t in range(len(p.count)):
+        for t in range(len(p.jobs)):
             while s.head[t] == key:
                 if end == len(new.moves) or stop[0]:
                     return size, key

@@ -90,13 +90,15 @@ class Layers:
 
     def _build(self, layer: Layer, filled: int, low: int, high: int) -> list[Layer]:
         """The next layer's labels with keys in low..high-1."""
-        blocks, capacity = [], min(BLOCK, len(layer.moves) * len(self.problem.count))
+        blocks, capacity = [], min(BLOCK, len(layer.moves) * len(self.problem.jobs))
         while low < high and not self._stop[0]:
             block, space = empty_layer(self.problem, capacity), scratch(self.problem, capacity)
-            size, resume = extend(self.problem, space, layer, block, filled, low, high, self._cutoff, self._slack, self._stop)
+            size, resume = extend(
+                self.problem, space, layer, block, filled, low, high, self._cutoff, self._slack, self._stop
+            )
             capacity *= 2 if resume == low else 1  # one key's labels overflowed the block
             low = resume
-            blocks.append(Layer(*(part[:size].copy() for part in block)))
+            blocks.append(Layer._make(part[:size].copy() for part in block))
             self._sizes.append(size)
             if 1.25 * sum(self._sizes) > self._room:
                 self._stop[0] = True
@@ -106,7 +108,7 @@ class Layers:
 def _even_ranges(problem: Problem, layer: Layer, parts: int) -> list[int]:
     """Edges that cut the next layer's keys into about equal ranges, from a sample of the moves."""
     sample = slice(None, None, max(1, len(layer.moves) // (16 * parts)))
-    has_move = (layer.moves[sample, None] >> np.arange(len(problem.count)) & 1).astype(np.bool_)
+    has_move = (layer.moves[sample, None] >> np.arange(len(problem.jobs)) & 1).astype(np.bool_)
     keys = np.sort((layer.labels["key"][sample, None] + (1 << problem.shift))[has_move])
     return [0, *np.unique(keys[:: max(1, len(keys) // parts)][1:]).tolist(), NO_KEY]
 
@@ -130,7 +132,7 @@ def _narrowed(layer: Layer, width: int) -> tuple[Layer, float]:
     estimates = layer.labels["estimate"]
     ranked = np.argpartition(estimates, width)
     kept = np.sort(ranked[:width])
-    return Layer(*(part[kept] for part in layer)), float(estimates[ranked[width]])
+    return Layer._make(part[kept] for part in layer), float(estimates[ranked[width]])
 
 
 def _best_types(last: Layer, trail: list[tuple[Array, Array]]) -> list[int]:

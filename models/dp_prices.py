@@ -18,6 +18,8 @@ from paceline.search import Search
 
 from .dp_kernels import Problem
 
+DEEPEST = 6  # lags seldom outlast this many jobs, so a longer memory adds only time
+
 
 class Graph(NamedTuple):
     """A node is the last `depth` types, as a number in base `types` with the newest digit lowest."""
@@ -29,15 +31,15 @@ class Graph(NamedTuple):
 
 def depth_within(problem: Problem, arcs: float) -> int:
     """The longest memory whose graph has at most this many arcs; 0 where none is of use."""
-    types, depth = len(problem.count), 1
-    while types ** (depth + 2) <= arcs and depth < min(problem.slots - 1, 12):
+    types, depth = len(problem.jobs), 1
+    while types ** (depth + 2) <= arcs and depth < min(problem.slots - 1, DEEPEST):
         depth += 1
     # In a pool the counts are only upper limits, which these prices do not express.
     return depth if depth > 1 and not problem.spare else 0
 
 
 def _graph(p: Problem, line: Line, depth: int) -> Graph:
-    types = len(p.count)
+    types = len(p.jobs)
     digits = np.indices((types,) * depth).reshape(depth, -1)
     opening, step = np.zeros(types**depth), np.zeros((types, types**depth))
     for j, start in enumerate(line.start_lag[line.costly]):
@@ -48,7 +50,7 @@ def _graph(p: Problem, line: Line, depth: int) -> Graph:
             lag, opening_lag = (np.minimum(each + gain, p.room[j]).clip(min=0) for each in (lag, opening_lag))
         for gain in np.unique(p.gain[:, j]):
             overrun = p.price[j] * np.maximum(lag + gain - p.room[j], 0)
-            for t in np.flatnonzero(p.gain[:, j] == gain):
+            for t in np.flatnonzero(p.gain[:, j] == gain).tolist():
                 step[t] += overrun
     colors = p.color[digits]
     opening += p.setup[line.start_color, colors[0]] + p.setup[colors[:-1], colors[1:]].sum(axis=0)
@@ -56,7 +58,7 @@ def _graph(p: Problem, line: Line, depth: int) -> Graph:
         step[t] += p.setup[colors[-1], p.color[t]]
         # Within its memory, even the relaxed problem uses no type more often than it exists.
         used = (digits == t).sum(axis=0)
-        step[t, used >= p.count[t]] = opening[used > p.count[t]] = np.inf
+        step[t, used >= p.jobs[t]] = opening[used > p.jobs[t]] = np.inf
     return Graph(digits, opening, step)
 
 
@@ -90,20 +92,20 @@ def _after(graph: Graph) -> Floats:
 
 def _earnings(p: Problem, prices: Floats) -> tuple[Floats, Floats]:
     """What a type earns as the first job, and after each other type. `prices` lists types, then colors."""
-    use, entry = prices[: len(p.count)], prices[len(p.count) :][p.color]
+    use, entry = prices[: len(p.jobs)], prices[len(p.jobs) :][p.color]
     return use + entry, use + entry * (p.color[:, None] != p.color)
 
 
 def _relaxed_optimum(p: Problem, graph: Graph, prices: Floats, to_go: Floats) -> tuple[float, Floats]:
     """The bound that these prices give, and how far the relaxed optimum falls short of each requirement."""
-    types, colors = len(p.count), len(p.entry)
+    types, colors = len(p.jobs), len(p.entry)
     opening, earned = _earnings(p, prices)
     _fill(graph.step, earned, to_go, _after(graph))
     for _ in graph.digits[1:]:
         opening = (opening.reshape(-1, types, 1) + earned).ravel()
     totals = graph.opening - opening + to_go[-1]
     node = int(totals.argmin())
-    required = np.concatenate([p.count, np.ones(colors)])
+    required = np.concatenate([p.jobs, np.ones(colors)])
     bound = float(totals[node] + prices @ required)
     path = graph.digits[:, node].tolist()
     stems = len(totals) // types
@@ -113,12 +115,14 @@ def _relaxed_optimum(p: Problem, graph: Graph, prices: Floats, to_go: Floats) ->
         node = first + path[-1]
     painted = p.color[path]
     entered = painted[np.diff(painted, prepend=-1) != 0]
-    return bound, required - np.concatenate([np.bincount(path, minlength=types), np.bincount(entered, minlength=colors)])
+    return bound, required - np.concatenate(
+        [np.bincount(path, minlength=types), np.bincount(entered, minlength=colors)]
+    )
 
 
 def priced(p: Problem, line: Line, depth: int, steps: int, to_beat: float, search: Search) -> tuple[Problem, float]:
     """The problem with a priced bound of this depth, starting from its present prices, and that bound's value."""
-    types = len(p.count)
+    types = len(p.jobs)
     graph = _graph(p, line, depth)
     to_go = np.zeros((p.slots - depth + 1, types**depth))
     prices = best_prices = np.concatenate([p.type_price, p.color_price])
@@ -136,7 +140,7 @@ def priced(p: Problem, line: Line, depth: int, steps: int, to_beat: float, searc
         # A running mean of the subgradients damps their zigzag.
         direction += max(0.3, 1 / (number + 1)) * (shortfall - direction)
         allowed = np.where((np.arange(len(prices)) >= types) & (prices <= 0), direction.clip(min=0), direction)
-        prices = prices + stride * (to_beat - best) * allowed / max(allowed @ allowed, 0.3)
+        prices = prices + stride * (to_beat - best) * allowed / max(float(allowed @ allowed), 0.3)
         prices[types:] = prices[types:].clip(min=0)
     first_earns, earned = _earnings(p, best_prices)
     if prices is not best_prices:

@@ -40,7 +40,7 @@ def lay_out(line: Line, batch: int = 0, max_setups: int = -1) -> Problem:
     return Problem(
         slots=line.slots,
         spare=line.jobs - line.slots,
-        count=count,
+        jobs=count,
         shift=np.cumsum(bits) - bits,
         field=2**bits - 1,
         color=line.color[first],
@@ -99,7 +99,9 @@ def _station_tables(line: Line, room: Ints, light: Ints, heavy: Ints, heavies: i
     table = np.full((stations, line.slots, heavies + 1, cells), np.inf)
     table[:, 0, 0] = 0.0
     for left in range(1, line.slots):
-        after_light, after_heavy = (np.take_along_axis(table[:, left - 1], following[k], axis=2) + overrun[k] for k in (0, 1))
+        after_light, after_heavy = (
+            np.take_along_axis(table[:, left - 1], following[k], axis=2) + overrun[k] for k in (0, 1)
+        )
         np.minimum(after_light[:, 1:], after_heavy[:, :-1], out=after_light[:, 1:])
         table[:, left] = after_light
     return 1.0 / width, table
@@ -129,14 +131,14 @@ def root(problem: Problem, line: Line) -> Layer:
 
 
 def scratch(problem: Problem, size: int) -> Scratch:
-    types, colors, stations = len(problem.count), len(problem.entry), len(problem.price)
+    types, colors, stations = len(problem.jobs), len(problem.entry), len(problem.price)
     return Scratch(
         cursor=np.empty(types, dtype=np.int64),
         head=np.empty(types, dtype=np.int64),
         left=np.empty(types, dtype=np.int64),
         open_types=np.empty(types + 1, dtype=np.uint32),
         color_left=np.empty(colors, dtype=np.int64),
-        color_total=np.bincount(problem.color, problem.count).astype(np.int64),
+        color_total=np.bincount(problem.color, problem.jobs).astype(np.int64),
         heavy_left=np.empty(stations, dtype=np.int64),
         gain_left=np.empty(stations),
         level_cost=np.empty(len(problem.level_gain)),

@@ -1,4 +1,4 @@
-"""The one file that talks to HiGHS: Pyomo models, and linear programs given as arrays."""
+"""The one file that talks to HiGHS."""
 
 from __future__ import annotations
 
@@ -9,10 +9,8 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import highspy
-import numpy as np
 
 from paceline import checks
-from paceline.arrays import Floats, Ints
 from paceline.errors import ProofError
 from paceline.search import Search, interruptible
 
@@ -97,7 +95,9 @@ def _watch(
     if on_bound:
         highs.cbMipInterrupt.subscribe(guarded(lambda event: on_bound(event.data_out.mip_dual_bound)))
     if on_solution:
-        highs.cbMipImprovingSolution.subscribe(guarded(lambda event: on_solution(_values(event.data_out.mip_solution, columns))))
+        highs.cbMipImprovingSolution.subscribe(
+            guarded(lambda event: on_solution(_values(event.data_out.mip_solution, columns)))
+        )
     return failures
 
 
@@ -125,25 +125,3 @@ def _outcome(highs: Any, model: Any, columns: Mapping[int, int], seconds: float)
     bound = info.mip_dual_bound if is_mip else objective if optimal else None
     bound = bound if bound is not None and math.isfinite(bound) else None
     return Outcome("optimal" if optimal else "stopped", objective, bound, max(info.mip_node_count, 0), seconds)
-
-
-def row_prices(cost: Floats, entries: tuple[Ints, Ints, Floats], low: Floats, high: Floats, search: Search) -> Floats | None:
-    """The dual values of min cost.x over x >= 0 and low <= Ax <= high, with A given as (row, column, value).
-
-    Returns None if the search ends first. Pyomo is not involved, so this may run beside other work.
-    """
-    rows, columns, values = entries
-    by_column = np.argsort(columns, kind="stable")
-    lp = highspy.HighsLp()
-    lp.num_col_, lp.num_row_ = len(cost), len(low)
-    lp.col_cost_, lp.col_lower_, lp.col_upper_ = cost, np.zeros(len(cost)), np.full(len(cost), np.inf)
-    lp.row_lower_, lp.row_upper_ = low, high
-    lp.a_matrix_.start_ = np.searchsorted(columns[by_column], np.arange(len(cost) + 1))
-    lp.a_matrix_.index_, lp.a_matrix_.value_ = rows[by_column], values[by_column]
-    highs = highspy.Highs()
-    _set_options(highs, {}, search)
-    _watch(highs, search, {})
-    highs.passModel(lp)
-    highs.run()
-    solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
-    return np.array(highs.getSolution().row_dual) if solved else None

@@ -39,7 +39,10 @@ class Mathematics:
 
 def mathematics(model: Any) -> Mathematics:
     """Each active family beside its formula, which is the component's `doc`."""
-    parts = [*model.component_objects(pyo.Objective, active=True), *model.component_objects(pyo.Constraint, active=True)]
+    parts = [
+        *model.component_objects(pyo.Objective, active=True),
+        *model.component_objects(pyo.Constraint, active=True),
+    ]
     return Mathematics(tuple(Family(part.name, part.doc or "", len(part)) for part in parts if len(part)))
 
 
@@ -54,7 +57,9 @@ def model_size(model: Any) -> ModelSize:
     """The variables and active constraints of a model as built."""
     variables = list(model.component_data_objects(pyo.Var))
     binaries = sum(variable.is_binary() for variable in variables)
-    return ModelSize(binaries, len(variables) - binaries, sum(1 for _ in model.component_data_objects(pyo.Constraint, active=True)))
+    return ModelSize(
+        binaries, len(variables) - binaries, sum(1 for _ in model.component_data_objects(pyo.Constraint, active=True))
+    )
 
 
 def tours(model: Any) -> list[list[int]]:

@@ -65,7 +65,7 @@ class Formulation:
         start = warm_start(instance, search)
         start = start and polished(start, search.share(0.1))
         if search.stop_reason() or search.remaining() < SECONDS_PER_ROW * self.rows(line):
-            return Answer(start and start.order, stopped_by=search.stop_reason() or "time_limit")
+            return Answer(start.order if start else None, stopped_by=search.stop_reason() or "time_limit")
         solving = _Solving(self, instance, search, solver, start)
         return solving.relaxation() if relax else solving.proof()
 
@@ -73,7 +73,9 @@ class Formulation:
 class _Solving:
     """One model on its way to an answer. `best` is the cheapest sequence known, as `evaluate` scores it."""
 
-    def __init__(self, formulation: Formulation, instance: Instance, search: Search, solver: str, start: Schedule | None) -> None:
+    def __init__(
+        self, formulation: Formulation, instance: Instance, search: Search, solver: str, start: Schedule | None
+    ) -> None:
         self.formulation, self.instance, self.search, self.solver = formulation, instance, search, solver
         self.line, self.best = line_of(instance), start
         self.model = formulation.build(instance)
@@ -101,7 +103,7 @@ class _Solving:
                 stopped = False
                 break
         stopped_by = (self.search.stop_reason() or "time_limit") if stopped else "finished"
-        return Answer(self.best and self.best.order, bound, stopped_by, {"nodes": nodes})
+        return Answer(self.best.order if self.best else None, bound, stopped_by, {"nodes": nodes})
 
     def relaxation(self) -> Answer:
         self._rescale(fix_dear=False)
@@ -109,7 +111,7 @@ class _Solving:
         outcome = self._solve({}, warm=False)
         if outcome.status == "infeasible":
             return self._infeasible()
-        order = self.best and self.best.order
+        order = self.best.order if self.best else None
         if outcome.bound is None:
             return Answer(order, stopped_by=self.search.stop_reason() or "time_limit")
         bound = self._not_above_best(max(outcome.bound, 0.0))
@@ -146,8 +148,8 @@ class _Solving:
 
     def _on_solution(self, value: highs.Value) -> Schedule:
         found = score(self.instance, self.formulation.read_order(self.model, self.line, value))
-        self.best = cheapest(self.instance, [self.best and self.best.order, found.order])
-        self.search.report(self.instance, self.best and self.best.order, self.shown_bound)
+        self.best = cheapest(self.instance, [self.best, found.order])
+        self.search.report(self.instance, self.best.order if self.best else None, self.shown_bound)
         return found
 
     def _on_bound(self, scaled: float) -> None:
@@ -191,7 +193,9 @@ class _Solving:
 
     def _infeasible(self) -> Answer:
         if self.best:
-            raise ProofError(f"{self.instance.name}: {self.solver} called {self.formulation.name} infeasible, but a sequence exists")
+            raise ProofError(
+                f"{self.instance.name}: {self.solver} called {self.formulation.name} infeasible, but a sequence exists"
+            )
         return Answer(None, math.inf)
 
 

@@ -120,7 +120,9 @@ def _add_colors(m: Model, d: Cycles, line: Line) -> None:
         purges = sum(m.P[i] for i in m.purgeable if d.color[i] == c)
         return entries(c) + purges >= int(batches_needed(line, line.color_count)[c])
 
-    @m.Constraint(range(line.colors), doc=r"\sum_{l \notin K, i \in K} Y_{li} \ge 1 \quad \text{for each color's jobs } K")
+    @m.Constraint(
+        range(line.colors), doc=r"\sum_{l \notin K, i \in K} Y_{li} \ge 1 \quad \text{for each color's jobs } K"
+    )
     def color_entered(m: Model, c: int) -> Row:
         return entries(c) >= 1
 

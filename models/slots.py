@@ -69,7 +69,9 @@ def _add_stations(m: Model, d: Cycles, line: Line) -> None:
     def forced_lag(m: Model, s: int, j: int) -> Row:
         if s == 1:
             return pyo.Constraint.Skip
-        return m.Z[s, j] >= sum(d.least_lag_after[jobs[0] + 1][j] * m.X[t, s - 1] for t, jobs in enumerate(line.types, 1))
+        return m.Z[s, j] >= sum(
+            d.least_lag_after[jobs[0] + 1][j] * m.X[t, s - 1] for t, jobs in enumerate(line.types, 1)
+        )
 
 
 def _add_paint(m: Model, line: Line) -> Row:
@@ -99,9 +101,7 @@ def _add_paint(m: Model, line: Line) -> Row:
             return pyo.Constraint.Skip  # the whole color may wait
         return painted(b, 1) + sum(m.W[a, b, s] for a in m.colors if a != b for s in m.later) >= 1
 
-    @m.Constraint(
-        m.purgeable, m.slots, doc=r"\sum_{r=s-R}^{s} \sum_{t \in a} X_{tr} \le R + \sum_{r=s-R+1}^{s} P_{ar}"
-    )
+    @m.Constraint(m.purgeable, m.slots, doc=r"\sum_{r=s-R}^{s} \sum_{t \in a} X_{tr} \le R + \sum_{r=s-R+1}^{s} P_{ar}")
     def run_length(m: Model, a: int, s: int) -> Row:
         first = s - line.max_run
         if first <= -line.start_run:

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from .instance import Instance
     from .parts import BodyRule, Job, Station
     from .reports.pages import report
+    from .reports.paper import paper
     from .reports.plots_campaign import plot_gap_by_size, plot_profile
     from .reports.plots_line import plot_movement, plot_sequence, plot_utility
     from .reports.plots_tour import plot_tour
@@ -24,7 +25,6 @@ if TYPE_CHECKING:
     from .studies.compare import compare
     from .studies.generate import generate
     from .studies.hunt import hunt
-    from .studies.paper import paper
     from .studies.sweep import sweep
     from .studies.validate import assert_within, validate
 
@@ -87,7 +87,7 @@ _HOMES = {
     "studies.compare": "compare",
     "studies.generate": "generate",
     "studies.hunt": "hunt",
-    "studies.paper": "paper",
+    "reports.paper": "paper",
     "studies.sweep": "sweep",
     "studies.validate": "assert_within validate",
 }

@@ -11,6 +11,7 @@ import numpy as np
 from .arrays import Array, Floats, Ints
 from .instance import Instance, line_of
 from .line import Line
+from .methods import load
 from .parts import BodyRule
 
 __all__ = ["Bounds", "lower_bounds"]
@@ -22,7 +23,7 @@ QUICK = 10_000_000
 
 @dataclass(frozen=True)
 class Bounds:
-    """Proved lower bounds, as costs. `total` adds `setups` and each station's better bound.
+    """Proved lower bounds, as costs. `total` adds `setups` and each station's better bound, or is `coupled`.
 
     `one_station` is the least utility cost of a station on its own. It is exact where jobs take two different
     times there, a bound where they take more, and None where its table would be too large.
@@ -32,15 +33,21 @@ class Bounds:
     setups: float
     capacity: Mapping[str, float]
     one_station: Mapping[str, float | None]
+    coupled: float | None = None
 
 
-def lower_bounds(instance: Instance) -> Bounds:
-    """Bound the cost of every sequence by the setups needed, station capacity and one-station optima."""
+def lower_bounds(instance: Instance, *, time_limit: float | None = None) -> Bounds:
+    """Bound the cost of every sequence by the setups needed, station capacity and one-station optima.
+
+    With a `time_limit`, up to that many seconds also go to the bound that couples colors with stations.
+    """
+    coupled = None if time_limit is None else load("models.coupled:bound_within")(instance, time_limit)
     line = line_of(instance)
     names = [station.name for station in instance.stations]
     capacity, alone = _station_bounds(line, THOROUGH)
     return Bounds(
-        total=_total(line, THOROUGH),
+        total=max(_total(line, THOROUGH), coupled or 0.0),
+        coupled=coupled,
         setups=setup_bound(line),
         capacity=dict(zip(names, capacity.tolist(), strict=True)),
         one_station={n: None if np.isnan(cost) else float(cost) for n, cost in zip(names, alone, strict=True)},

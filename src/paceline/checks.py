@@ -13,10 +13,10 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uf
 
 
 def number(value: object, place: KeyPath | str, high: float, low: float = 0.0) -> float:
-    """`value` as a float in low..high. NaN fails both comparisons, so it is refused too."""
+    """`value` as a float in low..high. NaN is at most nothing, so it is refused too."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise InputError(f"must be a number, not {brief(value)}", place)
-    if not (value <= high and -value <= -low):
+    if not (value <= high and not value < low):
         raise InputError(f"must be a number from {low:g} to {high:g}, not {brief(value)}", place)
     return float(value) + 0.0  # turns -0.0 into 0.0
 

@@ -4,5 +4,5 @@ from importlib import import_module
 
 
 def notebook_html(thing: object) -> str:
-    html: str = import_module("paceline.reports.notebook").to_html(thing)
+    html: str = import_module("paceline.reports.pages").notebook_fragment(thing)
     return html

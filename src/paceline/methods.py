@@ -32,26 +32,39 @@ class MethodInfo:
 _MIP = ("solver", "relax")
 _POOL = ("body_rules", "slots")
 
-# fmt: off
-_BUILT_IN = {info.name: info for info in [
-    MethodInfo("auto", "auto:run", "auto", "proves where it can, otherwise anneals for the time limit"),
-    MethodInfo("mtz", "models.mtz:run", "exact", "the report's model, tightened", _MIP, _POOL),
-    MethodInfo("mtz-paper", "models.mtz_paper:run", "exact", "the report's model as printed", _MIP, _POOL),
-    MethodInfo("slots", "models.slots:run", "exact", "job types assigned to slots, with no big-M", _MIP),
-    MethodInfo("dp", "models.dp:run", "exact", "dynamic program, to about 30 jobs", ("memory", "batch", "max_setups")),
-    MethodInfo("enumerate", "models.enumeration:run", "exact", "tries every order, to about 10 jobs"),
-    MethodInfo("byalg", "heuristics.byalg:run", "heuristic", "the report's greedy with look-ahead, blind to color"),
-    MethodInfo("ebyalg", "heuristics.ebyalg:run", "heuristic", "BYALG in equal color batches", ("rule", "batch")),
-    MethodInfo("anneal", "heuristics.anneal:run", "heuristic", "local search from EBYALG's sequence", ("iterations", "bound")),
-    MethodInfo("random", "heuristics.random_order:run", "baseline", "a random order"),
-    MethodInfo("color-sort", "heuristics.color_sort:run", "baseline", "Burns and Daganzo: group by setup"),
-    MethodInfo("greedy", "heuristics.greedy:run", "baseline", "Thomopoulos: least immediate penalty"),
-    MethodInfo("goal-chasing", "heuristics.goal_chasing:run", "baseline", "Monden: level use of each option"),
-    MethodInfo("spacing", "heuristics.spacing:run", "baseline", "Coffman et al.: fewest spacing violations"),
-    MethodInfo("fixed-rate", "heuristics.fixed_rate:run", "baseline", "Wester and Kilbridge: work level with the clock"),
-    MethodInfo("min-reach", "heuristics.min_reach:run", "baseline", "Okamura and Yamashina: least reach downstream"),
-]}
-# fmt: on
+_BUILT_IN = {
+    info.name: info
+    for info in [
+        MethodInfo("auto", "auto:run", "auto", "proves where it can, otherwise anneals for the time limit"),
+        MethodInfo("mtz", "models.mtz:run", "exact", "the report's model, tightened", _MIP, _POOL),
+        MethodInfo("mtz-paper", "models.mtz_paper:run", "exact", "the report's model as printed", _MIP, _POOL),
+        MethodInfo("slots", "models.slots:run", "exact", "job types assigned to slots, with no big-M", _MIP),
+        MethodInfo(
+            "dp", "models.dp:run", "exact", "dynamic program, to about 30 jobs", ("memory", "batch", "max_setups")
+        ),
+        MethodInfo("enumerate", "models.enumeration:run", "exact", "tries every order, to about 10 jobs"),
+        MethodInfo("byalg", "heuristics.byalg:run", "heuristic", "the report's greedy with look-ahead, blind to color"),
+        MethodInfo("ebyalg", "heuristics.ebyalg:run", "heuristic", "BYALG in equal color batches", ("rule", "batch")),
+        MethodInfo(
+            "anneal",
+            "heuristics.anneal:run",
+            "heuristic",
+            "local search from EBYALG's sequence",
+            ("iterations", "bound"),
+        ),
+        MethodInfo("random", "heuristics.random_order:run", "baseline", "a random order"),
+        MethodInfo("color-sort", "heuristics.color_sort:run", "baseline", "Burns and Daganzo: group by setup"),
+        MethodInfo("greedy", "heuristics.greedy:run", "baseline", "Thomopoulos: least immediate penalty"),
+        MethodInfo("goal-chasing", "heuristics.goal_chasing:run", "baseline", "Monden: level use of each option"),
+        MethodInfo("spacing", "heuristics.spacing:run", "baseline", "Coffman et al.: fewest spacing violations"),
+        MethodInfo(
+            "fixed-rate", "heuristics.fixed_rate:run", "baseline", "Wester and Kilbridge: work level with the clock"
+        ),
+        MethodInfo(
+            "min-reach", "heuristics.min_reach:run", "baseline", "Okamura and Yamashina: least reach downstream"
+        ),
+    ]
+}
 
 
 def methods() -> tuple[MethodInfo, ...]:
@@ -83,10 +96,7 @@ class Method:
         return ",".join([name, *(f"{key}={_option_text(value)}" for key, value in self.options.items())])
 
     def refused_features(self, instance: Instance) -> list[str]:
-        present = {
-            "body_rules": bool(instance.body_rules),
-            "slots": instance.slots not in (None, len(instance.jobs)),
-        }
+        present = {"body_rules": bool(instance.body_rules), "slots": instance.slots not in (None, len(instance.jobs))}
         return [feature for feature in (self.info.refuses if self.info else ()) if present[feature]]
 
     def check_takes(self, instance: Instance) -> None:
@@ -95,11 +105,8 @@ class Method:
 
     def run(self, instance: Instance, search: Search) -> Answer:
         self.check_takes(instance)
-        answer: Answer
-        if self.info:
-            answer = load(self.info.target)(instance, search, **self.options)
-        else:
-            answer = load("plugins.calling:run")(instance, search, self)
+        target, options = (self.info.target, self.options) if self.info else ("plugins.calling:run", {"method": self})
+        answer: Answer = load(target)(instance, search, **options)
         return answer
 
 

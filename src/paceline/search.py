@@ -12,17 +12,18 @@ from dataclasses import dataclass, field, replace
 
 from .instance import Instance
 from .result import StoppedBy
-from .schedule import score
+from .schedule import Schedule, score
 
 _interrupt = threading.Event()
 
 
 @dataclass(frozen=True)
 class Progress:
-    """News from a running method: its best cost and bound so far, or a note to show once."""
+    """News from a running method: its best cost and bound so far or some other status, or a note to show once."""
 
     cost: float | None = None
     bound: float | None = None
+    status: str | None = None
     note: str | None = None
 
 
@@ -54,14 +55,16 @@ class Search:
     seed: int = 0
     start: Sequence[int] | None = None
     listener: Listener | None = None
+    ebyalg: Schedule | None = None  # where the caller has run it already
     threads: int = field(default_factory=cores)
     clock: Clock = field(default_factory=Clock)
+    cancel: threading.Event | None = None  # set by another thread that no longer needs this one's answer
 
     def remaining(self) -> float:
         return float("inf") if self.time_limit is None else max(0.0, self.time_limit - self.clock.read())
 
     def stop_reason(self) -> StoppedBy | None:
-        if interrupted():
+        if interrupted() or (self.cancel and self.cancel.is_set()):
             return "interrupt"
         return "time_limit" if self.remaining() == 0 else None
 

@@ -16,9 +16,9 @@ LADDER_JOBS = 300
 POLISH_JOBS = 30
 
 
-def cheapest(instance: Instance, orders: Iterable[Sequence[int] | None]) -> Schedule | None:
+def cheapest(instance: Instance, orders: Iterable[Schedule | Sequence[int] | None]) -> Schedule | None:
     """The cheapest of the orders that keep the body rules; the earliest wins a tie."""
-    schedules = (score(instance, order) for order in orders if order is not None)
+    schedules = (each if isinstance(each, Schedule) else score(instance, each) for each in orders if each is not None)
     return min((each for each in schedules if not each.broken_rules), key=lambda s: s.cost, default=None)
 
 
@@ -29,6 +29,8 @@ def given_orders(instance: Instance, search: Search) -> list[Sequence[int] | Non
 
 def ebyalg_start(instance: Instance, search: Search) -> Schedule | None:
     """EBYALG (BEST) at the best of a few batch sizes, its default among them."""
+    if search.ebyalg:
+        return search.ebyalg
     line = line_of(instance)
     sizes: list[int | str | None] = ["auto"]
     if line.jobs > LADDER_JOBS:
@@ -43,7 +45,7 @@ def ebyalg_start(instance: Instance, search: Search) -> Schedule | None:
 def warm_start(instance: Instance, search: Search) -> Schedule | None:
     """The best of the user's start, the file's order and EBYALG."""
     built = ebyalg_start(instance, search)
-    return cheapest(instance, [*given_orders(instance, search), built and built.order])
+    return cheapest(instance, [*given_orders(instance, search), built])
 
 
 def polished(schedule: Schedule, search: Search) -> Schedule:

@@ -5,7 +5,7 @@ TOLERANCE = 1e-9
 
 def cheaper(cost: float, other: float) -> bool:
     """Whether `cost` is below `other` by more than rounding."""
-    return cost < other - TOLERANCE * min(abs(cost), abs(other))
+    return bool(cost < other and other - cost > TOLERANCE * min(abs(cost), abs(other)))
 
 
 def same_cost(cost: float, other: float) -> bool:

@@ -1,0 +1,72 @@
+"""The command line: one file for each command. Heavy imports wait until a command runs."""
+
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+from typing import Annotated, Any
+
+import typer
+
+from .. import __version__
+from ..checks import printable
+from ..errors import InputError, InputNote, PacelineError
+from . import compare, convert, evaluate, export, generate, hunt, methods, paper, solve, sweep, validate
+from .exits import BAD_INPUT, FAILED, INTERRUPTED
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+for module in (solve, evaluate, compare, validate, hunt, sweep, paper, generate, convert, export, methods):
+    app.command(module.__name__.rpartition(".")[2])(module.command)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"paceline {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Order the cars on a paced assembly line for least paint setups plus utility work.
+
+    Try: paceline compare toy
+    """
+
+
+def _fail(kind: str, message: object, status: int) -> None:
+    print(f"{kind}: {printable(str(message))}", file=sys.stderr)
+    sys.exit(status)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show is no error
+    show_warning = warnings.showwarning
+
+    def show_note(message: Any, category: type[Warning], *rest: Any, **more: Any) -> None:
+        if issubclass(category, InputNote):
+            print(f"note: {printable(str(message))}", file=sys.stderr)
+        else:
+            show_warning(message, category, *rest, **more)
+
+    with warnings.catch_warnings(action="always", category=InputNote):
+        warnings.showwarning = show_note
+        try:
+            app(prog_name="paceline")
+        except InputError as error:
+            _fail("error", error, BAD_INPUT)
+        except PacelineError as error:
+            _fail("FAILED", error, FAILED)
+        except MemoryError:
+            _fail("FAILED", "out of memory", FAILED)
+        except KeyboardInterrupt:
+            sys.exit(INTERRUPTED)
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # the reader has what it wanted

@@ -70,7 +70,10 @@ def as_number(cell: object, decimal_mark: str | None) -> int | float:
     text = trimmed(str(cell))
     if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text) and text[-4] != decimal_mark:
         whole, part = text[:-4], text[-3:]
-        raise InputError(f"{text!r} could be {whole}{part} or a number between {whole} and {int(whole) + 1}; write {whole}{part} or {text}0")
+        raise InputError(
+            f"{text!r} could be {whole}{part} or a number between {whole} and "
+            f"{int(whole) + 1}; write {whole}{part} or {text}0"
+        )
     grouped = re.fullmatch(r"([1-9]\d{0,2}(?:([ \xa0\u202f'\u2019.,])\d{3})(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?", text)
     if grouped and not re.fullmatch(r"\d+[.,]\d+", text):
         text = f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}"

@@ -79,7 +79,9 @@ def parse_table(text: str, required: Sequence[str]) -> Table:
 
 def table_text(rows: Iterable[Sequence[object]], separator: str = ",") -> str:
     out = io.StringIO()
-    plain, quoting = (csv.writer(out, delimiter=separator, quoting=how) for how in (csv.QUOTE_MINIMAL, csv.QUOTE_NONNUMERIC))
+    plain, quoting = (
+        csv.writer(out, delimiter=separator, quoting=how) for how in (csv.QUOTE_MINIMAL, csv.QUOTE_NONNUMERIC)
+    )
     for row in rows:
         # Quotes keep leading spaces, and keep a cell whole in a spreadsheet set to another separator.
         risky = any(isinstance(cell, str) and (cell[:1] == " " or ";" in cell or "," in cell) for cell in row)

@@ -20,7 +20,12 @@ if TYPE_CHECKING:
 FORMAT = 1
 Document = dict[str, Any]
 
-_LIST_LIMITS = {"jobs": limits.JOBS, "previous": limits.JOBS, "stations": limits.STATIONS, "body_rules": limits.BODY_RULES}
+_LIST_LIMITS = {
+    "jobs": limits.JOBS,
+    "previous": limits.JOBS,
+    "stations": limits.STATIONS,
+    "body_rules": limits.BODY_RULES,
+}
 
 
 def check_format(number: object, place: KeyPath | str = ("format",), newest: int = FORMAT) -> None:

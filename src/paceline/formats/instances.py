@@ -84,12 +84,22 @@ def _read_orders(path: Path, line_path: Path, encoding: str | None) -> Instance:
 
 
 def read_many(
-    paths: Iterable[PathLike], *, line: PathLike | None = None, first: int | None = None, encoding: str | None = None
+    paths: Iterable[PathLike],
+    *,
+    line: PathLike | None = None,
+    first: int | None = None,
+    encoding: str | None = None,
+    skip: PathLike | None = None,
 ) -> list[Instance]:
     """Read each path, and every instance at any depth inside a folder that is not itself one."""
+    skipped = {Path(path).resolve() for path in (line, skip) if path}
     found = [each for path in paths for each in _inside(locate(path), tables=line is not None)]
     tables = (*delimited.SUFFIXES, ".xlsx")
-    return [read(path, line=line if path.suffix.lower() in tables else None, first=first, encoding=encoding) for path in found]
+    return [
+        read(path, line=line if path.suffix.lower() in tables else None, first=first, encoding=encoding)
+        for path in found
+        if path.resolve() not in skipped
+    ]
 
 
 def _inside(path: Path, tables: bool) -> list[Path]:
@@ -102,7 +112,11 @@ def _inside(path: Path, tables: bool) -> list[Path]:
         if is_roadef(Path(root)):
             found.append(Path(root))
         else:
-            found += [Path(root, name) for name in sorted(files) if name.lower().endswith(suffixes) and not name.startswith((".", "~$"))]
+            found += [
+                Path(root, name)
+                for name in sorted(files)
+                if name.lower().endswith(suffixes) and not name.startswith((".", "~$"))
+            ]
     if not found:
         raise InputError("the folder holds no instances", file=str(path))
     return found
@@ -128,7 +142,10 @@ def _write_orders(instance: Instance, path: Path, line_path: Path) -> None:
     if check_output(line_path).exists():
         with in_file(line_path):
             saved = parse_json(read_text(line_path))
-            if orders.check_line(saved, instance.name) != orders.check_line(line, "") or saved.get("slots") != instance.slots:
+            if (
+                orders.check_line(saved, instance.name) != orders.check_line(line, "")
+                or saved.get("slots") != instance.slots
+            ):
                 raise InputError("it holds another line, which would be lost; move it away first")
     else:
         write_text(line_path, json_text(line))

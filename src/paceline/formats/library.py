@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import tomllib
 from importlib import resources
 from pathlib import Path
+from typing import Any
 
 
 def folder() -> Path:
@@ -13,3 +15,9 @@ def folder() -> Path:
 def examples() -> tuple[str, ...]:
     """The names of the bundled instances, which `read` and every command take in place of a file."""
     return tuple(sorted(path.stem for path in folder().glob("*.json")))
+
+
+def optima() -> dict[str, dict[str, Any]]:
+    """For each example: its `optimum`, the methods it was `proved_by`, and the `content` hash they apply to."""
+    recorded: dict[str, dict[str, Any]] = tomllib.loads((folder() / "optima.toml").read_text("utf-8"))["instances"]
+    return recorded

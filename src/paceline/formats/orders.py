@@ -83,11 +83,16 @@ def read_orders(table: Table, line: Document, checked: Instance, file: object, n
         raise InputError("no column is headed 'body', which the line's body rules need", table.header_place)
     colors = [color for pair in checked.setup_costs for color in pair]
     unify(sources.colors, [*colors, *(job.color for job in checked.previous)])
-    unify(sources.bodies, [each.body for each in (*checked.body_rules, *checked.previous) if each.body])
+    unify(sources.bodies, _bodies(checked))
     with sources.naming_cells():
         instance = from_document(line | {"jobs": jobs}, name)
     table.note_unused(file)
     return instance
+
+
+def _bodies(instance: Instance) -> list[str]:
+    of_jobs = [job.body for job in (*instance.jobs, *instance.previous) if job.body]
+    return [rule.body for rule in instance.body_rules] + of_jobs
 
 
 def job_rows(document: Document, key: str) -> list[list[object]]:
@@ -113,7 +118,7 @@ def needs_exact_names(instance: Instance) -> bool:
     """Whether reading names tolerantly would change one, as it would "Red" beside "red"."""
     jobs = [*instance.jobs, *instance.previous]
     colors = [*(job.color for job in jobs), *(color for pair in instance.setup_costs for color in pair)]
-    bodies = [each.body for each in (*jobs, *instance.body_rules) if each.body]
+    bodies = _bodies(instance)
     names = [instance.name, *colors, *bodies, *(job.id for job in jobs), *(s.name for s in instance.stations)]
     try:
         untouched = all(as_text(name) == name for name in set(names))

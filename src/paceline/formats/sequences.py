@@ -9,7 +9,7 @@ from pathlib import Path
 from ..errors import InputError, brief, in_file, note
 from ..instance import Instance
 from ..result import FORMAT, Result
-from ..schedule import Schedule, order_of
+from ..schedule import Schedule, evaluate
 from . import delimited
 from .cells import as_text, code_number, trimmed
 from .document import check_format
@@ -23,13 +23,15 @@ SUFFIXES = (".json", ".xlsx", *delimited.SUFFIXES)
 Placed = list[tuple[str, object]]  # each id as the file has it, after its place in the file
 
 
-def read_sequence(path: PathLike, instance: Instance, encoding: str | None = None) -> list[str]:
+def read_sequence(
+    path: PathLike, instance: Instance, encoding: str | None = None, keep_rules: bool = False
+) -> list[str]:
     """The ids in a file, checked to be a sequence of the instance's jobs."""
     with in_file(path):
         placed = _placed_ids(Path(path), instance, encoding)
         sequence = _matched(placed, instance, path)
         try:
-            order_of(instance, sequence)
+            evaluate(instance, sequence, strict=keep_rules)
         except InputError as error:
             position = str(error.place).removeprefix("position ")
             raise InputError(error.cause, placed[int(position) - 1][0] if position else "") from None
@@ -71,7 +73,10 @@ def _from_table(table: Table) -> Placed:
     numbered = [(row.count(slot), row) for row in table.rows if row.has(slot)]
     for (before, _), (number, row) in pairwise(numbered):
         if number <= before:
-            cause = f"slot {number} comes after slot {before}; sort the rows by slot, or delete the column to use their order"
+            cause = (
+                f"slot {number} comes after slot {before}; sort the rows by "
+                "slot, or delete the column to use their order"
+            )
             raise InputError(cause, row.place(slot))
     return [(row.place(ident), row.cell(ident)) for row in table.rows]
 
@@ -123,7 +128,7 @@ def write_sequence(result: Result, path: PathLike) -> None:
     elif suffix == ".xlsx":
         facts = [[key, value] for key, value in result.to_dict().items() if not isinstance(value, list | dict)]
         sheets = {"sequence": sequence_rows(schedule), "summary": [["key", "value"], *facts]}
-        waiting: list[list[object]] = [["waiting"], *([job] for job in schedule.waiting)]
+        waiting: list[list[object]] = [[job] for job in ("waiting", *schedule.waiting)]
         write_sheets(target, sheets | ({"waiting": waiting} if schedule.waiting else {}))
     else:
         delimited.write_table(target, sequence_rows(schedule))

@@ -106,7 +106,9 @@ class Table:
             if row.has(version):
                 check_format(row.amount(version), row.place(version))
 
-    def _find_header(self, rows: Iterator[tuple[int, Sequence[object]]], required: Sequence[str]) -> tuple[int, Sequence[object]]:
+    def _find_header(
+        self, rows: Iterator[tuple[int, Sequence[object]]], required: Sequence[str]
+    ) -> tuple[int, Sequence[object]]:
         seen = []
         for number, cells in islice(rows, _TITLE_ROWS):
             checks.at_most(len(cells), limits.COLUMNS, "columns", f"{self.prefix}row {number}")

@@ -17,7 +17,19 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk", "cp949", "cp850", "mac_roman"]
+_CODE_PAGES = [
+    "cp1252",
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp1254",
+    "cp1257",
+    "cp932",
+    "gbk",
+    "cp949",
+    "cp850",
+    "mac_roman",
+]
 # What Western European text does not hold: a run of accented letters, or a rare sign against a letter.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{3}|[^\W\d][¹³¼¾¥£¿¯±¶ƒˆ‡‰¦¬][^\W\d]")
 

@@ -1,0 +1,128 @@
+"""Proposing moves. Most keep the number of setups, which on a real day is nearly forced."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from paceline.arrays import Array
+from paceline.compiling import step
+
+from .estimates import Move
+from .state import Problem, State
+
+NEAR = 12
+REACH = 300  # how far a part of another length may go: every slot in between has to move
+
+
+@step
+def random_bits(seed: Array) -> int:
+    """SplitMix64, as 63 bits."""
+    seed[0] += np.uint64(0x9E3779B97F4A7C15)
+    mixed = (seed[0] ^ seed[0] >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
+    mixed = (mixed ^ mixed >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
+    return np.int64((mixed ^ mixed >> np.uint64(31)) >> np.uint64(1))  # type: ignore[return-value]
+
+
+@step
+def below(seed: Array, count: int) -> int:
+    return (random_bits(seed) >> 31) * count >> 32
+
+
+@step
+def same_color_as(p: Problem, s: State, seed: Array, slot: int) -> int:
+    """Where some job of this slot's color is, perhaps among the waiting."""
+    color = p.color[s.order[slot]]
+    first = p.color_first[color]
+    return s.where[p.by_color[first + below(seed, p.color_first[color + 1] - first)]]  # type: ignore[no-any-return]
+
+
+@step
+def _batch_around(p: Problem, s: State, slot: int) -> tuple[int, int]:
+    """The slots between the setups on either side of this one."""
+    first = slot + 1 - p.since_purge[s.run[slot]]
+    return max(first, 0), min(first + p.max_run, slot + s.run_ahead[slot])
+
+
+@step
+def _around(p: Problem, seed: Array, slot: int, reach: int) -> int:
+    low, high = max(0, slot - reach), min(p.slots, slot + reach + 1)
+    return low + below(seed, high - low)
+
+
+@step
+def _move(seed: Array, a: int, b: int, c: int, d: int) -> Move:
+    """Exchange two parts, each mirrored or not. Parts that overlap give a move that does nothing."""
+    if c < a or (c == a and d < b):
+        a, b, c, d = c, d, a, b
+    bits = random_bits(seed)
+    return Move(a, b, c, d, bits & 1 == 1, bits & 2 == 2) if b <= c else Move(a, a, a, a, False, False)
+
+
+@step
+def nearby(p: Problem, s: State, seed: Array, slot: int) -> Move:
+    """Swap, shift or mirror within a few slots, mostly inside one run of a color."""
+    low, high = max(0, slot - NEAR), min(p.slots, slot + NEAR + 1)
+    style = below(seed, 24)
+    if style < 21:
+        low, high = max(low, slot + 1 - s.run[slot]), min(high, slot + s.run_ahead[slot])
+    other = low + below(seed, high - low)
+    a, d = min(slot, other), max(slot, other) + 1
+    if d - a < 2:
+        return Move(a, a, a, a, False, False)
+    if style % 3 == 0:
+        return Move(a, a + 1, d - 1, d, False, False)
+    if style % 3 == 1:
+        return Move(a, d, d, d, True, False)
+    cut = a + 1 + below(seed, d - a - 1)
+    return _move(seed, a, cut, cut, d)
+
+
+@step
+def within_color(p: Problem, s: State, seed: Array, slot: int) -> Move:
+    """Exchange stretches of two runs of one color. Unequal ones resize, merge and split batches."""
+    other = same_color_as(p, s, seed, slot)
+    if other >= p.slots:
+        return Move(slot, slot, slot, slot, False, False)
+    length = 1 + below(seed, 1 + below(seed, min(s.run_ahead[slot], 2 * NEAR)))
+    if below(seed, 2) == 0:
+        length = min(max(length, 2), s.run_ahead[slot], s.run[other] + s.run_ahead[other] - 1, p.slots)
+        other = max(min(other, other + s.run_ahead[other] - length), 0)
+        return _move(seed, slot, slot + length, other, min(other + length, p.slots))
+    if abs(other - slot) > 4 * REACH:
+        return Move(slot, slot, slot, slot, False, False)
+    other += below(seed, 2)
+    taken = below(seed, 1 + below(seed, min(s.run_ahead[other], NEAR) + 1)) if other < p.slots else 0
+    return _move(seed, slot, slot + length, other, other + taken)
+
+
+@step
+def of_batches(p: Problem, s: State, seed: Array, slot: int) -> Move:
+    """Move, exchange or mirror whole batches."""
+    a, b = _batch_around(p, s, slot)
+    c, d = _batch_around(p, s, _around(p, seed, slot, REACH))
+    style = below(seed, 8)
+    if style < 2:
+        return Move(min(a, c), max(b, d), max(b, d), max(b, d), True, False)
+    if style % 2 and b < p.slots:
+        b = _batch_around(p, s, min(b + below(seed, 3 * NEAR), p.slots - 1))[1]
+    if style < 6:
+        c = d = c if below(seed, 2) else d
+    return _move(seed, a, b, c, d)
+
+
+@step
+def anywhere(p: Problem, s: State, seed: Array, slot: int) -> Move:
+    """Take any stretch, often one end of a run, to any place, often between two batches."""
+    style = below(seed, 16)
+    first, end = _batch_around(p, s, slot)
+    a, b = (first, slot + 1) if style % 4 == 0 else (slot, end)
+    if style % 4 > 1:
+        a, b = slot, min(slot + 1 + below(seed, 1 + below(seed, NEAR)), p.slots)
+    c = d = _around(p, seed, slot, REACH)
+    if style < 8:
+        c = d = _batch_around(p, s, c)[0] if below(seed, 2) else _batch_around(p, s, c)[1]
+    elif style < 12:
+        d = min(c + b - a, p.slots)
+    elif style == 12:
+        return Move(min(a, c), max(a, c) + 1, max(a, c) + 1, max(a, c) + 1, True, False)
+    return _move(seed, a, b, c, d)

@@ -1,0 +1,185 @@
+"""A sequence with its lags and costs slot by slot, and how they are brought up to date after a change.
+
+Utility work is the same for a sequence and its mirror image, so the jobs after a slot leave a "backward lag"
+just as those before it leave a lag. The estimates use both.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from paceline.arrays import Array, Bools, Floats, Ints
+from paceline.compiling import step
+from paceline.line import Line
+
+from .lanes import add, blocks_of, dot, higher, load, lower, same, store, subtract, zero
+
+ROOM, PRICE = 0, 1  # rows of Problem.stations
+
+
+class Problem(NamedTuple):
+    """Costs are in units of `unit`, which keeps single-precision prices in range."""
+
+    slots: int
+    unit: float
+    gain: Array  # [block, job, lane]: time minus cycle
+    stations: Array  # [block, ROOM or PRICE, lane]; room is window minus cycle
+    kind: Ints  # equal for identical jobs
+    color: Ints
+    by_color: Ints  # the jobs sorted by color
+    color_first: Ints
+    setup: Floats
+    purges: Floats  # the cost of the purges inside a run of each length
+    since_purge: Ints  # for each length of run, how many of its jobs come after its last purge
+    max_run: int
+    start_color: int
+    start_run: int
+    ruled: Bools
+    allowance: Ints
+    in_every: Ints
+    most_gain: float  # a move that adds more than this in setups is not worth estimating further
+    penalty: float  # for each job too many under a body rule
+
+
+class State(NamedTuple):
+    order: Ints  # the slots, then the waiting jobs
+    saved: Ints  # the order before the move being tried
+    where: Ints
+    lag: Array  # [block, slot, lane], before each slot
+    back_lag: Array  # that of the jobs from each slot on
+    utility: Floats  # [block, slot]
+    paint: Floats
+    run: Ints  # jobs of one color in a row, up to and including each slot
+    run_ahead: Ints  # and from each slot on
+    excess: Ints  # [rule, slot]
+
+
+def lay_out(line: Line, unit: float) -> Problem:
+    stations = line.costly
+    room = (line.window - line.cycle)[stations]
+    # A window shorter than the cycle is one of no room for jobs that much longer.
+    gain = (line.work - line.cycle)[:, stations] - room.clip(max=0)
+    price = line.price[stations] / unit
+    kind = np.empty(line.jobs, dtype=np.int64)
+    for number, jobs in enumerate(line.types):
+        kind[jobs] = number
+    before_last = (np.arange(line.jobs + line.start_run + 2) - 1).clip(min=0)
+    most_gain = float(2 * gain.max(axis=0).clip(min=0) @ price)
+    return Problem(
+        slots=line.slots,
+        unit=unit,
+        gain=blocks_of(gain),
+        stations=blocks_of(np.array([room.clip(min=0), price])),
+        kind=kind,
+        color=line.color.copy(),
+        by_color=np.argsort(line.color, kind="stable"),
+        color_first=np.concatenate([[0], np.cumsum(line.color_count)]),
+        setup=line.setup / unit,
+        purges=before_last // line.max_run * (line.purge / unit),
+        since_purge=before_last % line.max_run + 1,
+        max_run=line.max_run,
+        start_color=line.start_color,
+        start_run=line.start_run,
+        ruled=line.ruled.copy(),
+        allowance=line.allowance.copy(),
+        in_every=line.in_every.copy(),
+        most_gain=most_gain,
+        penalty=4 * max(float(line.setup.max()), line.purge) / unit + most_gain + 1.0,
+    )
+
+
+def empty_state(line: Line) -> State:
+    lags = np.zeros((line.slots + 1, len(line.costly)))
+    back_lag = blocks_of(lags)
+    lags[0] = line.start_lag[line.costly]
+    order, saved, where = np.zeros((3, line.jobs), dtype=np.int64)
+    run, run_ahead = np.zeros((2, line.slots), dtype=np.int64)
+    utility, excess = np.zeros((len(back_lag), line.slots)), np.zeros_like(line.allowance)
+    return State(order, saved, where, blocks_of(lags), back_lag, utility, np.zeros(line.slots), run, run_ahead, excess)
+
+
+@step
+def _refresh_utility(p: Problem, s: State, first: int, end: int) -> float:
+    change = 0.0
+    for block in range(len(p.gain)):
+        room, price = load(p.stations, block, ROOM), load(p.stations, block, PRICE)
+        lag = load(s.lag, block, first)
+        for slot in range(first, p.slots):
+            reach = add(lag, load(p.gain, block, s.order[np.uint64(slot)]))
+            kept = lower(reach, room)
+            cost = dot(subtract(reach, kept), price)
+            change += cost - s.utility[block, np.uint64(slot)]
+            s.utility[block, np.uint64(slot)] = cost
+            lag = higher(kept, zero())
+            if slot + 1 >= end and same(lag, load(s.lag, block, slot + 1)):
+                break
+            store(s.lag, block, slot + 1, lag)
+    return change
+
+
+@step
+def _refresh_paint(p: Problem, s: State, first: int, end: int) -> float:
+    last, run = (p.color[s.order[first - 1]], s.run[first - 1]) if first else (p.start_color, p.start_run)
+    change = 0.0
+    for slot in range(first, p.slots):
+        color = p.color[s.order[slot]]
+        cost = p.purges[run + 1] - p.purges[run] if color == last else p.setup[last, color]
+        last, run = color, run + 1 if color == last else 1
+        change += cost - s.paint[slot]
+        s.paint[slot] = cost
+        if slot >= end and run == s.run[slot]:
+            break
+        s.run[slot] = run
+    return change
+
+
+@step
+def _refresh_bodies(p: Problem, s: State, first: int, end: int) -> int:
+    change = 0
+    for r in range(len(p.in_every)):
+        span, in_window = p.in_every[r], 0
+        for slot in range(max(0, first - span), first):
+            in_window += p.ruled[s.order[slot], r]
+        for slot in range(first, min(p.slots, end + span - 1)):
+            in_window += p.ruled[s.order[slot], r]
+            if slot >= span:
+                in_window -= p.ruled[s.order[slot - span], r]
+            excess = max(0, in_window - p.allowance[r, slot]) * p.ruled[s.order[slot], r]
+            change += excess - s.excess[r, slot]
+            s.excess[r, slot] = excess
+    return change
+
+
+@step
+def refresh(p: Problem, s: State, first: int, end: int, repaint: bool) -> tuple[float, int]:
+    """Re-simulate the changed slots first..end-1, and on until the stored values are met again.
+
+    Returns the change in cost and in jobs too many under the body rules.
+    """
+    change = _refresh_utility(p, s, first, end)
+    if repaint:
+        change += _refresh_paint(p, s, first, end)
+    return change, _refresh_bodies(p, s, first, end) if len(p.in_every) else 0
+
+
+@step
+def refresh_backward(p: Problem, s: State, first: int, end: int, repaint: bool) -> None:
+    """The same for what only the estimates need, once a move is kept."""
+    for slot in range(first, end):
+        s.where[s.order[slot]] = slot
+    for block in range(len(p.gain)):
+        room, lag = load(p.stations, block, ROOM), load(s.back_lag, block, end)
+        for slot in range(end - 1, -1, -1):
+            lag = higher(lower(add(lag, load(p.gain, block, s.order[np.uint64(slot)])), room), zero())
+            if slot <= first and same(lag, load(s.back_lag, block, slot)):
+                break
+            store(s.back_lag, block, slot, lag)
+    if repaint:
+        for slot in range(end - 1, -1, -1):
+            goes_on = slot + 1 < p.slots and p.color[s.order[slot]] == p.color[s.order[slot + 1]]
+            run = s.run_ahead[slot + 1] + 1 if goes_on else 1
+            if slot < first and run == s.run_ahead[slot]:
+                break
+            s.run_ahead[slot] = run

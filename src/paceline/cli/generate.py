@@ -1,0 +1,26 @@
+"""paceline generate"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import paceline
+
+from . import options
+from . import output as out
+
+
+def command(
+    family: Annotated[str, typer.Argument(help="random or correlated, as in the report, or tight.")],
+    output: Annotated[Path, typer.Option(metavar="FILE", help="Save it as .json, .xlsx, .csv or .tsv.")],
+    jobs: Annotated[int | None, typer.Option(metavar="N", help="Default: 1000, or 10 for tight.")] = None,
+    stations: options.Stations = None,
+    colors: options.Colors = None,
+    seed: options.Seed = 0,
+    as_json: options.Json = False,
+) -> None:
+    """Make a random instance."""
+    instance = paceline.generate(family, jobs=jobs, stations=stations, colors=colors, seed=seed)
+    paceline.write(instance, output)
+    out.announce_file(output, as_json, instance=instance.name, jobs=len(instance.jobs))

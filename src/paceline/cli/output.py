@@ -1,0 +1,78 @@
+"""How every command ends: files first, then one JSON document or a view, then the exit status."""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from ..checks import printable
+from ..errors import InputError
+from ..formats.files import check_output
+from .exits import DONE, FAILED, INTERRUPTED
+
+
+def check_outputs(inputs: Iterable[str | Path | None], *outputs: tuple[Path | None, Collection[str]]) -> None:
+    """Refuse at the start an output that cannot be written, or that would replace an input."""
+    sources = [source for source in inputs if source and os.path.exists(source)]
+    for path, suffixes in outputs:
+        if path and check_output(path, suffixes).exists() and any(path.samefile(source) for source in sources):
+            raise InputError("the output would replace an input; name another file", file=str(path))
+
+
+def page(report: Path | None) -> tuple[Path | None, Collection[str]]:
+    return report, (".html", ".htm")
+
+
+@contextmanager
+def only_our_output() -> Iterator[None]:
+    """Keep whatever a solver prints off standard output, which may have to be one JSON document."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(saved, 1)
+        os.close(saved)
+
+
+def wrote(path: Path | None) -> None:
+    if path is not None:
+        print(f"Wrote {printable(str(path))}", file=sys.stderr)
+
+
+def print_json(document: Any) -> None:
+    print(json.dumps(document, allow_nan=False))
+
+
+def finish(answer: Any, as_json: bool, report: Path | None, *, failed: bool = False, interrupted: bool = False) -> None:
+    """The page comes last, so that a fault in it cannot cost the user the answer."""
+    if as_json:
+        print_json(answer.to_dict())
+    else:
+        from ..reports.terminal import show
+        from ..reports.views import view_of
+
+        show(view_of(answer))
+    if report:
+        from ..reports import pages
+
+        pages.report(answer, report)
+        wrote(report)
+    raise typer.Exit(INTERRUPTED if interrupted else FAILED if failed else DONE)
+
+
+def announce_file(path: Path, as_json: bool, **facts: Any) -> None:
+    """The ending of a command whose answer is a file."""
+    if as_json:
+        print_json({"format": 1, "output": str(path), **facts})
+    else:
+        wrote(path)

@@ -1,0 +1,52 @@
+"""paceline sweep"""
+
+from typing import Annotated
+
+import typer
+
+import paceline
+
+from . import options
+from . import output as out
+from .progress import meter
+
+
+def command(
+    source: options.Source,
+    batches: Annotated[
+        list[str] | None,
+        typer.Option(metavar="1,2,4,...", help="The batch sizes. Default: a ladder up to 100."),
+    ] = None,
+    setup_cost: Annotated[
+        list[str] | None,
+        typer.Option(metavar="X,...", help="Setup costs. Default: the instance's, and half of it."),
+    ] = None,
+    utility_cost: Annotated[
+        list[str] | None,
+        typer.Option(metavar="X,...", help="Costs an hour, for every station. Default: each one's own."),
+    ] = None,
+    rule: Annotated[str, typer.Option(metavar="R", help="best, fixdec, fixinc or fixran.")] = "best",
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    line: options.Line = None,
+    first: options.First = None,
+    encoding: options.Encoding = None,
+    report: options.Report = None,
+    as_json: options.Json = False,
+) -> None:
+    """Weigh setups against utility work over batch sizes."""
+    out.check_outputs([source, line], out.page(report))
+    instance = paceline.read(source, line=line, first=first, encoding=encoding)
+    with meter() as shown:
+        swept = paceline.sweep(
+            instance,
+            options.numbers(batches, "--batches"),  # type: ignore[arg-type]
+            setup_cost=options.numbers(setup_cost, "--setup-cost"),
+            utility_cost=options.numbers(utility_cost, "--utility-cost"),
+            rule=rule,
+            seed=seed,
+            workers=workers,
+            progress=shown.tally,
+            notes=shown.listen,
+        )
+    out.finish(swept, as_json, report, failed=not swept.scenarios[0].points, interrupted=swept.interrupted)

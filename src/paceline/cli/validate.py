@@ -1,0 +1,84 @@
+"""paceline validate"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import paceline
+
+from . import options
+from . import output as out
+from .progress import meter
+
+
+def command(
+    sources: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[INSTANCE]...", help="Files and folders. Default: the bundled library."),
+    ] = None,
+    methods: options.Methods = None,
+    family: Annotated[
+        str | None, typer.Option(metavar="F", help="Generate instances: tight, random or correlated.")
+    ] = None,
+    jobs: Annotated[
+        list[str] | None, typer.Option(metavar="N,...", help="Jobs in each generated instance. Default: 10.")
+    ] = None,
+    stations: options.Stations = None,
+    colors: options.Colors = None,
+    count: Annotated[int | None, typer.Option(metavar="K", help="Instances of each size. Default: 100.")] = None,
+    seed: options.Seed = 0,
+    max_gap: Annotated[
+        float | None, typer.Option(metavar="PERCENT", help="Exit 1 if any run is further from optimal.")
+    ] = None,
+    time_limit: Annotated[
+        float, typer.Option(metavar="S", help="Seconds for each run; past them a method has failed.")
+    ] = 60,
+    exact: Annotated[str, typer.Option(metavar="M", help="The method that proves.")] = "dp",
+    proof_time_limit: Annotated[float, typer.Option(metavar="S", help="Seconds for each proof.")] = 60,
+    workers: options.Workers = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
+    results: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Add each run to this .csv or .jsonl file, and resume from it."),
+    ] = None,
+    save_worst: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Save each method's worst instances here.")
+    ] = None,
+    line: options.Line = None,
+    first: options.First = None,
+    encoding: options.Encoding = None,
+    report: options.Report = None,
+    as_json: options.Json = False,
+) -> None:
+    """Score methods against proved optima on many instances."""
+    from ..formats import library
+    from ..formats.instances import read_many
+
+    if not methods:
+        raise paceline.InputError("give at least one --method to validate")
+    out.check_outputs([*(sources or ()), line], (results, ()), out.page(report))
+    paths = sources or ([] if family else [str(library.folder())])
+    instances = read_many(paths, line=line, first=first, encoding=encoding, skip=results)
+    sizes = options.numbers(jobs, "--jobs")
+    with meter() as shown:
+        validation = paceline.validate(
+            methods,
+            instances,
+            family=family,
+            jobs=sizes,  # type: ignore[arg-type]
+            stations=stations,
+            colors=colors,
+            count=count,
+            seed=seed,
+            max_gap=max_gap,
+            time_limit=time_limit,
+            exact=exact,
+            proof_time_limit=proof_time_limit,
+            workers=workers,
+            scheduler=scheduler,
+            results=results,
+            save_worst=save_worst,
+            progress=shown.tally,
+        )
+    out.finish(validation, as_json, report, failed=bool(validation.problems), interrupted=validation.interrupted)

@@ -1,0 +1,89 @@
+"""Calling a user's method, whichever way it is named, and checking what comes back."""
+
+from __future__ import annotations
+
+import os
+import random
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from ..checks import printable
+from ..errors import InputError, MethodError
+from ..instance import Instance
+from ..methods import Method
+from ..result import Answer
+from ..schedule import evaluate
+from ..search import Search, impatient
+from .functions import describe, find_function, keywords_for
+from .programs import PREFIX, run_program, words_of
+from .sandbox import INSIDE, Cancelled, Sandbox, TimedOut
+
+
+def patience(time_limit: float | None) -> float | None:
+    """How long to wait for a method that was told this limit, before taking it to hang."""
+    return None if time_limit is None else 1.1 * time_limit + 1.0
+
+
+def check_usable(method: Method) -> None:
+    """Raise an InputError if the method cannot be found, or cannot take its options."""
+    if isinstance(method.source, str) and method.source.startswith(PREFIX):
+        words_of(method.source, method.options)
+    elif not method.info:
+        keywords_for(find_function(method.source), method.options, 0, None)
+
+
+def run(instance: Instance, search: Search, method: Method) -> Answer:
+    """A function named by text runs in a process of its own, where a time limit can be enforced.
+
+    A callable runs in this one, so that a debugger and a traceback reach it.
+    """
+    source, time_limit = method.source, search.time_limit
+    try:
+        if isinstance(source, str) and source.startswith(PREFIX):
+            values = {
+                "seed": search.seed,
+                "time_limit": "inf" if time_limit is None else f"{time_limit:g}",
+                **method.options,
+            }
+            ids: object = run_program(instance, words_of(source, method.options), values, patience(time_limit))
+        elif isinstance(source, str) and INSIDE not in os.environ:
+            with Sandbox() as sandbox:
+                sandbox.call(check_usable, method)
+                ids = sandbox.call(_call, instance, method, search.seed, time_limit, timeout=patience(time_limit))
+        else:
+            with impatient():
+                ids = _call(instance, method, search.seed, time_limit)
+        return Answer(_checked(instance, ids))
+    except (Cancelled, KeyboardInterrupt):
+        return Answer(None, stopped_by="interrupt")
+    except MethodError as error:
+        kind = TimedOut if isinstance(error, TimedOut) else MethodError
+        raise kind(printable(f"{method.label} failed on {instance.name}: {error}")) from error.__cause__
+
+
+def _call(instance: Instance, method: Method, seed: int, time_limit: float | None) -> object:
+    function = find_function(method.source)
+    keywords = keywords_for(function, method.options, seed, time_limit)
+    if INSIDE in os.environ:  # so that a result does not depend on what this process ran before
+        random.seed(seed)
+        np.random.seed(seed)
+    try:
+        returned = function(instance, **keywords)
+        returned = getattr(returned, "sequence", returned)
+        if isinstance(returned, Iterator):
+            return list(islice(returned, len(instance.jobs) + 1))
+    except (Exception, SystemExit) as error:
+        raise MethodError(f"it raised {describe(error)}") from error
+    # Checked here as well, because only plain text is sure to cross to another process.
+    return [instance.ids[job] for job in _checked(instance, returned)]
+
+
+def _checked(instance: Instance, ids: object) -> tuple[int, ...]:
+    if ids is None or isinstance(ids, set | frozenset):
+        raise MethodError(f"it returned {'None' if ids is None else 'a set'}, not job ids in order")
+    try:
+        return evaluate(instance, ids).order  # type: ignore[arg-type]
+    except InputError as error:
+        raise MethodError(f"it returned an invalid order: {error}") from None

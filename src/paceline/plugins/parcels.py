@@ -1,0 +1,72 @@
+"""A user's method with its files, packed for a machine that does not have them."""
+
+from __future__ import annotations
+
+import os
+import pickle
+import shlex
+import sys
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ..methods import Method
+from .programs import PREFIX, words_of
+from .sources import files_of, fingerprint, is_local, pickled
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """Paths are relative to the folder that holds all the files."""
+
+    key: str
+    method: bytes
+    files: dict[str, bytes]
+    import_from: tuple[str, ...]
+    named: dict[str, str]  # each of the method's own words that names a file, and that file
+
+
+def pack(method: Method) -> Parcel:
+    source = method.source if isinstance(method.source, str) else ""
+    words = words_of(source, method.options) if source.startswith(PREFIX) else [source.rpartition(":")[0]]
+    # An interpreter, or any program found by its bare name, is the other machine's own to provide.
+    program = Path(words[0]) if source.startswith(PREFIX) else None
+    sends_program = program is not None and os.sep in words[0] and program.resolve().is_relative_to(Path.cwd())
+    theirs = (
+        set() if program is None or sends_program else files_of(Method(PREFIX + shlex.join([words[0], "{instance}"])))
+    )
+    files = {path for path in files_of(method) - theirs if is_local(path)}
+    if not files:
+        return Parcel(fingerprint(method), pickled(method), {}, (), {})
+    holders = [
+        Path(folder).resolve()
+        for folder in sys.path
+        if any(file.is_relative_to(Path(folder).resolve()) for file in files)
+    ]
+    top = Path(os.path.commonpath([*holders, *(file.parent for file in files)]))
+    return Parcel(
+        key=fingerprint(method),
+        method=pickled(method),
+        files={str(file.relative_to(top)): file.read_bytes() for file in files},
+        import_from=tuple(str(folder.relative_to(top)) for folder in holders),
+        named={word: str(path.relative_to(top)) for word in words if (path := Path(word).resolve()) in files},
+    )
+
+
+def unpack(parcel: Parcel, scratch: Path) -> Method:
+    """Write the files below `scratch`, and return the method as it runs from there."""
+    top = scratch / parcel.key
+    for name, data in parcel.files.items():
+        if not (path := top / name).exists():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(data)
+            path.chmod(0o700)
+    sys.path[:0] = [str(top / folder) for folder in parcel.import_from if str(top / folder) not in sys.path]
+    method = Method(*pickle.loads(parcel.method))
+    source, moved = method.source, {word: str(top / name) for word, name in parcel.named.items()}
+    if not isinstance(source, str) or not moved:
+        return method
+    if source.startswith(PREFIX):
+        words = shlex.split(source.removeprefix(PREFIX))
+        return replace(method, source=PREFIX + shlex.join(moved.get(word, word) for word in words))
+    home, _, name = source.rpartition(":")
+    return replace(method, source=f"{moved[home]}:{name}")

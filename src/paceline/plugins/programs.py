@@ -1,0 +1,80 @@
+"""A user's program, named as "cmd:PROGRAM ARGS {instance}". It runs without a shell and prints ids one a line."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import shlex
+import shutil
+import subprocess
+import tempfile
+import time
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from .. import limits
+from ..errors import InputError, MethodError, brief
+from ..formats.document import to_document
+from ..formats.json_files import json_text
+from ..instance import Instance
+from ..search import interrupted
+from .sandbox import INSIDE, Cancelled, TimedOut, exit_text, kill_with_children
+
+PREFIX = "cmd:"
+
+
+def words_of(source: str, options: Mapping[str, Any]) -> list[str]:
+    """The command's words, once it is known to be one that can run."""
+    try:
+        words = shlex.split(source.removeprefix(PREFIX), posix=os.name != "nt")
+    except ValueError as error:
+        raise InputError(str(error), f"method {brief(source)}") from None
+    for key in ("instance", *options):
+        if not any(f"{{{key}}}" in word for word in words[1:]):
+            raise InputError(f"the command has no {{{key}}} to fill in", f"method {brief(source)}")
+    if shutil.which(words[0]) is None:
+        raise InputError(f"there is no program {brief(words[0])} that can be run", f"method {brief(source)}")
+    return words
+
+
+def run_program(instance: Instance, words: list[str], values: Mapping[str, Any], timeout: float | None) -> list[str]:
+    """Fill `{instance}` and the other `values` into the words, run them, and return the lines printed."""
+    with tempfile.TemporaryDirectory(prefix="paceline-", ignore_cleanup_errors=True) as folder:
+        path, printed, errors = (Path(folder, name) for name in ("instance.json", "out", "err"))
+        path.write_text(json_text(to_document(instance)), encoding="utf-8")
+        for key, value in {**values, "instance": path}.items():
+            words = [word.replace(f"{{{key}}}", str(value)) for word in words]
+        with printed.open("wb") as out, errors.open("wb") as err:
+            try:
+                # In a sandbox it joins the sandbox's session, and so dies with it.
+                process = subprocess.Popen(
+                    words, stdin=subprocess.DEVNULL, stdout=out, stderr=err, start_new_session=INSIDE not in os.environ
+                )
+            except OSError as error:
+                raise MethodError(f"it could not be started: {error.strerror}") from None
+        try:
+            _wait(process, timeout, [printed, errors])
+        finally:
+            kill_with_children(process)
+        if process.returncode:
+            last = errors.read_bytes()[-2000:].decode(errors="replace").strip().rpartition("\n")[2]
+            raise MethodError(f"it ended with {exit_text(process.returncode)}" + (f": {last[:300]}" if last else ""))
+        lines = printed.read_bytes().decode("utf-8-sig", errors="replace").splitlines()
+    ids = set(instance.ids)
+    return [line if line in ids else line.strip() for line in lines if line.strip()]
+
+
+def _wait(process: subprocess.Popen[bytes], timeout: float | None, outputs: list[Path]) -> None:
+    began = time.perf_counter()
+    while True:
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            process.wait(0.02)
+        if any(path.stat().st_size > limits.FILE_BYTES for path in outputs):
+            raise MethodError(f"it printed over {limits.FILE_BYTES >> 20} MB")
+        if process.returncode is not None:
+            return
+        if interrupted():
+            raise Cancelled
+        if timeout is not None and time.perf_counter() - began > timeout:
+            raise TimedOut(f"it timed out: no answer after {timeout:.3g} s")

@@ -1,0 +1,161 @@
+"""A spawned process that makes calls for us, and that may hang or die without taking us along.
+
+It is started as a plain subprocess, so a user's script needs no `if __name__ == "__main__"` guard.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+from typing import IO, Any, TypeVar
+
+from ..errors import MethodError, PacelineError
+from ..search import interrupted
+
+T = TypeVar("T")
+
+INSIDE = "PACELINE_IN_SANDBOX"
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_START = "import sys; sys.path[:] = sys.argv[1:]; from paceline.plugins.sandbox import serve; serve()"
+
+
+class Cancelled(Exception):
+    """The call was given up because of Ctrl-C, or because its owner is closing."""
+
+
+class TimedOut(MethodError):
+    pass
+
+
+def kill_with_children(process: subprocess.Popen[bytes]) -> None:
+    """Kill a process that was started in a session of its own, and whatever it started."""
+    with contextlib.suppress(OSError):
+        if hasattr(os, "killpg"):
+            os.killpg(process.pid, signal.SIGKILL)
+    with contextlib.suppress(OSError):
+        process.kill()
+    process.wait()
+
+
+def exit_text(code: int) -> str:
+    return f"signal {signal.Signals(-code).name}" if -code in set(signal.Signals) else f"exit status {code}"
+
+
+class Sandbox:
+    """One process, started on first use and again after it is lost. One thread calls it at a time."""
+
+    def __init__(self, cancel: threading.Event | None = None, environment: dict[str, str] | None = None) -> None:
+        self._process: subprocess.Popen[bytes] | None = None
+        self._cancel = cancel or threading.Event()
+        self._environment = environment or {}
+
+    def _start(self) -> None:
+        # No bytecode is written, so that a helper edited twice in one second is never run stale.
+        environment = {**_ONE_THREAD, **os.environ, **self._environment, INSIDE: "1", "PYTHONDONTWRITEBYTECODE": "1"}
+        self._process = subprocess.Popen(
+            [sys.executable, "-c", _START, *sys.path],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=environment,
+            start_new_session=True,  # Ctrl-C is for the parent to handle
+        )
+        self._replies: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        threading.Thread(target=_pump, args=(self._process.stdout, self._replies), daemon=True).start()
+        self._await_reply(None)
+
+    def call(self, function: Callable[..., T], *arguments: Any, timeout: float | None = None) -> T:
+        """`function(*arguments)` over there. A hang or a death is a MethodError."""
+        import cloudpickle
+
+        request = pickle.dumps(cloudpickle.dumps((function, arguments)))
+        if self._process is None or self._process.poll() is not None:
+            self.close()
+            self._start()
+        assert self._process and self._process.stdin
+        with contextlib.suppress(BrokenPipeError):  # the reply will tell
+            self._process.stdin.write(request)
+            self._process.stdin.flush()
+        succeeded, value = self._await_reply(timeout)
+        if not succeeded:
+            raise value
+        return value  # type: ignore[no-any-return]
+
+    def _await_reply(self, timeout: float | None) -> Any:
+        assert self._process
+        process, began = self._process, time.perf_counter()
+        while True:
+            with contextlib.suppress(queue.Empty):
+                if (reply := self._replies.get(timeout=0.05)) is not None:
+                    return reply
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    process.wait(1)
+            if process.poll() is not None:
+                self.close()
+                raise MethodError(f"its process died with {exit_text(process.returncode)}")
+            if interrupted() or self._cancel.is_set():
+                self.close()
+                raise Cancelled
+            if timeout is not None and time.perf_counter() - began > timeout:
+                self.close()
+                raise TimedOut(f"it timed out: no answer after {timeout:.3g} s")
+
+    def close(self) -> None:
+        process, self._process = self._process, None
+        if process:
+            kill_with_children(process)
+            with contextlib.suppress(OSError):
+                assert process.stdin
+                process.stdin.close()
+
+    def __enter__(self) -> Sandbox:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def _pump(source: IO[bytes], messages: queue.SimpleQueue[Any]) -> None:
+    """Pass on each pickled message, then None when the pipe closes."""
+    with source, contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
+        while True:
+            messages.put(pickle.load(source))
+    messages.put(None)
+
+
+def serve() -> None:
+    """The child's loop. It keeps the pipes to itself, so a method's own printing goes to standard error."""
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+
+    def listen() -> None:
+        _pump(requests, inbox)
+        # The parent is gone, perhaps killed: leave nothing running.
+        if hasattr(os, "killpg"):
+            os.killpg(0, signal.SIGKILL)
+        os._exit(0)
+
+    import paceline.solving  # noqa: F401  (before the parent starts any clock)
+
+    threading.Thread(target=listen, daemon=True).start()
+    reply: tuple[bool, Any] = (True, None)
+    while True:
+        sys.stdout.flush()
+        replies.write(pickle.dumps(reply))
+        replies.flush()
+        try:
+            function, arguments = pickle.loads(inbox.get())
+            reply = True, function(*arguments)
+        except PacelineError as error:
+            reply = False, error
+        except Exception as error:
+            reply = False, MethodError(f"it raised {type(error).__name__}: {error}")

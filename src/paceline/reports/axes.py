@@ -1,0 +1,61 @@
+"""What the plots share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import cycle
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from ..errors import InputError
+from ..result import Result
+from ..schedule import Schedule
+
+INK, MUTED, WORK, ALARM = "#1c2128", "#8c959f", "#4477aa", "#cc3311"
+_SERIES = ("#0077bb", "#ee7733", "#009988", "#cc3311", "#aa3377", "#555555", "#33bbee", "#999933")
+
+
+def axes_for(ax: Axes | None, height: float = 3.6) -> Axes:
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(figsize=(8, height), layout="constrained")[1]
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def plain(text: str, width: int = 28) -> str:
+    """A user's text, shortened in the middle and never read as mathematics."""
+    half = (width - 1) // 2
+    return (text if len(text) <= width else f"{text[:half]}…{text[-half:]}").replace("$", r"\$")
+
+
+def styles() -> Iterator[dict[str, Any]]:
+    """Series differ in marker and dashes too, never in color alone."""
+    for color, marker, dashes in zip(cycle(_SERIES), cycle("os^DvPX"), cycle(("-", "--", "-.", ":", (0, (5, 1))))):
+        yield {"color": color, "marker": marker, "linestyle": dashes, "markersize": 5}
+
+
+def legend(ax: Axes, handles: Sequence[Any], labels: Sequence[str], **placing: Any) -> None:
+    """Labels are passed outright, since matplotlib would skip an artist whose own begins with "_"."""
+    if handles:
+        ax.legend(handles, [plain(label, 44) for label in labels], frameon=False, fontsize=9, **placing)
+
+
+def above(columns: int) -> dict[str, Any]:
+    return {
+        "loc": "lower right",
+        "bbox_to_anchor": (1, 1),
+        "ncols": columns,
+        "borderaxespad": 0,
+        "columnspacing": 1,
+        "handletextpad": 0.4,
+    }
+
+
+def schedule_of(answer: Result | Schedule) -> Schedule:
+    schedule = answer.schedule if isinstance(answer, Result) else answer
+    if not isinstance(schedule, Schedule):
+        raise InputError("there is no sequence to plot; give a result that has one, or what evaluate returns")
+    return schedule

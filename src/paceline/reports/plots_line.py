@@ -1,0 +1,175 @@
+"""Plots of one sequence. Each takes a result or what `evaluate` returns, and an optional `ax`."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from ..errors import InputError, unknown
+from ..result import Result
+from ..schedule import Schedule
+from .axes import ALARM, INK, MUTED, WORK, above, axes_for, legend, plain, schedule_of
+from .paints import paints_of
+
+LABELLED_JOBS = 30
+LABELLED_ROWS = 30
+HEAT_COLUMNS = 100
+
+
+def _label_rows(ax: Axes, names: list[str]) -> None:
+    rows = range(0, len(names), -(-len(names) // LABELLED_ROWS))
+    ax.set_yticks(list(rows), [plain(names[row], 20) for row in rows], fontsize=9)
+
+
+def _label_slots(ax: Axes, slots: int) -> None:
+    ax.set_xlim(0.5, slots + 0.5)
+    ax.xaxis.set_major_locator(MaxNLocator(12, integer=True, min_n_ticks=1))
+    ax.set_xlabel("slot")
+
+
+def plot_sequence(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
+    """The sequence as a color strip with its setups marked, over a named lane for each color."""
+    schedule = schedule_of(answer)
+    instance, slots = schedule.instance, len(schedule.order)
+    ax = axes_for(ax, 1.5 + 0.2 * min(len(instance.colors), 25))
+    paints, color = paints_of(instance), instance.color_index[list(schedule.order)]
+    labelled = slots <= LABELLED_JOBS
+    starts = np.arange(slots) if labelled else np.flatnonzero(np.diff(color, prepend=-1))
+    lengths = np.diff(starts, append=slots)
+    thick = max(2.0, len(paints) / 8)
+    for lane, paint in enumerate(paints.values()):
+        spans = [(start + 0.5, length) for start, length in zip(starts, lengths, strict=True) if color[start] == lane]
+        ax.broken_barh(
+            spans, (-0.7 - thick, thick), facecolor=paint.fill, edgecolor=MUTED, linewidth=0.8 if labelled else 0.15
+        )
+        ax.broken_barh(spans, (lane - 0.35, 0.7), facecolor=paint.fill, edgecolor=INK, linewidth=0.4)
+        ax.axhline(lane, color="#e6e8eb", linewidth=0.6, zorder=0)
+    for slot, job in enumerate(instance.jobs[index] for index in schedule.order if labelled):
+        # The end of a long id is what tells it from its neighbours.
+        name = job.id if len(job.id) <= 5 else "…" + job.id[-4:]
+        ax.text(
+            slot + 1,
+            -0.7 - thick / 2,
+            plain(name),
+            color=paints[job.color].ink,
+            ha="center",
+            va="center",
+            fontsize=8,
+            rotation=90 * (slots * len(name) > 70),
+        )
+
+    before = np.flatnonzero(schedule.setup_before)
+    last = instance.previous[-1].color if instance.previous else None
+    first_same = last == instance.colors[color[0]]
+    purged = np.concatenate([[first_same], np.diff(color) == 0])[before]
+    handles, labels = [], []
+    for places, marker, shade, name in (
+        (before[~purged], "v", INK, "color changes"),
+        (before[purged], "x", ALARM, "purges"),
+    ):
+        if len(places):
+            handles += ax.plot(
+                places + 0.5,
+                np.full(len(places), -1.2 - thick),
+                marker,
+                color=shade,
+                markersize=7 if len(before) < 50 else 3,
+                clip_on=False,
+            )
+            labels.append(f"{name}: {len(places)}")
+    legend(ax, handles, labels, **above(2))
+    ax.set_ylim(len(paints) - 0.4, -1.7 - thick)
+    _label_rows(ax, list(paints))
+    _label_slots(ax, slots)
+    return ax
+
+
+def plot_utility(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
+    """Utility work by station and slot. A long sequence is summed over blocks of slots."""
+    schedule = schedule_of(answer)
+    names, slots = [station.name for station in schedule.instance.stations], len(schedule.order)
+    if not names:
+        raise InputError("the instance has no stations to plot")
+    ax = axes_for(ax, 1.5 + 0.2 * min(len(names), LABELLED_ROWS))
+    edges = np.arange(0, slots, block := -(-slots // HEAT_COLUMNS))
+    work = np.add.reduceat(schedule.utility, edges).T
+    most = work.max() or 1.0
+    mesh = ax.pcolormesh(
+        np.append(edges, slots) + 0.5,
+        np.arange(len(names) + 1) - 0.5,
+        np.ma.masked_equal(work, 0),
+        cmap="YlOrRd",
+        vmin=0,
+        vmax=most,
+    )
+    ax.figure.colorbar(mesh, ax=ax, label="seconds" if block == 1 else f"seconds in {block} slots", aspect=12, pad=0.02)
+    if slots <= LABELLED_JOBS:
+        for row, column in np.argwhere(work):
+            ink = "white" if work[row, column] > 0.6 * most else INK
+            ax.text(column + 1, row, f"{work[row, column]:.3g}", ha="center", va="center", fontsize=8, color=ink)
+    ax.hlines(np.arange(len(names)) - 0.5, 0.5, slots + 0.5, color="#e6e8eb", linewidth=0.6)
+    ax.set_title(f"Utility work: {schedule.utility_seconds:,.0f} s", loc="left", fontsize=10)
+    ax.set_ylim(len(names) - 0.5, -0.5)
+    _label_rows(ax, names)
+    _label_slots(ax, slots)
+    return ax
+
+
+def plot_movement(
+    answer: Result | Schedule,
+    station: str | None = None,
+    *,
+    slots: tuple[int, int] | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """A station's operator-movement diagram: the window, work, idle time and utility work, job by job.
+
+    By default it shows the station of dearest utility work, over the 30 slots that hold most of it. `slots`
+    gives the first and last instead, counted from 1.
+    """
+    schedule = schedule_of(answer)
+    instance, names = schedule.instance, [each.name for each in schedule.instance.stations]
+    if not names or (station is not None and station not in names):
+        raise InputError(unknown("station", station, names) if names else "the instance has no stations to plot")
+    j = (
+        int(np.argmax(schedule.utility.sum(axis=0) * instance.utility_costs))
+        if station is None
+        else names.index(station)
+    )
+    rows = _shown_slots(schedule, j, slots)
+    ax = axes_for(ax, 2 + 0.15 * min(len(rows), LABELLED_ROWS))
+    start, finish = (times[rows, j] - rows * instance.cycle_time for times in (schedule.start, schedule.finish))
+    y, window = np.arange(len(rows)), instance.windows[j]
+    handles = [
+        ax.barh(y, finish - start, 0.6, start, color=WORK),
+        ax.barh(y, schedule.idle[rows, j], 0.6, finish, color="white", edgecolor=MUTED, linewidth=0, hatch="...."),
+        ax.barh(y, schedule.utility[rows, j], 0.6, finish, color=ALARM, edgecolor="white", linewidth=0, hatch="///"),
+        ax.plot(
+            np.column_stack([finish[:-1], start[1:], np.nan * y[1:]]).ravel(),
+            np.column_stack([y[:-1] + 0.3, y[1:] - 0.3, y[1:]]).ravel(),
+            color=INK,
+            linewidth=0.6,
+        )[0],
+        ax.axvline(instance.cycle_time, color=MUTED, linestyle=":"),
+        ax.axvline(window, color=INK, linestyle="--"),
+    ]
+    legend(ax, handles, ["work", "idle", "utility work", "walk back", "cycle", "window"], **above(6))
+    part = (
+        f", slots {rows[0] + 1} to {rows[-1] + 1} of {len(schedule.order)}" if len(rows) < len(schedule.order) else ""
+    )
+    ax.set_xlabel(f"seconds since the job entered {plain(names[j])}{part}")
+    ax.set_xlim(0, 1.03 * max(window, instance.cycle_time, (finish + schedule.utility[rows, j]).max()))
+    ax.set_ylim(len(rows) - 0.5, -0.5)
+    _label_rows(ax, [schedule.sequence[row] for row in rows])
+    return ax
+
+
+def _shown_slots(schedule: Schedule, j: int, slots: tuple[int, int] | None) -> np.typing.NDArray[np.int64]:
+    total = len(schedule.order)
+    if slots is not None:
+        if not 1 <= slots[0] <= slots[1] <= total:
+            raise InputError(f"must be a first and a last slot from 1 to {total}, not {slots}", "slots")
+        return np.arange(slots[0] - 1, slots[1])
+    width = min(total, LABELLED_ROWS)
+    return np.arange(width) + np.convolve(schedule.utility[:, j], np.ones(width), "valid").argmax()

@@ -1,0 +1,50 @@
+"""A tour model's solution as a graph."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ..instance import Instance
+from ..methods import load
+from .axes import ALARM, INK, axes_for, plain
+from .paints import Paint, paints_of
+
+
+def plot_tour(instance: Instance, model: Any, *, ax: Axes | None = None) -> Axes:
+    """The arcs chosen in a solved `mtz` or `mtz-paper` model: the path from job 0, and each subtour dashed."""
+    path, *subtours = load("models.inspection:tours")(model)
+    ax = axes_for(ax, 3.2)
+    paints, n = paints_of(instance), len(instance.jobs)
+    places = {job: (float(x), 0.0) for x, job in enumerate(path)}
+    left = 0.0
+    for loop in subtours:
+        radius = max(0.55, 0.19 * len(loop))
+        for job, angle in zip(loop, np.linspace(np.pi, -np.pi, len(loop))[:-1], strict=False):
+            places[job] = left + radius * (1 + np.cos(angle)), -0.9 - radius * (1 - np.sin(angle))
+        left += 2 * radius + 1
+    for job, place in places.items():
+        real = 1 <= job <= n
+        paint = paints[instance.jobs[job - 1].color] if real else Paint("", "#ffffff", INK)
+        name = f"{plain(instance.ids[job - 1], 7)}\n{paint.code}" if real else "start" if job == 0 else "end"
+        box = {"boxstyle": "circle" if real else "round", "facecolor": paint.fill, "edgecolor": INK}
+        ax.text(*place, name, color=paint.ink, ha="center", va="center", fontsize=8, bbox=box)
+    for tour in (path, *subtours):
+        look = (
+            {"color": INK} if tour is path else {"color": ALARM, "linestyle": "--", "connectionstyle": "arc3,rad=-0.3"}
+        )
+        for source, target in pairwise(tour):
+            ax.annotate(
+                "",
+                places[target],
+                places[source],
+                arrowprops={"arrowstyle": "-|>", "shrinkA": 15, "shrinkB": 15, **look},
+            )
+    x, y = np.array(list(places.values())).T
+    ax.set(xlim=(x.min() - 0.5, x.max() + 0.5), ylim=(y.min() - 0.6, 0.5), aspect="equal")
+    ax.set_title(f"{len(subtours) or 'No'} subtour{'s' * (len(subtours) != 1)}", loc="left", fontsize=10)
+    ax.set_axis_off()
+    return ax

@@ -1,0 +1,138 @@
+"""Views that set sequences side by side: a comparison, and a counterexample."""
+
+from __future__ import annotations
+
+from ..result import Result
+from ..studies.compare import Comparison, Entry
+from ..studies.hunt import Counterexample
+from .view import (
+    Cell,
+    Picture,
+    Table,
+    View,
+    blocks_of,
+    counted,
+    duration,
+    legend_of,
+    money,
+    percent,
+    picture_of,
+    work_time,
+)
+from .view_result import STOPS, instance_view, size_of, strip_height, verdict
+
+_HEADER = ["method", "cost", "setups", "utility", "gap", "time", "sequence"]
+
+
+def short_name(result: Result) -> str:
+    if result.method.split(",")[0] == "ebyalg" and "batch" in result.details:
+        return f"ebyalg {result.details['rule'].upper()} b={result.details['batch']}"
+    return result.method
+
+
+def _row(result: Result, gap: str) -> list[Cell]:
+    figures = [
+        money(result.cost),
+        "-" if result.setups is None else str(result.setups),
+        work_time(result.utility_seconds),
+    ]
+    return [short_name(result), *figures, gap, duration(result.seconds), blocks_of(result.schedule)]
+
+
+def _gap(entry: Entry, optimum: float | None) -> str:
+    if entry.result.cost is None:
+        return "none found"
+    if entry.gap_range:
+        low, high = entry.gap_range
+        return (
+            f"{percent(low)} to {percent(high)}"
+            if high is not None
+            else f"{percent(low)} or more"
+            if low is not None
+            else "unbounded"
+        )
+    return percent(entry.gap) if entry.gap is not None else f"+{money(entry.result.cost - (optimum or 0))}"
+
+
+def _strips(results: list[Result]) -> list[Picture]:
+    return [
+        Picture(
+            f"{short_name(result)}: cost {money(result.cost)}.",
+            picture_of("plot_sequence", result),
+            strip_height(result.schedule),
+        )
+        for result in results
+        if result.schedule
+    ]
+
+
+def comparison_view(comparison: Comparison) -> View:
+    exact, entries = comparison.exact, comparison.heuristics
+    proofs = [exact, *comparison.cross_checks]
+    if exact.status == "optimal":
+        provers = " and ".join(proof.method for proof in proofs if proof.status == "optimal")
+        answer = [f"The optimum is {money(exact.cost)}, proved by {provers}."]
+    elif exact.cost is not None:
+        why = (
+            f"{exact.method} was stopped by {STOPS[exact.stopped_by]}"
+            if exact.stopped_by in STOPS
+            else f"{exact.method} fell short"
+        )
+        answer = [
+            f"The proof did not finish: {why}. The optimum is between {money(exact.bound)} "
+            f"and {money(exact.cost)}, so gaps are ranges."
+        ]
+    else:
+        answer = [verdict(exact)]
+    rows = [
+        _row(proof, "optimal" if proof.status == "optimal" else "unproved" if proof.schedule else proof.status)
+        for proof in proofs
+    ]
+    rows += [_row(entry.result, _gap(entry, exact.cost)) for entry in entries]
+    tables = [Table("", _HEADER, "lrrrrrl", rows, legend_of(exact.schedule))]
+    split = [
+        [short_name(entry.result), money(entry.policy_cost), percent(entry.policy_gap), percent(entry.greedy_gap)]
+        for entry in entries
+        if entry.policy_cost is not None
+    ]
+    if split:
+        header = ["method", "best with its batches", "gap from equal batches", "from greedy choices"]
+        tables.append(Table("Where EBYALG's gap comes from", header, "lrrr", split))
+    return View(
+        size_of(comparison.instance),
+        [*answer, *comparison.failures],
+        tables,
+        _strips([exact, *(e.result for e in entries)]),
+    )
+
+
+def counterexample_view(found: Counterexample) -> View:
+    exact, heuristic, tried = found.exact, found.heuristic, counted(found.tried, "instance")
+    if found.failure:
+        answer = [f"{heuristic.method} fails outright on this instance.", found.failure]
+    elif found.gap:
+        answer = [
+            f"{heuristic.method} is {percent(found.gap)} above the optimum: "
+            f"{money(heuristic.cost)} against {money(exact.cost)}.",
+            f"Tried {tried}; before shrinking, the gap was {percent(found.gap_before_shrinking)}.",
+        ]
+    else:
+        answer = [f"No counterexample to {heuristic.method} among {tried}."]
+    confirmed = exact.method == "mtz" and exact.status == "optimal"
+    answer.append(
+        "The optimum was proved by dp and confirmed by mtz."
+        if confirmed
+        else "The optimum is dp's: mtz did not finish confirming it."
+    )
+    rows: list[list[Cell]] = [
+        [name, money(result.cost), blocks_of(result.schedule, ids=True)]
+        for name, result in (("optimum", exact), (short_name(heuristic), heuristic))
+    ]
+    about = instance_view(found.instance)
+    tables = [Table("", ["", "cost", "sequence"], "lrl", rows, legend_of(exact.schedule)), *about.tables]
+    pictures = _strips([exact, heuristic])
+    if heuristic.schedule:
+        pictures.append(
+            Picture(f"Where {short_name(heuristic)} leaves work undone.", picture_of("plot_utility", heuristic), 2.2)
+        )
+    return View(about.title, [*answer, *about.answer], tables, pictures)

@@ -1,0 +1,191 @@
+"""Views of an instance and of one sequence."""
+
+from __future__ import annotations
+
+from ..instance import Instance
+from ..result import Result
+from ..schedule import Schedule
+from .paints import paints_of
+from .view import (
+    ONE_BY_ONE,
+    Blocks,
+    Cell,
+    Picture,
+    Table,
+    View,
+    blocks_of,
+    counted,
+    duration,
+    legend_of,
+    money,
+    percent,
+    picture_of,
+    work_time,
+)
+
+STOPS = {"time_limit": "the time limit", "memory_limit": "the memory limit", "interrupt": "Ctrl-C"}
+LISTED_JOBS = 2000
+
+
+def size_of(instance: Instance) -> str:
+    parts = (len(instance.jobs), "job"), (len(instance.stations), "station"), (len(instance.colors), "color")
+    return f"{instance.name}: " + ", ".join(counted(*part) for part in parts)
+
+
+def instance_view(instance: Instance) -> View:
+    facts = [f"Cycle {instance.cycle_time:g} s; a setup costs {instance.setup_cost:g}"]
+    facts += [f"a purge after {instance.max_run} of one color"] if instance.max_run else []
+    facts += [counted(len(instance.previous), "previous job")] if instance.previous else []
+    facts += [counted(len(instance.setup_costs), "color change") + " priced apart"] if instance.setup_costs else []
+    facts += [*map(str, instance.body_rules), *([counted(instance.slots, "slot")] if instance.slots else [])]
+    stations = [
+        [
+            s.name,
+            s.spacing or f"{s.basic:g} / {s.optional:g} s",
+            f"{window:.4g} s",
+            f"{s.utility_cost:g}",
+            f"{load:.0%}",
+        ]
+        for s, window, load in zip(
+            instance.stations, instance.windows, instance.times.mean(axis=0) / instance.cycle_time, strict=True
+        )
+    ]
+    shown = range(min(len(instance.jobs), ONE_BY_ONE))
+    more = f"The first {len(shown)} of {len(instance.jobs):,}." if len(shown) < len(instance.jobs) else ""
+    return View(
+        size_of(instance),
+        ["; ".join(facts) + "."],
+        [
+            Table(
+                "Stations",
+                ["station", "basic / optional, or rule", "window", "cost an hour", "load"],
+                "lrrrr",
+                stations,
+            ),
+            Table("Jobs", ["job", "color", "options"], "lll", _job_cells(instance, list(shown)), more),
+        ],
+    )
+
+
+def _job_cells(instance: Instance, order: list[int]) -> list[list[Cell]]:
+    paints, rows = paints_of(instance), []
+    for job in (instance.jobs[index] for index in order):
+        details = [station.name for station in instance.stations if station.name in job.options]
+        details += [
+            *(f"{name} {seconds:g} s" for name, seconds in job.times.items()),
+            *([f"({job.body})"] if job.body else []),
+        ]
+        row: list[Cell] = [job.id, Blocks([(f" {job.color} ", paints[job.color])]), ", ".join(details)]
+        rows.append(row)
+    return rows
+
+
+def verdict(result: Result) -> str:
+    """What is known, in one sentence."""
+    stopped = f" Stopped by {STOPS[result.stopped_by]}." if result.stopped_by in STOPS else ""
+    if result.schedule is None:
+        return f"{'Infeasible (proved)' if result.status == 'infeasible' else 'Unknown'}: {result.reason}.{stopped}"
+    cost = f"Cost {money(result.cost)}"
+    if result.status == "optimal":
+        return f"{cost}, proved optimal."
+    if result.status == "infeasible":
+        return f"{cost}, but the sequence is infeasible: {result.reason}."
+    if result.bound is None:
+        return f"{cost}."
+    return f"{cost}, feasible. No sequence costs less than {money(result.bound)}: a proved gap of {percent(result.proved_gap)}.{stopped}"
+
+
+def result_view(result: Result) -> View:
+    schedule = result.schedule
+    if schedule is None:
+        return View(result.instance, [verdict(result), f"Method {result.method}, {duration(result.seconds)}."])
+    answer = [
+        verdict(result),
+        f"{counted(schedule.setups, 'setup')} cost {money(schedule.setup_cost)}; "
+        f"{work_time(schedule.utility_seconds)} of utility work cost {money(schedule.utility_cost)}.",
+    ]
+    for key, name in (("file_order_cost", "the file's order"), ("ebyalg_cost", "EBYALG")):
+        if (base := result.details.get(key)) is not None:
+            saved = base - schedule.cost
+            answer.append(
+                f"Saves {money(saved)} ({percent(100 * saved / base if base else 0)}) against {name}, at {money(base)}."
+            )
+    if result.details.get("restriction_proved"):
+        answer.append("No cheaper sequence keeps the method's restriction; one may exist without it.")
+    if result.method != "evaluate":
+        used = [f"{key} {result.details[key]}" for key in ("used", "batch") if key in result.details]
+        answer.append(f"Method {result.method}{f' ({used[0]})' if used else ''}, {duration(result.seconds)}.")
+    if waiting := schedule.waiting:
+        answer.append(
+            f"Left waiting: {', '.join(waiting[:50])}"
+            + (f" and {len(waiting) - 50} more." if len(waiting) > 50 else ".")
+        )
+    return View(size_of(schedule.instance), answer, _schedule_tables(schedule), schedule_pictures(schedule))
+
+
+def strip_height(schedule: Schedule) -> float:
+    return 1.5 + 0.2 * min(len(schedule.instance.colors), 25)
+
+
+def schedule_pictures(schedule: Schedule) -> list[Picture]:
+    pictures = [
+        Picture(
+            "The sequence, with a lane for each color.", picture_of("plot_sequence", schedule), strip_height(schedule)
+        )
+    ]
+    if stations := len(schedule.instance.stations):
+        pictures += [
+            Picture(
+                "Where the utility work falls.", picture_of("plot_utility", schedule), 1.5 + 0.2 * min(stations, 30)
+            ),
+            Picture(
+                "The operator's movement at the dearest station.",
+                picture_of("plot_movement", schedule),
+                2 + 0.15 * min(len(schedule.order), 30),
+            ),
+        ]
+    return pictures
+
+
+def _schedule_tables(schedule: Schedule) -> list[Table]:
+    instance, short = schedule.instance, len(schedule.order) <= ONE_BY_ONE
+    jobs = _job_cells(instance, list(schedule.order[:LISTED_JOBS]))
+    slots = [
+        [
+            str(slot + 1),
+            *cells,
+            "setup" * int(schedule.setup_before[slot]),
+            work_time(work) if (work := schedule.utility[slot].sum()) else "",
+        ]
+        for slot, cells in enumerate(jobs)
+    ]
+    stations = [
+        [station.name, work_time(work.sum()), str(int((work > 0).sum())), work_time(idle.sum())]
+        for station, work, idle in zip(instance.stations, schedule.utility.T, schedule.idle.T, strict=True)
+    ]
+    cut = f"The first {LISTED_JOBS:,} slots; --output saves them all." if len(schedule.order) > LISTED_JOBS else ""
+    tables = [
+        Table("By station", ["station", "utility work", "jobs unfinished", "idle"], "lrrr", stations, page_only=True),
+        Table(
+            "Sequence",
+            ["slot", "job", "color", "options", "paint", "utility work"],
+            "rllllr",
+            slots,
+            cut,
+            page_only=not short,
+        ),
+    ]
+    if not short:
+        tables.insert(
+            0,
+            Table(
+                "",
+                ["runs of one color (--output saves the whole sequence)"],
+                "l",
+                [[blocks_of(schedule)]],
+                legend_of(schedule),
+            ),
+        )
+    if schedule.broken_rules:
+        tables.insert(0, Table("", ["broken rules"], "l", [[text] for text in schedule.broken_rules[:20]]))
+    return tables

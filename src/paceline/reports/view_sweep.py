@@ -1,0 +1,82 @@
+"""The view of a sweep over batch sizes."""
+
+from __future__ import annotations
+
+from ..studies.sweep import Choice, Scenario, Sweep
+from .view import Picture, Table, View, money, picture_of
+from .view_result import size_of
+
+
+def prices_of(scenario: Scenario) -> str:
+    utility = "" if scenario.utility_cost is None else f", utility {scenario.utility_cost:g} an hour"
+    return f"setup {scenario.setup_cost:g}{utility}"
+
+
+def _per_job(cost: float) -> str:
+    return f"{cost:.3f}" if cost >= 0.01 else f"{cost:.3g}"
+
+
+def _near(choice: Choice, scenario: Scenario) -> str:
+    """A range where the near-best sizes leave no gap, and otherwise a list."""
+    low, high = choice.near_best[0], choice.near_best[-1]
+    unbroken = sum(low <= point.batch <= high for point in scenario.points) == len(choice.near_best)
+    return f"{low} to {high}" if unbroken and low < high else ", ".join(map(str, choice.near_best))
+
+
+def sweep_view(sweep: Sweep) -> View:
+    first, limit = sweep.scenarios[0], sweep.instance.max_run
+    stuck = [
+        "No sequence that keeps the body rules was found at batch sizes "
+        f"{', '.join(map(str, sweep.stuck))}; try a larger pool."
+    ]
+    notes = stuck * bool(sweep.stuck) + ["Interrupted: some sizes are missing."] * sweep.interrupted
+    if not first.best or not first.best_unlimited:
+        return View(size_of(sweep.instance), notes)
+    best, lifted = first.best, first.best_unlimited
+    under = f" under max_run {limit}" if limit else ""
+    answer = [
+        f"The best batch size{under} is {best.batch}, at {_per_job(best.cost_per_job)} "
+        f"a job; within 5%: {_near(best, first)}."
+    ]
+    if limit:
+        answer.append(
+            f"With that limit lifted it is {lifted.batch}, at {_per_job(lifted.cost_per_job)} "
+            f"a job; within 5%: {_near(lifted, first)}."
+        )
+    tables = [_points(first, limit), _choices(sweep, limit)]
+    pictures = [Picture("Cost per job against batch size.", picture_of("plot_tradeoff", sweep), 4)]
+    if sweep.frontier:
+        rows = [[str(point.setups), money(point.utility_cost)] for point in sweep.frontier]
+        tables.append(Table("Exact frontier", ["setups, at most", "least utility cost"], "rr", rows))
+    pictures.append(Picture("Utility cost against setups.", picture_of("plot_frontier", sweep)))
+    return View(size_of(sweep.instance), answer + notes, tables, pictures)
+
+
+def _points(scenario: Scenario, limit: int | None) -> Table:
+    header = ["batch", "setups", "utility min/job", "cost/job", "report's cost/job"] + [
+        "no limit: setups",
+        "cost/job",
+    ] * bool(limit)
+    rows = [
+        [f"{p.batch}{'*' * (p.batch > (limit or p.batch))}", str(p.setups), f"{p.utility_minutes_per_job:.3f}", _per_job(p.cost_per_job),
+         _per_job(p.report_cost_per_job), str(p.setups_unlimited), _per_job(p.cost_per_job_unlimited)][: len(header)]
+        for p in scenario.points
+    ]  # fmt: skip
+    note = "The report's convention charges one setup a batch: setup cost / batch size."
+    return Table(
+        f"At {prices_of(scenario)}",
+        header,
+        "r" * len(header),
+        rows,
+        note + " * Past max_run, so it pays for purges." * bool(limit),
+    )
+
+
+def _choices(sweep: Sweep, limit: int | None) -> Table:
+    rows = []
+    for scenario in sweep.scenarios:
+        choices = [scenario.best, scenario.best_unlimited][: 1 + bool(limit)]
+        cells = [cell for c in choices if c for cell in (str(c.batch), _per_job(c.cost_per_job), _near(c, scenario))]
+        rows.append([prices_of(scenario), *cells])
+    header = ["prices", "best", "cost/job", "within 5%"] + ["no limit: best", "cost/job", "within 5%"] * bool(limit)
+    return Table("How the best size moves", header, "l" + "r" * (len(header) - 1), rows)

@@ -1,0 +1,47 @@
+"""The exact trade-off on a small instance: the least utility cost for each number of setups."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+from .. import solving
+from ..instance import Instance, line_of
+from ..methods import Method
+from ..schedule import evaluate
+from ..search import Search
+from ..tolerance import cheaper
+
+MOST_SUBSETS = 2**16
+
+
+@dataclass(frozen=True)
+class FrontierPoint:
+    """No sequence with at most this many setups has a lower utility cost."""
+
+    setups: int
+    utility_cost: float
+    sequence: tuple[str, ...]
+
+
+def in_reach(instance: Instance) -> bool:
+    line = line_of(instance)
+    return line.jobs <= 60 and math.prod(len(jobs) + 1 for jobs in line.types) <= MOST_SUBSETS
+
+
+def frontier(instance: Instance, search: Search) -> tuple[FrontierPoint, ...] | None:
+    """From the fewest setups possible to where more stop helping. None if the search ends before the proofs do."""
+    free_setups = replace(instance, setup_cost=0, setup_costs={})
+    least = solving.run(free_setups, Method("dp"), search)
+    if least.status != "optimal" or least.cost is None or least.setups is None:
+        return None
+    points = []
+    for setups in range(least.setups + 1):
+        result = solving.run(free_setups, Method("dp", {"max_setups": setups}), search)
+        if not result.details["restriction_proved"]:
+            return None
+        if result.sequence:
+            points.append(FrontierPoint(setups, evaluate(instance, result.sequence).utility_cost, result.sequence))
+            if not cheaper(least.cost, points[-1].utility_cost):
+                break
+    return tuple(points)

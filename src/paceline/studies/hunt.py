@@ -1,0 +1,175 @@
+"""`hunt`: search small instances for the one on which a method is furthest from optimal, then shrink it."""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import count
+from typing import Any
+
+from .. import checks, solving
+from ..errors import MethodError
+from ..formats.document import to_document
+from ..formats.files import PathLike, check_output
+from ..formats.instances import write
+from ..instance import Instance
+from ..methods import Method, MethodLike, parse
+from ..plugins.calling import check_usable, patience
+from ..plugins.sandbox import Cancelled, Sandbox
+from ..result import FORMAT, Answer, Result
+from ..search import Listener, Progress, Search, interrupted, interruptible
+from ..tolerance import percent_above
+from .hunt_space import Sketch, mutated, random_sketch, simpler
+from .proofs import check_agreement
+
+MOST_JOBS = 12  # mtz has to confirm the optimum
+LEAST_OPTIMUM = 5.0
+KEPT_SHARE = 0.9  # of the gap, while shrinking
+STALE = 150  # tries without a gain, before starting afresh
+SEARCH_SHARE = 0.8
+RUN_SECONDS = 2.0
+CONFIRM_SECONDS = 120.0
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """`exact` is mtz's result on the instance. Where the method failed outright, `failure` says how."""
+
+    instance: Instance
+    exact: Result
+    heuristic: Result
+    gap: float | None
+    gap_before_shrinking: float | None
+    failure: str | None
+    tried: int
+    interrupted: bool
+
+    def to_dict(self) -> dict[str, Any]:
+        plain = {key: getattr(self, key) for key in ("gap", "gap_before_shrinking", "failure", "tried", "interrupted")}
+        results = {"exact": self.exact.to_dict(), "heuristic": self.heuristic.to_dict()}
+        return {"format": FORMAT, **plain, **results, "instance": to_document(self.instance)}
+
+
+@dataclass(frozen=True)
+class _Trial:
+    """`gap` is infinite where the method failed, and negative where the optimum is too near 0 to count."""
+
+    sketch: Sketch
+    optimum: Result
+    heuristic: Result
+    gap: float
+
+
+def hunt(
+    method: MethodLike,
+    *,
+    jobs: int = 7,
+    time_limit: float = 30.0,
+    seed: int = 0,
+    tries: int | None = None,
+    output: PathLike | None = None,
+    progress: Listener | None = None,
+) -> Counterexample:
+    """Search and shrink for `time_limit` seconds, then confirm the optimum with mtz.
+
+    The search also ends after `tries` instances; a run that ends so repeats exactly.
+    """
+    parsed, jobs = parse(method), checks.whole(jobs, "jobs", MOST_JOBS, low=2)
+    most = math.inf if tries is None else checks.whole(tries, "tries", 10**9)
+    target = None if output is None else check_output(output, (".json", ".xlsx"))
+    search = Search(checks.time_limit(time_limit), checks.seed(seed), listener=progress, threads=1)
+    with interruptible(), Sandbox() as sandbox:
+        if not parsed.info:
+            sandbox.call(check_usable, parsed)
+        tried = count()
+
+        def attempt(sketch: Sketch) -> _Trial:
+            next(tried)
+            return _trial(sketch, parsed, sandbox, search)
+
+        found = _climb(attempt, jobs, most, search.share(SEARCH_SHARE))
+        shrunk = _shrink(attempt, found, search.share(0.7))
+        instance = shrunk.sketch.instance(target.stem if target else "counterexample")
+        if target:
+            write(instance, target)
+        exact = (
+            shrunk.optimum
+            if interrupted()
+            else solving.run(instance, Method("mtz"), Search(CONFIRM_SECONDS, listener=progress))
+        )
+        check_agreement([exact, shrunk.optimum, shrunk.heuristic])
+        gap, before = (percent_above(each.heuristic.cost, each.optimum.cost) for each in (shrunk, found))
+        exact, heuristic = (replace(result, instance=instance.name) for result in (exact, shrunk.heuristic))
+        return Counterexample(instance, exact, heuristic, gap, before, heuristic.reason, next(tried), interrupted())
+
+
+def _run_users(instance: Instance, method: Method, seed: int) -> Answer:
+    return method.run(instance, Search(RUN_SECONDS, seed))
+
+
+def _trial(sketch: Sketch, method: Method, sandbox: Sandbox, search: Search) -> _Trial:
+    instance = sketch.instance()
+    unlimited = replace(search, time_limit=None, listener=search.listener and _notes_only(search.listener))
+    optimum = solving.run(instance, Method("dp"), unlimited)
+    began = search.clock.read()
+    try:
+        if method.info:
+            seconds = RUN_SECONDS / 50 if method.source == "anneal" else RUN_SECONDS
+            answer = method.run(instance, replace(unlimited, time_limit=began + seconds))
+        else:
+            answer = sandbox.call(_run_users, instance, method, search.seed, timeout=patience(2 * RUN_SECONDS))
+    except (MethodError, Cancelled) as error:
+        failed = Result(
+            instance.name,
+            checks.printable(method.label),
+            "unknown",
+            "finished",
+            None,
+            0.0,
+            None,
+            reason=str(error) or None,
+        )
+        return _Trial(sketch, optimum, failed, -math.inf if interrupted() else math.inf)
+    heuristic = solving.judge(instance, method, answer, 0.0, search.clock.read() - began)
+    check_agreement([optimum, heuristic])
+    assert optimum.cost is not None
+    counts = optimum.status == "optimal" and optimum.cost >= max(LEAST_OPTIMUM, sketch.setup_cost) and not interrupted()
+    return _Trial(sketch, optimum, heuristic, (percent_above(heuristic.cost, optimum.cost) or 0.0) if counts else -1.0)
+
+
+def _notes_only(listener: Listener) -> Listener:
+    return lambda news: listener(news) if news.note else None
+
+
+def _climb(attempt: Callable[[Sketch], _Trial], jobs: int, most: float, search: Search) -> _Trial:
+    """Hill climbing that takes equal steps too, and starts afresh when it is stuck."""
+    rng = random.Random(search.seed)
+    best = current = attempt(random_sketch(rng, jobs))
+    tries, stale = 1, 0
+    while tries < most and best.gap < math.inf and not search.stop_reason():
+        sketch = random_sketch(rng, jobs) if stale >= STALE else mutated(current.sketch, rng)
+        trial = attempt(mutated(sketch, rng) if rng.random() < 0.3 else sketch)
+        tries += 1
+        restarted, stale = stale >= STALE, 0 if stale >= STALE or trial.gap > current.gap else stale + 1
+        if restarted or trial.gap >= current.gap:
+            current = trial
+        if trial.gap > best.gap:
+            best = trial
+            if search.listener:
+                search.listener(Progress(status=f"worst gap so far {best.gap:.0f}%"))
+    return best
+
+
+def _shrink(attempt: Callable[[Sketch], _Trial], found: _Trial, search: Search) -> _Trial:
+    current, shrinking = found, found.gap > 0
+    while shrinking:
+        shrinking = False
+        for sketch in simpler(current.sketch):
+            if search.stop_reason():
+                return current
+            if (trial := attempt(sketch)).gap >= KEPT_SHARE * found.gap:
+                current, shrinking = trial, True
+                break
+    return current

@@ -1,0 +1,97 @@
+"""A campaign's results file: one row a run, only ever added to. CSV if it ends in .csv, else JSON lines."""
+
+from __future__ import annotations
+
+import csv
+import json
+import os
+from dataclasses import asdict, fields
+from typing import Any
+
+from ..errors import InputError, in_file, note
+from ..formats.delimited import table_text, unguarded
+from ..formats.document import check_format
+from ..formats.files import PathLike, check_output, os_errors
+from .runs import Run
+
+FORMAT = 1
+_TYPES = {"format": "int"} | {field.name: str(field.type) for field in fields(Run)}
+
+
+class Journal:
+    def __init__(self, path: PathLike) -> None:
+        self.path = check_output(path)
+        self._is_csv = self.path.suffix.lower() == ".csv"
+        self._header = table_text([list(_TYPES)]).encode() if self._is_csv else b""
+
+    def recover(self) -> list[Run]:
+        """The finished runs. A last row that a kill cut short is removed, once the rest is known to be ours."""
+        with os_errors(self.path, "read"):
+            data = self.path.read_bytes() if self.path.exists() else b""
+        *lines, tail = data.split(b"\n")
+        with in_file(self.path):
+            if self._is_csv and lines and lines[0].strip() != self._header.strip():
+                raise InputError("not a results file of validate; name another file", "line 1")
+            runs = [
+                self._run(line, number)
+                for number, line in enumerate(lines, 1)
+                if line.strip() and (number > 1 or not self._is_csv)
+            ]
+            begins = self._header if self._is_csv else b'{"format": 1, "instance": '
+            if tail.strip() and not lines and not (begins.startswith(tail) or tail.startswith(begins)):
+                raise InputError("not a results file of validate; name another file", "line 1")
+        if tail:
+            runs += self._mend(tail, len(data))
+        return runs
+
+    def _mend(self, tail: bytes, size: int) -> list[Run]:
+        try:
+            whole = [self._run(tail, 0)]
+        except InputError:
+            whole = []
+        with os_errors(self.path, "write"), self.path.open("rb+") as file:
+            file.seek(size if whole else size - len(tail))
+            file.truncate()
+            file.write(b"\n" if whole else b"")
+        if not whole:
+            note(f"{self.path}: its last row was cut short, so that run is done again")
+        return whole
+
+    def _run(self, line: bytes, number: int) -> Run:
+        try:
+            if self._is_csv:
+                row: Any = {
+                    key: _typed(cell, _TYPES[key])
+                    for key, cell in zip(_TYPES, next(csv.reader([line.decode()])), strict=True)
+                }
+            else:
+                row = json.loads(line)
+            check_format(row.pop("format"), f"line {number}", FORMAT)
+            if len(row["run_key"]) == 24 and all(_fits(value, _TYPES[key]) for key, value in row.items()):
+                return Run(**row)
+        except InputError:
+            raise
+        except (ValueError, TypeError, KeyError, AttributeError, RecursionError, csv.Error):
+            pass
+        raise InputError("not a row that validate wrote; delete the line, or name another file", f"line {number}")
+
+    def append(self, run: Run) -> None:
+        """One write for each row, so that a kill can damage the last row only."""
+        row = {"format": FORMAT, **asdict(run)}
+        text = table_text([list(row.values())]) if self._is_csv else json.dumps(row) + "\n"
+        with os_errors(self.path, "write"), self.path.open("ab") as file:
+            file.write((self._header if os.fstat(file.fileno()).st_size == 0 else b"") + text.encode())
+
+
+def _typed(cell: str, kind: str) -> object:
+    if cell == "" and "None" in kind:
+        return None
+    return int(cell) if kind == "int" else float(cell) if kind.startswith("float") else unguarded(cell)
+
+
+def _fits(value: object, kind: str) -> bool:
+    return (
+        "None" in kind
+        if value is None
+        else isinstance(value, str) == kind.startswith("str") and isinstance(value, str | int | float)
+    )

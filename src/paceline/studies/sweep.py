@@ -1,0 +1,204 @@
+"""`sweep`: the report's procedure. Vary EBYALG's batch size, and weigh setups against utility work."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from .. import checks, limits
+from ..display import notebook_html
+from ..instance import Instance, line_of
+from ..methods import Method
+from ..result import FORMAT
+from ..schedule import score
+from ..search import Listener, Search, interrupted, interruptible
+from ..tolerance import cheaper
+from .frontier import FrontierPoint, frontier, in_reach
+from .workers import Tally, call_all, worker_count
+
+SIZES = (1, 2, 3, 4, 5, 6, 8, 10, 15, 20, 30, 40, 50, 75, 100)
+NEAR_BEST = 0.05
+SPAWN_JOBS = 150  # below this, starting a process takes longer than the runs
+FRONTIER_SECONDS = 30.0
+MOST_SCENARIOS = 100
+
+
+@dataclass(frozen=True)
+class Point:
+    """One batch size. `setups` are the real ones, purges included; `_unlimited` is with `max_run` lifted.
+
+    `report_cost_per_job` follows the report instead: one setup a batch, so setup_cost / batch plus utility.
+    """
+
+    batch: int
+    setups: int
+    utility_cost: float
+    utility_minutes_per_job: float
+    cost_per_job: float
+    setups_unlimited: int
+    cost_per_job_unlimited: float
+    report_cost_per_job: float
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The cheapest size, and all the sizes that cost within 5% of it."""
+
+    batch: int
+    cost_per_job: float
+    near_best: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """One pair of prices; a `utility_cost` of None keeps each station's own. `best` keeps within `max_run`."""
+
+    setup_cost: float
+    utility_cost: float | None
+    points: tuple[Point, ...]
+    best: Choice | None
+    best_unlimited: Choice | None
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """`frontier` is at the first scenario's prices. `stuck` lists the sizes that gave no sequence."""
+
+    instance: Instance
+    rule: str
+    scenarios: tuple[Scenario, ...]
+    frontier: tuple[FrontierPoint, ...] | None
+    stuck: tuple[int, ...] = ()
+    interrupted: bool = False
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "instance": self.instance.name,
+            "rule": self.rule,
+            "max_run": self.instance.max_run,
+            "scenarios": [asdict(scenario) for scenario in self.scenarios],
+            "frontier": self.frontier and [asdict(point) for point in self.frontier],
+            "stuck": list(self.stuck),
+            "interrupted": self.interrupted,
+        }
+
+    def _repr_html_(self) -> str:
+        return notebook_html(self)
+
+
+def sweep(
+    instance: Instance,
+    batches: Iterable[int] | None = None,
+    *,
+    setup_cost: float | Sequence[float] | None = None,
+    utility_cost: float | Sequence[float] | None = None,
+    rule: str = "best",
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Tally | None = None,
+    notes: Listener | None = None,
+) -> Sweep:
+    """Run EBYALG at each batch size and each pair of prices.
+
+    Without `setup_cost`, the instance's own is set beside half of it. A `utility_cost` applies to every station.
+    """
+    rule = checks.choice(rule, "rule", ("best", "fixdec", "fixinc", "fixran"))
+    sizes = _sizes(instance, batches)
+    setups = _prices(setup_cost, "setup cost") or list(dict.fromkeys([instance.setup_cost, instance.setup_cost / 2]))
+    rates: Sequence[float | None] = _prices(utility_cost, "utility cost") or [None]
+    checks.at_most(len(setups) * len(rates), MOST_SCENARIOS, "pairs of prices", "")
+    # These rules ignore setup costs, and scaling every station's rate alike changes none of their choices.
+    steering = instance if rates[0] is None else priced_at(instance, instance.setup_cost, 1.0)
+    calls = [(steering, rule, size, checks.seed(seed)) for size in sizes]
+    processes = worker_count(workers)
+    with interruptible():
+        if len(instance.jobs) < SPAWN_JOBS or processes == 1:
+            orders = _in_this_process(calls, progress)
+        else:
+            orders = call_all(ebyalg_order, calls, processes, progress)
+        found = {sizes[place]: order for place, order in sorted(orders.items()) if order is not None}
+        scenarios = tuple(_scenario(priced_at(instance, cost, rate), rate, found) for rate in rates for cost in setups)
+        exact = None
+        if in_reach(instance) and not interrupted():
+            exact = frontier(priced_at(instance, setups[0], rates[0]), Search(FRONTIER_SECONDS, listener=notes))
+        stuck = tuple(sizes[place] for place, order in sorted(orders.items()) if order is None)
+        return Sweep(instance, rule, scenarios, exact, stuck, interrupted())
+
+
+def ebyalg_order(instance: Instance, rule: str, size: int, seed: int) -> Sequence[int] | None:
+    return Method("ebyalg", {"rule": rule, "batch": size}).run(instance, Search(seed=seed)).order
+
+
+def _in_this_process(
+    calls: list[tuple[Instance, str, int, int]], progress: Tally | None
+) -> dict[int, Sequence[int] | None]:
+    orders = {}
+    for place, call in enumerate(calls):
+        order = ebyalg_order(*call)
+        if interrupted():
+            break
+        orders[place] = order
+        if progress:
+            progress(len(orders), len(calls))
+    return orders
+
+
+def _sizes(instance: Instance, batches: Iterable[int] | None) -> list[int]:
+    if batches is not None:
+        sizes = sorted({checks.whole(size, "batches", limits.SPAN) for size in batches})
+        checks.whole(len(sizes), "the number of batch sizes", 1000)
+        return sizes
+    largest = int(line_of(instance).color_count.max())
+    return sorted({min(size, largest) for size in (*SIZES, instance.max_run or 1)})
+
+
+def _prices(given: float | Sequence[float] | None, name: str) -> list[float]:
+    values = [] if given is None else given if isinstance(given, Sequence) else [given]
+    return list(dict.fromkeys(checks.number(value, name, limits.COST) for value in values))
+
+
+def priced_at(instance: Instance, setup_cost: float, utility_cost: float | None) -> Instance:
+    """Any `setup_costs` keep their proportion to `setup_cost`."""
+    factor = setup_cost / instance.setup_cost if instance.setup_cost else 1.0
+    stations = [s if utility_cost is None else replace(s, utility_cost=utility_cost) for s in instance.stations]
+    changes = {pair: cost * factor for pair, cost in instance.setup_costs.items()}
+    return replace(instance, setup_cost=setup_cost, setup_costs=changes, stations=stations)
+
+
+def _scenario(instance: Instance, rate: float | None, orders: dict[int, Sequence[int]]) -> Scenario:
+    lifted, jobs = replace(instance, max_run=None), line_of(instance).slots
+    points = []
+    for size, order in orders.items():
+        kept = score(instance, order)
+        free = score(lifted, order) if instance.max_run else kept
+        by_report = instance.setup_cost / size + kept.utility_cost / jobs
+        minutes = kept.utility_seconds / 60 / jobs
+        points.append(
+            Point(
+                size,
+                kept.setups,
+                kept.utility_cost,
+                minutes,
+                kept.cost / jobs,
+                free.setups,
+                free.cost / jobs,
+                by_report,
+            )
+        )
+    allowed = [point for point in points if point.batch <= (instance.max_run or point.batch)] or points
+    best = choose({point.batch: point.cost_per_job for point in allowed})
+    return Scenario(
+        instance.setup_cost, rate, tuple(points), best, choose({p.batch: p.cost_per_job_unlimited for p in points})
+    )
+
+
+def choose(costs: dict[int, float]) -> Choice | None:
+    if not costs:
+        return None
+    least = min(costs.values())
+    size = min(size for size, cost in costs.items() if not cheaper(least, cost))
+    return Choice(
+        size, costs[size], tuple(b for b, cost in costs.items() if not cheaper(least * (1 + NEAR_BEST), cost))
+    )
