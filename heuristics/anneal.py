@@ -31,6 +31,7 @@ CHAINS = 2
 SHARES = np.cumsum([120, 40, 50, 26])  # of 256 moves: swaps, nearby, within a color, of batches; the rest anywhere
 HOT, COLD = 0.2, 0.004  # in units of one typical overrun
 SETUP_HEAT = 0.12  # the heat at the start, as a share of a typical setup
+SPRINT = 0.03
 WARM_UP = 0.15  # the share of the run spent at heats that let setups change freely
 STEPS = 200  # the least number of heats in a run of given iterations
 BOUND_SHARE = 0.4  # of the time limit
@@ -150,6 +151,10 @@ class _Race:
 
 
 def _heat(done: float, hottest: float) -> float:
+    """A quick first cooling settles easy instances at once, and leaves an early Ctrl-C a good answer."""
+    if done < SPRINT:
+        return float(HOT * (COLD / HOT) ** (done / SPRINT))
+    done = (done - SPRINT) / (1 - SPRINT)
     if done < WARM_UP:
         return float(hottest * (HOT / hottest) ** (done / WARM_UP))
     return float(HOT * (COLD / HOT) ** ((done - WARM_UP) / (1 - WARM_UP)))

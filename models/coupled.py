@@ -38,7 +38,7 @@ def load_kernels(line: Line, search: Search) -> None:
     graph = _graph(line, [], 1)
     assert graph is not None
     weights = _weights(graph)
-    prepare(balance, (graph, weights, 1), search, "the day bound")
+    prepare(balance, (graph, weights, 1), search, "the day bound's prices")
     prepare(lengthen, (graph, graph.jobs, graph.jobs, weights.forward, graph.jobs, 1), search, "the day bound")
 
 

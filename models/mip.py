@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ from pyomo.common.log import LoggingIntercept
 from pyomo.repn import generate_standard_repn
 
 from paceline import checks
-from paceline.bounds import impossible_rule
+from paceline.bounds import impossible_rule, quick_bound
 from paceline.errors import InputError, ProofError
 from paceline.instance import Instance, line_of
 from paceline.line import Line
@@ -33,6 +33,13 @@ SECONDS_PER_ROW = 2e-4  # to build a model and hand it over, during which nothin
 MOST_CYCLES = 1e4  # a time longer than this would swamp the solver's tolerances
 TARGET = 1e4  # the objective is scaled to about this, far above the solver's absolute tolerances
 FEASIBILITY = (1e-6, 1e-9)  # HiGHS's own, then the one for a second try
+# From a good start, HiGHS's searches for sequences and its strong branching cost more than they save.
+WITH_A_START = {
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+}
 
 
 @dataclass(frozen=True)
@@ -42,7 +49,7 @@ class Formulation:
     name: str
     build: Callable[[Instance], Any]
     rows: Callable[[Line], int]
-    set_start: Callable[[Any, Line, Sequence[int], Sequence[bool]], None]
+    set_start: Callable[[Any, Schedule], None]
     read_order: Callable[[Any, Line, highs.Value], list[int]]
 
     def check_size(self, line: Line, most_rows: int) -> None:
@@ -63,7 +70,8 @@ class Formulation:
         if impossible_rule(line):
             return Answer(None, math.inf)
         start = warm_start(instance, search)
-        start = start and polished(start, search.share(0.1))
+        if start and cheaper(quick_bound(line), start.cost) and not relax:
+            start = polished(start, search.share(0.2))
         if search.stop_reason() or search.remaining() < SECONDS_PER_ROW * self.rows(line):
             return Answer(start.order if start else None, stopped_by=search.stop_reason() or "time_limit")
         solving = _Solving(self, instance, search, solver, start)
@@ -132,12 +140,11 @@ class _Solving:
         self.model.scaled_cost.set_value(sum(terms))
         return size
 
-    def _solve(self, options: dict[str, float], warm: bool) -> Outcome:
+    def _solve(self, options: dict[str, Any], warm: bool) -> Outcome:
         if warm and self.best:
-            type_of = {job: t for t, jobs in enumerate(self.line.types) for job in jobs}
-            order = self.line.jobs_of([type_of[job] for job in self.best.order])  # identical jobs in order
-            self.formulation.set_start(self.model, self.line, order, self.best.setup_before.tolist())
-            self.search.report(self.instance, order)
+            self.formulation.set_start(self.model, self.best)
+            self.search.report(self.instance, self.best.order)
+            options = options | WITH_A_START
         if self.solver == "highs":
             watch_bound = self._on_bound if self.search.listener else None
             outcome = highs.run_model(self.model, self.search, options, warm, self._on_solution, watch_bound)

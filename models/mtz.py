@@ -1,7 +1,7 @@
 """`mtz`: the report's variables with tighter rows. The tightening is ours; docs/formulation.md justifies it.
 
 The lines that need no change are in tour.py. A lag is S - A, and every row below holds for the schedule that
-the cost rule gives a sequence.
+the cost rule gives a sequence, or for one of equal cost.
 """
 
 from __future__ import annotations
@@ -13,6 +13,7 @@ import pyomo.environ as pyo
 from paceline.bounds import batches_needed, station_floors
 from paceline.instance import Instance, line_of
 from paceline.line import Line
+from paceline.schedule import Schedule, score
 
 from . import tour
 from .cycles import Cycles
@@ -26,6 +27,7 @@ def build(instance: Instance) -> Model:
     """The Pyomo model, to print, change and solve. Its objective is the cost."""
     m, d = tour.base_model(instance, "mtz")
     _add_arrivals(m, line_of(instance))
+    _add_symmetry(m, line_of(instance))
     _add_lags(m, d, line_of(instance))
     _add_colors(m, d, line_of(instance))
     return m
@@ -49,11 +51,37 @@ def _add_arrivals(m: Model, line: Line) -> None:
     def arrival_not_last(m: Model, i: int) -> Row:
         return m.A[i] <= n - 1 + m.Y[i, n + 1] - (n - 2) * m.Y[0, i]
 
+
+def _add_symmetry(m: Model, line: Line) -> None:
+    """Of several sequences that are sure to cost the same, keep one."""
     twins = [(a + 1, b + 1) for jobs in line.types for a, b in pairwise(jobs)]
 
     @m.Constraint(twins, doc=r"A_i \ge A_l + 1 \quad \text{for identical jobs } l < i")
     def twins_in_order(m: Model, l: int, i: int) -> Row:
         return m.A[i] >= m.A[l] + 1
+
+    @m.Constraint(
+        doc=r"\sum_i t_i Y_{0i} \le \sum_i t_i Y_{i,N+1} \quad \text{where } t_i \text{ numbers the job's type}"
+    )
+    def one_direction(m: Model) -> Row:
+        if not _is_reversible(line):
+            return pyo.Constraint.Skip
+        return sum(int(line.type_of[i - 1]) * (m.Y[0, i] - m.Y[i, line.jobs + 1]) for i in m.jobs) <= 0
+
+
+def _is_reversible(line: Line) -> bool:
+    """Utility work is the same backwards, so a sequence costs what its mirror image does if its setups do."""
+    changes = line.setup[:-1]
+    return line.starts_clean and len(line.types) > 1 and bool((changes == changes.T).all())
+
+
+def _set_start(m: Model, schedule: Schedule) -> None:
+    """Start from the equal sequence that the symmetry rows keep."""
+    line = line_of(schedule.instance)
+    types = line.type_of[list(schedule.order)]
+    if _is_reversible(line) and types[0] > types[-1]:
+        types = types[::-1]
+    tour.set_start(m, score(schedule.instance, line.jobs_of(types)))
 
 
 def _add_lags(m: Model, d: Cycles, line: Line) -> None:
@@ -127,5 +155,5 @@ def _add_colors(m: Model, d: Cycles, line: Line) -> None:
         return entries(c) >= 1
 
 
-FORMULATION = Formulation("mtz", build, tour.rows, tour.set_start, tour.read_order)
+FORMULATION = Formulation("mtz", build, tour.rows, _set_start, tour.read_order)
 run = FORMULATION.run

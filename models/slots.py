@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import pyomo.environ as pyo
@@ -10,6 +10,7 @@ import pyomo.environ as pyo
 from paceline.errors import ProofError
 from paceline.instance import Instance, line_of
 from paceline.line import Line
+from paceline.schedule import Schedule
 
 from .cycles import Cycles
 from .mip import Formulation
@@ -133,7 +134,8 @@ def _rows(line: Line) -> int:
     return line.slots * (len(line.types) * (3 * line.stations + 4 + spans) + 4 * line.colors**2) // 10
 
 
-def _set_start(m: Model, line: Line, order: Sequence[int], setup_before: Sequence[bool]) -> None:
+def _set_start(m: Model, schedule: Schedule) -> None:
+    line, order, setup_before = line_of(schedule.instance), schedule.order, schedule.setup_before
     for t, s in m.X:
         m.X[t, s].value = int(order[s - 1] in line.types[t - 1])
     colors = [line.start_color, *line.color[list(order)]]

@@ -5,7 +5,7 @@ A sequence is a tour from dummy job 0 to dummy job N+1. Each family's `doc` is i
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
@@ -15,6 +15,7 @@ from paceline.errors import ProofError
 from paceline.instance import Instance, line_of
 from paceline.line import Line
 from paceline.methods import Method
+from paceline.schedule import Schedule
 
 from .cycles import Cycles
 
@@ -92,8 +93,9 @@ def rows(line: Line) -> int:
     return (line.jobs + 1) ** 2 * (line.stations + 3) + 6 * line.jobs * line.stations
 
 
-def set_start(m: Model, line: Line, order: Sequence[int], setup_before: Sequence[bool]) -> None:
+def set_start(m: Model, schedule: Schedule) -> None:
     """Give the binary variables the values of a sequence."""
+    line, order, setup_before = line_of(schedule.instance), schedule.order, schedule.setup_before
     path = [0, *(job + 1 for job in order), line.jobs + 1]
     taken = set(pairwise(path))
     for arc in m.arcs:

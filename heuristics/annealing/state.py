@@ -62,9 +62,6 @@ def lay_out(line: Line, unit: float) -> Problem:
     # A window shorter than the cycle is one of no room for jobs that much longer.
     gain = (line.work - line.cycle)[:, stations] - room.clip(max=0)
     price = line.price[stations] / unit
-    kind = np.empty(line.jobs, dtype=np.int64)
-    for number, jobs in enumerate(line.types):
-        kind[jobs] = number
     before_last = (np.arange(line.jobs + line.start_run + 2) - 1).clip(min=0)
     most_gain = float(2 * gain.max(axis=0).clip(min=0) @ price)
     return Problem(
@@ -72,7 +69,7 @@ def lay_out(line: Line, unit: float) -> Problem:
         unit=unit,
         gain=blocks_of(gain),
         stations=blocks_of(np.array([room.clip(min=0), price])),
-        kind=kind,
+        kind=line.type_of,
         color=line.color.copy(),
         by_color=np.argsort(line.color, kind="stable"),
         color_first=np.concatenate([[0], np.cumsum(line.color_count)]),

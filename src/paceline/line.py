@@ -120,6 +120,14 @@ class Line:
             groups.setdefault(row.tobytes(), []).append(job)
         return list(groups.values())
 
+    @cached_property
+    def type_of(self) -> Ints:
+        """Each job's place in `types`."""
+        numbers = np.empty(self.jobs, dtype=np.int64)
+        for number, jobs in enumerate(self.types):
+            numbers[jobs] = number
+        return numbers
+
     def jobs_of(self, types: Sequence[int] | Ints) -> list[int]:
         """Turn a sequence of types into one of jobs."""
         waiting = [iter(jobs) for jobs in self.types]

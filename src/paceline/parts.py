@@ -39,7 +39,7 @@ class FrozenMap(Mapping[K, V]):
 
 def exact(value: float) -> Fraction:
     """The fraction that a float was meant to be: 0.1 is 1/10, and 100 / 3 is 100/3."""
-    if value.is_integer():
+    if value == int(value):
         return Fraction(int(value))
     simple = Fraction(value).limit_denominator(10_000)
     return simple if float(simple) == value else Fraction(repr(value))

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import random
 from collections.abc import Iterable, Sequence
-from itertools import permutations
 
 from .instance import Instance, line_of
 from .methods import Method
@@ -13,7 +13,8 @@ from .tolerance import cheaper
 
 # Past this many jobs, a whole ladder of batch sizes takes time that the search itself needs.
 LADDER_JOBS = 300
-POLISH_JOBS = 30
+POLISH_JOBS = 60
+POLISH_STEPS = 8000
 
 
 def cheapest(instance: Instance, orders: Iterable[Schedule | Sequence[int] | None]) -> Schedule | None:
@@ -48,18 +49,21 @@ def warm_start(instance: Instance, search: Search) -> Schedule | None:
     return cheapest(instance, [*given_orders(instance, search), built])
 
 
-def polished(schedule: Schedule, search: Search) -> Schedule:
-    """Move one job at a time while that saves cost. It is slow, so a long sequence is left as it is."""
-    slots = len(schedule.order)
-    improved = slots <= POLISH_JOBS
-    while improved:
-        improved = False
-        for source, target in permutations(range(slots), 2):
-            if search.stop_reason():
-                return schedule
-            order = list(schedule.order)
-            order.insert(target, order.pop(source))
-            moved = score(schedule.instance, order)
-            if cheaper(moved.cost, schedule.cost) and not moved.broken_rules:
-                schedule, improved = moved, True
-    return schedule
+def polished(start: Schedule, search: Search) -> Schedule:
+    """A short annealing run that needs no compiler. It is slow, so a long sequence is left as it is."""
+    slots, rng = len(start.order), random.Random(search.seed)
+    steps = min(slots**4 // 4, POLISH_STEPS) if 1 < slots <= POLISH_JOBS else 0
+    best = current = start
+    for step in range(steps):
+        if search.stop_reason():
+            break
+        first, end = sorted(rng.sample(range(slots + 1), 2))
+        order, cut = current.order, rng.randint(first, end)
+        moved = score(
+            start.instance, order[:first] + order[cut:end][:: rng.choice((1, -1))] + order[first:cut] + order[end:]
+        )
+        heat = 0.5 * best.cost / slots * (1 - step / steps)
+        if not moved.broken_rules and moved.cost <= current.cost + heat * rng.expovariate(1):
+            current = moved
+            best = moved if cheaper(moved.cost, best.cost) else best
+    return best

@@ -12,12 +12,12 @@ import typer
 from .. import __version__
 from ..checks import printable
 from ..errors import InputError, InputNote, PacelineError
-from . import compare, convert, evaluate, export, generate, hunt, methods, paper, solve, sweep, validate
+from . import compare, convert, evaluate, export, generate, hunt, methods, paper, schema, solve, sweep, validate
 from .exits import BAD_INPUT, FAILED, INTERRUPTED
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
-for module in (solve, evaluate, compare, validate, hunt, sweep, paper, generate, convert, export, methods):
+for module in (solve, evaluate, compare, validate, hunt, sweep, paper, generate, convert, export, methods, schema):
     app.command(module.__name__.rpartition(".")[2])(module.command)
 
 

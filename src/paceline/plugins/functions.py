@@ -7,7 +7,6 @@ import os
 import sys
 import traceback
 from collections.abc import Callable, Mapping
-from functools import reduce
 from hashlib import sha256
 from importlib import import_module
 from pathlib import Path

@@ -43,6 +43,15 @@ def legend(ax: Axes, handles: Sequence[Any], labels: Sequence[str], **placing: A
         ax.legend(handles, [plain(label, 44) for label in labels], frameon=False, fontsize=9, **placing)
 
 
+def is_narrow(ax: Axes) -> bool:
+    return ax.figure.bbox.width / ax.figure.dpi < 6
+
+
+def beside(ax: Axes) -> dict[str, Any]:
+    """A legend's place clear of the data: to the right, or on top where there is no room."""
+    return above(1) if is_narrow(ax) else {"loc": "upper left", "bbox_to_anchor": (1, 1)}
+
+
 def above(columns: int) -> dict[str, Any]:
     return {
         "loc": "lower right",

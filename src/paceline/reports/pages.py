@@ -24,10 +24,10 @@ def _render(template: str, **values: Any) -> str:
     return environment.get_template(template).render(**values).lstrip()
 
 
-def png_of(picture: Picture) -> bytes:
+def png_of(picture: Picture, inches: float = 8) -> bytes:
     from matplotlib.figure import Figure
 
-    figure, image = Figure(figsize=(8, picture.height), layout="constrained"), io.BytesIO()
+    figure, image = Figure(figsize=(inches, picture.height), layout="constrained"), io.BytesIO()
     picture.draw(figure.subplots())
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|constrained_layout")  # the tables hold such names in full
@@ -38,7 +38,11 @@ def png_of(picture: Picture) -> bytes:
 def report(answer: Any, path: PathLike) -> None:
     """Write what `solve`, `evaluate`, `compare`, `validate`, `hunt`, `sweep` or `paper` returned as one page."""
     target, view = check_output(path, SUFFIXES), view_of(answer)
-    images = [(picture.caption, base64.b64encode(png_of(picture)).decode()) for picture in view.pictures]
+    # Each picture is drawn twice, since one made for a desk is too small to read on a phone.
+    images = [
+        (each.caption, *(base64.b64encode(png_of(each, inches)).decode() for inches in (8, 4.2)))
+        for each in view.pictures
+    ]
     write_text(target, _render("page.html.jinja", view=view, images=images, version=__version__))
 
 

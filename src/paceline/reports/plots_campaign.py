@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from ..studies.scorecard import Validation
-from .axes import axes_for, legend, styles
+from .axes import axes_for, beside, legend, styles
 
 
 def plot_profile(validation: Validation, *, ax: Axes | None = None) -> Axes:
@@ -30,7 +30,7 @@ def plot_profile(validation: Validation, *, ax: Axes | None = None) -> Axes:
         ax.set_xscale("symlog", linthresh=10, linscale=0.5)
         ax.xaxis.set_major_formatter("{x:g}")
     ax.set(xlim=(0, widest), ylim=(0, 102), xlabel="gap to the optimum, %", ylabel="instances within that gap, %")
-    legend(ax, handles, labels, loc="upper left", bbox_to_anchor=(1, 1))
+    legend(ax, handles, labels, **beside(ax))
     return ax
 
 
@@ -54,5 +54,5 @@ def plot_gap_by_size(validation: Validation, *, ax: Axes | None = None) -> Axes:
     ax.set(
         xlim=(min(jobs) - 0.9, max(jobs) + 0.9), ylim=(0, None), xlabel="jobs", ylabel="mean gap, % (bars: quartiles)"
     )
-    legend(ax, handles, labels, loc="upper left", bbox_to_anchor=(1, 1))
+    legend(ax, handles, labels, **beside(ax))
     return ax

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from ..errors import InputError, unknown
 from ..result import Result
 from ..schedule import Schedule
-from .axes import ALARM, INK, MUTED, WORK, above, axes_for, legend, plain, schedule_of
+from .axes import ALARM, INK, MUTED, WORK, above, axes_for, is_narrow, legend, plain, schedule_of
 from .paints import paints_of
 
 LABELLED_JOBS = 30
@@ -24,7 +24,7 @@ def _label_rows(ax: Axes, names: list[str]) -> None:
 
 def _label_slots(ax: Axes, slots: int) -> None:
     ax.set_xlim(0.5, slots + 0.5)
-    ax.xaxis.set_major_locator(MaxNLocator(12, integer=True, min_n_ticks=1))
+    ax.xaxis.set_major_locator(MaxNLocator(5 if is_narrow(ax) else 12, integer=True, min_n_ticks=1))
     ax.set_xlabel("slot")
 
 
@@ -56,7 +56,7 @@ def plot_sequence(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
             ha="center",
             va="center",
             fontsize=8,
-            rotation=90 * (slots * len(name) > 70),
+            rotation=90 * (slots * len(name) > (30 if is_narrow(ax) else 70)),
         )
 
     before = np.flatnonzero(schedule.setup_before)
@@ -104,7 +104,7 @@ def plot_utility(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
         vmax=most,
     )
     ax.figure.colorbar(mesh, ax=ax, label="seconds" if block == 1 else f"seconds in {block} slots", aspect=12, pad=0.02)
-    if slots <= LABELLED_JOBS:
+    if slots <= LABELLED_JOBS / (1 + is_narrow(ax)):
         for row, column in np.argwhere(work):
             ink = "white" if work[row, column] > 0.6 * most else INK
             ax.text(column + 1, row, f"{work[row, column]:.3g}", ha="center", va="center", fontsize=8, color=ink)
@@ -154,9 +154,14 @@ def plot_movement(
         ax.axvline(instance.cycle_time, color=MUTED, linestyle=":"),
         ax.axvline(window, color=INK, linestyle="--"),
     ]
-    legend(ax, handles, ["work", "idle", "utility work", "walk back", "cycle", "window"], **above(6))
+    legend(
+        ax,
+        handles,
+        ["work", "idle", "utility work", "walk back", "cycle", "window"],
+        **above(3 if is_narrow(ax) else 6),
+    )
     part = (
-        f", slots {rows[0] + 1} to {rows[-1] + 1} of {len(schedule.order)}" if len(rows) < len(schedule.order) else ""
+        f"\nslots {rows[0] + 1} to {rows[-1] + 1} of {len(schedule.order)}" if len(rows) < len(schedule.order) else ""
     )
     ax.set_xlabel(f"seconds since the job entered {plain(names[j])}{part}")
     ax.set_xlim(0, 1.03 * max(window, instance.cycle_time, (finish + schedule.utility[rows, j]).max()))

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping
-
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullLocator, StrMethodFormatter
 
 from ..studies.sweep import Sweep
-from .axes import INK, MUTED, WORK, axes_for, legend, styles
+from .axes import INK, MUTED, WORK, above, axes_for, beside, is_narrow, legend, styles
 from .view_sweep import prices_of
 
 MOST_CURVES = 6
@@ -22,7 +21,7 @@ def cost_axes(ax: Axes, sizes: list[int], costs: list[float]) -> None:
     ax.set_xscale("log")
     ticks: list[int] = []
     for size in sorted(set(sizes)):
-        ticks += [size] if not ticks or size >= 1.2 * ticks[-1] else []
+        ticks += [size] if not ticks or size >= (1.45 if is_narrow(ax) else 1.2) * ticks[-1] else []
     ax.set_xticks(ticks, [str(size) for size in ticks])
     ax.xaxis.set_minor_locator(NullLocator())
     if costs and max(costs) > 6 * min(costs) > 0:
@@ -56,7 +55,7 @@ def plot_tradeoff(sweep: Sweep, *, ax: Axes | None = None) -> Axes:
         handles.append(ax.axvline(limit, color=MUTED, linestyle=":"))
         labels.append(f"max_run {limit}")
     cost_axes(ax, sizes, costs)
-    legend(ax, handles, labels, loc="upper left", bbox_to_anchor=(1, 1))
+    legend(ax, handles, labels, **beside(ax))
     return ax
 
 
@@ -64,7 +63,9 @@ def plot_frontier(sweep: Sweep, *, ax: Axes | None = None) -> Axes:
     """EBYALG's utility cost against its setups, over the exact frontier where the instance is small enough."""
     ax = axes_for(ax)
     sizes_at = defaultdict(list)
-    for point in sweep.scenarios[0].points:
+    points = sweep.scenarios[0].points
+    # Sizes past max_run only crowd the picture: purges give them the setups of the limit itself.
+    for point in [each for each in points if each.batch <= (sweep.instance.max_run or each.batch)] or points:
         sizes_at[point.setups, point.utility_cost].append(str(point.batch))
     handles = ax.plot([x for x, _ in sizes_at], [y for _, y in sizes_at], "s", color=WORK)
     labels = ["EBYALG, by batch size"]
@@ -104,4 +105,4 @@ def plot_study_costs(
                 labels.append(f"{name}, {whose}")
                 costs += curve.values()
     cost_axes(ax, [1, 2, 4, 6, 10, 20, 40, 50, 75, 100], costs)
-    legend(ax, handles, labels, loc="upper right", ncols=len(handles) // 4 + 1)
+    legend(ax, handles, labels, **(above(2) if is_narrow(ax) else {"loc": "upper right", "ncols": 2}))

@@ -72,6 +72,9 @@ def comparison_view(comparison: Comparison) -> View:
     if exact.status == "optimal":
         provers = " and ".join(proof.method for proof in proofs if proof.status == "optimal")
         answer = [f"The optimum is {money(exact.cost)}, proved by {provers}."]
+        if scored := [entry for entry in entries if entry.result.cost is not None]:
+            best = min(scored, key=lambda entry: entry.result.cost or 0.0)
+            answer.append(f"The best heuristic is {short_name(best.result)}, with a gap of {_gap(best, exact.cost)}.")
     elif exact.cost is not None:
         why = (
             f"{exact.method} was stopped by {STOPS[exact.stopped_by]}"

@@ -92,7 +92,8 @@ def verdict(result: Result) -> str:
         return f"{cost}, but the sequence is infeasible: {result.reason}."
     if result.bound is None:
         return f"{cost}."
-    return f"{cost}, feasible. No sequence costs less than {money(result.bound)}: a proved gap of {percent(result.proved_gap)}.{stopped}"
+    bound = f"No sequence costs less than {money(result.bound)}: a proved gap of {percent(result.proved_gap)}."
+    return f"{cost}, feasible. {bound}{stopped}"
 
 
 def result_view(result: Result) -> View:

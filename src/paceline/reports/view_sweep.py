@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from ..studies.sweep import Choice, Scenario, Sweep
 from .view import Picture, Table, View, money, picture_of
 from .view_result import size_of
@@ -43,6 +45,8 @@ def sweep_view(sweep: Sweep) -> View:
             f"With that limit lifted it is {lifted.batch}, at {_per_job(lifted.cost_per_job)} "
             f"a job; within 5%: {_near(lifted, first)}."
         )
+    if len(first.points) > 1 and lifted.batch == first.points[-1].batch < np.bincount(sweep.instance.color_index).max():
+        answer.append(f"{lifted.batch} is the largest size tried, so a larger one may be better still.")
     tables = [_points(first, limit), _choices(sweep, limit)]
     pictures = [Picture("Cost per job against batch size.", picture_of("plot_tradeoff", sweep), 4)]
     if sweep.frontier:
@@ -58,10 +62,17 @@ def _points(scenario: Scenario, limit: int | None) -> Table:
         "cost/job",
     ] * bool(limit)
     rows = [
-        [f"{p.batch}{'*' * (p.batch > (limit or p.batch))}", str(p.setups), f"{p.utility_minutes_per_job:.3f}", _per_job(p.cost_per_job),
-         _per_job(p.report_cost_per_job), str(p.setups_unlimited), _per_job(p.cost_per_job_unlimited)][: len(header)]
+        [
+            f"{p.batch}{'*' * (p.batch > (limit or p.batch))}",
+            str(p.setups),
+            f"{p.utility_minutes_per_job:.3f}",
+            _per_job(p.cost_per_job),
+            _per_job(p.report_cost_per_job),
+            str(p.setups_unlimited),
+            _per_job(p.cost_per_job_unlimited),
+        ][: len(header)]
         for p in scenario.points
-    ]  # fmt: skip
+    ]
     note = "The report's convention charges one setup a batch: setup cost / batch size."
     return Table(
         f"At {prices_of(scenario)}",

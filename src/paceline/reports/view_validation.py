@@ -19,10 +19,17 @@ def validation_view(validation: Validation) -> View:
     if validation.reused:
         answer.append(f"{counted(validation.reused, 'run')} came from the results file.")
     rows = [
-        [s.method, f"{s.optimal}/{s.runs}", percent(s.mean_gap), " to ".join(map(percent, s.interval)) if s.interval else "-",
-         percent(s.median_gap), percent(s.worst_gap), duration(s.mean_seconds)]
+        [
+            s.method,
+            f"{s.optimal}/{s.runs}",
+            percent(s.mean_gap),
+            " to ".join(map(percent, s.interval)) if s.interval else "-",
+            percent(s.median_gap),
+            percent(s.worst_gap),
+            duration(s.mean_seconds),
+        ]
         for s in scores
-    ]  # fmt: skip
+    ]
     header = ["method", "optimal", "mean gap", "95% interval", "median", "worst", "time"]
     tables = [Table("", header, "lrrrrrr", rows), *_apart(scores), *_duels(scores), *_named_runs(validation)]
     pictures = [

@@ -1,0 +1,95 @@
+"""What the benchmarks share: inputs, timing, and the page of results that each one writes."""
+
+from __future__ import annotations
+
+import json
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterable, Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import paceline
+
+HERE = Path(__file__).parent
+RESULTS = HERE / "results"
+PICTURES = HERE.parent / "docs" / "pictures"
+
+
+def reference(name: str) -> dict[str, Any]:
+    return json.loads((HERE / "reference" / f"{name}.values.json").read_text())
+
+
+def ladder(name: str) -> paceline.Instance:
+    return paceline.read(HERE / "reference" / "ladder" / f"{name}.json")
+
+
+def data(part: str) -> Path:
+    folder = Path(os.environ.get("PACELINE_DATA", ""), part)
+    if not folder.is_dir():
+        sys.exit(f"Set PACELINE_DATA to a folder that holds {part}; docs/benchmarks.md says where to get it.")
+    return folder
+
+
+def compile_kernels() -> None:
+    instance = ladder("n15-m14-1")
+    paceline.solve(instance, "dp")
+    paceline.solve(instance, "anneal,iterations=1000")
+
+
+def run_process(*arguments: object) -> tuple[str, float, float]:
+    """Run Python with these arguments. Returns its output, its seconds and the GB of its largest process."""
+    with tempfile.TemporaryFile() as output:
+        began = time.perf_counter()
+        process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=output)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds, process.returncode = time.perf_counter() - began, os.waitstatus_to_exitcode(status)
+        if process.returncode:
+            raise subprocess.CalledProcessError(process.returncode, process.args)
+        output.seek(0)
+        return output.read().decode(), seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+
+
+def machine() -> str:
+    info = Path("/proc/cpuinfo")
+    names = (
+        [line.split(": ")[1] for line in info.read_text().splitlines() if "model name" in line] if info.exists() else []
+    )
+    return f"{os.cpu_count()} cores ({names[0] if names else platform.processor()}), Python {platform.python_version()}"
+
+
+class Page:
+    """benchmarks/results/NAME.md, also printed as it grows."""
+
+    def __init__(self, name: str, title: str, *libraries: str) -> None:
+        self.path, self.lines, self.all_met = RESULTS / f"{name}.md", [], True
+        versions = "".join(f", {library} {version(library)}" for library in libraries)
+        self.say(f"# {title}")
+        self.say(f"Written by `python -m benchmarks {name}` on {machine()}{versions}.")
+
+    def _add(self, line: str) -> None:
+        self.lines.append(line)
+        print(line, flush=True)
+
+    def say(self, text: str) -> None:
+        self._add(text + "\n")
+
+    def table(self, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+        self._add("| " + " | ".join(header) + " |\n|:--|" + "--:|" * (len(header) - 1))
+        for row in rows:
+            self._add("| " + " | ".join(map(str, row)) + " |")
+        self._add("")
+
+    def targets(self, *rows: tuple[str, str, bool]) -> None:
+        self.table(["target", "measured", ""], [(aim, got, "met" if met else "**missed**") for aim, got, met in rows])
+        self.all_met &= all(met for _, _, met in rows)
+
+    def save(self) -> bool:
+        RESULTS.mkdir(exist_ok=True)
+        self.path.write_text("\n".join(self.lines).rstrip() + "\n")
+        return self.all_met

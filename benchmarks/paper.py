@@ -1,0 +1,45 @@
+"""The report's study: its time and memory, and the results that the docs show."""
+
+from __future__ import annotations
+
+import os
+import resource
+import shutil
+import tempfile
+import time
+from pathlib import Path
+
+import paceline
+from paceline.reports.views import view_of
+
+from .common import PICTURES, Page, data, run_process
+
+
+def main() -> bool:
+    page = Page("paper", "The report's study, redone", "numpy")
+    with tempfile.TemporaryDirectory() as folder:
+        quick = run_process("-m", "paceline", "paper", "--quick", "--output", folder)[1]
+        began = time.perf_counter()
+        study = paceline.paper(folder, real=data("roadef/A"))
+        whole = time.perf_counter() - began
+        for number in (1, 2, 3):
+            shutil.copy(Path(folder, f"figure{number}.png"), PICTURES)
+    own, worker = (resource.getrusage(who).ru_maxrss / 1e6 for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    memory = own + worker * (os.cpu_count() or 1)
+    view = view_of(study)
+    page.say(" ".join(view.answer))
+    for table in view.tables:
+        if not table.page_only:
+            page.say(f"## {table.title}")
+            page.table(table.header, table.rows)
+    page.say("## Time and memory")
+    page.say("Memory adds the peak of the main process to that of the largest worker, once for each worker.")
+    page.targets(
+        ("`paper --quick` within 60 s", f"{quick:.0f} s", quick <= 60),
+        (
+            "the whole study with Renault set A within 10 minutes and 2 GB",
+            f"{whole:.0f} s, {memory:.1f} GB",
+            whole <= 600 and memory <= 2,
+        ),
+    )
+    return page.save()

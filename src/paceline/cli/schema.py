@@ -1,0 +1,10 @@
+"""paceline schema"""
+
+import json
+
+
+def command() -> None:
+    """Print the instance format's JSON Schema, for an editor."""
+    from ..formats.schema import json_schema
+
+    print(json.dumps(json_schema(), indent=1))

@@ -1,0 +1,130 @@
+"""The cost rule written again from its definition, in exact fractions and sharing no code with paceline.
+
+Also the seeded generator of awkward instances that the property tests draw from.
+"""
+
+import random
+from fractions import Fraction
+from itertools import permutations
+
+from paceline import BodyRule, Instance, Job, Station
+
+
+def fraction(number):
+    return Fraction(str(number))
+
+
+def station_times(instance, station):
+    """(basic, optional, window) in seconds."""
+    if station.spacing is None:
+        return fraction(station.basic), fraction(station.optional), fraction(station.window)
+    h, n = map(int, station.spacing.split("/"))
+    h, cycle = min(h, n), fraction(instance.cycle_time)
+    return cycle * (1 - Fraction(h, n)), cycle * (2 - Fraction(h, n)), cycle * (1 + Fraction(h * (n - h), n))
+
+
+class Oracle:
+    def __init__(self, instance):
+        self.instance, self.cycle = instance, fraction(instance.cycle_time)
+        times = [station_times(instance, station) for station in instance.stations]
+        self.windows = [window for _, _, window in times]
+        self.rates = [fraction(station.utility_cost) / 3600 for station in instance.stations]
+        self.work = {
+            job: [
+                fraction(job.times[s.name]) if s.name in job.times else usual[s.name in job.options]
+                for s, usual in zip(instance.stations, times, strict=True)
+            ]
+            for job in (*instance.previous, *instance.jobs)
+        }
+        self.start = ((), 0, (0,) * len(times))
+        for job in instance.previous:
+            self.start = self.step(self.start, job)[0]
+
+    def step(self, state, job):
+        """The next state, the job's setups (0 or 1), their cost, and its utility cost."""
+        (done, run, lags), instance = state, self.instance
+        setups, setup_cost = 0, 0
+        if done and done[-1].color != job.color:
+            setups, setup_cost = 1, instance.setup_costs.get((done[-1].color, job.color), instance.setup_cost)
+        elif done and run == instance.max_run:
+            setups, setup_cost = 1, instance.setup_cost
+        utility, next_lags = 0, []
+        for lag, time, window, rate in zip(lags, self.work[job], self.windows, self.rates, strict=True):
+            utility += rate * max(0, lag + time - window)
+            next_lags.append(max(0, min(lag + time, window) - self.cycle))
+        return ((*done, job), 1 if setups else run + 1, next_lags), setups, fraction(setup_cost), utility
+
+    def allows(self, state, job):
+        return all(
+            sum(each.body == rule.body for each in (*state[0], job)[-rule.in_every :]) <= rule.at_most
+            for rule in self.instance.body_rules
+            if rule.body == job.body
+        )
+
+    def cost(self, ids):
+        """None if the sequence breaks a body rule."""
+        jobs, state, total = {job.id: job for job in self.instance.jobs}, self.start, 0
+        for job in map(jobs.get, ids):
+            if not self.allows(state, job):
+                return None
+            state, _, setup_cost, utility = self.step(state, job)
+            total += setup_cost + utility
+        return total
+
+    def sequences(self, state=None, order=(), totals=(0, 0, 0)):
+        """Every feasible sequence, as (jobs, setups, setup cost, utility cost)."""
+        state = state or self.start
+        if len(order) == (self.instance.slots or len(self.instance.jobs)):
+            yield order, *totals
+            return
+        for job in self.instance.jobs:
+            if all(job is not other for other in order) and self.allows(state, job):
+                following, *costs = self.step(state, job)
+                yield from self.sequences(following, (*order, job), tuple(map(sum, zip(totals, costs, strict=True))))
+
+
+def optimum(instance):
+    """None if there is no sequence."""
+    return min((float(setup + utility) for _, _, setup, utility in Oracle(instance).sequences()), default=None)
+
+
+def random_instance(seed, most_jobs=6, pools=False, least_jobs=1):
+    """Every feature, each in some of the instances. `pools` adds body rules and slots."""
+    rng = random.Random(seed)
+    scale = rng.choice((1, 1, 1, 1e-4, 1000))
+    colors = ["red", "blue", "white", "green"][: rng.choice((1, 2, 2, 3, 3, 4))]
+
+    def seconds(low, high):
+        return rng.choice((rng.randint(low, high), rng.randint(low, high), round(rng.uniform(low, high), 2)))
+
+    def station(name):
+        cost = round(scale * rng.choice((0, 100, 300, 600, 600, 900)), 6)
+        if rng.random() < 0.25:
+            return Station(name, spacing=f"{rng.randint(0, 3)}/{rng.randint(1, 7)}", utility_cost=cost)
+        optional = seconds(65, 120) if rng.random() < 0.9 else seconds(0, 60)
+        window = rng.choice((optional + 1, optional + seconds(0, 25), optional + seconds(0, 25), seconds(30, 250)))
+        return Station(name, seconds(10, 62), optional, round(window, 2), utility_cost=cost)
+
+    stations = [station(f"s{j}") for j in range(rng.choice((0, 1, 2, 2, 3, 3, 4)))]
+    own_times = rng.choice((0, 0, 0.3))
+
+    def job(name, palette):
+        options = [s.name for s in stations if rng.random() < 0.45]
+        times = {s.name: seconds(0, 150) for s in stations if rng.random() < own_times}
+        return Job(name, rng.choice(palette), options, times, rng.choice(("van", "wagon", None)) if pools else None)
+
+    count = max(rng.randint(least_jobs, most_jobs), rng.randint(least_jobs, most_jobs))
+    pairs = permutations([*colors, "gold"], 2) if rng.random() < 0.35 else ()
+    ruled = ("van", "wagon", "van")[: rng.randint(0, 3) * pools]
+    return Instance(
+        name=f"random-{seed}",
+        cycle_time=rng.choice((60, 60, 57.5)),
+        setup_cost=round(scale * rng.choice((0, 1.5, 3, 3, 5, 10, 100_000)), 6),
+        stations=stations,
+        jobs=[job(f"J{i}", colors) for i in range(count)],
+        previous=[job("P", rng.choice((colors[:1], [*colors, "gold"]))) for _ in range(rng.choice((0, 0, 1, 2, 4)))],
+        max_run=rng.choice((None, None, 1, 2, 2, 3)),
+        setup_costs={pair: round(scale * rng.choice((0, 0.5, 4, 12)), 6) for pair in pairs if rng.random() < 0.7},
+        body_rules=[BodyRule(body, rng.choice((0, 1, 1, 1, 2, 2, 2)), rng.randint(1, 5)) for body in ruled],
+        slots=rng.randint(max(1, count - 3), count) if pools and rng.random() < 0.6 else None,
+    )

@@ -1,0 +1,85 @@
+import sys
+
+import pytest
+from support import save
+
+from paceline import InputError, MethodError, compare, solve
+
+pytestmark = pytest.mark.usefixtures("here")
+
+MINE = """
+from dataclasses import dataclass
+
+@dataclass
+class Note:
+    text: str
+
+def rotate(instance, by=0, seed=None, time_limit=5):
+    assert (seed, time_limit) in ((0, 5), (3, 30))
+    return instance.ids[by:] + instance.ids[:by]
+
+def forever(instance):
+    while True:
+        pass
+"""
+PROGRAM = "import json, sys\nfor job in json.load(open(sys.argv[1]))['jobs'][::int(sys.argv[2])]: print(job['id'])"
+
+
+@pytest.mark.parametrize("name", ["mine.py:rotate", "mine:rotate"])
+def test_options_seed_and_time_limit_are_passed_on(toy, name):
+    save("mine.py", MINE)
+    assert solve(toy, f"{name},by=2", seed=3, time_limit=30).sequence[0] == "J3"
+    assert solve(toy, name).sequence == toy.ids
+
+
+def test_callables(toy):
+    assert solve(toy, lambda instance: reversed(instance.ids)).sequence == toy.ids[::-1]
+    assert solve(toy, lambda instance, step: instance.ids[::step], step=-1).status == "feasible"
+    with pytest.raises(MethodError, match="raised ZeroDivisionError") as caught:
+        solve(toy, lambda instance: 1 / 0)
+    assert isinstance(caught.value.__cause__, ZeroDivisionError)
+
+
+@pytest.mark.parametrize("returned", [None, "J1", [1, 2], {"J1"}, iter(lambda: "J1", None)], ids=range(5))
+def test_what_is_no_order_fails(toy, returned):
+    with pytest.raises(MethodError, match="failed on toy: it returned"):
+        solve(toy, lambda instance: returned)
+
+
+def test_a_program_runs_without_a_shell(toy, here):
+    save("my program.py", PROGRAM)
+    result = solve(toy, f"cmd:{sys.executable} 'my program.py' {{instance}} {{step}} a,b > file", step=-1)
+    assert result.sequence == toy.ids[::-1] and not (here / "file").exists()
+
+
+@pytest.mark.parametrize(
+    ("method", "message"),
+    [
+        ("mine.py:forever", "timed out"),
+        (f"cmd:{sys.executable} -c 'import time; time.sleep(600)' {{instance}}", "timed out"),
+        (f"cmd:{sys.executable} -c 'exit(\"no licence\")' {{instance}}", "exit status 1: no licence"),
+    ],
+)
+def test_a_failure_does_not_spoil_a_comparison(toy, method, message):
+    save("mine.py", MINE)
+    comparison = compare(toy, [method, "greedy"], exact="dp", time_limit=1)
+    assert message in comparison.failures[0] and comparison.heuristics[1].gap is not None
+
+
+@pytest.mark.parametrize(
+    ("method", "message"),
+    [
+        ("absent.py:f", "absent.py: cannot read it"),
+        ("broken.py:f", "broken.py: loading it raised SyntaxError"),
+        ("mine.py:rotat", "did you mean 'rotate'"),
+        ("mine.py:rotate,bye=1", "did you mean 'by'"),
+        ("absent:f", "No module named 'absent'"),
+        ("cmd:no-such-program {instance}", "no program 'no-such-program'"),
+        (f"cmd:{sys.executable}", "no {instance}"),
+    ],
+)
+def test_a_method_that_cannot_be_loaded_is_bad_input(toy, method, message):
+    save("mine.py", MINE)
+    save("broken.py", "def f(:")
+    with pytest.raises(InputError, match=message):
+        solve(toy, method)
