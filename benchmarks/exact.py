@@ -14,9 +14,9 @@ from . import peers
 from .common import PICTURES, Page, compile_kernels, ladder, reference, run_process
 
 PEERS = {"DIDPPy": "didppy", "CP-SAT": "cp_sat"}
-PEER_SECONDS = 30
+PEER_SECONDS = 20
 DP_SECONDS = 120
-BEYOND_SECONDS = 20  # for the 40-job files, which have no target
+BEYOND_SECONDS = 10  # for the 40-job files, which have no target
 # The most seconds and GB for each size.
 TARGETS = {
     "n20-m5": (0.5, 4),

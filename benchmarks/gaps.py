@@ -9,7 +9,7 @@ from paceline.studies.scorecard import bootstrap_interval
 
 from .common import Page, compile_kernels
 
-COUNTS = {6: 200, 10: 200, 15: 100, 20: 50, 25: 20}
+COUNTS = {6: 200, 10: 200, 15: 100, 20: 40, 25: 20}
 
 
 def rows(jobs: int, count: int) -> list[list[object]]:

@@ -15,7 +15,7 @@ from .common import HERE
 
 FOLDER = HERE.parent / "instances"
 # The most jobs at which each method is asked to join the proof.
-PROVERS = {"dp": 30, "enumerate": 10, "mtz": 12, "slots": 8, "mtz-paper": 6}
+PROVERS = {"dp": 30, "enumerate": 10, "mtz": 12, "slots": 9, "mtz-paper": 6}
 
 
 def graded() -> Iterator[paceline.Instance]:

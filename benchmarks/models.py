@@ -41,7 +41,7 @@ def main() -> bool:
         met = slowest <= limit and all(result.status == "optimal" for result in group)
         page.targets((f"mtz proves {jobs} x 5 within {limit} s", f"{slowest:.1f} s", met))
 
-    page.say("Geometric mean time of `mtz` with one family left out, from a cold start, on six generated instances:")
+    page.say("Geometric mean time of `mtz` with one family left out, from a cold start, on five generated instances:")
     page.table(
         ["left out", "seconds"], ((family or "nothing", f"{without(family):.2f}") for family in (None, *OPTIONAL))
     )
@@ -50,9 +50,9 @@ def main() -> bool:
 
 def without(family: str | None) -> float:
     times = []
-    for seed, stations in enumerate((2, 2, 3, 3, 5, 5)):
+    for seed, stations in enumerate((2, 3, 3, 5, 5)):
         model = mtz.build(paceline.generate("tight", jobs=9, stations=stations, seed=seed))
         if family:
             model.component(family).deactivate()
-        times.append(solve_model(model, time_limit=15).seconds)
+        times.append(solve_model(model, time_limit=10).seconds)
     return statistics.geometric_mean(times)

@@ -129,7 +129,7 @@ class _Solving:
         """Scale the objective to the best cost known, which is returned."""
         pairs = list(zip(self.terms.linear_coefs, self.terms.linear_vars, strict=True))
         size = (self.best and self.best.cost) or max((cost for cost, _ in pairs), default=0.0) or 1.0
-        self.scale = TARGET / size
+        self.scale = 2.0 ** round(math.log2(TARGET / size))  # a power of two rounds no coefficient
         terms = []
         for cost, variable in pairs:
             if fix_dear and self.best and variable.is_binary() and cost > 2 * size:

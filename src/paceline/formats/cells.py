@@ -22,7 +22,7 @@ def trimmed(text: str) -> str:
 @lru_cache(maxsize=4096)
 def folded(text: str) -> str:
     """A name without the differences that people do not mean: letter case, spaces, how accents are coded."""
-    return " ".join(unicodedata.normalize("NFC", trimmed(text)).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", trimmed(text)).casefold().split())
 
 
 def is_blank(cell: object) -> bool:
@@ -56,7 +56,7 @@ def as_text(cell: object, exact: bool = False) -> str:
 
 
 def as_mark(cell: object) -> bool:
-    word = re.sub(r"^([01])[.,]0+$", r"\1", folded("" if cell is None else str(cell)))
+    word = re.sub(r"^([01])([.,]0+)?(e\+0+)?$", r"\1", folded("" if cell is None else str(cell)))
     if word not in _YES and word not in _NO:
         raise InputError(f"cannot tell whether {brief(cell)} means yes or no; write 1 or 0")
     return word in _YES

@@ -121,7 +121,7 @@ _ENTRIES: dict[str | int, type[_Entry]] = {
 _KINDS = {
     "string_type": "text in quotes",
     "string_unicode": "valid Unicode text",
-    "float_type": "a number of ordinary size",
+    "float_type": "a number",
     "int_type": "a whole number",
     "list_type": "a list",
     "dict_type": "an object",

@@ -45,7 +45,8 @@ def read_text(path: Path, encoding: str | None = None, expected: Iterable[str] =
         raise InputError(f"unknown encoding {brief(encoding)}", file=str(path)) from None
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise InputError(f"this is not {encoding} text", f"line {line}", str(path)) from None
+        cause = f"this is not {encoding} text; mend it, or give --encoding"
+        raise InputError(cause, f"line {line}", str(path)) from None
     if "\0" in text:
         raise InputError("this is not a text file", file=str(path))
     # Old Windows tools end a file with Ctrl-Z.
@@ -56,7 +57,10 @@ def _detect(data: bytes, path: Path, expected: Iterable[str]) -> str:
     head = data[:2000]
     if head.count(0) > len(head) // 4:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    if 0 in head or _decoded(data, "utf-8") is not None:
+    # A code page seldom forms a valid UTF-8 character, so a file with more of those than faults is damaged UTF-8.
+    lenient = data.decode("utf-8", "replace")
+    faults = lenient.count("\ufffd")
+    if 0 in head or not faults or len(lenient) - len(lenient.encode("ascii", "ignore")) >= 2 * faults:
         return "utf-8"
     page = _code_page(data, [name.casefold() for name in expected if not name.isascii()][:200])
     if page is None:

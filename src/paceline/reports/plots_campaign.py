@@ -44,10 +44,10 @@ def plot_gap_by_size(validation: Validation, *, ax: Axes | None = None) -> Axes:
             if run.optimum and run.gap is not None:
                 by_jobs[run.jobs].append(run.gap)
         sizes = sorted(by_jobs)
-        beside = np.array(sizes) + 0.4 * (number - (len(validation.methods) - 1) / 2) / len(validation.methods)
-        handles += ax.plot(beside, [np.mean(by_jobs[size]) for size in sizes], **style)
+        shifted = np.array(sizes) + 0.4 * (number - (len(validation.methods) - 1) / 2) / len(validation.methods)
+        handles += ax.plot(shifted, [np.mean(by_jobs[size]) for size in sizes], **style)
         low, high = np.array([np.percentile(by_jobs[size], [25, 75]) for size in sizes]).reshape(-1, 2).T
-        ax.vlines(beside, low, high, color=style["color"], alpha=0.4)
+        ax.vlines(shifted, low, high, color=style["color"], alpha=0.4)
         labels.append(score.method)
     jobs = [run.jobs for run in validation.runs] or [1]
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))

@@ -100,9 +100,10 @@ def test_notes_say_what_was_passed_over_or_decided():
         (CLEAN.replace("grün", "40").replace("008,red", "008,040"), "row 2, column 'color': '40' could be"),
         ("id,color,sunroof,towbar,count\n1,red,0,0,999999", "row 2, column 'count'"),
         ("id,color,sunroof,towbar,paceline_format\n1,red,0,0,2", "format 2 is newer"),
+        (CLEAN.encode().replace(b"009", b"\xff09"), "line 4: this is not utf-8"),
         ("number,paint\n1,red", "row 1: no column is headed 'id' or 'color'"),
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_what_is_doubtful_is_never_guessed(content, message):
     with pytest.raises(InputError, match=f"^orders.csv: .*{message}"):

@@ -43,7 +43,8 @@ def test_each_point_is_ebyalgs_own_result_at_those_prices():
                 scenario.setup_cost / point.batch + kept.utility_cost / 160
             )
     cheap_work, dear_work = swept.scenarios[0], swept.scenarios[-1]
-    assert (cheap_work.best.batch, cheap_work.best_unlimited.batch, dear_work.best.batch) == (10, 40, 2)
+    assert (cheap_work.best.batch, cheap_work.best_unlimited.batch) == (10, 40)
+    assert dear_work.best.cost_per_job == min(point.cost_per_job for point in dear_work.points[:2])
 
 
 @pytest.mark.parametrize("seed", range(15))

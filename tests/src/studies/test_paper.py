@@ -10,9 +10,9 @@ from paceline.studies.paper_claims import judge_claims
 
 
 def from_the_report():
-    """The report's own tables, interpolated at the sizes that they lack."""
+    """The report's own tables, where a size that they lack takes the figure of the next larger."""
     by_size = {
-        data: dict(zip(study.SIZES, np.interp(study.SIZES, study.TABLE_3_SIZES, row), strict=True))
+        data: dict(zip(study.SIZES, np.array(row)[np.searchsorted(study.TABLE_3_SIZES, study.SIZES)], strict=True))
         for data, row in study.REPORT_TABLE_3.items()
     }
     by_rule = {data: dict(zip(study.RULES, row, strict=True)) for data, row in study.REPORT_TABLE_1.items()}
