@@ -89,7 +89,8 @@ def main() -> bool:
 
     page.say(
         f"Seconds to a proof, on two threads. `nN-mM` is N jobs and M stations. A peer gets {PEER_SECONDS} s, and is "
-        f"not run (blank) past a size at which it proved nothing. `dp` gets {BEYOND_SECONDS} s at 40 jobs."
+        f"not run (blank) past a size at which it proved nothing. `dp` gets {BEYOND_SECONDS} s at 40 jobs. "
+        "Memory is the peak of the whole process, which starts at that of the process that launched it."
     )
     page.table(["instance", "optimum", "dp", "dp, GB", *PEERS], map(row, sorted(known, key=size)))
     page.targets(*targets(runs))

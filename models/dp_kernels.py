@@ -91,6 +91,7 @@ class Scratch(NamedTuple):
     heavy_left: Ints
     gain_left: Floats
     level_cost: Floats
+    other_setups: Floats
     color_cost: Floats
     priced: Floats
     load: Floats
@@ -223,20 +224,33 @@ def _within_batch(p: Problem, s: Scratch, types: int) -> int:
 
 
 @step
+def _setups_needed(p: Problem, s: Scratch, c: int) -> float:
+    must_run = s.color_left[c] - p.spare
+    if must_run <= 0:
+        return 0.0
+    return float(p.entry[c] + ((must_run - 1) // p.max_run * p.restart[c] if p.can_purge[c] else 0.0))
+
+
+@step
+def _count_setups(p: Problem, s: Scratch) -> None:
+    """For each color, a bound on the others' setups. Subtracting from a total would let a huge cost swallow them."""
+    colors, before, after = len(s.color_left), 0.0, 0.0
+    for c in range(colors):
+        s.other_setups[c] = before
+        before += _setups_needed(p, s, c)
+    for c in range(colors - 1, -1, -1):
+        s.other_setups[c] += after
+        after += _setups_needed(p, s, c)
+
+
+@step
 def _price_colors(p: Problem, s: Scratch, last: int, run: int) -> None:
     """For each color: the setup to paint it next, plus a bound on the setups after that."""
-    everyone = 0.0
-    for c in range(len(s.color_left)):
-        must_run = s.color_left[c] - p.spare
-        s.color_cost[c] = 0.0
-        if must_run > 0:
-            s.color_cost[c] = p.entry[c] + ((must_run - 1) // p.max_run * p.restart[c] if p.can_purge[c] else 0.0)
-        everyone += s.color_cost[c]
     for c in range(len(s.color_left)):
         cost, next_run = _paint(p, last, run, c)
         if p.can_purge[c]:
             cost += max(s.color_left[c] - p.spare - 2 + next_run, 0) // p.max_run * p.restart[c]
-        s.color_cost[c] = cost + max(everyone - s.color_cost[c], 0.0)
+        s.color_cost[c] = cost + s.other_setups[c]
 
 
 @step
@@ -303,6 +317,7 @@ def _keep_promising(p: Problem, s: Scratch, layer: Layer, first: int, end: int, 
             continue
         if not counted:
             _count_work(p, s)
+            _count_setups(p, s)
             counted = True
         _price_colors(p, s, label["color"], label["run"])
         _price_levels(p, s, layer, at, p.slots - slot - 1)

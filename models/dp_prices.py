@@ -146,5 +146,8 @@ def priced(p: Problem, line: Line, depth: int, steps: int, to_beat: float, searc
     if prices is not best_prices:
         _fill(graph.step, earned, to_go, _after(graph))
     table = to_go.reshape(len(to_go), -1, types)
-    table -= first_earns
+    # Large prices cancel only to within their own rounding, which must not pass for a bound.
+    rounding = 1e-15 * p.slots**2 * float(abs(best_prices).max())
+    table -= first_earns + rounding
+    best -= rounding
     return p._replace(depth=depth, type_price=best_prices[:types], color_price=best_prices[types:], to_go=table), best

@@ -142,6 +142,7 @@ def scratch(problem: Problem, size: int) -> Scratch:
         heavy_left=np.empty(stations, dtype=np.int64),
         gain_left=np.empty(stations),
         level_cost=np.empty(len(problem.level_gain)),
+        other_setups=np.empty(colors),
         color_cost=np.empty(colors),
         priced=np.empty(types),
         load=np.empty(size),

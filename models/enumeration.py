@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from paceline.errors import InputError
+from paceline.errors import Refusal
 from paceline.instance import Instance, line_of
 from paceline.result import Answer
 from paceline.search import Search
@@ -16,7 +16,7 @@ MOST_ORDERS = math.factorial(12)
 def run(instance: Instance, search: Search) -> Answer:
     line = line_of(instance)
     if line.slots > 12 or math.perm(line.jobs, line.slots) > MOST_ORDERS:
-        raise InputError(f"{line.jobs} jobs are too many for enumerate, which takes 12; use dp or anneal")
+        raise Refusal(f"{line.jobs} jobs are too many for enumerate, which takes 12; use dp or anneal")
     stations = list(zip(line.cycle.tolist(), line.window.tolist(), line.price.tolist(), strict=True))
     work, colors, setup = line.work.tolist(), line.color.tolist(), line.setup.tolist()
     start = cheapest(instance, given_orders(instance, search))

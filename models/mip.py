@@ -15,7 +15,7 @@ from pyomo.repn import generate_standard_repn
 
 from paceline import checks
 from paceline.bounds import impossible_rule, quick_bound
-from paceline.errors import InputError, ProofError
+from paceline.errors import ProofError, Refusal
 from paceline.instance import Instance, line_of
 from paceline.line import Line
 from paceline.result import Answer
@@ -54,12 +54,12 @@ class Formulation:
 
     def check_size(self, line: Line, most_rows: int) -> None:
         if self.rows(line) > most_rows:
-            raise InputError(
+            raise Refusal(
                 f"{line.jobs:,} jobs are too many for {self.name}: the model would have about {self.rows(line):,} "
                 f"rows, and the limit is {most_rows:,}; use anneal or ebyalg, or keep fewer jobs with --first"
             )
         if ((line.most_lag + line.work.max(axis=0)) / line.cycle > MOST_CYCLES).any():
-            raise InputError(f"{self.name} cannot be trusted with times of over {MOST_CYCLES:,.0f} cycles; use dp")
+            raise Refusal(f"{self.name} cannot be trusted with times of over {MOST_CYCLES:,.0f} cycles; use dp")
 
     def run(self, instance: Instance, search: Search, *, solver: str = "highs", relax: bool = False) -> Answer:
         line = line_of(instance)
@@ -135,8 +135,8 @@ class _Solving:
             if fix_dear and self.best and variable.is_binary() and cost > 2 * size:
                 variable.setub(0)  # no better sequence can afford it
             else:
-                # A cap only lowers the objective, so its bound stays a bound. HiGHS takes 1e15 for infinity.
-                terms.append(min(cost * self.scale, 1e13) * variable)
+                # A cap only lowers the objective, so its bound stays a bound. Far larger numbers mislead HiGHS.
+                terms.append(min(cost * self.scale, 1e9) * variable)
         self.model.scaled_cost.set_value(sum(terms))
         return size
 

@@ -25,11 +25,12 @@ def run(instance: Instance, search: Search) -> Answer:
         search = replace(search, time_limit=search.clock.read() + DEFAULT_SECONDS)
     if impossible_rule(line):
         return Answer(None, math.inf)
-    ebyalg = ebyalg_start(instance, search.share(0.7))
+    for_ebyalg = search.share(0.7)
+    ebyalg = ebyalg_start(instance, for_ebyalg)
     file_order = evaluate(instance, strict=False)
     details = {
         "file_order_cost": None if file_order.broken_rules else file_order.cost,
-        "ebyalg_cost": ebyalg.cost if ebyalg and not search.stop_reason() else None,
+        "ebyalg_cost": ebyalg.cost if ebyalg and not for_ebyalg.stop_reason() else None,
     }
     best = cheapest(instance, [*given_orders(instance, search), ebyalg])
     answer, used = Answer(best.order if best else None, quick_bound(line)), "start"

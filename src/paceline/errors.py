@@ -29,6 +29,10 @@ class InputError(PacelineError, ValueError):
         return ": ".join(part for part in (self.file, place, self.cause) if part)
 
 
+class Refusal(InputError):
+    """A method will not take this instance, for its size or one of its features."""
+
+
 class ProofError(PacelineError):
     """Two answers that cannot both be true, such as a cost below a proved bound."""
 

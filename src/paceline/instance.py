@@ -135,6 +135,8 @@ class Instance:
 
 def line_of(instance: Instance) -> Line:
     """The instance in whole ticks, as the built-in methods use it. Not part of the public interface."""
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an Instance, such as paceline.read returns, not {brief(instance)}")
     return instance._line
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .errors import InputError, brief, unknown
+from .errors import InputError, Refusal, brief, unknown
 
 if TYPE_CHECKING:
     from .instance import Instance
@@ -101,7 +101,7 @@ class Method:
 
     def check_takes(self, instance: Instance) -> None:
         if refused := self.refused_features(instance):
-            raise InputError(f"{self.source} cannot honour {' or '.join(refused)}; use dp, slots or anneal")
+            raise Refusal(f"{self.source} cannot honour {' or '.join(refused)}; use dp, slots or anneal")
 
     def run(self, instance: Instance, search: Search) -> Answer:
         self.check_takes(instance)

@@ -8,13 +8,15 @@ from typing import Any
 
 from . import checks
 from .bounds import impossible_rule, quick_bound
-from .errors import InputError, ProofError, brief
+from .errors import InputError, ProofError
 from .instance import Instance, line_of
 from .methods import Method, MethodLike, parse
 from .result import Answer, Result, Status
 from .schedule import evaluate, score
 from .search import Listener, Search, interruptible
 from .tolerance import cheaper
+
+_IMPROVERS = ("anneal", "auto")  # with the exact methods, those that take a start
 
 
 def solve(
@@ -32,8 +34,6 @@ def solve(
     `time_limit` is in seconds from this call. `start` is a sequence for the method to improve on. `progress`
     is called with each `Progress`. On Ctrl-C the best sequence so far is returned, stopped by "interrupt".
     """
-    if not isinstance(instance, Instance):
-        raise InputError(f"solve takes an Instance, such as paceline.read returns, not {brief(instance)}")
     parsed = parse(method, **options)
     if start is not None and (not parsed.info or parsed.info.kind != "exact") and parsed.source not in _IMPROVERS:
         raise InputError(f"{parsed.label} builds its own sequence and takes no start; use anneal or auto")
@@ -43,13 +43,9 @@ def solve(
         return run(instance, parsed, search)
 
 
-_IMPROVERS = ("anneal", "auto")
-
-
 def run(instance: Instance, method: Method, search: Search) -> Result:
     """`solve` for callers that hold a parsed method and a search."""
     began = search.clock.read()
-    method.check_takes(instance)
     # The bound comes first, so that its time counts against the limit.
     floor = quick_bound(line_of(instance))
     answer = method.run(instance, search)

@@ -114,3 +114,13 @@ def test_the_librarys_record(name):
     if len(instance.jobs) <= 20:
         result = solve(instance, "dp")
         assert (result.status, result.cost) == ("optimal", pytest.approx(record["optimum"]))
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_a_color_that_may_only_come_first(every_path, seed):
+    """Its way in costs 1e12, and must not blur the costs of 1e-4 that decide the rest."""
+    base = paceline.generate("tight", jobs=7, colors=4, seed=seed)
+    stations = [replace(station, utility_cost=0.06) for station in base.stations]
+    forbidden = {(color, base.colors[-1]): 1e12 for color in base.colors[:-1]}
+    instance = replace(base, stations=stations, setup_cost=0.0003, setup_costs=forbidden)
+    assert solve(instance, "dp").cost == pytest.approx(solve(instance, "enumerate").cost, rel=1e-9, abs=0)

@@ -21,7 +21,7 @@ def command(
             help="The method that proves; repeat it to cross-check. Default: mtz up to 10 jobs, then dp.",
         ),
     ] = None,
-    time_limit: Annotated[float, typer.Option(metavar="S", help="Seconds for each method.")] = 60,
+    time_limit: Annotated[float | None, typer.Option(metavar="S", help="Seconds for each method. Default: 60.")] = None,
     seed: options.Seed = 0,
     line: options.Line = None,
     first: options.First = None,

@@ -32,8 +32,9 @@ def command(
         float | None, typer.Option(metavar="PERCENT", help="Exit 1 if any run is further from optimal.")
     ] = None,
     time_limit: Annotated[
-        float, typer.Option(metavar="S", help="Seconds for each run; past them a method has failed.")
-    ] = 60,
+        float | None,
+        typer.Option(metavar="S", help="Seconds for each run; past them a method has failed. Default: 60."),
+    ] = None,
     exact: Annotated[str, typer.Option(metavar="M", help="The method that proves.")] = "dp",
     proof_time_limit: Annotated[float, typer.Option(metavar="S", help="Seconds for each proof.")] = 60,
     workers: options.Workers = None,

@@ -44,8 +44,19 @@ def fingerprint(method: Method) -> str:
 
 
 def pickled(method: Method) -> bytes:
+    """Also readies a callable for every later trip to another process."""
     import cloudpickle
 
+    module = None if isinstance(method.source, str) else inspect.getmodule(method.source)
+    file = Path(getattr(module, "__file__", None) or __file__).resolve()
+    # Another process cannot import a module that was loaded by its path, as pytest may load a test.
+    if (
+        module
+        and module.__name__ != "__main__"
+        and is_local(file)
+        and file not in _module_files(module.__name__, sys.path)
+    ):
+        cloudpickle.register_pickle_by_value(module)
     try:
         return bytes(cloudpickle.dumps((method.source, dict(method.options))))
     except Exception as error:

@@ -66,7 +66,10 @@ def stream_on(address: str, tasks: Iterable[Task]) -> Iterator[Run]:
     pending: dict[Any, tuple[Task, int]] = {}
 
     def submit(task: Task, tries: int) -> None:
-        future = client.submit(_perform_on_worker, task, client.id, own_fingerprint(), pure=False)
+        try:
+            future = client.submit(_perform_on_worker, task, client.id, own_fingerprint(), pure=False)
+        except Exception as error:  # Dask has several for a scheduler that is gone
+            raise PacelineError(f"lost the scheduler at {address}: {error}") from None
         pending[future] = task, tries
         future.add_done_callback(finished.put)
 

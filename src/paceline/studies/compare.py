@@ -74,13 +74,13 @@ def compare(
     methods: MethodLike | Iterable[MethodLike] | None = None,
     *,
     exact: MethodLike | Iterable[MethodLike] | None = None,
-    time_limit: float | None = DEFAULT_SECONDS,
+    time_limit: float | None = None,
     seed: int = 0,
     progress: Listener | None = None,
 ) -> Comparison:
     """Run heuristics, by default EBYALG's four rules, against one or more exact methods.
 
-    `time_limit` is for each exact method, and for each heuristic. Answers that contradict one another raise a
+    `time_limit` is for each method, and 60 s by default. Answers that contradict one another raise a
     ProofError.
     """
     time_limit, seed = checks.time_limit(time_limit), checks.seed(seed)
@@ -89,14 +89,14 @@ def compare(
     for method in (*heuristics, *provers):
         method.check_takes(instance)
 
-    def fresh() -> Search:
-        return Search(time_limit, seed, listener=progress)
+    def fresh(method: Method) -> Search:
+        return Search(limit_for(method, time_limit), seed, listener=progress)
 
     results, failures = [], []
     with interruptible():
         for method in heuristics:
             try:
-                results.append(solving.run(instance, method, limited(method, fresh())))
+                results.append(solving.run(instance, method, fresh(method)))
             except MethodError as error:
                 failures.append(str(error))
                 results.append(
@@ -104,10 +104,13 @@ def compare(
                 )
         start = cheapest(instance, [result.schedule for result in results])
         proofs = [
-            solving.run(instance, method, replace(fresh(), start=start.order if start else None)) for method in provers
+            solving.run(instance, method, replace(fresh(method), start=start.order if start else None))
+            for method in provers
         ]
         best = max(proofs, key=lambda proof: (proof.status in ("optimal", "infeasible"), proof.bound or 0.0))
-        policies = _policies(instance, results, fresh()) if best.status == "optimal" else {}
+        policies = (
+            _policies(instance, results, fresh(Method("dp"))) if best.status == "optimal" and not interrupted() else {}
+        )
         everything = [*proofs, *results, *policies.values()]
         check_agreement(everything)
         entries = tuple(_entry(result, best, policies, everything) for result in results)
@@ -115,10 +118,9 @@ def compare(
         return Comparison(instance, best, entries, others, tuple(failures), interrupted())
 
 
-def limited(method: Method, search: Search) -> Search:
-    """`anneal` and `auto` use all the time they get, so a study's default limit leaves them their own."""
-    keeps_own = method.source in ("anneal", "auto") and search.time_limit == DEFAULT_SECONDS
-    return replace(search, time_limit=None) if keeps_own else search
+def limit_for(method: Method, time_limit: float | None) -> float | None:
+    """The limit given or a study's default. `anneal` and `auto` use all they get, so they keep their own."""
+    return DEFAULT_SECONDS if time_limit is None and method.source not in ("anneal", "auto") else time_limit
 
 
 def _batch_of(result: Result) -> int | None:

@@ -18,6 +18,7 @@ from ..instance import Instance
 from ..methods import Method, MethodLike, parse
 from ..plugins.calling import check_usable, patience
 from ..plugins.sandbox import Cancelled, Sandbox
+from ..plugins.sources import pickled
 from ..result import FORMAT, Answer, Result
 from ..search import Listener, Progress, Search, interrupted, interruptible
 from ..tolerance import percent_above
@@ -82,6 +83,7 @@ def hunt(
     search = Search(checks.time_limit(time_limit), checks.seed(seed), listener=progress, threads=1)
     with interruptible(), Sandbox() as sandbox:
         if not parsed.info:
+            pickled(parsed)
             sandbox.call(check_usable, parsed)
         tried = count()
 

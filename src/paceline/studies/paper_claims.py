@@ -111,7 +111,8 @@ def _on_best_size(m: Measurements) -> list[Claim]:
         ),
         _claim(
             "At $100 an hour, the flat range reaches down to 20 (6 for correlated data)",
-            "at 1000 jobs, that size costs at most 20% more than the cheapest (the report's own ends cost up to 16% more)",
+            "at 1000 jobs, that size costs at most 20% more than the "
+            "cheapest (the report's own ends cost up to 16% more)",
             (
                 (excess(d, 100, low[d]) <= 0.2, f"{label(d)}: {excess(d, 100, low[d]):+.0%}")
                 for d in m.by_size

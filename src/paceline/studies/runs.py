@@ -10,14 +10,14 @@ from typing import Any
 
 from .. import solving
 from ..checks import printable
-from ..errors import MethodError, ProofError
+from ..errors import MethodError, ProofError, Refusal
 from ..instance import Instance
 from ..methods import Method
 from ..plugins.calling import check_usable, patience
 from ..plugins.sandbox import Sandbox
 from ..search import Search
 from ..tolerance import cheaper, percent_above
-from .compare import limited
+from .compare import DEFAULT_SECONDS, limit_for
 
 COMPILE_SECONDS = 120  # a built-in method keeps its own time limit, but may first have to be compiled
 
@@ -113,7 +113,7 @@ class Task:
 def perform(sandbox: Sandbox, task: Task) -> Iterator[Run]:
     proof = task.proof or _prove_safely(sandbox, task)
     for attempt in task.attempts:
-        wait = patience(task.time_limit)
+        wait = patience(DEFAULT_SECONDS if task.time_limit is None else task.time_limit)
         began = time.perf_counter()
         try:
             if not attempt.built_in:
@@ -138,11 +138,9 @@ def attempt_once(
     instance: Instance, obtain: Callable[[], Method], time_limit: float | None, seed: int
 ) -> dict[str, Any]:
     method, began = obtain(), time.perf_counter()
-    if refused := method.refused_features(instance):
-        return {"failure": f"it cannot honour {' or '.join(refused)}", "seconds": 0.0}
     try:
-        result = solving.run(instance, method, limited(method, Search(time_limit, seed, threads=1)))
-    except MethodError as error:
+        result = solving.run(instance, method, Search(limit_for(method, time_limit), seed, threads=1))
+    except (MethodError, Refusal) as error:
         reason = str(error).removeprefix(printable(f"{method.label} failed on {instance.name}: "))
         return {"failure": reason, "seconds": time.perf_counter() - began}
     return {"cost": result.cost, "seconds": result.seconds, "failure": None if result.schedule else _NO_SEQUENCE}
@@ -151,7 +149,7 @@ def attempt_once(
 def _prove_safely(sandbox: Sandbox, task: Task) -> Proof:
     try:
         return sandbox.call(prove, task.instance, task.exact, task.proof_time_limit)
-    except MethodError as error:  # such as the system's killing it for its memory
+    except (MethodError, Refusal) as error:  # too large for the method, or killed for its memory
         return Proof("unknown", None, None, f"{task.exact.label} ({error})")
 
 

@@ -48,7 +48,7 @@ def validate(
     count: int | None = None,
     seed: int = 0,
     max_gap: float | None = None,
-    time_limit: float | None = DEFAULT_SECONDS,
+    time_limit: float | None = None,
     exact: MethodLike = "dp",
     proof_time_limit: float | None = DEFAULT_SECONDS,
     workers: int | None = None,
@@ -59,8 +59,9 @@ def validate(
 ) -> Validation:
     """Score methods on instances, files and folders, on `count` of a `family`, or on the bundled library.
 
-    `time_limit` is for each run; a method that outlasts it has failed. `results` names a file to add each run to
-    and to resume from. `max_gap` is a percentage that no run may exceed. A cost below an optimum raises a ProofError.
+    `time_limit` is for each run, 60 s by default; a method that outlasts it has failed. `results` names a file to
+    add each run to and to resume from. `max_gap` is a percentage that no run may exceed. A cost below an optimum
+    raises a ProofError.
     """
     if isinstance(methods, Instance) or any(isinstance(each, Instance) for each in listed(methods)):
         raise InputError("validate takes the methods first, then the instances")

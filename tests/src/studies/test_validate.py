@@ -235,3 +235,17 @@ def test_dask_with_a_worker_killed_in_mid_run(here):
     local = json.loads(run(*arguments).stdout)
     assert process.returncode == 0 and rows_in("runs.jsonl") == 6
     assert printed["methods"][0] | {"mean_seconds": 0} == local["methods"][0] | {"mean_seconds": 0}
+
+
+def as_given(instance):
+    return instance.ids
+
+
+def test_a_function_in_a_module_that_only_pytest_can_import():
+    assert assert_within(as_given, 1000, "toy").methods[0].failed == 0
+
+
+def test_a_refusal_is_recorded_and_the_campaign_goes_on():
+    large = generate("tight", jobs=13)
+    validation = validate(["enumerate", "greedy"], [large, "five-cars"], exact="enumerate")
+    assert [(score.failed, score.unproved, score.gaps) for score in validation.methods] == [(1, 0, 1), (0, 1, 1)]

@@ -1,0 +1,72 @@
+"""The manual's examples run, its links lead somewhere, and its lessons execute."""
+
+import os
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from support import ROOT, run, save
+
+import paceline
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+LESSONS = sorted((ROOT / "docs/lessons").glob("*.ipynb"))
+
+
+def blocks(page):
+    return re.findall(r"^```(\w+)\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
+
+
+def without_times(text):
+    """The figures of an output, less the times and the choice among equally good sequences."""
+    rows = [re.sub(r"\s+[\d.]+ m?s\s+[A-Z]+$", "", line) for line in text.splitlines()]
+    return [row.split() for row in rows if row.strip(" ─")]
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+def test_examples(page, here):
+    """A Python block that opens with a file's name is saved as that file. Output that is shown must appear."""
+    for language, text in blocks(page):
+        if language == "json":
+            assert paceline.read(save("example.json", text)).jobs
+        elif named := re.match(r"# (\w+\.py)\n", text):
+            save(named[1], text)
+        elif language == "python":
+            subprocess.run([sys.executable, "-c", text], check=True, timeout=300)
+        elif language == "console":
+            for line, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", text, re.MULTILINE):
+                program, *arguments = shlex.split(line)
+                if program == "paceline":
+                    printed = without_times(run(*arguments).stdout)
+                    assert [row for row in without_times(shown) if row not in printed] == []
+                else:
+                    subprocess.run([sys.executable, "-m", program, *arguments], check=True, timeout=300)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+@pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
+def test_lessons(path, here, monkeypatch):
+    nbformat, nbclient = pytest.importorskip("nbformat"), pytest.importorskip("nbclient")
+    monkeypatch.delenv("MPLBACKEND")
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+
+    def pictures(notebook):
+        return sum(
+            "image/png" in output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", ())
+        )
+
+    notebook = nbformat.read(path, as_version=4)
+    saved = pictures(notebook)
+    assert pictures(nbclient.NotebookClient(notebook, timeout=300).execute()) == saved > 0
