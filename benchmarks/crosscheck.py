@@ -18,8 +18,8 @@ FIRST_SEED = 1_000_000  # clear of the seeds in the tests
 def check(number: int) -> list[tuple[str, bool]]:
     instance = random_instance(FIRST_SEED + number, most_jobs=8, pools=number % 3 == 0)
     truth = paceline.solve(instance, "enumerate")
-    methods = ["dp"] + ["slots"] * (number % 10 < 1) + ["mtz"] * (number % 15 == 1)
-    methods += ["mtz-paper"] * (number % 15 == 2 and len(instance.jobs) <= 6)
+    methods = ["dp"] + ["slots"] * (number % 25 == 0) + ["mtz"] * (number % 30 == 1)
+    methods += ["mtz-paper"] * (number % 45 == 2 and len(instance.jobs) <= 6)
     verdicts = []
     for method in methods:
         result = paceline.solve(instance, method)

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import statistics
+from dataclasses import replace
 
 import paceline
-from paceline.models import mtz, solve_model
+from paceline.models import mtz
+from paceline.search import Search
 
 from .common import Page, ladder, reference
 
+ABLATION = ("n10-m5-1", "n10-m5-2", "n12-m5-1", "n12-m5-2")
+ABLATION_SECONDS = 20
 # Rows that can go without making the model wrong.
 OPTIONAL = (
     "forced_utility",
@@ -41,18 +45,24 @@ def main() -> bool:
         met = slowest <= limit and all(result.status == "optimal" for result in group)
         page.targets((f"mtz proves {jobs} x 5 within {limit} s", f"{slowest:.1f} s", met))
 
-    page.say("Geometric mean time of `mtz` with one family left out, from a cold start, on five generated instances:")
-    page.table(
-        ["left out", "seconds"], ((family or "nothing", f"{without(family):.2f}") for family in (None, *OPTIONAL))
+    page.say(
+        f"`mtz` with one family left out, as `solve` runs it: seconds, to a limit of {ABLATION_SECONDS}. Any change of "
+        "rows sends HiGHS down another path, so ratios near 1 are noise."
     )
+    page.table(["left out", *ABLATION, "geometric mean"], map(without, (None, *OPTIONAL)))
     return page.save()
 
 
-def without(family: str | None) -> float:
-    times = []
-    for seed, stations in enumerate((2, 3, 3, 5, 5)):
-        model = mtz.build(paceline.generate("tight", jobs=9, stations=stations, seed=seed))
+def without(family: str | None) -> list[str]:
+    def build(instance: paceline.Instance) -> object:
+        model = mtz.build(instance)
         if family:
             model.component(family).deactivate()
-        times.append(solve_model(model, time_limit=10).seconds)
-    return statistics.geometric_mean(times)
+        return model
+
+    times = []
+    for name in ABLATION:
+        search = Search(ABLATION_SECONDS)
+        replace(mtz.FORMULATION, build=build).run(ladder(name), search)
+        times.append(search.clock.read())
+    return [family or "nothing", *(f"{seconds:.1f}" for seconds in (*times, statistics.geometric_mean(times)))]

@@ -124,7 +124,8 @@ class _Race:
         first = list(self.start.order if self.start else range(line.slots))
         state.order[:] = [*first, *np.setdiff1d(np.arange(line.jobs), first)]
         changes = problem.setup[problem.setup > 0]
-        hottest = max(HOT, SETUP_HEAT * float(np.median(changes))) if len(changes) else HOT
+        # Only the first chain gets hot enough to add setups, because one that does may not be rid of them all.
+        hottest = max(HOT, SETUP_HEAT * float(np.median(changes))) if len(changes) and number == 0 else HOT
         seconds, at_once = search.remaining(), 2_000
         missed_goal = -np.inf
         while not (self.over.is_set() or search.stop_reason()):

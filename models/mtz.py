@@ -146,7 +146,12 @@ def _add_colors(m: Model, d: Cycles, line: Line) -> None:
         if not line.can_purge[c]:
             return pyo.Constraint.Skip
         purges = sum(m.P[i] for i in m.purgeable if d.color[i] == c)
-        return entries(c) + purges >= int(batches_needed(line, line.color_count)[c])
+        needed = int(batches_needed(line, line.color_count)[c])
+        # Going first, the color of `previous` carries on that run, which may take one more purge.
+        carried = (
+            int(batches_needed(line, line.color_count + line.start_run)[c]) - needed if c == line.start_color else 0
+        )
+        return entries(c) + purges >= needed + carried * sum(m.Y[0, i] for i in m.jobs if d.color[i] == c)
 
     @m.Constraint(
         range(line.colors), doc=r"\sum_{l \notin K, i \in K} Y_{li} \ge 1 \quad \text{for each color's jobs } K"

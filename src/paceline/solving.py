@@ -81,7 +81,9 @@ def judge(instance: Instance, method: Method, answer: Answer, floor: float, seco
         status = "feasible" if schedule and cheaper(claimed, schedule.cost) else status
         bound = min(claimed, schedule.cost) if schedule else claimed  # the caller asked for this very bound
     label = checks.printable(method.label)
-    return Result(instance.name, label, status, answer.stopped_by, bound, seconds, schedule, details, reason)
+    # A limit that fell after the proof was complete stopped nothing.
+    stopped_by = "finished" if status == "optimal" and answer.stopped_by != "interrupt" else answer.stopped_by
+    return Result(instance.name, label, status, stopped_by, bound, seconds, schedule, details, reason)
 
 
 def _why_infeasible(instance: Instance) -> str:

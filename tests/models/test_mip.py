@@ -135,3 +135,10 @@ def test_subtours_appear_without_the_arrival_rows():
         family.deactivate()
     assert models.solve_model(model).objective == pytest.approx(0)
     assert len(models.tours(model)) > 1
+
+
+def test_the_lp_of_mtz_counts_the_purge_that_previous_brings_on():
+    """One red before and four now, two at a time: two purges."""
+    jobs = [paceline.Job(str(n), "red") for n in range(5)]
+    instance = paceline.Instance(cycle_time=60, setup_cost=1, stations=[], jobs=jobs[1:], previous=jobs[:1], max_run=2)
+    assert solve(instance, "mtz", relax=True).bound == pytest.approx(2)
