@@ -11,18 +11,10 @@ from paceline.search import Search
 
 from .common import Page, ladder, reference
 
-ABLATION = ("n10-m5-1", "n10-m5-2", "n12-m5-1", "n12-m5-2")
-ABLATION_SECONDS = 20
-# Rows that can go without making the model wrong.
-OPTIONAL = (
-    "forced_utility",
-    "forced_finish",
-    "finish_at_most",
-    "station_floor",
-    "color_entered",
-    "twins_in_order",
-    "one_direction",
-)
+ABLATION = ("n10-m5-1", "n12-m5-2", "n12-m5-3")
+ABLATION_SECONDS = 30
+# Rows that can go without making the model wrong. The first two overlap, so they go together.
+OPTIONAL = ("forced_utility forced_finish", "station_floor", "color_entered", "twins_in_order", "one_direction")
 
 
 def main() -> bool:
@@ -56,8 +48,8 @@ def main() -> bool:
 def without(family: str | None) -> list[str]:
     def build(instance: paceline.Instance) -> object:
         model = mtz.build(instance)
-        if family:
-            model.component(family).deactivate()
+        for name in (family or "").split():
+            model.component(name).deactivate()
         return model
 
     times = []

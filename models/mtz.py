@@ -110,10 +110,6 @@ def _add_lags(m: Model, d: Cycles, line: Line) -> None:
         beyond_least = m.F[l, j] - m.A[l] - 1 - least[l][j]
         return m.S[i, j] - m.A[i] >= forced(i, j) + beyond_least - (most[l][j] - least[l][j]) * (1 - m.Y[l, i])
 
-    @m.Constraint(m.jobs, m.stations, doc=r"F_{ij} - A_i \le 1 + \overline{z}_{ij}")
-    def finish_at_most(m: Model, i: int, j: int) -> Row:
-        return m.F[i, j] - m.A[i] <= 1 + most[i][j]
-
     @m.Constraint(m.jobs, m.stations, doc=r"F_{ij} - A_i \ge \sum_l \min(\underline{z}_{lj} + p_{ij}, L_j) Y_{li}")
     def forced_finish(m: Model, i: int, j: int) -> Row:
         return m.F[i, j] - m.A[i] >= sum(min(least[l][j] + d.p[i][j], d.L[j]) * m.Y[l, i] for l in predecessors(i))
