@@ -17,7 +17,7 @@ from typing import Any
 import paceline
 
 HERE = Path(__file__).parent
-RESULTS = HERE / "results"
+RESULTS = HERE.parent / "docs" / "results"
 PICTURES = HERE.parent / "docs" / "pictures"
 
 
@@ -64,7 +64,7 @@ def machine() -> str:
 
 
 class Page:
-    """benchmarks/results/NAME.md, also printed as it grows."""
+    """docs/results/NAME.md, also printed as it grows."""
 
     def __init__(self, name: str, title: str, *libraries: str) -> None:
         self.path, self.lines, self.all_met = RESULTS / f"{name}.md", [], True

@@ -95,7 +95,7 @@ def main() -> bool:
     page.table(["instance", "optimum", "dp", "dp, GB", *PEERS], map(row, sorted(known, key=size)))
     page.targets(*targets(runs))
     plot(runs)
-    page.say("![Time to a proof against the number of jobs](../../docs/pictures/exact.png)")
+    page.say("![Time to a proof against the number of jobs](../pictures/exact.png)")
     return page.save()
 
 

@@ -12,7 +12,7 @@ from support import ROOT, run, save
 
 import paceline
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 LESSONS = sorted((ROOT / "docs/lessons").glob("*.ipynb"))
 
 
