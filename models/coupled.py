@@ -123,14 +123,13 @@ def _graph(line: Line, group: list[int], arcs: float) -> Graph | None:
         if group and (len(keys) > MOST_STATES or len(keys) * len(kinds) > arcs):
             return None
     lags, by_key = keys[:, None] // radix % sizes, np.argsort(keys)
-    carried = line.start_run * (np.arange(line.colors) == line.start_color)
     return Graph(
         following=by_key[np.searchsorted(keys[by_key], after(lags))].astype(np.uint32),
         cost=np.maximum(lags + patterns[:, None] - window, 0) @ line.price[group],
         color=kinds // len(patterns),
         pattern=kinds % len(patterns),
         jobs=count.astype(np.float64),
-        batches=batches_needed(line, line.color_count + carried).astype(np.float64),
+        batches=batches_needed(line, line.color_count + line.carried).astype(np.float64),
         layers=1,
     )
 

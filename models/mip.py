@@ -155,7 +155,7 @@ class _Solving:
 
     def _on_solution(self, value: highs.Value) -> Schedule:
         found = score(self.instance, self.formulation.read_order(self.model, self.line, value))
-        self.best = cheapest(self.instance, [self.best, found.order])
+        self.best = cheapest(self.instance, [self.best, found])
         self.search.report(self.instance, self.best.order if self.best else None, self.shown_bound)
         return found
 

@@ -144,9 +144,7 @@ def _add_colors(m: Model, d: Cycles, line: Line) -> None:
         purges = sum(m.P[i] for i in m.purgeable if d.color[i] == c)
         needed = int(batches_needed(line, line.color_count)[c])
         # Going first, the color of `previous` carries on that run, which may take one more purge.
-        carried = (
-            int(batches_needed(line, line.color_count + line.start_run)[c]) - needed if c == line.start_color else 0
-        )
+        carried = int(batches_needed(line, line.color_count + line.carried)[c]) - needed
         return entries(c) + purges >= needed + carried * sum(m.Y[0, i] for i in m.jobs if d.color[i] == c)
 
     @m.Constraint(

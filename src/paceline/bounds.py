@@ -89,9 +89,8 @@ def setup_bound(line: Line) -> float:
     """Each color is entered once and restarted as `max_run` demands; only the first may be entered for less."""
     must_run = np.maximum(line.color_count - (line.jobs - line.slots), 0)
     entry, restart = entry_prices(line), restart_prices(line)
-    carried = line.start_run * (np.arange(line.colors) == line.start_color)
     later = np.where(must_run > 0, entry + (batches_needed(line, must_run) - 1) * restart, 0.0)
-    first = line.setup[-1] + np.maximum(batches_needed(line, must_run + carried) - 1, 0) * restart
+    first = line.setup[-1] + np.maximum(batches_needed(line, must_run + line.carried) - 1, 0) * restart
     by_color = min(first[color] + np.delete(later, color).sum() for color in range(line.colors))
     # In a pool no one color may be needed, yet filling the slots still takes a number of batches.
     full, rest = np.divmod(line.color_count, line.max_run)

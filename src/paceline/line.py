@@ -82,8 +82,9 @@ class Line:
             run += 1
         self.max_run = instance.max_run or self.jobs + run
         self.start_run = (run - 1) % self.max_run + 1 if last in index else 0
-        longest = np.minimum(self.color_count, self.slots)
-        longest += self.start_run * (np.arange(self.colors) == self.start_color)
+        # For each color, the run that `previous` leaves open.
+        self.carried: Ints = read_only(self.start_run * (np.arange(self.colors) == self.start_color))
+        longest = np.minimum(self.color_count, self.slots) + self.carried
         self.can_purge: Bools = read_only(longest > self.max_run)
 
     def _read_bodies(self, instance: Instance) -> None:
