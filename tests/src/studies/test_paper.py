@@ -2,6 +2,7 @@ import csv
 from dataclasses import replace
 
 import numpy as np
+from released import surface
 from support import run_json
 
 import paceline
@@ -45,3 +46,9 @@ def test_the_quick_study_writes_its_folder(here):
     assert float(rows["real 1000"]["b=4"]) == round(paceline.solve(day, "ebyalg,batch=4").utility_seconds / 60 / 200, 4)
     assert (rows["real 5000"]["b=4"], rows["real 5000"]["report b=4"]) == ("", "0.642")
     assert len(printed["claims"]) == 10
+
+
+def test_nothing_released_of_the_study_is_lost(monkeypatch):
+    """The rest of the surface is in tests/released. The report's figures stand in for the slow measuring."""
+    monkeypatch.setattr(study, "measure", lambda *arguments: from_the_report())
+    assert surface.lost("paper", surface.paper(paceline.paper())) == {}

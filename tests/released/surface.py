@@ -1,0 +1,167 @@
+"""What a program written against paceline can rely on, as flat facts: {"where it is": value}.
+
+`python tests/released/surface.py` prints them for the paceline that it imports. A release saves that beside this file.
+"""
+
+import dataclasses
+import inspect
+import json
+import subprocess
+import sys
+import tempfile
+from collections.abc import Mapping
+from hashlib import sha256
+from pathlib import Path
+
+import typer.main
+
+import paceline
+from paceline.cli import app
+
+COMMAND_LINES = (
+    "solve five-cars --method ebyalg",
+    "evaluate five-cars",
+    "compare five-cars --exact enumerate --exact slots",
+    "validate five-cars --method greedy --method byalg --workers 1",
+    "hunt --method greedy --jobs 3 --tries 5 --output hunted.json",
+    "sweep five-cars",
+    "generate tight --output made.json",
+    "convert five-cars converted.json",
+    "export five-cars model.lp",
+    "methods",
+)
+# Their keys are the data's own names, or are documented as free to change.
+OPEN_KEYS = ("details", "versus")
+
+
+def parameters(name, function):
+    for place, each in enumerate(inspect.signature(function).parameters.values()):
+        if each.kind is each.POSITIONAL_OR_KEYWORD:
+            yield f"{name}({each.name}) position", place
+        default = each.default if isinstance(each.default, str | int | float | tuple | None) else "given"
+        yield f"{name}({each.name})", "required" if each.default is each.empty else default
+
+
+def attributes(name, thing, seen=()):
+    """The public attributes of a returned object, and of the objects in its fields."""
+    if isinstance(thing, list | tuple):
+        for each in thing:
+            yield from attributes(name, each, seen)
+    elif dataclasses.is_dataclass(thing) and type(thing) not in seen:
+        shown = [each for each in dir(thing) if not each.startswith("_") or each.startswith("_repr_")]
+        if type(thing).__name__ in paceline.__all__:
+            name = type(thing).__name__
+        yield from ((f"{name}.{each}", True) for each in shown)
+        for field in dataclasses.fields(thing):
+            yield from attributes(f"{name}.{field.name}", getattr(thing, field.name), (*seen, type(thing)))
+
+
+def keys(name, document):
+    if isinstance(document, Mapping):
+        for key, value in document.items():
+            yield f"{name} {key}", True
+            yield from () if key in OPEN_KEYS else keys(f"{name} {key}", value)
+    elif isinstance(document, list | tuple):
+        for each in document:
+            yield from keys(name, each)
+
+
+def names():
+    models = paceline.models
+    for package in (paceline, models, paceline.heuristics, models.mtz, models.mtz_paper, models.slots):
+        for name in package.__all__:
+            thing, path = getattr(package, name), f"{package.__name__}.{name}"
+            yield path, True
+            if inspect.isclass(thing) and issubclass(thing, Exception):
+                yield from ((f"{path} is a {base.__name__}", True) for base in thing.__mro__[1:-3])
+            elif callable(thing):
+                yield from parameters(path, thing)
+    yield "paceline.__version__", isinstance(paceline.__version__, str)
+    for info in paceline.methods():
+        yield f"method {info.name}", info.kind
+        yield from ((f"method {info.name},{option}", True) for option in info.options)
+    yield from ((f"example {name}", True) for name in paceline.examples())
+
+
+def flags():
+    for name, command in typer.main.get_command(app).commands.items():
+        yield name, True
+        arguments = [each for each in command.params if each.param_type_name == "argument"]
+        for each in command.params:
+            for flag in [f"argument {arguments.index(each) + 1}"] if each in arguments else each.opts:
+                yield f"{name} {flag}", [each.required, each.multiple, each.default]
+
+
+def json_keys():
+    with tempfile.TemporaryDirectory() as folder:
+        for line in COMMAND_LINES:
+            words = [sys.executable, "-m", "paceline", *line.split(), "--json"]
+            printed = subprocess.run(words, cwd=folder, capture_output=True, check=True).stdout
+            yield from keys(line.split()[0], json.loads(printed))
+
+
+def fields():
+    cars = paceline.read("five-cars")
+    model = paceline.models.mtz.build(cars)
+    returned = {
+        "read": [paceline.read("mixed"), paceline.BodyRule("van", 1, 2)],
+        "solve": paceline.solve(cars, "ebyalg"),
+        "compare": paceline.compare(cars, exact="enumerate"),
+        "validate": paceline.validate("greedy", cars, workers=1),
+        "hunt": paceline.hunt("greedy", jobs=3, tries=5),
+        "sweep": paceline.sweep(cars),
+        "lower_bounds": paceline.lower_bounds(cars),
+        "methods": paceline.methods(),
+        "trace": paceline.heuristics.trace(cars),
+        "formulation_size": paceline.models.formulation_size(3, 1),
+        "mathematics": paceline.models.mathematics(model),
+        "model_size": paceline.models.model_size(model),
+        "solve_model": paceline.models.solve_model(model),
+    }
+    for name, thing in returned.items():
+        yield from attributes(f"{name}()", thing)
+
+
+def components():
+    for module in (paceline.models.mtz, paceline.models.mtz_paper, paceline.models.slots):
+        model = module.build(paceline.read("purge"))
+        yield from ((f"{model.name} {part.name}", part.ctype.__name__) for part in model.component_objects())
+
+
+def seeds():
+    for family in ("random", "correlated", "tight"):
+        for seed, size in ((0, {}), (7, {"jobs": 30, "stations": 4, "colors": 5})):
+            made = paceline.generate(family, seed=seed, **size)
+            stations = [(s.name, s.basic, s.optional, s.window, s.utility_cost) for s in made.stations]
+            jobs = [(job.id, job.color, sorted(job.options)) for job in made.jobs]
+            content = json.dumps([made.cycle_time, made.setup_cost, made.max_run, stations, jobs])
+            yield f"generate {made.name}", sha256(content.encode()).hexdigest()[:16]
+    for method in ("random", "ebyalg,rule=fixran,batch=2"):
+        yield f"solve toy {method} seed 3", " ".join(paceline.solve(paceline.read("toy"), method, seed=3).sequence)
+
+
+def paper(study):
+    yield from attributes("paper()", study)
+    yield from keys("paper", study.to_dict())
+
+
+PARTS = {part.__name__: part for part in (names, flags, json_keys, fields, components, seeds)}
+
+
+def lost(part, facts):
+    """The released facts of one part that no longer hold, each with its released value."""
+    now = json.loads(json.dumps(dict(facts)))
+    return {
+        f"{release.stem}: {fact}": value
+        for release in Path(__file__).parent.glob("*.json")
+        for fact, value in json.loads(release.read_text())[part].items()
+        if fact not in now or now[fact] != value
+    }
+
+
+if __name__ == "__main__":
+    found = {name: part() for name, part in PARTS.items()} | {"paper": paper(paceline.paper(quick=True))}
+    rows = {
+        name: (f"  {json.dumps(k)}: {json.dumps(v)}" for k, v in dict(each).items()) for name, each in found.items()
+    }
+    print("{\n" + ",\n".join(f' "{name}": {{\n' + ",\n".join(each) + "\n }" for name, each in rows.items()) + "\n}")
