@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import paceline
 from paceline.models import mtz
-from paceline.search import Search
+from paceline.solving.search import Search
 
 from .common import Page, ladder, reference
 

@@ -10,7 +10,7 @@ import time
 from pathlib import Path
 
 import paceline
-from paceline.reports.views import view_of
+from paceline.reports.views.dispatch import view_of
 
 from .common import PICTURES, Page, data, run_process
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import paceline
-from paceline.instance import line_of
+from paceline.problem.instance import line_of
 
 THREADS = 2
 

@@ -8,9 +8,9 @@ import time
 from dataclasses import replace
 
 import paceline
-from paceline.heuristics import anneal
-from paceline.heuristics.annealing import chain, state
-from paceline.instance import line_of
+from paceline.heuristics.annealing.kernels import chain, state
+from paceline.problem.instance import line_of
+from paceline.strategies import anneal
 
 from .common import Page, compile_kernels, run_process
 

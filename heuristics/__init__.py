@@ -1,5 +1,5 @@
-"""Heuristics, one a file. Users reach them by name through `paceline.solve`."""
+"""The heuristics. Users reach them by name through `paceline.solve`; other public names are in `__init__.pyi`."""
 
-from .ebyalg import trace
+import lazy_loader
 
-__all__ = ["trace"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

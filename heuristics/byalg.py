@@ -10,12 +10,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from paceline.arrays import Array, Bools, Floats, Ints
-from paceline.instance import Instance, line_of
-from paceline.line import Line
-from paceline.result import Answer
-from paceline.search import Search
-from paceline.tolerance import TOLERANCE
+from paceline.problem.arrays import Array, Bools, Floats, Ints
+from paceline.problem.instance import Instance, line_of
+from paceline.problem.line import Line
+from paceline.problem.tolerance import TOLERANCE
+from paceline.solving.result import Answer
+from paceline.solving.search import Search
 
 
 @dataclass

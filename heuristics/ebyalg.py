@@ -10,14 +10,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from paceline import checks, limits
-from paceline.errors import InputError, brief
-from paceline.instance import Instance, line_of
-from paceline.line import Line
-from paceline.result import Answer
-from paceline.schedule import score
-from paceline.search import Search
-from paceline.tolerance import cheaper
+from paceline.problem import checks, limits
+from paceline.problem.errors import InputError, brief
+from paceline.problem.instance import Instance, line_of
+from paceline.problem.line import Line
+from paceline.problem.schedule import score
+from paceline.problem.tolerance import cheaper
+from paceline.solving.result import Answer
+from paceline.solving.search import Search
 
 from .byalg import Batch, Partial
 

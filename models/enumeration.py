@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 
-from paceline.errors import Refusal
-from paceline.instance import Instance, line_of
-from paceline.result import Answer
-from paceline.search import Search
-from paceline.starts import cheapest, given_orders
+from paceline.problem.errors import Refusal
+from paceline.problem.instance import Instance, line_of
+from paceline.solving.result import Answer
+from paceline.solving.search import Search
+from paceline.strategies.starts import cheapest, given_orders
 
 MOST_ORDERS = math.factorial(12)
 

@@ -10,15 +10,15 @@ from itertools import pairwise
 
 import pyomo.environ as pyo
 
-from paceline.bounds import batches_needed, station_floors
-from paceline.instance import Instance, line_of
-from paceline.line import Line
-from paceline.schedule import Schedule, score
+from paceline.problem.bounds import batches_needed, station_floors
+from paceline.problem.instance import Instance, line_of
+from paceline.problem.line import Line
+from paceline.problem.schedule import Schedule, score
 
-from . import tour
-from .cycles import Cycles
-from .mip import Formulation
-from .tour import Model, Row
+from .solver import tour
+from .solver.cycles import Cycles
+from .solver.mip import Formulation
+from .solver.tour import Model, Row
 
 __all__ = ["build"]
 

@@ -7,11 +7,11 @@ from __future__ import annotations
 
 import pyomo.environ as pyo
 
-from paceline.instance import Instance
+from paceline.problem.instance import Instance
 
-from . import tour
-from .mip import Formulation
-from .tour import Model, Row
+from .solver import tour
+from .solver.mip import Formulation
+from .solver.tour import Model, Row
 
 __all__ = ["build"]
 

@@ -7,14 +7,14 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from paceline.errors import ProofError
-from paceline.instance import Instance, line_of
-from paceline.line import Line
-from paceline.schedule import Schedule
+from paceline.problem.errors import ProofError
+from paceline.problem.instance import Instance, line_of
+from paceline.problem.line import Line
+from paceline.problem.schedule import Schedule
 
-from .cycles import Cycles
-from .mip import Formulation
-from .tour import Model, Row
+from .solver.cycles import Cycles
+from .solver.mip import Formulation
+from .solver.tour import Model, Row
 
 __all__ = ["build"]
 

@@ -4,9 +4,9 @@ Our adaptation: paint is the only setup here, so there is one level of grouping.
 that is cheapest to change to, and jobs keep the file's order within a group.
 """
 
-from paceline.instance import Instance, line_of
-from paceline.result import Answer
-from paceline.search import Search
+from paceline.problem.instance import Instance, line_of
+from paceline.solving.result import Answer
+from paceline.solving.search import Search
 
 from .dispatch import dispatch
 

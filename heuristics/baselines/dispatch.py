@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from paceline.arrays import Array, Ints
-from paceline.instance import Instance, line_of
-from paceline.result import Answer
-from paceline.search import Search
-from paceline.tolerance import TOLERANCE
+from paceline.problem.arrays import Array, Ints
+from paceline.problem.instance import Instance, line_of
+from paceline.problem.tolerance import TOLERANCE
+from paceline.solving.result import Answer
+from paceline.solving.search import Search
 
 
 @dataclass

@@ -6,10 +6,10 @@ squared distance, to their even share. Colors and times play no part.
 
 import numpy as np
 
-from paceline.arrays import Array, Ints
-from paceline.instance import Instance
-from paceline.result import Answer
-from paceline.search import Search
+from paceline.problem.arrays import Array, Ints
+from paceline.problem.instance import Instance
+from paceline.solving.result import Answer
+from paceline.solving.search import Search
 
 from .dispatch import State, dispatch
 

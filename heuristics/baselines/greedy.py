@@ -6,10 +6,10 @@ neither of the last two, so ours is the job's setup plus its utility cost, and i
 
 import numpy as np
 
-from paceline.arrays import Array, Ints
-from paceline.instance import Instance, line_of
-from paceline.result import Answer
-from paceline.search import Search
+from paceline.problem.arrays import Array, Ints
+from paceline.problem.instance import Instance, line_of
+from paceline.solving.result import Answer
+from paceline.solving.search import Search
 
 from .dispatch import State, dispatch
 

@@ -8,10 +8,10 @@ part.
 
 import numpy as np
 
-from paceline.arrays import Array, Ints
-from paceline.instance import Instance, line_of
-from paceline.result import Answer
-from paceline.search import Search
+from paceline.problem.arrays import Array, Ints
+from paceline.problem.instance import Instance, line_of
+from paceline.solving.result import Answer
+from paceline.solving.search import Search
 
 from .dispatch import State, dispatch
 

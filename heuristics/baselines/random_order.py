@@ -5,9 +5,9 @@ Our adaptation: under body rules, each slot takes the first job of the shuffled 
 
 import numpy as np
 
-from paceline.instance import Instance
-from paceline.result import Answer
-from paceline.search import Search
+from paceline.problem.instance import Instance
+from paceline.solving.result import Answer
+from paceline.solving.search import Search
 
 from .dispatch import dispatch
 

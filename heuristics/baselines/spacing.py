@@ -9,11 +9,11 @@ import math
 
 import numpy as np
 
-from paceline.arrays import Array, Ints
-from paceline.instance import Instance
-from paceline.parts import Station, exact, parse_spacing
-from paceline.result import Answer
-from paceline.search import Search
+from paceline.problem.arrays import Array, Ints
+from paceline.problem.instance import Instance
+from paceline.problem.parts import Station, exact, parse_spacing
+from paceline.solving.result import Answer
+from paceline.solving.search import Search
 
 from .dispatch import State, dispatch
 

@@ -11,8 +11,8 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from paceline.arrays import Array, Bools, Floats, Ints
-from paceline.compiling import kernel, step
+from paceline.problem.arrays import Array, Bools, Floats, Ints
+from paceline.solving.compiling import kernel, step
 
 NO_KEY = 2**63 - 1
 ZERO = cast(int, np.int64(0))  # for a plain 0, numba would compile each callee a second time

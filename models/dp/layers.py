@@ -9,15 +9,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from paceline.arrays import Array
-from paceline.compiling import prepare
-from paceline.line import Line
-from paceline.result import StoppedBy
-from paceline.search import Search
-from paceline.tolerance import TOLERANCE
+from paceline.problem.arrays import Array
+from paceline.problem.line import Line
+from paceline.problem.tolerance import TOLERANCE
+from paceline.solving.compiling import prepare
+from paceline.solving.result import StoppedBy
+from paceline.solving.search import Search
 
-from .dp_kernels import NO_KEY, Layer, Problem, extend
-from .dp_problem import empty_layer, label_bytes, root, scratch
+from .kernels import NO_KEY, Layer, Problem, extend
+from .problem import empty_layer, label_bytes, root, scratch
 
 SHARE = 4_000  # parent labels for one task; below this, threads cost more than they save
 BLOCK = 2**15  # labels that one kernel call may write

@@ -10,18 +10,18 @@ import math
 import os
 from typing import Any
 
-from paceline import checks, limits
-from paceline.bounds import impossible_rule, quick_bound
-from paceline.instance import Instance, line_of
-from paceline.result import Answer, StoppedBy
-from paceline.schedule import Schedule, score
-from paceline.search import Search
-from paceline.starts import cheapest, given_orders, warm_start
-from paceline.tolerance import cheaper
+from paceline.problem import checks, limits
+from paceline.problem.bounds import impossible_rule, quick_bound
+from paceline.problem.instance import Instance, line_of
+from paceline.problem.schedule import Schedule, score
+from paceline.problem.tolerance import cheaper
+from paceline.solving.result import Answer, StoppedBy
+from paceline.solving.search import Search
+from paceline.strategies.starts import cheapest, given_orders, warm_start
 
-from .dp_layers import Layers
-from .dp_prices import depth_within, priced
-from .dp_problem import fits, label_bytes, lay_out
+from .layers import Layers
+from .prices import depth_within, priced
+from .problem import fits, label_bytes, lay_out
 
 DEFAULT_GB = 4.0
 WIDTHS = (64, 2**11, 2**15, 2**19, math.inf)

@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paceline.arrays import Floats, Ints
-from paceline.compiling import kernel, prepare
-from paceline.line import Line
-from paceline.search import Search
+from paceline.problem.arrays import Floats, Ints
+from paceline.problem.line import Line
+from paceline.solving.compiling import kernel, prepare
+from paceline.solving.search import Search
 
-from .dp_kernels import Problem
+from .kernels import Problem
 
 DEEPEST = 6  # lags seldom outlast this many jobs, so a longer memory adds only time
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from paceline.arrays import Floats, Ints
-from paceline.bounds import entry_prices, restart_prices, two_times
-from paceline.line import Line
+from paceline.problem.arrays import Floats, Ints
+from paceline.problem.bounds import entry_prices, restart_prices, two_times
+from paceline.problem.line import Line
 
-from .dp_kernels import LABEL, Layer, Problem, Scratch
+from .kernels import LABEL, Layer, Problem, Scratch
 
 KEY_BITS = 62
 TABLE_CELLS = 4_000_000

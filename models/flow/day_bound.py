@@ -12,17 +12,17 @@ import math
 
 import numpy as np
 
-from paceline import checks
-from paceline.arrays import Array, Floats, Ints
-from paceline.bounds import batches_needed, quick_bound, restart_prices, setup_bound, station_floors
-from paceline.compiling import prepare
-from paceline.instance import Instance, line_of
-from paceline.line import Line
-from paceline.schedule import Schedule, evaluate
-from paceline.search import Search, interruptible
-from paceline.starts import warm_start
+from paceline.problem import checks
+from paceline.problem.arrays import Array, Floats, Ints
+from paceline.problem.bounds import batches_needed, quick_bound, restart_prices, setup_bound, station_floors
+from paceline.problem.instance import Instance, line_of
+from paceline.problem.line import Line
+from paceline.problem.schedule import Schedule, evaluate
+from paceline.solving.compiling import prepare
+from paceline.solving.search import Search, interruptible
+from paceline.strategies.starts import warm_start
 
-from .coupled_kernels import TINY, Graph, Weights, balance, lengthen
+from .kernels import TINY, Graph, Weights, balance, lengthen
 
 HEATS = np.geomspace(0.5, 0.004, 18)  # in units of one station's dearest overrun
 SWEEPS = 80  # at each heat

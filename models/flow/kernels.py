@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paceline.arrays import Array, Floats, Ints
-from paceline.compiling import kernel, step
+from paceline.problem.arrays import Array, Floats, Ints
+from paceline.solving.compiling import kernel, step
 
 TINY = 1e-250
 DAMPING = 0.3  # without it, a graph whose cycles share a length never settles

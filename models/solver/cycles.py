@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from paceline.arrays import Array
-from paceline.line import Line
+from paceline.problem.arrays import Array
+from paceline.problem.line import Line
 
 
 def _by_station(values: Array) -> dict[int, float]:

@@ -10,9 +10,9 @@ from typing import Any
 
 import highspy
 
-from paceline import checks
-from paceline.errors import ProofError
-from paceline.search import Search, interruptible
+from paceline.problem import checks
+from paceline.problem.errors import ProofError
+from paceline.solving.search import Search, interruptible
 
 from .outcome import Outcome
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from paceline.errors import InputError
+from paceline.problem.errors import InputError
 
 
 @dataclass(frozen=True)

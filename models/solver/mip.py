@@ -13,16 +13,16 @@ import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
 from pyomo.repn import generate_standard_repn
 
-from paceline import checks
-from paceline.bounds import impossible_rule, quick_bound
-from paceline.errors import ProofError, Refusal
-from paceline.instance import Instance, line_of
-from paceline.line import Line
-from paceline.result import Answer
-from paceline.schedule import Schedule, score
-from paceline.search import Search
-from paceline.starts import cheapest, polished, warm_start
-from paceline.tolerance import cheaper
+from paceline.problem import checks
+from paceline.problem.bounds import impossible_rule, quick_bound
+from paceline.problem.errors import ProofError, Refusal
+from paceline.problem.instance import Instance, line_of
+from paceline.problem.line import Line
+from paceline.problem.schedule import Schedule, score
+from paceline.problem.tolerance import cheaper
+from paceline.solving.result import Answer
+from paceline.solving.search import Search
+from paceline.strategies.starts import cheapest, polished, warm_start
 
 from . import highs, other_solvers
 from .outcome import Outcome

@@ -10,8 +10,8 @@ import pyomo.environ as pyo
 from pyomo.common.errors import ApplicationError
 from pyomo.common.log import LoggingIntercept
 
-from paceline.errors import InputError, ProofError, brief
-from paceline.search import Search, impatient
+from paceline.problem.errors import InputError, ProofError, brief
+from paceline.solving.search import Search, impatient
 
 from .highs import ONE_SOLVE
 from .outcome import Outcome

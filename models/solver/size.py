@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from paceline import checks, limits
+from paceline.problem import checks, limits
 
 
 @dataclass(frozen=True)

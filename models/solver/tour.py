@@ -11,11 +11,11 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from paceline.errors import ProofError
-from paceline.instance import Instance, line_of
-from paceline.line import Line
-from paceline.methods import Method
-from paceline.schedule import Schedule
+from paceline.problem.errors import ProofError
+from paceline.problem.instance import Instance, line_of
+from paceline.problem.line import Line
+from paceline.problem.schedule import Schedule
+from paceline.solving.registry import Method
 
 from .cycles import Cycles
 

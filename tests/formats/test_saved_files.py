@@ -8,7 +8,7 @@ from support import EVERY_KEY, save
 
 from paceline import read
 from paceline.formats.sequences import read_sequence
-from paceline.studies.journal import Journal
+from paceline.studies.validation.journal import Journal
 
 SAVED = Path(__file__).parent / "saved"
 

@@ -10,7 +10,9 @@ import paceline
 from paceline import solve
 from paceline.formats import library
 from paceline.formats.document import content_hash
-from paceline.models import dp, dp_layers, dp_problem
+from paceline.models.dp import layers as dp_layers
+from paceline.models.dp import passes as dp
+from paceline.models.dp import problem as dp_problem
 
 LADDER = json.loads((ROOT / "benchmarks/reference/ladder.values.json").read_text())
 

@@ -8,9 +8,9 @@ from support import SMALL, ctrl_c_when, ladder, small
 
 import paceline
 from paceline import InputError, ProofError, models, solve
-from paceline.instance import line_of
-from paceline.models import highs, tour
-from paceline.search import Search
+from paceline.models.solver import highs, tour
+from paceline.problem.instance import line_of
+from paceline.solving.search import Search
 
 MODELS = ("mtz", "mtz-paper", "slots")
 

@@ -6,9 +6,9 @@ from support import ladder, small
 
 import paceline
 from paceline import InputError, ProofError, solve
-from paceline.methods import Method
-from paceline.result import Answer
-from paceline.solving import judge
+from paceline.solving.registry import Method
+from paceline.solving.result import Answer
+from paceline.solving.solve import judge
 
 
 @pytest.mark.parametrize(

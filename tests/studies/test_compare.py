@@ -6,7 +6,7 @@ from support import ladder, small
 import paceline
 from paceline import InputError, ProofError, compare
 from paceline.models import enumeration
-from paceline.result import Answer
+from paceline.solving.result import Answer
 
 
 def test_on_the_toy_the_rules_differ_from_one_another_and_the_optimum(toy):

@@ -6,8 +6,8 @@ from released import surface
 from support import run_json
 
 import paceline
-from paceline.studies import paper_study as study
-from paceline.studies.paper_claims import judge_claims
+from paceline.studies.paper import measurements as study
+from paceline.studies.paper.claims import judge_claims
 
 
 def from_the_report():

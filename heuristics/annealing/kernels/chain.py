@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-from paceline.arrays import Array, Floats, Ints
-from paceline.compiling import fingerprint, kernel, step
+from paceline.problem.arrays import Array, Floats, Ints
+from paceline.solving.compiling import fingerprint, kernel, step
 
 from .estimates import LONG, Move, paint_estimate, swap_estimate, utility_estimate
 from .moves import anywhere, below, nearby, of_batches, random_bits, same_color_as, within_color

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from paceline.compiling import step
+from paceline.solving.compiling import step
 
 from .lanes import add, dot, higher, load, lower, subtract, zero
 from .state import PRICE, ROOM, Problem, State

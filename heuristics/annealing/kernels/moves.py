@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from paceline.arrays import Array
-from paceline.compiling import step
+from paceline.problem.arrays import Array
+from paceline.solving.compiling import step
 
 from .estimates import Move
 from .state import Problem, State

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paceline.arrays import Array, Bools, Floats, Ints
-from paceline.compiling import step
-from paceline.line import Line
+from paceline.problem.arrays import Array, Bools, Floats, Ints
+from paceline.problem.line import Line
+from paceline.solving.compiling import step
 
 from .lanes import add, blocks_of, dot, higher, load, lower, same, store, subtract, zero
 

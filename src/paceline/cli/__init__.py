@@ -9,9 +9,10 @@ from typing import Annotated, Any
 
 import typer
 
-from .. import __version__
-from ..checks import printable
-from ..errors import InputError, InputNote, PacelineError
+from paceline.problem.checks import printable
+from paceline.problem.errors import InputError, InputNote, PacelineError
+from paceline.version import __version__
+
 from . import compare, convert, evaluate, export, generate, hunt, methods, paper, schema, solve, sweep, validate
 from .exits import BAD_INPUT, FAILED, INTERRUPTED
 

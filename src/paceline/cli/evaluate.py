@@ -25,8 +25,8 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Score a sequence."""
-    from ..formats.sequences import SUFFIXES, read_sequence, write_sequence
-    from ..result import as_result
+    from paceline.formats.sequences import SUFFIXES, read_sequence, write_sequence
+    from paceline.solving.result import as_result
 
     out.check_outputs([source, line, sequence], (output, SUFFIXES), out.page(report))
     instance = paceline.read(source, line=line, first=first, encoding=encoding)

@@ -8,8 +8,8 @@ from . import output as out
 
 def command(as_json: options.Json = False) -> None:
     """List the methods, their options and the bundled examples."""
-    from ..reports.terminal import show
-    from ..reports.view import Table, View
+    from paceline.reports.terminal import show
+    from paceline.reports.views.view import Table, View
 
     keys = ("name", "kind", "summary", "options", "refuses")
     if as_json:

@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..errors import InputError, brief
+from paceline.problem.errors import InputError, brief
 
 METHOD_HELP = "NAME[,key=value...], FILE.py:FUNCTION, MODULE:FUNCTION or 'cmd:PROGRAM {instance}'."
 

@@ -12,9 +12,10 @@ from typing import Any
 
 import typer
 
-from ..checks import printable
-from ..errors import InputError
-from ..formats.files import check_output
+from paceline.formats.files import check_output
+from paceline.problem.checks import printable
+from paceline.problem.errors import InputError
+
 from .exits import DONE, FAILED, INTERRUPTED
 
 
@@ -58,12 +59,12 @@ def finish(answer: Any, as_json: bool, report: Path | None, *, failed: bool = Fa
     if as_json:
         print_json(answer.to_dict())
     else:
-        from ..reports.terminal import show
-        from ..reports.views import view_of
+        from paceline.reports.terminal import show
+        from paceline.reports.views.dispatch import view_of
 
         show(view_of(answer))
     if report:
-        from ..reports import pages
+        from paceline.reports import pages
 
         pages.report(answer, report)
         wrote(report)

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from ..checks import printable
+from paceline.problem.checks import printable
+
 from .output import only_our_output
 
 
@@ -19,7 +20,7 @@ class Meter:
 
     def listen(self, news: Any) -> None:
         """Take a `Progress` from a method."""
-        from ..reports.view import money
+        from paceline.reports.views.view import money
 
         if news.note and self._bar:
             self._bar.console.print(news.note, markup=False, highlight=False)

@@ -29,7 +29,7 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Sequence an instance, with a proof where one is in reach."""
-    from ..formats.sequences import SUFFIXES, read_sequence, write_sequence
+    from paceline.formats.sequences import SUFFIXES, read_sequence, write_sequence
 
     out.check_outputs([source, line], (output, SUFFIXES), out.page(report))
     instance = paceline.read(source, line=line, first=first, encoding=encoding)

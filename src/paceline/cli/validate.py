@@ -53,8 +53,8 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Score methods against proved optima on many instances."""
-    from ..formats import library
-    from ..formats.instances import read_many
+    from paceline.formats import library
+    from paceline.formats.instances import read_many
 
     if not methods:
         raise paceline.InputError("give at least one --method to validate")

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 
-from .. import checks, limits
-from ..errors import InputError, brief
+from paceline.problem import checks, limits
+from paceline.problem.errors import InputError, brief
+
 from .document import Document
 
 CYCLE = 60

@@ -8,7 +8,8 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-from ..errors import InputError
+from paceline.problem.errors import InputError
+
 from .files import write_text
 from .tables import Table, header_match
 

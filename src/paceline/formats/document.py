@@ -9,10 +9,10 @@ from dataclasses import asdict, replace
 from hashlib import sha256
 from typing import TYPE_CHECKING, Any
 
-from .. import checks, limits
-from ..errors import InputError, KeyPath, brief
-from ..instance import Instance
-from ..parts import BodyRule, Job, Station
+from paceline.problem import checks, limits
+from paceline.problem.errors import InputError, KeyPath, brief
+from paceline.problem.instance import Instance
+from paceline.problem.parts import BodyRule, Job, Station
 
 if TYPE_CHECKING:
     from .schema import JobEntry

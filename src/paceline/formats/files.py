@@ -9,8 +9,8 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from .. import limits
-from ..errors import InputError, brief
+from paceline.problem import limits
+from paceline.problem.errors import InputError, brief
 
 PathLike = str | os.PathLike[str]
 

@@ -6,8 +6,9 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from ..errors import InputError, brief, in_file, note, unknown
-from ..instance import Instance
+from paceline.problem.errors import InputError, brief, in_file, note, unknown
+from paceline.problem.instance import Instance
+
 from . import delimited, library, orders
 from .csplib import parse_csplib
 from .document import from_document, to_document

@@ -6,7 +6,8 @@ import json
 import re
 from typing import Any
 
-from ..errors import InputError, brief
+from paceline.problem.errors import InputError, brief
+
 from .document import Document
 
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from ..errors import InputError
-from ..instance import Instance
-from ..methods import load, methods, parse
+from paceline.problem.errors import InputError
+from paceline.problem.instance import Instance
+from paceline.solving.registry import load, methods, parse
+
 from .files import PathLike, check_output, replacing
 
 SUFFIXES = (".lp", ".mps")
@@ -19,4 +20,4 @@ def export(instance: Instance, output: PathLike, method: str = "mtz") -> None:
         raise InputError(f"{parsed.label} has no model to export; use {', '.join(models)}")
     formulation = load(parsed.info.target.replace(":run", ":FORMULATION"))
     with replacing(target) as scratch:
-        load("models.mip:write")(formulation, instance, scratch, parsed.options.get("relax", False))
+        load("models.solver.mip:write")(formulation, instance, scratch, parsed.options.get("relax", False))

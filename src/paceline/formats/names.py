@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
-from ..errors import InputError, brief
+from paceline.problem.errors import InputError, brief
+
 from .cells import code_number, folded
 from .document import Document
 from .tables import Row

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from ..errors import InputError
-from ..instance import Instance
+from paceline.problem.errors import InputError
+from paceline.problem.instance import Instance
+
 from .cells import as_text
 from .document import FORMAT, Document, from_document, to_document
 from .names import Mention, survive_a_table, unify

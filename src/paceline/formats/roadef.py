@@ -5,10 +5,11 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-from .. import checks, limits
-from ..errors import InputError, brief, in_file
-from ..instance import Instance
-from ..parts import Station
+from paceline.problem import checks, limits
+from paceline.problem.errors import InputError, brief, in_file
+from paceline.problem.instance import Instance
+from paceline.problem.parts import Station
+
 from .delimited import parse_table
 from .document import Document, from_document
 from .files import os_errors

@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from .. import limits
-from ..errors import InputError, brief, unknown
+from paceline.problem import limits
+from paceline.problem.errors import InputError, brief, unknown
 
 
 def _whole_float(value: object) -> object:

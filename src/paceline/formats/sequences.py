@@ -6,10 +6,11 @@ from collections import defaultdict
 from itertools import pairwise
 from pathlib import Path
 
-from ..errors import InputError, brief, in_file, note
-from ..instance import Instance
-from ..result import FORMAT, Result
-from ..schedule import Schedule, evaluate
+from paceline.problem.errors import InputError, brief, in_file, note
+from paceline.problem.instance import Instance
+from paceline.problem.schedule import Schedule, evaluate
+from paceline.solving.result import FORMAT, Result
+
 from . import delimited
 from .cells import as_text, code_number, trimmed
 from .document import check_format

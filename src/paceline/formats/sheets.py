@@ -10,8 +10,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from .. import limits
-from ..errors import InputError, brief
+from paceline.problem import limits
+from paceline.problem.errors import InputError, brief
+
 from .files import read_bytes, replacing
 from .tables import header_match, heading_key
 

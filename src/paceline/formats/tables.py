@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import TypeVar
 
-from .. import checks, limits
-from ..errors import InputError, brief, note, unknown
+from paceline.problem import checks, limits
+from paceline.problem.errors import InputError, brief, note, unknown
+
 from .cells import as_mark, as_number, as_text, folded, is_blank, trimmed
 from .document import check_format
 

@@ -7,7 +7,8 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from ..errors import InputError, brief, note
+from paceline.problem.errors import InputError, brief, note
+
 from .files import read_bytes
 
 _MARKS = (

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from .. import limits
-from ..errors import InputError, note, unknown
-from ..instance import Instance
+from paceline.problem import limits
+from paceline.problem.errors import InputError, note, unknown
+from paceline.problem.instance import Instance
+
 from .document import Document, check_format, from_document, to_document
 from .names import unify
 from .orders import REQUIRED, Sources, job_rows, needs_exact_names, read_jobs

@@ -9,13 +9,14 @@ from itertools import islice
 
 import numpy as np
 
-from ..checks import printable
-from ..errors import InputError, MethodError
-from ..instance import Instance
-from ..methods import Method
-from ..result import Answer
-from ..schedule import evaluate
-from ..search import Search, impatient
+from paceline.problem.checks import printable
+from paceline.problem.errors import InputError, MethodError
+from paceline.problem.instance import Instance
+from paceline.problem.schedule import evaluate
+from paceline.solving.registry import Method
+from paceline.solving.result import Answer
+from paceline.solving.search import Search, impatient
+
 from .functions import describe, find_function, keywords_for
 from .programs import PREFIX, run_program, words_of
 from .sandbox import INSIDE, Cancelled, Sandbox, TimedOut

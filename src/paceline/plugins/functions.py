@@ -13,8 +13,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from ..errors import InputError, brief, unknown
-from ..formats.files import read_bytes
+from paceline.formats.files import read_bytes
+from paceline.problem.errors import InputError, brief, unknown
 
 
 def describe(error: BaseException) -> str:

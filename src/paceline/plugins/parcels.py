@@ -9,7 +9,8 @@ import sys
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ..methods import Method
+from paceline.solving.registry import Method
+
 from .programs import PREFIX, words_of
 from .sources import files_of, fingerprint, is_local, pickled
 

@@ -13,12 +13,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from .. import limits
-from ..errors import InputError, MethodError, brief
-from ..formats.document import to_document
-from ..formats.json_files import json_text
-from ..instance import Instance
-from ..search import interrupted
+from paceline.formats.document import to_document
+from paceline.formats.json_files import json_text
+from paceline.problem import limits
+from paceline.problem.errors import InputError, MethodError, brief
+from paceline.problem.instance import Instance
+from paceline.solving.search import interrupted
+
 from .sandbox import INSIDE, Cancelled, TimedOut, exit_text, kill_with_children
 
 PREFIX = "cmd:"

@@ -17,8 +17,8 @@ import time
 from collections.abc import Callable
 from typing import IO, Any, TypeVar
 
-from ..errors import MethodError, PacelineError
-from ..search import interrupted
+from paceline.problem.errors import MethodError, PacelineError
+from paceline.solving.search import interrupted
 
 T = TypeVar("T")
 
@@ -144,7 +144,7 @@ def serve() -> None:
             os.killpg(0, signal.SIGKILL)
         os._exit(0)
 
-    import paceline.solving  # noqa: F401  (before the parent starts any clock)
+    import paceline.solving.solve  # noqa: F401  (before the parent starts any clock)
 
     threading.Thread(target=listen, daemon=True).start()
     reply: tuple[bool, Any] = (True, None)

@@ -18,19 +18,26 @@ from pathlib import Path
 from types import CodeType
 from typing import Any
 
-from ..errors import InputError
-from ..methods import Method
+from paceline.problem.errors import InputError
+from paceline.solving.registry import Method
+
 from .functions import search_here
 from .programs import PREFIX, words_of
 
 
 @functools.cache
+def _own_folders() -> dict[str, Path]:
+    """Where paceline's packages are. In a checkout, models and heuristics lie outside the main one."""
+    specs = {name: find_spec(name) for name in ("paceline", "paceline.models", "paceline.heuristics")}
+    return {name: Path(spec.origin).resolve().parent for name, spec in specs.items() if spec and spec.origin}
+
+
+@functools.cache
 def own_fingerprint() -> str:
-    """A hash of paceline's own code, since a built-in method can change too."""
-    packages = ("paceline.models", "paceline.heuristics")
-    folders = [Path(spec.origin).parent for name in packages if (spec := find_spec(name)) and spec.origin]
-    files = [*Path(__file__).parents[1].glob("*.py"), *(file for folder in folders for file in folder.rglob("*.py"))]
-    return sha256(b"".join(sorted(file.read_bytes() for file in files))).hexdigest()
+    """A hash of the code behind the built-in methods' answers, since that can change too."""
+    main, *methods = _own_folders().values()
+    folders = [main / "problem", main / "solving", main / "strategies", *methods]
+    return sha256(b"".join(sorted(file.read_bytes() for each in folders for file in each.rglob("*.py")))).hexdigest()
 
 
 def fingerprint(method: Method) -> str:
@@ -101,7 +108,7 @@ def _is_file(word: str) -> bool:
 def is_local(path: Path) -> bool:
     """Not part of Python, of an installed library or of paceline."""
     homes = [sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")]
-    return not any(path.is_relative_to(Path(home).resolve()) for home in [*homes, str(Path(__file__).parents[1])])
+    return not any(path.is_relative_to(Path(home).resolve()) for home in [*homes, *_own_folders().values()])
 
 
 def _module_files(name: str, folders: list[str]) -> Iterator[Path]:

@@ -8,10 +8,11 @@ from functools import lru_cache
 
 import numpy as np
 
+from paceline.solving.registry import load
+
 from .arrays import Array, Floats, Ints
 from .instance import Instance, line_of
 from .line import Line
-from .methods import load
 from .parts import BodyRule
 
 __all__ = ["Bounds", "lower_bounds"]
@@ -41,7 +42,7 @@ def lower_bounds(instance: Instance, *, time_limit: float | None = None) -> Boun
 
     With a `time_limit`, up to that many seconds also go to the bound that couples colors with stations.
     """
-    coupled = None if time_limit is None else load("models.coupled:bound_within")(instance, time_limit)
+    coupled = None if time_limit is None else load("models.flow.day_bound:bound_within")(instance, time_limit)
     line = line_of(instance)
     names = [station.name for station in instance.stations]
     capacity, alone = _station_bounds(line, THOROUGH)

@@ -13,6 +13,7 @@ from . import checks, limits
 from .arrays import Bools, Floats, Ints, read_only
 from .errors import InputError, brief, unknown
 from .line import Line
+from .notebook import notebook_html
 from .parts import BodyRule, FrozenMap, Job, Station, set_fields
 
 
@@ -128,8 +129,6 @@ class Instance:
         return f"<Instance {self.name!r}: {size}>"
 
     def _repr_html_(self) -> str:
-        from .display import notebook_html
-
         return notebook_html(self)
 
 

@@ -1,8 +1,7 @@
-"""The hook by which core objects show themselves in a notebook, without importing the views."""
-
-from importlib import import_module
+"""The hook by which objects show themselves in a notebook: the one import that points up the layers."""
 
 
 def notebook_html(thing: object) -> str:
-    html: str = import_module("paceline.reports.pages").notebook_fragment(thing)
-    return html
+    from paceline.reports.pages import notebook_fragment
+
+    return notebook_fragment(thing)

@@ -13,6 +13,7 @@ from .arrays import Bools, Floats, Ints, read_only
 from .errors import InputError, brief, unknown
 from .instance import Instance, line_of
 from .line import Line
+from .notebook import notebook_html
 from .parts import exact
 
 
@@ -47,8 +48,6 @@ class Schedule:
         return tuple(job for job in self.instance.ids if job not in placed)
 
     def _repr_html_(self) -> str:
-        from .display import notebook_html
-
         return notebook_html(self)
 
 

@@ -8,10 +8,11 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from .. import __version__
-from ..formats.files import PathLike, check_output, write_text
-from .view import Picture
-from .views import view_of
+from paceline.formats.files import PathLike, check_output, write_text
+from paceline.version import __version__
+
+from .views.dispatch import view_of
+from .views.view import Picture
 
 SUFFIXES = (".html", ".htm")
 
@@ -19,7 +20,7 @@ SUFFIXES = (".html", ".htm")
 def _render(template: str, **values: Any) -> str:
     import jinja2
 
-    loader = jinja2.FileSystemLoader(Path(__file__).parent)
+    loader = jinja2.FileSystemLoader(Path(__file__).parent / "templates")
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
     return environment.get_template(template).render(**values).lstrip()
 

@@ -7,7 +7,7 @@ import string
 from dataclasses import dataclass
 from itertools import chain, count
 
-from ..instance import Instance
+from paceline.problem.instance import Instance
 
 # Paul Tol's schemes, which stay apart under the common kinds of color blindness.
 PALETTE = (

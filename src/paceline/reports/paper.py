@@ -8,18 +8,19 @@ from dataclasses import asdict, astuple, dataclass
 from pathlib import Path
 from typing import Any
 
-from .. import checks, limits
-from ..formats.delimited import write_table
-from ..formats.files import PathLike, check_output, make_folder, replacing
-from ..methods import load
-from ..result import FORMAT
-from ..search import interruptible
-from ..studies import paper_study as study
-from ..studies.paper_claims import Claim, judge_claims, label
-from ..studies.paper_study import DataSet, Measurements
-from ..studies.workers import Tally, worker_count
+from paceline.formats.delimited import write_table
+from paceline.formats.files import PathLike, check_output, make_folder, replacing
+from paceline.problem import checks, limits
+from paceline.solving.registry import load
+from paceline.solving.result import FORMAT
+from paceline.solving.search import interruptible
+from paceline.studies.paper import measurements as study
+from paceline.studies.paper.claims import Claim, judge_claims, label
+from paceline.studies.paper.measurements import DataSet, Measurements
+from paceline.studies.parallel.workers import Tally, worker_count
+
 from .pages import png_of, report
-from .view import Picture, Table, View, counted
+from .views.view import Picture, Table, View, counted
 
 Rows = list[list[Any]]
 
@@ -110,7 +111,7 @@ def _figures(m: Measurements) -> list[Picture]:
             minutes = zip(study.TABLE_3_SIZES, study.REPORT_TABLE_3.get(data, ()), strict=False)
             reported = {size: study.SETUP_COST / size + rate * each / 60 for size, each in minutes}
             curves[data[0]] = m.cost_curve(data, rate) if data in m.by_size else None, reported
-        load("reports.plots_tradeoff:plot_study_costs")(curves, ax)
+        load("reports.plots.tradeoff:plot_study_costs")(curves, ax)
         ax.set_title(rf"{jobs} jobs, \$10 a setup, \${rate} an hour of utility work", loc="left", fontsize=10)
 
     cases = ((m.job_counts[0], 25), (m.job_counts[-1], 25), (m.job_counts[0], 100))

@@ -9,8 +9,9 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from ..checks import printable
-from .view import Blocks, Cell, Table, View
+from paceline.problem.checks import printable
+
+from .views.view import Blocks, Cell, Table, View
 
 PIPE_WIDTH = 200  # so that a file or a pipe gets whole rows
 

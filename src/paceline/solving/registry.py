@@ -9,10 +9,11 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .errors import InputError, Refusal, brief, unknown
+from paceline.problem.errors import InputError, Refusal, brief, unknown
 
 if TYPE_CHECKING:
-    from .instance import Instance
+    from paceline.problem.instance import Instance
+
     from .result import Answer
     from .search import Search
 
@@ -35,33 +36,49 @@ _POOL = ("body_rules", "slots")
 _BUILT_IN = {
     info.name: info
     for info in [
-        MethodInfo("auto", "auto:run", "auto", "proves where it can, otherwise anneals for the time limit"),
+        MethodInfo("auto", "strategies.auto:run", "auto", "proves where it can, otherwise anneals for the time limit"),
         MethodInfo("mtz", "models.mtz:run", "exact", "the report's model, tightened", _MIP, _POOL),
         MethodInfo("mtz-paper", "models.mtz_paper:run", "exact", "the report's model as printed", _MIP, _POOL),
         MethodInfo("slots", "models.slots:run", "exact", "job types assigned to slots, with no big-M", _MIP),
         MethodInfo(
-            "dp", "models.dp:run", "exact", "dynamic program, to about 30 jobs", ("memory", "batch", "max_setups")
+            "dp",
+            "models.dp.passes:run",
+            "exact",
+            "dynamic program, to about 30 jobs",
+            ("memory", "batch", "max_setups"),
         ),
         MethodInfo("enumerate", "models.enumeration:run", "exact", "tries every order, to about 10 jobs"),
         MethodInfo("byalg", "heuristics.byalg:run", "heuristic", "the report's greedy with look-ahead, blind to color"),
         MethodInfo("ebyalg", "heuristics.ebyalg:run", "heuristic", "BYALG in equal color batches", ("rule", "batch")),
         MethodInfo(
             "anneal",
-            "heuristics.anneal:run",
+            "strategies.anneal:run",
             "heuristic",
             "local search from EBYALG's sequence",
             ("iterations", "bound"),
         ),
-        MethodInfo("random", "heuristics.random_order:run", "baseline", "a random order"),
-        MethodInfo("color-sort", "heuristics.color_sort:run", "baseline", "Burns and Daganzo: group by setup"),
-        MethodInfo("greedy", "heuristics.greedy:run", "baseline", "Thomopoulos: least immediate penalty"),
-        MethodInfo("goal-chasing", "heuristics.goal_chasing:run", "baseline", "Monden: level use of each option"),
-        MethodInfo("spacing", "heuristics.spacing:run", "baseline", "Coffman et al.: fewest spacing violations"),
+        MethodInfo("random", "heuristics.baselines.random_order:run", "baseline", "a random order"),
         MethodInfo(
-            "fixed-rate", "heuristics.fixed_rate:run", "baseline", "Wester and Kilbridge: work level with the clock"
+            "color-sort", "heuristics.baselines.color_sort:run", "baseline", "Burns and Daganzo: group by setup"
+        ),
+        MethodInfo("greedy", "heuristics.baselines.greedy:run", "baseline", "Thomopoulos: least immediate penalty"),
+        MethodInfo(
+            "goal-chasing", "heuristics.baselines.goal_chasing:run", "baseline", "Monden: level use of each option"
         ),
         MethodInfo(
-            "min-reach", "heuristics.min_reach:run", "baseline", "Okamura and Yamashina: least reach downstream"
+            "spacing", "heuristics.baselines.spacing:run", "baseline", "Coffman et al.: fewest spacing violations"
+        ),
+        MethodInfo(
+            "fixed-rate",
+            "heuristics.baselines.fixed_rate:run",
+            "baseline",
+            "Wester and Kilbridge: work level with the clock",
+        ),
+        MethodInfo(
+            "min-reach",
+            "heuristics.baselines.min_reach:run",
+            "baseline",
+            "Okamura and Yamashina: least reach downstream",
         ),
     ]
 }

@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from .schedule import Schedule
+from paceline.problem.notebook import notebook_html
+from paceline.problem.schedule import Schedule
 
 FORMAT = 1
 
@@ -89,8 +90,6 @@ class Result:
         return {"format": FORMAT, **values, "details": dict(self.details)}
 
     def _repr_html_(self) -> str:
-        from .display import notebook_html
-
         return notebook_html(self)
 
 

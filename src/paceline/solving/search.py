@@ -10,9 +10,10 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
-from .instance import Instance
+from paceline.problem.instance import Instance
+from paceline.problem.schedule import Schedule, score
+
 from .result import StoppedBy
-from .schedule import Schedule, score
 
 _interrupt = threading.Event()
 

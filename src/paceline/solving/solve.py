@@ -6,15 +6,16 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from . import checks
-from .bounds import impossible_rule, quick_bound
-from .errors import InputError, ProofError
-from .instance import Instance, line_of
-from .methods import Method, MethodLike, parse
+from paceline.problem import checks
+from paceline.problem.bounds import impossible_rule, quick_bound
+from paceline.problem.errors import InputError, ProofError
+from paceline.problem.instance import Instance, line_of
+from paceline.problem.schedule import evaluate, score
+from paceline.problem.tolerance import cheaper
+
+from .registry import Method, MethodLike, parse
 from .result import Answer, Result, Status
-from .schedule import evaluate, score
 from .search import Listener, Search, interruptible
-from .tolerance import cheaper
 
 _IMPROVERS = ("anneal", "auto")  # with the exact methods, those that take a start
 
@@ -40,10 +41,10 @@ def solve(
     order = None if start is None else evaluate(instance, start).order
     search = Search(checks.time_limit(time_limit), checks.seed(seed), order, progress)
     with interruptible():
-        return run(instance, parsed, search)
+        return run_method(instance, parsed, search)
 
 
-def run(instance: Instance, method: Method, search: Search) -> Result:
+def run_method(instance: Instance, method: Method, search: Search) -> Result:
     """`solve` for callers that hold a parsed method and a search."""
     began = search.clock.read()
     # The bound comes first, so that its time counts against the limit.

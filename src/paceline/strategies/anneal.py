@@ -11,20 +11,20 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from paceline import checks
-from paceline.bounds import quick_bound
-from paceline.compiling import prepare
-from paceline.instance import Instance, line_of
-from paceline.line import Line
-from paceline.methods import load
-from paceline.result import Answer
-from paceline.schedule import Schedule, score
-from paceline.search import Search
-from paceline.starts import cheapest, ebyalg_start, given_orders
-from paceline.tolerance import cheaper
+from paceline.heuristics.annealing.kernels.chain import ALLOWANCES, BEST, Chain, advance
+from paceline.heuristics.annealing.kernels.state import Problem, empty_state, lay_out
+from paceline.problem import checks
+from paceline.problem.bounds import quick_bound
+from paceline.problem.instance import Instance, line_of
+from paceline.problem.line import Line
+from paceline.problem.schedule import Schedule, score
+from paceline.problem.tolerance import cheaper
+from paceline.solving.compiling import prepare
+from paceline.solving.registry import load
+from paceline.solving.result import Answer
+from paceline.solving.search import Search
 
-from .annealing.chain import ALLOWANCES, BEST, Chain, advance
-from .annealing.state import Problem, empty_state, lay_out
+from .starts import cheapest, ebyalg_start, given_orders
 
 DEFAULT_SECONDS = 10.0
 CHAINS = 2
@@ -92,7 +92,7 @@ class _Race:
         problem = lay_out(line, typical_overrun(line))
         prepare(advance, (problem, empty_state(line), new_chain(problem, 0, 0), 0, 0.0, 0.0), self.search, "anneal")
         if with_bound:
-            load("models.coupled:load_kernels")(line, self.search)
+            load("models.flow.day_bound:load_kernels")(line, self.search)
         one_thread = self.search.threads == 1
         with ThreadPoolExecutor(min(CHAINS, self.search.threads)) as pool:
             if with_bound and (one_thread or self.iterations is not None):
@@ -114,7 +114,7 @@ class _Race:
         assert self.start is not None
         seconds = BOUND_SHARE * self.search.remaining() if self.iterations is None else self.iterations / 2e7
         search = replace(self.search.share(2 * BOUND_SHARE), cancel=self.over)
-        self.bound = max(self.bound, load("models.coupled:coupled_bound")(self.start, seconds, search))
+        self.bound = max(self.bound, load("models.flow.day_bound:coupled_bound")(self.start, seconds, search))
 
     def _anneal(self, problem: Problem, number: int, bound_first: bool) -> None:
         if bound_first:

@@ -5,14 +5,15 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from .bounds import impossible_rule, quick_bound
-from .instance import Instance, line_of
-from .methods import Method
-from .result import Answer
-from .schedule import evaluate, score
-from .search import Search
+from paceline.problem.bounds import impossible_rule, quick_bound
+from paceline.problem.instance import Instance, line_of
+from paceline.problem.schedule import evaluate, score
+from paceline.problem.tolerance import cheaper
+from paceline.solving.registry import Method
+from paceline.solving.result import Answer
+from paceline.solving.search import Search
+
 from .starts import cheapest, ebyalg_start, given_orders
-from .tolerance import cheaper
 
 DEFAULT_SECONDS = 10.0
 # The share of the time that `dp` gets, by the base-2 logarithm of its number of job subsets.

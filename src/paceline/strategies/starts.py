@@ -5,11 +5,11 @@ from __future__ import annotations
 import random
 from collections.abc import Iterable, Sequence
 
-from .instance import Instance, line_of
-from .methods import Method
-from .schedule import Schedule, score
-from .search import Search
-from .tolerance import cheaper
+from paceline.problem.instance import Instance, line_of
+from paceline.problem.schedule import Schedule, score
+from paceline.problem.tolerance import cheaper
+from paceline.solving.registry import Method
+from paceline.solving.search import Search
 
 # Past this many jobs, a whole ladder of batch sizes takes time that the search itself needs.
 LADDER_JOBS = 300

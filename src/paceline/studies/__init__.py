@@ -1,1 +1,1 @@
-"""What is done with many answers: one file for each study."""
+"""What is done with many answers: a file or a folder for each study."""

@@ -6,15 +6,17 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from .. import checks, solving
-from ..display import notebook_html
-from ..errors import MethodError
-from ..instance import Instance
-from ..methods import Method, MethodLike, parse
-from ..result import FORMAT, Result
-from ..search import Listener, Search, interrupted, interruptible
-from ..starts import cheapest
-from ..tolerance import percent_above
+from paceline.problem import checks
+from paceline.problem.errors import MethodError
+from paceline.problem.instance import Instance
+from paceline.problem.notebook import notebook_html
+from paceline.problem.tolerance import percent_above
+from paceline.solving.registry import Method, MethodLike, parse
+from paceline.solving.result import FORMAT, Result
+from paceline.solving.search import Listener, Search, interrupted, interruptible
+from paceline.solving.solve import run_method
+from paceline.strategies.starts import cheapest
+
 from .proofs import check_agreement, default_exact, exact_method
 
 REPORT_RULES = tuple(f"ebyalg,rule={rule},batch=auto" for rule in ("best", "fixdec", "fixinc", "fixran"))
@@ -96,7 +98,7 @@ def compare(
     with interruptible():
         for method in heuristics:
             try:
-                results.append(solving.run(instance, method, fresh(method)))
+                results.append(run_method(instance, method, fresh(method)))
             except MethodError as error:
                 failures.append(str(error))
                 results.append(
@@ -104,7 +106,7 @@ def compare(
                 )
         start = cheapest(instance, [result.schedule for result in results])
         proofs = [
-            solving.run(instance, method, replace(fresh(method), start=start.order if start else None))
+            run_method(instance, method, replace(fresh(method), start=start.order if start else None))
             for method in provers
         ]
         best = max(proofs, key=lambda proof: (proof.status in ("optimal", "infeasible"), proof.bound or 0.0))
@@ -133,7 +135,7 @@ def _policies(instance: Instance, results: Sequence[Result], search: Search) -> 
     if instance.body_rules:
         return {}  # they cut EBYALG's batches short, so its sequence is not one of the policy's
     sizes = sorted({size for result in results if (size := _batch_of(result))})
-    found = {size: solving.run(instance, Method("dp", {"batch": size}), search) for size in sizes}
+    found = {size: run_method(instance, Method("dp", {"batch": size}), search) for size in sizes}
     return {size: result for size, result in found.items() if result.details["restriction_proved"]}
 
 

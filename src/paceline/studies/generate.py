@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from .. import checks, limits
-from ..arrays import Array, Bools
-from ..instance import Instance
-from ..parts import Job, Station
+from paceline.problem import checks, limits
+from paceline.problem.arrays import Array, Bools
+from paceline.problem.instance import Instance
+from paceline.problem.parts import Job, Station
 
 CYCLE = 60
 PAINTS = ("black", "white", "red", "blue", "silver", "green", "gray", "yellow", "orange", "brown")

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..errors import InputError, ProofError
-from ..instance import Instance, line_of
-from ..methods import Method, MethodLike, load, parse
-from ..result import Result
-from ..tolerance import cheaper
+from paceline.problem.errors import InputError, ProofError
+from paceline.problem.instance import Instance, line_of
+from paceline.problem.tolerance import cheaper
+from paceline.solving.registry import Method, MethodLike, load, parse
+from paceline.solving.result import Result
 
 MTZ_JOBS = 10
 
@@ -27,7 +27,7 @@ def default_exact(instance: Instance) -> Method:
     if line.jobs <= MTZ_JOBS and not Method("mtz").refused_features(instance):
         return Method("mtz")
     small_pool = line.slots <= MTZ_JOBS and line.jobs <= 200
-    return Method("slots" if small_pool and not load("models.dp_problem:fits")(line) else "dp")
+    return Method("slots" if small_pool and not load("models.dp.problem:fits")(line) else "dp")
 
 
 def check_agreement(results: Sequence[Result]) -> None:

@@ -8,9 +8,9 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from ..errors import InputError
-from ..result import Result
-from ..schedule import Schedule
+from paceline.problem.errors import InputError
+from paceline.problem.schedule import Schedule
+from paceline.solving.result import Result
 
 INK, MUTED, WORK, ALARM = "#1c2128", "#8c959f", "#4477aa", "#cc3311"
 _SERIES = ("#0077bb", "#ee7733", "#009988", "#cc3311", "#aa3377", "#555555", "#33bbee", "#999933")

@@ -8,7 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ..studies.scorecard import Validation
+from paceline.studies.validation.scorecard import Validation
+
 from .axes import axes_for, beside, legend, styles
 
 

@@ -6,11 +6,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ..errors import InputError, unknown
-from ..result import Result
-from ..schedule import Schedule
+from paceline.problem.errors import InputError, unknown
+from paceline.problem.schedule import Schedule
+from paceline.reports.paints import paints_of
+from paceline.solving.result import Result
+
 from .axes import ALARM, INK, MUTED, WORK, above, axes_for, is_narrow, legend, plain, schedule_of
-from .paints import paints_of
 
 LABELLED_JOBS = 30
 LABELLED_ROWS = 30

@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..instance import Instance
-from ..methods import load
+from paceline.problem.instance import Instance
+from paceline.reports.paints import Paint, paints_of
+from paceline.solving.registry import load
+
 from .axes import ALARM, INK, axes_for, plain
-from .paints import Paint, paints_of
 
 
 def plot_tour(instance: Instance, model: Any, *, ax: Axes | None = None) -> Axes:
     """The arcs chosen in a solved `mtz` or `mtz-paper` model: the path from job 0, and each subtour dashed."""
-    path, *subtours = load("models.inspection:tours")(model)
+    path, *subtours = load("models.solver.inspection:tours")(model)
     ax = axes_for(ax, 3.2)
     paints, n = paints_of(instance), len(instance.jobs)
     places = {job: (float(x), 0.0) for x, job in enumerate(path)}

@@ -9,9 +9,10 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullLocator, StrMethodFormatter
 
-from ..studies.sweep import Sweep
+from paceline.reports.views.sweep import prices_of
+from paceline.studies.sweep.sweep import Sweep
+
 from .axes import INK, MUTED, WORK, above, axes_for, beside, is_narrow, legend, styles
-from .view_sweep import prices_of
 
 MOST_CURVES = 6
 

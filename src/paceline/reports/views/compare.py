@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from ..result import Result
-from ..studies.compare import Comparison, Entry
-from ..studies.hunt import Counterexample
+from paceline.solving.result import Result
+from paceline.studies.compare import Comparison, Entry
+from paceline.studies.hunt.hunt import Counterexample
+
+from .result import STOPS, instance_view, size_of, strip_height, verdict
 from .view import (
     Cell,
     Picture,
@@ -19,7 +21,6 @@ from .view import (
     picture_of,
     work_time,
 )
-from .view_result import STOPS, instance_view, size_of, strip_height, verdict
 
 _HEADER = ["method", "cost", "setups", "utility", "gap", "time", "sequence"]
 

@@ -4,20 +4,21 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..errors import InputError, brief
-from ..methods import load
-from ..result import as_result
-from ..schedule import Schedule
+from paceline.problem.errors import InputError, brief
+from paceline.problem.schedule import Schedule
+from paceline.solving.registry import load
+from paceline.solving.result import as_result
+
 from .view import View
 
 # By name, so that showing a result imports none of the studies.
 _VIEWS = {
-    "Instance": "view_result:instance_view",
-    "Result": "view_result:result_view",
-    "Comparison": "view_compare:comparison_view",
-    "Counterexample": "view_compare:counterexample_view",
-    "Validation": "view_validation:validation_view",
-    "Sweep": "view_sweep:sweep_view",
+    "Instance": "views.result:instance_view",
+    "Result": "views.result:result_view",
+    "Comparison": "views.compare:comparison_view",
+    "Counterexample": "views.compare:counterexample_view",
+    "Validation": "views.validation:validation_view",
+    "Sweep": "views.sweep:sweep_view",
     "Study": "paper:study_view",
 }
 

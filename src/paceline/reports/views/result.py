@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from ..instance import Instance
-from ..result import Result
-from ..schedule import Schedule
-from .paints import paints_of
+from paceline.problem.instance import Instance
+from paceline.problem.schedule import Schedule
+from paceline.reports.paints import paints_of
+from paceline.solving.result import Result
+
 from .view import (
     ONE_BY_ONE,
     Blocks,

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..studies.sweep import Choice, Scenario, Sweep
+from paceline.studies.sweep.sweep import Choice, Scenario, Sweep
+
+from .result import size_of
 from .view import Picture, Table, View, money, picture_of
-from .view_result import size_of
 
 
 def prices_of(scenario: Scenario) -> str:

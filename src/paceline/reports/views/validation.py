@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from ..studies.scorecard import WORST, Score, Validation, worst_first
+from paceline.studies.validation.scorecard import WORST, Score, Validation, worst_first
+
 from .view import Picture, Table, View, counted, duration, money, percent, picture_of
 
 LISTED_FAILURES = 5

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
-from ..schedule import Schedule
-from .paints import Paint, paints_of
+from paceline.problem.schedule import Schedule
+from paceline.reports.paints import Paint, paints_of
 
 ONE_BY_ONE = 40  # a longer sequence is shown run by run
 MOST_RUNS = 6

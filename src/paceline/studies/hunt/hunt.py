@@ -9,21 +9,23 @@ from dataclasses import dataclass, replace
 from itertools import count
 from typing import Any
 
-from .. import checks, solving
-from ..errors import MethodError
-from ..formats.document import to_document
-from ..formats.files import PathLike, check_output
-from ..formats.instances import write
-from ..instance import Instance
-from ..methods import Method, MethodLike, parse
-from ..plugins.calling import check_usable, patience
-from ..plugins.sandbox import Cancelled, Sandbox
-from ..plugins.sources import pickled
-from ..result import FORMAT, Answer, Result
-from ..search import Listener, Progress, Search, interrupted, interruptible
-from ..tolerance import percent_above
-from .hunt_space import Sketch, mutated, random_sketch, simpler
-from .proofs import check_agreement
+from paceline.formats.document import to_document
+from paceline.formats.files import PathLike, check_output
+from paceline.formats.instances import write
+from paceline.plugins.calling import check_usable, patience
+from paceline.plugins.sandbox import Cancelled, Sandbox
+from paceline.plugins.sources import pickled
+from paceline.problem import checks
+from paceline.problem.errors import MethodError
+from paceline.problem.instance import Instance
+from paceline.problem.tolerance import percent_above
+from paceline.solving.registry import Method, MethodLike, parse
+from paceline.solving.result import FORMAT, Answer, Result
+from paceline.solving.search import Listener, Progress, Search, interrupted, interruptible
+from paceline.solving.solve import judge, run_method
+from paceline.studies.proofs import check_agreement
+
+from .space import Sketch, mutated, random_sketch, simpler
 
 MOST_JOBS = 12  # mtz has to confirm the optimum
 LEAST_OPTIMUM = 5.0
@@ -99,7 +101,7 @@ def hunt(
         exact = (
             shrunk.optimum
             if interrupted()
-            else solving.run(instance, Method("mtz"), Search(CONFIRM_SECONDS, listener=progress))
+            else run_method(instance, Method("mtz"), Search(CONFIRM_SECONDS, listener=progress))
         )
         check_agreement([exact, shrunk.optimum, shrunk.heuristic])
         gap, before = (percent_above(each.heuristic.cost, each.optimum.cost) for each in (shrunk, found))
@@ -114,7 +116,7 @@ def _run_users(instance: Instance, method: Method, seed: int) -> Answer:
 def _trial(sketch: Sketch, method: Method, sandbox: Sandbox, search: Search) -> _Trial:
     instance = sketch.instance()
     unlimited = replace(search, time_limit=None, listener=search.listener and _notes_only(search.listener))
-    optimum = solving.run(instance, Method("dp"), unlimited)
+    optimum = run_method(instance, Method("dp"), unlimited)
     began = search.clock.read()
     try:
         if method.info:
@@ -134,7 +136,7 @@ def _trial(sketch: Sketch, method: Method, sandbox: Sandbox, search: Search) -> 
             reason=str(error) or None,
         )
         return _Trial(sketch, optimum, failed, -math.inf if interrupted() else math.inf)
-    heuristic = solving.judge(instance, method, answer, 0.0, search.clock.read() - began)
+    heuristic = judge(instance, method, answer, 0.0, search.clock.read() - began)
     check_agreement([optimum, heuristic])
     assert optimum.cost is not None
     counts = optimum.status == "optimal" and optimum.cost >= max(LEAST_OPTIMUM, sketch.setup_cost) and not interrupted()

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import permutations
 
-from ..instance import Instance
-from ..parts import Job, Station
-from .generate import CYCLE, paint
+from paceline.problem.instance import Instance
+from paceline.problem.parts import Job, Station
+from paceline.studies.generate import CYCLE, paint
 
 BASIC = range(20, 56)
 OPTIONAL = range(65, 121)

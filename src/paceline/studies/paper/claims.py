@@ -6,8 +6,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 
-from .paper_study import LIMIT, RULES, TABLE_3_SIZES, DataSet, Measurements
-from .sweep import NEAR_BEST
+from paceline.studies.sweep.sweep import NEAR_BEST
+
+from .measurements import LIMIT, RULES, TABLE_3_SIZES, DataSet, Measurements
 
 Finding = tuple[bool, str]  # whether one data set meets a criterion, and the figure that says so
 

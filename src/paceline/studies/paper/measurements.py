@@ -7,13 +7,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from statistics import fmean
 
-from ..formats.files import PathLike
-from ..formats.instances import read_many
-from ..instance import Instance
-from ..schedule import score
-from .generate import generate
-from .sweep import ebyalg_order, priced_at
-from .workers import Tally, call_all
+from paceline.formats.files import PathLike
+from paceline.formats.instances import read_many
+from paceline.problem.instance import Instance
+from paceline.problem.schedule import score
+from paceline.studies.generate import generate
+from paceline.studies.parallel.workers import Tally, call_all
+from paceline.studies.sweep.sweep import ebyalg_order, priced_at
 
 RULES = ("fixran", "fixdec", "fixinc", "best")
 TABLE_3_SIZES = (1, 2, 4, 10, 20, 40, 100)

@@ -12,13 +12,13 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, PacelineError, note
-from ..methods import Method
-from ..plugins.parcels import Parcel, pack, unpack
-from ..plugins.sandbox import Sandbox
-from ..plugins.sources import own_fingerprint
-from ..search import interrupted
-from .runs import Run, Task, perform
+from paceline.plugins.parcels import Parcel, pack, unpack
+from paceline.plugins.sandbox import Sandbox
+from paceline.plugins.sources import own_fingerprint
+from paceline.problem.errors import InputError, PacelineError, note
+from paceline.solving.registry import Method
+from paceline.solving.search import interrupted
+from paceline.studies.validation.runs import Run, Task, perform
 
 CONNECT_SECONDS = 10
 IN_FLIGHT = 256

@@ -7,9 +7,9 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
-from .. import checks
-from ..plugins.sandbox import Cancelled, Sandbox
-from ..search import cores, interrupted
+from paceline.plugins.sandbox import Cancelled, Sandbox
+from paceline.problem import checks
+from paceline.solving.search import cores, interrupted
 
 T = TypeVar("T")
 R = TypeVar("R")

@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 
-from .. import solving
-from ..instance import Instance, line_of
-from ..methods import Method
-from ..schedule import evaluate
-from ..search import Search
-from ..tolerance import cheaper
+from paceline.problem.instance import Instance, line_of
+from paceline.problem.schedule import evaluate
+from paceline.problem.tolerance import cheaper
+from paceline.solving.registry import Method
+from paceline.solving.search import Search
+from paceline.solving.solve import run_method
 
 MOST_SUBSETS = 2**16
 
@@ -32,12 +32,12 @@ def in_reach(instance: Instance) -> bool:
 def frontier(instance: Instance, search: Search) -> tuple[FrontierPoint, ...] | None:
     """From the fewest setups possible to where more stop helping. None if the search ends before the proofs do."""
     free_setups = replace(instance, setup_cost=0, setup_costs={})
-    least = solving.run(free_setups, Method("dp"), search)
+    least = run_method(free_setups, Method("dp"), search)
     if least.status != "optimal" or least.cost is None or least.setups is None:
         return None
     points = []
     for setups in range(least.setups + 1):
-        result = solving.run(free_setups, Method("dp", {"max_setups": setups}), search)
+        result = run_method(free_setups, Method("dp", {"max_setups": setups}), search)
         if not result.details["restriction_proved"]:
             return None
         if result.sequence:

@@ -6,16 +6,17 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from .. import checks, limits
-from ..display import notebook_html
-from ..instance import Instance, line_of
-from ..methods import Method
-from ..result import FORMAT
-from ..schedule import score
-from ..search import Listener, Search, interrupted, interruptible
-from ..tolerance import cheaper
+from paceline.problem import checks, limits
+from paceline.problem.instance import Instance, line_of
+from paceline.problem.notebook import notebook_html
+from paceline.problem.schedule import score
+from paceline.problem.tolerance import cheaper
+from paceline.solving.registry import Method
+from paceline.solving.result import FORMAT
+from paceline.solving.search import Listener, Search, interrupted, interruptible
+from paceline.studies.parallel.workers import Tally, call_all, worker_count
+
 from .frontier import FrontierPoint, frontier, in_reach
-from .workers import Tally, call_all, worker_count
 
 SIZES = (1, 2, 3, 4, 5, 6, 8, 10, 15, 20, 30, 40, 50, 75, 100)
 NEAR_BEST = 0.05

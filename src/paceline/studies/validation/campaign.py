@@ -6,11 +6,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from hashlib import sha256
 
-from ..formats import library
-from ..formats.document import content_hash
-from ..instance import Instance
-from ..methods import Method
-from ..plugins.sources import fingerprint
+from paceline.formats import library
+from paceline.formats.document import content_hash
+from paceline.plugins.sources import fingerprint
+from paceline.problem.instance import Instance
+from paceline.solving.registry import Method
+
 from .runs import Attempt, Proof, Run, Task
 
 

@@ -8,10 +8,11 @@ import os
 from dataclasses import asdict, fields
 from typing import Any
 
-from ..errors import InputError, in_file, note
-from ..formats.delimited import table_text, unguarded
-from ..formats.document import check_format
-from ..formats.files import PathLike, check_output, os_errors
+from paceline.formats.delimited import table_text, unguarded
+from paceline.formats.document import check_format
+from paceline.formats.files import PathLike, check_output, os_errors
+from paceline.problem.errors import InputError, in_file, note
+
 from .runs import Run
 
 FORMAT = 1

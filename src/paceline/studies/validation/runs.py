@@ -8,16 +8,16 @@ from collections.abc import Callable, Iterator
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
-from .. import solving
-from ..checks import printable
-from ..errors import MethodError, ProofError, Refusal
-from ..instance import Instance
-from ..methods import Method
-from ..plugins.calling import check_usable, patience
-from ..plugins.sandbox import Sandbox
-from ..search import Search
-from ..tolerance import cheaper, percent_above
-from .compare import DEFAULT_SECONDS, limit_for
+from paceline.plugins.calling import check_usable, patience
+from paceline.plugins.sandbox import Sandbox
+from paceline.problem.checks import printable
+from paceline.problem.errors import MethodError, ProofError, Refusal
+from paceline.problem.instance import Instance
+from paceline.problem.tolerance import cheaper, percent_above
+from paceline.solving.registry import Method
+from paceline.solving.search import Search
+from paceline.solving.solve import run_method
+from paceline.studies.compare import DEFAULT_SECONDS, limit_for
 
 COMPILE_SECONDS = 120  # a built-in method keeps its own time limit, but may first have to be compiled
 
@@ -139,7 +139,7 @@ def attempt_once(
 ) -> dict[str, Any]:
     method, began = obtain(), time.perf_counter()
     try:
-        result = solving.run(instance, method, Search(limit_for(method, time_limit), seed, threads=1))
+        result = run_method(instance, method, Search(limit_for(method, time_limit), seed, threads=1))
     except (MethodError, Refusal) as error:
         reason = str(error).removeprefix(printable(f"{method.label} failed on {instance.name}: "))
         return {"failure": reason, "seconds": time.perf_counter() - began}
@@ -154,5 +154,5 @@ def _prove_safely(sandbox: Sandbox, task: Task) -> Proof:
 
 
 def prove(instance: Instance, exact: Method, time_limit: float | None) -> Proof:
-    result = solving.run(instance, exact, Search(time_limit, threads=1))
+    result = run_method(instance, exact, Search(time_limit, threads=1))
     return Proof(result.status, result.cost if result.status == "optimal" else None, result.bound, exact.label)

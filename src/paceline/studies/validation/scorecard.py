@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from ..display import notebook_html
-from ..result import FORMAT
-from ..tolerance import cheaper
+from paceline.problem.notebook import notebook_html
+from paceline.problem.tolerance import cheaper
+from paceline.solving.result import FORMAT
+
 from .runs import Run
 
 RESAMPLES = 2000

@@ -10,27 +10,28 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from .. import checks, limits
-from ..errors import InputError
-from ..formats import library
-from ..formats.document import content_hash
-from ..formats.files import PathLike, make_folder
-from ..formats.instances import read_many, write
-from ..instance import Instance
-from ..methods import Method, MethodLike, parse
-from ..plugins.calling import check_usable
-from ..plugins.sandbox import Sandbox
-from ..plugins.sources import pickled
-from ..search import interrupted, interruptible
-from . import cluster
+from paceline.formats import library
+from paceline.formats.document import content_hash
+from paceline.formats.files import PathLike, make_folder
+from paceline.formats.instances import read_many, write
+from paceline.plugins.calling import check_usable
+from paceline.plugins.sandbox import Sandbox
+from paceline.plugins.sources import pickled
+from paceline.problem import checks, limits
+from paceline.problem.errors import InputError
+from paceline.problem.instance import Instance
+from paceline.solving.registry import Method, MethodLike, parse
+from paceline.solving.search import interrupted, interruptible
+from paceline.studies.compare import DEFAULT_SECONDS, listed
+from paceline.studies.generate import generate
+from paceline.studies.parallel import cluster
+from paceline.studies.parallel.workers import Tally, stream, worker_count
+from paceline.studies.proofs import exact_method
+
 from .campaign import Campaign
-from .compare import DEFAULT_SECONDS, listed
-from .generate import generate
 from .journal import Journal
-from .proofs import exact_method
 from .runs import Run, perform
 from .scorecard import WORST, Validation, problems_of, score_of, worst_first
-from .workers import Tally, stream, worker_count
 
 Instances = Instance | PathLike | Iterable[Instance | PathLike]
 DEFAULT_JOBS, DEFAULT_COUNT = 10, 100

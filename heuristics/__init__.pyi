@@ -1,0 +1,1 @@
+from .ebyalg import trace as trace

@@ -1,0 +1,1 @@
+"""The exact dynamic program, which is ours and not the report's. docs/dp.md gives the proofs."""

@@ -1,0 +1,1 @@
+"""Lower bounds from the day as a path through the line's states."""

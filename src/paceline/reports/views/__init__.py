@@ -1,0 +1,1 @@
+"""What is shown of each kind of answer, apart from where."""

@@ -1,0 +1,1 @@
+"""Whatever combines methods: warm starts, a bound beside the annealer, and `auto`."""

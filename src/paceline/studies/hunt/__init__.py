@@ -1,0 +1,1 @@
+"""The search for a tiny instance on which a method does badly."""

@@ -1,0 +1,1 @@
+"""The report's experiments run again, and its claims tested."""

@@ -1,0 +1,1 @@
+"""The trade-off between setups and utility work on one instance."""

@@ -1,0 +1,1 @@
+"""Campaigns that score methods against proved optima."""
