@@ -8,6 +8,7 @@ from dataclasses import replace
 import paceline
 from paceline.models import mtz
 from paceline.solving.search import Search
+from paceline.strategies import pyomo_models
 
 from .common import Page, ladder, reference
 
@@ -55,6 +56,6 @@ def without(family: str | None) -> list[str]:
     times = []
     for name in ABLATION:
         search = Search(ABLATION_SECONDS)
-        replace(mtz.FORMULATION, build=build).run(ladder(name), search)
+        pyomo_models.run(replace(mtz.FORMULATION, build=build), ladder(name), search)
         times.append(search.clock.read())
     return [family or "nothing", *(f"{seconds:.1f}" for seconds in (*times, statistics.geometric_mean(times)))]

@@ -8,9 +8,10 @@ import time
 from dataclasses import replace
 
 import paceline
+from paceline.heuristics.annealing.annealer import new_chain
+from paceline.heuristics.annealing.cooling import Cooling, typical_overrun
 from paceline.heuristics.annealing.kernels import chain, state
 from paceline.problem.instance import line_of
-from paceline.strategies import anneal
 
 from .common import Page, compile_kernels, run_process
 
@@ -22,10 +23,10 @@ def solve_one(jobs: int) -> dict:
     instance = replace(paceline.generate("random", jobs=jobs), max_run=20)
     result = paceline.solve(instance, "anneal", time_limit=10)
     line = line_of(instance)
-    problem, now = state.lay_out(line, anneal.typical_overrun(line)), state.empty_state(line)
+    problem, now = state.lay_out(line, typical_overrun(line)), state.empty_state(line)
     now.order[:] = result.schedule.order
     began = time.perf_counter()
-    chain.advance(problem, now, anneal.new_chain(problem, 0, 0), MOVES, anneal.HOT / 5, -1.0)
+    chain.advance(problem, now, new_chain(problem, 0, 0), MOVES, Cooling().hot / 5, -1.0)
     return {"seconds": result.seconds, "move": (time.perf_counter() - began) / MOVES * 1e9}
 
 

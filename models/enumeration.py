@@ -6,9 +6,9 @@ import math
 
 from paceline.problem.errors import Refusal
 from paceline.problem.instance import Instance, line_of
+from paceline.solving.orders import cheapest, given_orders
 from paceline.solving.result import Answer
 from paceline.solving.search import Search
-from paceline.strategies.starts import cheapest, given_orders
 
 MOST_ORDERS = math.factorial(12)
 

@@ -17,8 +17,7 @@ from paceline.problem.schedule import Schedule, score
 
 from .solver import tour
 from .solver.cycles import Cycles
-from .solver.mip import Formulation
-from .solver.tour import Model, Row
+from .solver.formulation import Formulation, Model, Row
 
 __all__ = ["build"]
 
@@ -155,4 +154,3 @@ def _add_colors(m: Model, d: Cycles, line: Line) -> None:
 
 
 FORMULATION = Formulation("mtz", build, tour.rows, _set_start, tour.read_order)
-run = FORMULATION.run

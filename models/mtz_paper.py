@@ -10,8 +10,7 @@ import pyomo.environ as pyo
 from paceline.problem.instance import Instance
 
 from .solver import tour
-from .solver.mip import Formulation
-from .solver.tour import Model, Row
+from .solver.formulation import Formulation, Model, Row
 
 __all__ = ["build"]
 
@@ -43,4 +42,3 @@ def build(instance: Instance, big_m: float | None = None) -> Model:
 
 
 FORMULATION = Formulation("mtz-paper", build, tour.rows, tour.set_start, tour.read_order)
-run = FORMULATION.run

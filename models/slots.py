@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any
-
 import pyomo.environ as pyo
 
 from paceline.problem.errors import ProofError
@@ -13,10 +10,11 @@ from paceline.problem.line import Line
 from paceline.problem.schedule import Schedule
 
 from .solver.cycles import Cycles
-from .solver.mip import Formulation
-from .solver.tour import Model, Row
+from .solver.formulation import Formulation, Model, Row, Value
 
 __all__ = ["build"]
+
+TERMS_PER_ROW = 10  # of a tour model
 
 
 def build(instance: Instance) -> Model:
@@ -131,7 +129,7 @@ def _add_body_rules(m: Model, line: Line) -> None:
 def _rows(line: Line) -> int:
     """The model's terms, as about the number of tour rows that take as long to build."""
     spans = line.max_run * int(line.can_purge.any()) + int(line.in_every.clip(max=line.slots).sum())
-    return line.slots * (len(line.types) * (3 * line.stations + 4 + spans) + 4 * line.colors**2) // 10
+    return line.slots * (len(line.types) * (3 * line.stations + 4 + spans) + 4 * line.colors**2) // TERMS_PER_ROW
 
 
 def _set_start(m: Model, schedule: Schedule) -> None:
@@ -143,7 +141,7 @@ def _set_start(m: Model, schedule: Schedule) -> None:
         m.P[c, s].value = int(setup_before[s - 1] and colors[s - 1] == colors[s] == c)
 
 
-def _read_order(m: Model, line: Line, value: Callable[[Any], float]) -> list[int]:
+def _read_order(m: Model, line: Line, value: Value) -> list[int]:
     types = [t - 1 for s in m.slots for t in m.types if value(m.X[t, s]) > 0.5]
     if len(types) != line.slots or any(types.count(t) > len(jobs) for t, jobs in enumerate(line.types)):
         raise ProofError("the solver's assignment is not a sequence")
@@ -151,4 +149,3 @@ def _read_order(m: Model, line: Line, value: Callable[[Any], float]) -> list[int
 
 
 FORMULATION = Formulation("slots", build, _rows, _set_start, _read_order)
-run = FORMULATION.run

@@ -1,59 +1,126 @@
-"""The direction of imports that docs/contributing.md describes."""
+"""The direction of imports that docs/contributing.md describes: downward, in the open, and in no circle."""
 
 import ast
+import re
+import subprocess
+import sys
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 
 import pytest
 from support import ROOT
 
 FOLDERS = {"src/paceline": "paceline", "models": "paceline.models", "heuristics": "paceline.heuristics"}
-MAY_IMPORT = {
-    "core": set(),
-    "models": set(),
-    "heuristics": set(),
-    "formats": set(),
-    "plugins": {"formats"},
-    "studies": {"formats", "plugins"},
-    "reports": {"formats", "studies"},
-    "cli": {"formats", "reports"},
-}
+# Bottom to top. Layers that share a rung do not import one another.
+RUNGS = (
+    "problem version",
+    "solving",
+    "models heuristics",
+    "strategies",
+    "formats",
+    "plugins",
+    "studies",
+    "reports",
+    "paceline",
+    "cli",
+    "__main__",
+)
+HEIGHT = {layer: height for height, rung in enumerate(RUNGS) for layer in rung.split()}
+NOTEBOOK_HOOK = ("paceline.problem.notebook", "paceline.reports.pages")
 # Each heavy library, and the only places that may import it.
 CONFINED = {
-    "highspy": ("models/highs.py",),
-    "pyomo": ("models/",),
-    "numba": ("src/paceline/compiling.py", "heuristics/annealing/lanes.py"),
-    "matplotlib": ("src/paceline/reports/",),
-    "pydantic": ("src/paceline/formats/schema.py",),
-    "typer": ("src/paceline/cli/",),
+    "highspy": ("paceline.models.solver.highs",),
+    "pyomo": ("paceline.models",),
+    "numba": ("paceline.solving.compiling", "paceline.heuristics.annealing.kernels.lanes"),
+    "matplotlib": ("paceline.reports",),
+    "pydantic": ("paceline.formats.schema",),
+    "typer": ("paceline.cli",),
 }
-FRONT_DOORS = ("src/paceline/__init__.py", "src/paceline/__main__.py")
+REGISTRY = "paceline.solving.registry"
+LOADERS = {"import_module", "__import__", "resolve_name", "run_module"}
+MAY_LOAD = (REGISTRY, "paceline.plugins.functions")  # the second loads users' code
+
+
+def parsed_modules():
+    """Each module's package and syntax tree. A front door's imports are in its stub."""
+    for folder, top in FOLDERS.items():
+        for path in sorted((ROOT / folder).rglob("*.py")):
+            package = ".".join([top, *path.relative_to(ROOT / folder).parts[:-1]])
+            text = "".join(each.read_text("utf-8") for each in (path, path.with_suffix(".pyi")) if each.exists())
+            yield package if path.stem == "__init__" else f"{package}.{path.stem}", (package, ast.parse(text))
+
+
+MODULES = dict(parsed_modules())
 
 
 def layer(module):
-    return next((part for part in module.split(".")[1:2] if part in MAY_IMPORT), "core")
+    return module.split(".")[:2][-1]
 
 
-def sources():
-    for folder, package in FOLDERS.items():
-        for path in sorted((ROOT / folder).rglob("*.py")):
-            name = path.relative_to(ROOT).as_posix()
-            yield pytest.param(name, ".".join([package, *path.relative_to(ROOT / folder).parts[:-1]]), id=name)
+def nodes(module, kind):
+    return [node for node in ast.walk(MODULES[module][1]) if isinstance(node, kind)]
 
 
-def imports(name, package):
-    for node in ast.walk(ast.parse((ROOT / name).read_text("utf-8"))):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            base = resolve_name("." * node.level + (node.module or ""), package)
-            yield from (f"{base}.{alias.name}" for alias in node.names)
+def imported_names(module):
+    """Every import, those inside functions and those for type checking included."""
+    yield from (alias.name for node in nodes(module, ast.Import) for alias in node.names)
+    for node in nodes(module, ast.ImportFrom):
+        base = resolve_name("." * node.level + (node.module or ""), MODULES[module][0])
+        yield from (f"{base}.{alias.name}" for alias in node.names)
 
 
-@pytest.mark.parametrize(("name", "package"), list(sources()))
-def test_imports_run_one_way(name, package):
-    own = layer(package)
-    allowed = set(MAY_IMPORT) - {"models", "heuristics"} if name in FRONT_DOORS else {own, "core", *MAY_IMPORT[own]}
-    for module in imports(name, package):
-        library = module.split(".")[0]
-        assert library != "paceline" or layer(module) in allowed, module
-        assert name.startswith(CONFINED.get(library, "")), module
+def our_imports(module):
+    ours = (name for name in imported_names(module) if name.split(".")[0] == "paceline")
+    found = {name if name in MODULES else name.rpartition(".")[0] for name in ours}
+    return {each for each in found if (module, each) != NOTEBOOK_HOOK}
+
+
+@pytest.mark.parametrize("module", MODULES)
+def test_imports_run_one_way(module):
+    for other in our_imports(module):
+        assert layer(other) == layer(module) or HEIGHT[layer(other)] < HEIGHT[layer(module)], other
+    for name in imported_names(module):
+        assert module.startswith(CONFINED.get(name.split(".")[0], "")), name
+
+
+def test_there_is_no_circle_but_the_notebook_hook():
+    graph = {module: our_imports(module) for module in MODULES}
+    assert set(TopologicalSorter(graph).static_order()) == set(MODULES)
+
+
+@pytest.mark.parametrize("module", [module for module in MODULES if module not in MAY_LOAD])
+def test_only_the_registry_names_code_in_a_string(module):
+    used = {name.split(".")[-1] for name in imported_names(module)}
+    used |= {node.id for node in nodes(module, ast.Name)} | {node.attr for node in nodes(module, ast.Attribute)}
+    assert not used & LOADERS
+    texts = [node.value for node in nodes(module, ast.Constant) if isinstance(node.value, str)]
+    assert [text for text in texts if re.fullmatch(r"\w+(\.\w+)+:\w+", text)] == []
+    on_packages = [call for call in nodes(module, ast.Call) if re.match(r"getattr\(paceline\b", ast.unparse(call))]
+    assert on_packages == []
+
+
+def test_no_method_reaches_another_through_the_registry():
+    methods = [module for module in MODULES if layer(module) in ("models", "heuristics", "strategies")]
+    taken = {name for module in methods for name in imported_names(module) if name.startswith(REGISTRY)}
+    assert taken <= {f"{REGISTRY}.check_features"}
+    assert [module for module in methods if "paceline.solving.solve" in our_imports(module)] == []
+
+
+def test_running_many_things_knows_of_no_study():
+    parallel = {module for module in MODULES if module.startswith("paceline.studies.parallel")}
+    assert {other for module in parallel for other in our_imports(module) if layer(other) == "studies"} <= parallel
+
+
+@pytest.mark.parametrize(
+    ("script", "unwanted"),
+    [
+        ("p.evaluate(p.Instance(cycle_time=1, setup_cost=1, stations=[], jobs=[p.Job('a', 'b')]))", "paceline.solving"),
+        ("p.solve(p.read('five-cars'), 'dp')", "pyomo"),
+        ("p.lower_bounds(p.read('five-cars'))", "numba"),
+        ("p.solve(p.read('five-cars'), 'greedy')._repr_html_()", "matplotlib pyomo numba"),
+    ],
+)
+def test_nothing_waits_for_what_it_does_not_use(script, unwanted):
+    words = [sys.executable, "-c", f"import paceline as p, sys; {script}; print(*sys.modules)"]
+    loaded = subprocess.run(words, capture_output=True, text=True, check=True).stdout.split()
+    assert "paceline.problem.line" in loaded and not set(unwanted.split()) & set(loaded)

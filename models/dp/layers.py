@@ -21,6 +21,10 @@ from .problem import empty_layer, label_bytes, root, scratch
 
 SHARE = 4_000  # parent labels for one task; below this, threads cost more than they save
 BLOCK = 2**15  # labels that one kernel call may write
+TRAIL_BYTES = 5  # kept of each label of an earlier layer: its parent and its type
+JOINING = 1.25  # the room that a layer takes while its blocks are joined, against its own size
+SAMPLED = 16  # labels looked at for each range of keys
+POLL_SECONDS = 0.02
 
 
 @dataclass(frozen=True)
@@ -64,7 +68,8 @@ class Layers:
                     dropped = min(dropped, least_dropped)
                 trail.append((layer.labels["parent"].copy(), layer.labels["type"].astype(np.int8)))
                 labels += len(layer.moves)
-                self._room = (self.memory - problem.to_go.nbytes - 5 * labels) / self._label_bytes - len(layer.moves)
+                free = self.memory - problem.to_go.nbytes - TRAIL_BYTES * labels
+                self._room = free / self._label_bytes - len(layer.moves)
                 blocks = self._next_blocks(layer, filled, pool)
                 if reason := self.search.stop_reason() or ("memory_limit" if self._stop[0] else None):
                     return Pass(None, bound, reason, labels)
@@ -80,7 +85,7 @@ class Layers:
         edges = _even_ranges(self.problem, layer, max(2 * self.search.threads, len(layer.moves) // SHARE))
         tasks = [pool.submit(self._build, layer, filled, low, high) for low, high in pairwise(edges)]
         try:
-            while wait(tasks[-self.search.threads :], timeout=0.02).not_done:
+            while wait(tasks[-self.search.threads :], timeout=POLL_SECONDS).not_done:
                 if self.search.stop_reason():
                     self._stop[0] = True
             return [block for task in tasks for block in task.result()]
@@ -100,14 +105,14 @@ class Layers:
             low = resume
             blocks.append(Layer._make(part[:size].copy() for part in block))
             self._sizes.append(size)
-            if 1.25 * sum(self._sizes) > self._room:
+            if JOINING * sum(self._sizes) > self._room:
                 self._stop[0] = True
         return blocks
 
 
 def _even_ranges(problem: Problem, layer: Layer, parts: int) -> list[int]:
     """Edges that cut the next layer's keys into about equal ranges, from a sample of the moves."""
-    sample = slice(None, None, max(1, len(layer.moves) // (16 * parts)))
+    sample = slice(None, None, max(1, len(layer.moves) // (SAMPLED * parts)))
     has_move = (layer.moves[sample, None] >> np.arange(len(problem.jobs)) & 1).astype(np.bool_)
     keys = np.sort((layer.labels["key"][sample, None] + (1 << problem.shift))[has_move])
     return [0, *np.unique(keys[:: max(1, len(keys) // parts)][1:]).tolist(), NO_KEY]

@@ -9,22 +9,16 @@ from paceline.problem.bounds import entry_prices, restart_prices, two_times
 from paceline.problem.line import Line
 
 from .kernels import LABEL, Layer, Problem, Scratch
+from .keys import key_bits
 
-KEY_BITS = 62
 TABLE_CELLS = 4_000_000
 FINEST_GRID = 256
-
-
-def fits(line: Line) -> bool:
-    """Whether a key, and each body rule's recent slots, fit a machine word."""
-    key_bits = sum(min(len(jobs), line.slots).bit_length() for jobs in line.types)
-    return key_bits <= KEY_BITS and all(min(n, line.slots) <= KEY_BITS for n in line.in_every)
 
 
 def lay_out(line: Line, batch: int = 0, max_setups: int = -1) -> Problem:
     first = [jobs[0] for jobs in line.types]
     count = np.array([len(jobs) for jobs in line.types])
-    bits = np.array([min(len(jobs), line.slots).bit_length() for jobs in line.types])
+    bits = np.array(key_bits(line))
     stations = line.costly
     gain = (line.work - line.cycle)[:, stations]
     room = (line.window - line.cycle)[stations]

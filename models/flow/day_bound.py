@@ -12,15 +12,13 @@ import math
 
 import numpy as np
 
-from paceline.problem import checks
 from paceline.problem.arrays import Array, Floats, Ints
 from paceline.problem.bounds import batches_needed, quick_bound, restart_prices, setup_bound, station_floors
-from paceline.problem.instance import Instance, line_of
+from paceline.problem.instance import line_of
 from paceline.problem.line import Line
-from paceline.problem.schedule import Schedule, evaluate
+from paceline.problem.schedule import Schedule
 from paceline.solving.compiling import prepare
-from paceline.solving.search import Search, interruptible
-from paceline.strategies.starts import warm_start
+from paceline.solving.search import Search
 
 from .kernels import TINY, Graph, Weights, balance, lengthen
 
@@ -40,14 +38,6 @@ def load_kernels(line: Line, search: Search) -> None:
     weights = _weights(graph)
     prepare(balance, (graph, weights, 1), search, "the day bound's prices")
     prepare(lengthen, (graph, graph.jobs, graph.jobs, weights.forward, graph.jobs, 1), search, "the day bound")
-
-
-def bound_within(instance: Instance, time_limit: float) -> float:
-    search = Search(checks.time_limit(time_limit))
-    load_kernels(line_of(instance), search)
-    with interruptible():
-        guide = warm_start(instance, search.share(0.3)) or evaluate(instance, strict=False)
-        return coupled_bound(guide, search.remaining() / 2, search)
 
 
 def coupled_bound(guide: Schedule, seconds: float, search: Search) -> float:

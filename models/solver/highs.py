@@ -14,12 +14,12 @@ from paceline.problem import checks
 from paceline.problem.errors import ProofError
 from paceline.solving.search import Search, interruptible
 
+from .formulation import Value
 from .outcome import Outcome
 
 # Pyomo redirects the process's output while it works, so two solves in threads of one process hang.
 ONE_SOLVE = threading.Lock()
 
-Value = Callable[[Any], float]
 _STOPPED = (highspy.HighsModelStatus.kTimeLimit, highspy.HighsModelStatus.kInterrupt)
 _INFEASIBLE = (highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnboundedOrInfeasible)
 

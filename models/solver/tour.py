@@ -5,9 +5,7 @@ A sequence is a tour from dummy job 0 to dummy job N+1. Each family's `doc` is i
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from itertools import pairwise
-from typing import Any
 
 import pyomo.environ as pyo
 
@@ -15,17 +13,15 @@ from paceline.problem.errors import ProofError
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.line import Line
 from paceline.problem.schedule import Schedule
-from paceline.solving.registry import Method
+from paceline.solving.registry import check_features
 
 from .cycles import Cycles
-
-Model = Any  # Pyomo's components are added by name at run time, so no static type describes them
-Row = Any
+from .formulation import Model, Row, Value
 
 
 def base_model(instance: Instance, name: str) -> tuple[Model, Cycles]:
     """Sets, variables, the objective and every line but `arrival`, `start_free` and `no_subtours`."""
-    Method(name).check_takes(instance)
+    check_features(name, instance)
     line = line_of(instance)
     d, n = Cycles(line), line.jobs
     m = pyo.ConcreteModel(name)
@@ -106,7 +102,7 @@ def set_start(m: Model, schedule: Schedule) -> None:
             m.P[i].value = int(setup_before[slot] and colors[slot] == colors[slot + 1])
 
 
-def read_order(m: Model, line: Line, value: Callable[[Any], float]) -> list[int]:
+def read_order(m: Model, line: Line, value: Value) -> list[int]:
     following = {l: i for l, i in m.arcs if value(m.Y[l, i]) > 0.5}
     order, at = [], following.pop(0, 0)
     while at in following:

@@ -5,7 +5,6 @@ from .formats.instances import read as read
 from .formats.instances import write as write
 from .formats.library import examples as examples
 from .formats.model_files import export as export
-from .problem.bounds import lower_bounds as lower_bounds
 from .problem.errors import InputError as InputError
 from .problem.errors import MethodError as MethodError
 from .problem.errors import PacelineError as PacelineError
@@ -29,6 +28,7 @@ from .reports.plots.tradeoff import plot_tradeoff as plot_tradeoff
 from .solving.registry import methods as methods
 from .solving.result import Result as Result
 from .solving.solve import solve as solve
+from .strategies.lower_bounds import lower_bounds as lower_bounds
 from .studies.compare import compare as compare
 from .studies.generate import generate as generate
 from .studies.hunt.hunt import hunt as hunt

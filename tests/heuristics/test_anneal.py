@@ -7,10 +7,10 @@ from support import POOLED, SMALL, ctrl_c_when, ladder, small
 
 import paceline
 from paceline import solve
+from paceline.heuristics.annealing import annealer as anneal
 from paceline.heuristics.annealing.kernels import chain, state
 from paceline.problem.instance import line_of
 from paceline.problem.schedule import score
-from paceline.strategies import anneal
 
 
 def wide(seed):

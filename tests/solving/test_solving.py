@@ -6,9 +6,9 @@ from support import ladder, small
 
 import paceline
 from paceline import InputError, ProofError, solve
+from paceline.solving.judge import judge
 from paceline.solving.registry import Method
 from paceline.solving.result import Answer
-from paceline.solving.solve import judge
 
 
 @pytest.mark.parametrize(

@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
+from paceline.models import mtz, mtz_paper, slots
+from paceline.models.solver.export import write
 from paceline.problem.errors import InputError
 from paceline.problem.instance import Instance
-from paceline.solving.registry import load, methods, parse
+from paceline.solving import defaults
+from paceline.solving.registry import parse
 
 from .files import PathLike, check_output, replacing
 
 SUFFIXES = (".lp", ".mps")
+FORMULATIONS = {model.FORMULATION.name: model.FORMULATION for model in (mtz, mtz_paper, slots)}
 
 
-def export(instance: Instance, output: PathLike, method: str = "mtz") -> None:
+def export(instance: Instance, output: PathLike, method: str = defaults.EXPORTED_MODEL) -> None:
     """Write the model of `mtz`, `mtz-paper` or `slots`. Its objective is the cost; `relax=true` is honoured."""
     target = check_output(output, SUFFIXES)
     parsed = parse(method)
-    models = [info.name for info in methods() if "relax" in info.options]
-    if not parsed.info or parsed.info.name not in models:
-        raise InputError(f"{parsed.label} has no model to export; use {', '.join(models)}")
-    formulation = load(parsed.info.target.replace(":run", ":FORMULATION"))
+    if not parsed.info or parsed.info.name not in FORMULATIONS:
+        raise InputError(f"{parsed.label} has no model to export; use {', '.join(FORMULATIONS)}")
     with replacing(target) as scratch:
-        load("models.solver.mip:write")(formulation, instance, scratch, parsed.options.get("relax", False))
+        write(FORMULATIONS[parsed.info.name], instance, scratch, parsed.options.get("relax", False))

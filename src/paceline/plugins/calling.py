@@ -21,10 +21,13 @@ from .functions import describe, find_function, keywords_for
 from .programs import PREFIX, run_program, words_of
 from .sandbox import INSIDE, Cancelled, Sandbox, TimedOut
 
+# A method may overrun its time limit by this factor and these seconds.
+OVERRUN, GRACE_SECONDS = 1.1, 1.0
+
 
 def patience(time_limit: float | None) -> float | None:
     """How long to wait for a method that was told this limit, before taking it to hang."""
-    return None if time_limit is None else 1.1 * time_limit + 1.0
+    return None if time_limit is None else OVERRUN * time_limit + GRACE_SECONDS
 
 
 def check_usable(method: Method) -> None:

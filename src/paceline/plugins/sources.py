@@ -107,8 +107,8 @@ def _is_file(word: str) -> bool:
 
 def is_local(path: Path) -> bool:
     """Not part of Python, of an installed library or of paceline."""
-    homes = [sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")]
-    return not any(path.is_relative_to(Path(home).resolve()) for home in [*homes, *_own_folders().values()])
+    homes = [Path(sysconfig.get_path(name)).resolve() for name in ("stdlib", "purelib", "platlib")]
+    return not any(path.is_relative_to(home) for home in [*homes, *_own_folders().values()])
 
 
 def _module_files(name: str, folders: list[str]) -> Iterator[Path]:

@@ -2,71 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
-from paceline.solving.registry import load
-
 from .arrays import Array, Floats, Ints
-from .instance import Instance, line_of
 from .line import Line
 from .parts import BodyRule
-
-__all__ = ["Bounds", "lower_bounds"]
 
 # Table cells to spend on the one-station optima: when asked for them, and as a courtesy to every result.
 THOROUGH = 2_000_000_000
 QUICK = 10_000_000
-
-
-@dataclass(frozen=True)
-class Bounds:
-    """Proved lower bounds, as costs. `total` adds `setups` and each station's better bound, or is `coupled`.
-
-    `one_station` is the least utility cost of a station on its own. It is exact where jobs take two different
-    times there, a bound where they take more, and None where its table would be too large.
-    """
-
-    total: float
-    setups: float
-    capacity: Mapping[str, float]
-    one_station: Mapping[str, float | None]
-    coupled: float | None = None
-
-
-def lower_bounds(instance: Instance, *, time_limit: float | None = None) -> Bounds:
-    """Bound the cost of every sequence by the setups needed, station capacity and one-station optima.
-
-    With a `time_limit`, up to that many seconds also go to the bound that couples colors with stations.
-    """
-    coupled = None if time_limit is None else load("models.flow.day_bound:bound_within")(instance, time_limit)
-    line = line_of(instance)
-    names = [station.name for station in instance.stations]
-    capacity, alone = _station_bounds(line, THOROUGH)
-    return Bounds(
-        total=max(_total(line, THOROUGH), coupled or 0.0),
-        coupled=coupled,
-        setups=setup_bound(line),
-        capacity=dict(zip(names, capacity.tolist(), strict=True)),
-        one_station={n: None if np.isnan(cost) else float(cost) for n, cost in zip(names, alone, strict=True)},
-    )
+STEP_CELLS = 2_000  # what numpy's overhead on one step of a table is worth
 
 
 def quick_bound(line: Line) -> float:
-    return _total(line, QUICK)
+    return simple_bound(line, QUICK)
 
 
 def station_floors(line: Line) -> Floats:
     """Each station's least utility cost, as far as it is quickly known."""
-    floors: Floats = np.fmax(*_station_bounds(line, QUICK))
+    floors: Floats = np.fmax(*station_bounds(line, QUICK))
     return floors
 
 
-def _total(line: Line, cells: int) -> float:
-    return line.round_up(setup_bound(line) + float(np.fmax(*_station_bounds(line, cells)).sum()))
+def simple_bound(line: Line, cells: int) -> float:
+    return line.round_up(setup_bound(line) + float(np.fmax(*station_bounds(line, cells)).sum()))
 
 
 def entry_prices(line: Line) -> Floats:
@@ -101,7 +62,7 @@ def setup_bound(line: Line) -> float:
 
 
 @lru_cache(maxsize=8)
-def _station_bounds(line: Line, cells: int) -> tuple[Floats, Floats]:
+def station_bounds(line: Line, cells: int) -> tuple[Floats, Floats]:
     lightest = np.sort(line.work, axis=0)[: line.slots]
     room = (line.slots - 1) * line.cycle.astype(object) + line.window
     overload = np.maximum(line.start_lag + lightest.sum(axis=0) - room, 0).astype(np.float64)
@@ -138,8 +99,7 @@ def _one_station_optimum(line: Line, j: int, times: Ints, cells: int) -> float:
     """Least utility ticks at station j alone, from a table over (jobs left, heavy jobs left, lag)."""
     light, heavy = two_times(times)
     heavies = int((times >= heavy).sum()) if heavy > light else 0
-    step_overhead = 2_000
-    lags = reachable_lags(line, j, (light, heavy), (cells // len(times) - step_overhead) // (heavies + 1))
+    lags = reachable_lags(line, j, (light, heavy), (cells // len(times) - STEP_CELLS) // (heavies + 1))
     if lags is None:
         return float("nan")
     reach = lags + np.array([[light], [heavy]])

@@ -2,70 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from . import checks, limits
+from . import checks
 from .arrays import Bools, Floats, Ints, read_only
-from .errors import InputError, brief, unknown
+from .errors import InputError, brief
 from .line import Line
 from .notebook import notebook_html
-from .parts import BodyRule, FrozenMap, Job, Station, set_fields
+from .statement import Statement
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Instance:
+class Instance(Statement):
     """An immutable problem. Times are seconds; `setup_costs` maps (from color, to color) to a cost.
 
-    The numpy views are read-only, with a row for each of `jobs` and a column for each of `stations`.
+    `Statement` lists the fields. The numpy views are read-only,
+    with a row for each of `jobs` and a column for each of `stations`.
     """
-
-    cycle_time: float
-    setup_cost: float
-    stations: Sequence[Station]
-    jobs: Sequence[Job]
-    name: str = "instance"
-    max_run: int | None = None
-    previous: Sequence[Job] = ()
-    setup_costs: Mapping[tuple[str, str], float] = field(default_factory=FrozenMap)
-    body_rules: Sequence[BodyRule] = ()
-    slots: int | None = None
-
-    def __post_init__(self) -> None:
-        set_fields(
-            self,
-            name=checks.text(self.name, ("name",)),
-            cycle_time=checks.number(self.cycle_time, ("cycle_time",), limits.SECONDS, limits.LEAST_CYCLE),
-            setup_cost=checks.number(self.setup_cost, ("setup_cost",), limits.COST),
-            stations=_parts(self.stations, Station, "stations", limits.STATIONS),
-            jobs=_parts(self.jobs, Job, "jobs", limits.JOBS),
-            previous=_parts(self.previous, Job, "previous", limits.JOBS),
-            body_rules=_parts(self.body_rules, BodyRule, "body_rules", limits.BODY_RULES),
-            setup_costs=_setup_costs(self.setup_costs),
-        )
-        if not self.jobs:
-            raise InputError("there are no jobs to sequence", ("jobs",))
-        if self.max_run is not None:
-            set_fields(self, max_run=checks.whole(self.max_run, ("max_run",), limits.SPAN))
-        if self.slots is not None:
-            set_fields(self, slots=checks.whole(self.slots, ("slots",), len(self.jobs)))
-        checks.at_most(len(self.colors), limits.COLORS, "colors", ("jobs",))
-        _check_unique([station.name for station in self.stations], "stations", "name")
-        _check_unique([job.id for job in self.jobs], "jobs", "id")
-        self._check_station_names()
-
-    def _check_station_names(self) -> None:
-        names = {station.name for station in self.stations}
-        for key, jobs in (("jobs", self.jobs), ("previous", self.previous)):
-            for index, job in enumerate(jobs):
-                for part, kind, used in (("options", "option", job.options), ("times", "station", job.times)):
-                    if not names.issuperset(used):
-                        stranger = min(set(used) - names, key=str)
-                        raise InputError(unknown(kind, stranger, sorted(names)), (key, index, part))
 
     def first(self, count: int) -> Instance:
         """The same line with only the first `count` jobs."""
@@ -75,11 +32,6 @@ class Instance:
     @cached_property
     def ids(self) -> tuple[str, ...]:
         return tuple(job.id for job in self.jobs)
-
-    @cached_property
-    def colors(self) -> tuple[str, ...]:
-        """The jobs' colors, in order of first appearance."""
-        return tuple(dict.fromkeys(job.color for job in self.jobs))
 
     @property
     def color_index(self) -> Ints:
@@ -137,33 +89,3 @@ def line_of(instance: Instance) -> Line:
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, such as paceline.read returns, not {brief(instance)}")
     return instance._line
-
-
-def _parts(values: Sequence[Any], kind: type, key: str, limit: int) -> tuple[Any, ...]:
-    parts = tuple(values)
-    checks.at_most(len(parts), limit, key.replace("_", " "), (key,))
-    for index, part in enumerate(parts):
-        if not isinstance(part, kind):
-            raise InputError(f"must be a paceline.{kind.__name__}, not {brief(part)}", (key, index))
-    return parts
-
-
-def _setup_costs(costs: Mapping[tuple[str, str], float]) -> FrozenMap[tuple[str, str], float]:
-    if not isinstance(costs, Mapping) or not all(isinstance(key, tuple) and len(key) == 2 for key in costs):
-        raise InputError("must map (from color, to color) to a cost", ("setup_costs",))
-    checked = {}
-    for index, ((source, target), cost) in enumerate(costs.items()):
-        place = ("setup_costs", index)
-        pair = checks.text(source, (*place, "from")), checks.text(target, (*place, "to"))
-        if source == target:
-            raise InputError(f"from and to are both {brief(source)}; a purge costs setup_cost", place)
-        checked[pair] = checks.number(cost, (*place, "cost"), limits.COST)
-    return FrozenMap(checked)
-
-
-def _check_unique(names: list[str], key: str, part: str) -> None:
-    seen: set[str] = set()
-    for index, name in enumerate(names):
-        if name in seen:
-            raise InputError(f"duplicate {part} {brief(name)}", (key, index, part))
-        seen.add(name)

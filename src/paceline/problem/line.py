@@ -6,16 +6,13 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .arrays import Array, Bools, Floats, Ints, read_only
 from .parts import Job, Station, exact
+from .statement import Statement
 from .tolerance import TOLERANCE
-
-if TYPE_CHECKING:
-    from .instance import Instance
 
 # A time stays below this many ticks, so that the sum over the most jobs allowed fits 64 bits.
 MOST_TICKS = 2**45
@@ -28,14 +25,14 @@ class Line:
     the color of the last previous job, prices the first job.
     """
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Statement) -> None:
         self.jobs, self.stations = len(instance.jobs), len(instance.stations)
         self.slots = instance.slots or self.jobs
         self._read_stations(instance)
         self._read_colors(instance)
         self._read_bodies(instance)
 
-    def _read_stations(self, instance: Instance) -> None:
+    def _read_stations(self, instance: Statement) -> None:
         everyone = [*instance.previous, *instance.jobs]
         table = np.zeros((len(everyone) + 2, self.stations), dtype=np.int64)
         self.exact_tick: list[Fraction] = []
@@ -57,7 +54,7 @@ class Line:
             lag = self.next_lag(lag, work)
         self.start_lag: Ints = read_only(lag)
 
-    def _read_colors(self, instance: Instance) -> None:
+    def _read_colors(self, instance: Statement) -> None:
         index = {color: number for number, color in enumerate(instance.colors)}
         self.colors = len(index)
         self.color: Ints = read_only(np.array([index[job.color] for job in instance.jobs], dtype=np.int64))
@@ -87,7 +84,7 @@ class Line:
         longest = np.minimum(self.color_count, self.slots) + self.carried
         self.can_purge: Bools = read_only(longest > self.max_run)
 
-    def _read_bodies(self, instance: Instance) -> None:
+    def _read_bodies(self, instance: Statement) -> None:
         """`allowance[r, s]` is how many of rule r's body the window ending at slot s may hold among `jobs`."""
         self.rules = tuple(instance.body_rules)
         self.in_every: Ints = np.array([rule.in_every for rule in self.rules], dtype=np.int64)

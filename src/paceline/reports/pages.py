@@ -29,7 +29,7 @@ def png_of(picture: Picture, inches: float = 8) -> bytes:
     from matplotlib.figure import Figure
 
     figure, image = Figure(figsize=(inches, picture.height), layout="constrained"), io.BytesIO()
-    picture.draw(figure.subplots())
+    picture.draw(ax=figure.subplots())
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|constrained_layout")  # the tables hold such names in full
         figure.savefig(image, format="png", dpi=130, metadata={"Software": None})

@@ -1,4 +1,7 @@
-"""The registry of methods. Each is reached by name and imported on first use, as a user's own is."""
+"""The registry of methods. Each is reached by name and imported on first use, as a user's own is.
+
+This is the only file that names code in a string.
+"""
 
 from __future__ import annotations
 
@@ -37,12 +40,16 @@ _BUILT_IN = {
     info.name: info
     for info in [
         MethodInfo("auto", "strategies.auto:run", "auto", "proves where it can, otherwise anneals for the time limit"),
-        MethodInfo("mtz", "models.mtz:run", "exact", "the report's model, tightened", _MIP, _POOL),
-        MethodInfo("mtz-paper", "models.mtz_paper:run", "exact", "the report's model as printed", _MIP, _POOL),
-        MethodInfo("slots", "models.slots:run", "exact", "job types assigned to slots, with no big-M", _MIP),
+        MethodInfo("mtz", "strategies.pyomo_models:run_mtz", "exact", "the report's model, tightened", _MIP, _POOL),
+        MethodInfo(
+            "mtz-paper", "strategies.pyomo_models:run_mtz_paper", "exact", "the report's model as printed", _MIP, _POOL
+        ),
+        MethodInfo(
+            "slots", "strategies.pyomo_models:run_slots", "exact", "job types assigned to slots, with no big-M", _MIP
+        ),
         MethodInfo(
             "dp",
-            "models.dp.passes:run",
+            "strategies.dp:run",
             "exact",
             "dynamic program, to about 30 jobs",
             ("memory", "batch", "max_setups"),
@@ -89,12 +96,6 @@ def methods() -> tuple[MethodInfo, ...]:
     return tuple(_BUILT_IN.values())
 
 
-def load(target: str) -> Any:
-    """The object named "module:attribute" inside paceline."""
-    module, attribute = target.split(":")
-    return getattr(import_module(f"paceline.{module}"), attribute)
-
-
 @dataclass(frozen=True)
 class Method:
     """A method with its options. `source` is a built-in name, a user's "FILE.py:F" or the like, or a callable."""
@@ -123,8 +124,14 @@ class Method:
     def run(self, instance: Instance, search: Search) -> Answer:
         self.check_takes(instance)
         target, options = (self.info.target, self.options) if self.info else ("plugins.calling:run", {"method": self})
-        answer: Answer = load(target)(instance, search, **options)
+        module, function = target.split(":")
+        answer: Answer = getattr(import_module(f"paceline.{module}"), function)(instance, search, **options)
         return answer
+
+
+def check_features(name: str, instance: Instance) -> None:
+    """Refuse an instance with a feature that the built-in method of this name cannot honour."""
+    Method(name).check_takes(instance)
 
 
 MethodLike = str | Callable[..., Any] | Method

@@ -11,8 +11,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 from paceline.problem.instance import Instance
-from paceline.problem.schedule import Schedule, score
+from paceline.problem.schedule import score
 
+from .defaults import SEARCH_SECONDS
 from .result import StoppedBy
 
 _interrupt = threading.Event()
@@ -56,7 +57,6 @@ class Search:
     seed: int = 0
     start: Sequence[int] | None = None
     listener: Listener | None = None
-    ebyalg: Schedule | None = None  # where the caller has run it already
     threads: int = field(default_factory=cores)
     clock: Clock = field(default_factory=Clock)
     cancel: threading.Event | None = None  # set by another thread that no longer needs this one's answer
@@ -68,6 +68,10 @@ class Search:
         if interrupted() or (self.cancel and self.cancel.is_set()):
             return "interrupt"
         return "time_limit" if self.remaining() == 0 else None
+
+    def limited(self) -> Search:
+        """This search, with the default time limit if it has none."""
+        return self if self.time_limit is not None else replace(self, time_limit=self.clock.read() + SEARCH_SECONDS)
 
     def share(self, part: float) -> Search:
         """A search that may use `part` of the time left."""

@@ -1,20 +1,20 @@
-"""`solve`: run a method, score its order, and decide what has been proved."""
+"""`solve`: run a method, and have its answer judged."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 from typing import Any
 
 from paceline.problem import checks
-from paceline.problem.bounds import impossible_rule, quick_bound
-from paceline.problem.errors import InputError, ProofError
+from paceline.problem.bounds import quick_bound
+from paceline.problem.errors import InputError
 from paceline.problem.instance import Instance, line_of
-from paceline.problem.schedule import evaluate, score
-from paceline.problem.tolerance import cheaper
+from paceline.problem.schedule import evaluate
 
+from . import defaults
+from .judge import judge
 from .registry import Method, MethodLike, parse
-from .result import Answer, Result, Status
+from .result import Result
 from .search import Listener, Search, interruptible
 
 _IMPROVERS = ("anneal", "auto")  # with the exact methods, those that take a start
@@ -22,10 +22,10 @@ _IMPROVERS = ("anneal", "auto")  # with the exact methods, those that take a sta
 
 def solve(
     instance: Instance,
-    method: MethodLike = "auto",
+    method: MethodLike = defaults.METHOD,
     *,
     time_limit: float | None = None,
-    seed: int = 0,
+    seed: int = defaults.SEED,
     start: Iterable[str] | None = None,
     progress: Listener | None = None,
     **options: Any,
@@ -51,58 +51,3 @@ def run_method(instance: Instance, method: Method, search: Search) -> Result:
     floor = quick_bound(line_of(instance))
     answer = method.run(instance, search)
     return judge(instance, method, answer, floor, search.clock.read() - began)
-
-
-def judge(instance: Instance, method: Method, answer: Answer, floor: float, seconds: float) -> Result:
-    """Score an answer. It is optimal only where its cost meets a proved bound."""
-    schedule = None if answer.order is None else score(instance, answer.order)
-    details = dict(answer.details)
-    claimed = -math.inf if answer.bound is None else answer.bound
-    bound: float | None = floor if answer.restricted else max(floor, claimed)
-    assert bound is not None
-    status: Status
-    reason = None
-    if schedule is not None:
-        if schedule.broken_rules:
-            raise ProofError(f"{method.label} returned a sequence in which {schedule.broken_rules[0]}")
-        if cheaper(schedule.cost, max(floor, claimed)):
-            raise ProofError(
-                f"{instance.name}: {method.label} found a sequence of cost {schedule.cost!r}, "
-                f"below the lower bound {max(floor, claimed)!r}"
-            )
-        status = "feasible" if answer.restricted or cheaper(bound, schedule.cost) else "optimal"
-        bound = schedule.cost if status == "optimal" else min(bound, schedule.cost)
-    elif bound == math.inf:
-        status, bound, reason = "infeasible", None, _why_infeasible(instance)
-    else:
-        status, reason = "unknown", _why_unknown(instance, answer)
-    if answer.restricted:
-        details["restriction_proved"] = not cheaper(claimed, schedule.cost if schedule else math.inf)
-    elif "lp_bound" in details and status != "infeasible":
-        status = "feasible" if schedule and cheaper(claimed, schedule.cost) else status
-        bound = min(claimed, schedule.cost) if schedule else claimed  # the caller asked for this very bound
-    label = checks.printable(method.label)
-    # A limit that fell after the proof was complete stopped nothing.
-    stopped_by = "finished" if status == "optimal" and answer.stopped_by != "interrupt" else answer.stopped_by
-    return Result(instance.name, label, status, stopped_by, bound, seconds, schedule, details, reason)
-
-
-def _why_infeasible(instance: Instance) -> str:
-    if not instance.body_rules:
-        raise ProofError(f"{instance.name}: a method claimed that no sequence exists, but every order is one")
-    if found := impossible_rule(line_of(instance)):
-        rule, must_run, fit = found
-        return f"the body rule '{rule}' cannot be kept: {must_run} {rule.body} jobs must run and only {fit} fit"
-    rules = ", ".join(f"'{rule}'" for rule in instance.body_rules)
-    return f"the body rules {rules} cannot be kept together"
-
-
-def _why_unknown(instance: Instance, answer: Answer) -> str:
-    if answer.restricted and answer.bound == math.inf:
-        return "no sequence keeps the method's restriction; one may exist without it"
-    if answer.stopped_by == "interrupt" or not instance.body_rules:
-        return "stopped before any sequence was found"
-    return (
-        "found no sequence that keeps the body rules, though one may exist; "
-        "try a larger pool (more jobs than slots), or the methods anneal and dp"
-    )

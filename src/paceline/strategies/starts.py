@@ -3,44 +3,34 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Iterable, Sequence
 
+from paceline.heuristics import ebyalg
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import Schedule, score
 from paceline.problem.tolerance import cheaper
-from paceline.solving.registry import Method
+from paceline.solving import defaults
+from paceline.solving.orders import cheapest, given_orders
 from paceline.solving.search import Search
 
 # Past this many jobs, a whole ladder of batch sizes takes time that the search itself needs.
 LADDER_JOBS = 300
 POLISH_JOBS = 60
 POLISH_STEPS = 8000
-
-
-def cheapest(instance: Instance, orders: Iterable[Schedule | Sequence[int] | None]) -> Schedule | None:
-    """The cheapest of the orders that keep the body rules; the earliest wins a tie."""
-    schedules = (each if isinstance(each, Schedule) else score(instance, each) for each in orders if each is not None)
-    return min((each for each in schedules if not each.broken_rules), key=lambda s: s.cost, default=None)
-
-
-def given_orders(instance: Instance, search: Search) -> list[Sequence[int] | None]:
-    """The orders that cost nothing to find: the user's start and the file's own."""
-    return [search.start, range(line_of(instance).slots)]
+POLISH_HEAT = 0.5  # at the first step, as a share of the cost of a slot
+EBYALG_SHARE = 0.7  # of the time limit, where a search is to follow
 
 
 def ebyalg_start(instance: Instance, search: Search) -> Schedule | None:
     """EBYALG (BEST) at the best of a few batch sizes, its default among them."""
-    if search.ebyalg:
-        return search.ebyalg
     line = line_of(instance)
     sizes: list[int | str | None] = ["auto"]
     if line.jobs > LADDER_JOBS:
         longest = min(line.max_run, int(line.color_count.max()))
-        sizes = [None, longest] if longest > 20 else [None]
-    runs = [Method("ebyalg", {"batch": size}) for size in sizes]
+        sizes = [None, longest] if longest > defaults.BATCH else [None]
+    runs = [("best", size) for size in sizes]
     if instance.setup_costs:
-        runs.append(Method("ebyalg", {"rule": "cheapest", "batch": sizes[0]}))
-    return cheapest(instance, [method.run(instance, search).order for method in runs])
+        runs.append(("cheapest", sizes[0]))
+    return cheapest(instance, [ebyalg.run(instance, search, rule=rule, batch=size).order for rule, size in runs])
 
 
 def warm_start(instance: Instance, search: Search) -> Schedule | None:
@@ -62,7 +52,7 @@ def polished(start: Schedule, search: Search) -> Schedule:
         moved = score(
             start.instance, order[:first] + order[cut:end][:: rng.choice((1, -1))] + order[first:cut] + order[end:]
         )
-        heat = 0.5 * best.cost / slots * (1 - step / steps)
+        heat = POLISH_HEAT * best.cost / slots * (1 - step / steps)
         if not moved.broken_rules and moved.cost <= current.cost + heat * rng.expovariate(1):
             current = moved
             best = moved if cheaper(moved.cost, best.cost) else best

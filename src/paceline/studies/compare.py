@@ -11,16 +11,16 @@ from paceline.problem.errors import MethodError
 from paceline.problem.instance import Instance
 from paceline.problem.notebook import notebook_html
 from paceline.problem.tolerance import percent_above
+from paceline.solving import defaults
+from paceline.solving.orders import cheapest
 from paceline.solving.registry import Method, MethodLike, parse
 from paceline.solving.result import FORMAT, Result
 from paceline.solving.search import Listener, Search, interrupted, interruptible
 from paceline.solving.solve import run_method
-from paceline.strategies.starts import cheapest
 
 from .proofs import check_agreement, default_exact, exact_method
 
 REPORT_RULES = tuple(f"ebyalg,rule={rule},batch=auto" for rule in ("best", "fixdec", "fixinc", "fixran"))
-DEFAULT_SECONDS = 60.0
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ def compare(
     *,
     exact: MethodLike | Iterable[MethodLike] | None = None,
     time_limit: float | None = None,
-    seed: int = 0,
+    seed: int = defaults.SEED,
     progress: Listener | None = None,
 ) -> Comparison:
     """Run heuristics, by default EBYALG's four rules, against one or more exact methods.
@@ -122,7 +122,7 @@ def compare(
 
 def limit_for(method: Method, time_limit: float | None) -> float | None:
     """The limit given or a study's default. `anneal` and `auto` use all they get, so they keep their own."""
-    return DEFAULT_SECONDS if time_limit is None and method.source not in ("anneal", "auto") else time_limit
+    return defaults.STUDY_SECONDS if time_limit is None and method.source not in ("anneal", "auto") else time_limit
 
 
 def _batch_of(result: Result) -> int | None:

@@ -8,25 +8,29 @@ from paceline.problem import checks, limits
 from paceline.problem.arrays import Array, Bools
 from paceline.problem.instance import Instance
 from paceline.problem.parts import Job, Station
+from paceline.solving import defaults
 
 CYCLE = 60
 PAINTS = ("black", "white", "red", "blue", "silver", "green", "gray", "yellow", "orange", "brown")
-# Each family's default jobs, stations and colors.
-FAMILIES = {"random": (1000, 14, 10), "correlated": (1000, 14, 10), "tight": (10, 5, 3)}
 
 
 def generate(
-    family: str, *, jobs: int | None = None, stations: int | None = None, colors: int | None = None, seed: int = 0
+    family: str,
+    *,
+    jobs: int | None = None,
+    stations: int | None = None,
+    colors: int | None = None,
+    seed: int = defaults.SEED,
 ) -> Instance:
     """An instance of the family `random`, `correlated` or `tight`, with stations loaded to about 100%.
 
     The stations depend on the seed and their number alone, so sizes and the report's two families can be
     compared on one line.
     """
-    family = checks.choice(family, "family", FAMILIES)
+    family = checks.choice(family, "family", defaults.FAMILIES)
     n, m, k = (
         default if given is None else given
-        for given, default in zip((jobs, stations, colors), FAMILIES[family], strict=True)
+        for given, default in zip((jobs, stations, colors), defaults.FAMILIES[family], strict=True)
     )
     n, k = checks.whole(n, "jobs", limits.JOBS), checks.whole(k, "colors", limits.COLORS)
     m = checks.whole(m, "stations", limits.STATIONS, low=0)

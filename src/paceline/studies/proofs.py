@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from paceline.models.dp.keys import fits
 from paceline.problem.errors import InputError, ProofError
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.tolerance import cheaper
-from paceline.solving.registry import Method, MethodLike, load, parse
+from paceline.solving.defaults import MTZ_JOBS
+from paceline.solving.registry import Method, MethodLike, parse
 from paceline.solving.result import Result
 
-MTZ_JOBS = 10
+SLOTS_POOL = 200  # the largest pool that is left to `slots`
 
 
 def exact_method(method: MethodLike) -> Method:
@@ -26,8 +28,8 @@ def default_exact(instance: Instance) -> Method:
     line = line_of(instance)
     if line.jobs <= MTZ_JOBS and not Method("mtz").refused_features(instance):
         return Method("mtz")
-    small_pool = line.slots <= MTZ_JOBS and line.jobs <= 200
-    return Method("slots" if small_pool and not load("models.dp.problem:fits")(line) else "dp")
+    small_pool = line.slots <= MTZ_JOBS and line.jobs <= SLOTS_POOL
+    return Method("slots" if small_pool and not fits(line) else "dp")
 
 
 def check_agreement(results: Sequence[Result]) -> None:

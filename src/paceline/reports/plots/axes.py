@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from itertools import cycle
-from typing import Any
-
-from matplotlib.axes import Axes
+from typing import TYPE_CHECKING, Any
 
 from paceline.problem.errors import InputError
 from paceline.problem.schedule import Schedule
 from paceline.solving.result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 INK, MUTED, WORK, ALARM = "#1c2128", "#8c959f", "#4477aa", "#cc3311"
 _SERIES = ("#0077bb", "#ee7733", "#009988", "#cc3311", "#aa3377", "#555555", "#33bbee", "#999933")
@@ -41,6 +42,13 @@ def legend(ax: Axes, handles: Sequence[Any], labels: Sequence[str], **placing: A
     """Labels are passed outright, since matplotlib would skip an artist whose own begins with "_"."""
     if handles:
         ax.legend(handles, [plain(label, 44) for label in labels], frameon=False, fontsize=9, **placing)
+
+
+def whole_ticks(ax: Axes, most: int = 10) -> None:
+    """Tick the x axis at whole numbers only."""
+    from matplotlib.ticker import MaxNLocator
+
+    ax.xaxis.set_major_locator(MaxNLocator(most, integer=True, min_n_ticks=1))
 
 
 def is_narrow(ax: Axes) -> bool:

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 
 from paceline.studies.validation.scorecard import Validation
 
-from .axes import axes_for, beside, legend, styles
+from .axes import axes_for, beside, legend, styles, whole_ticks
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 def plot_profile(validation: Validation, *, ax: Axes | None = None) -> Axes:
@@ -51,7 +53,7 @@ def plot_gap_by_size(validation: Validation, *, ax: Axes | None = None) -> Axes:
         ax.vlines(shifted, low, high, color=style["color"], alpha=0.4)
         labels.append(score.method)
     jobs = [run.jobs for run in validation.runs] or [1]
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    whole_ticks(ax)
     ax.set(
         xlim=(min(jobs) - 0.9, max(jobs) + 0.9), ylim=(0, None), xlabel="jobs", ylabel="mean gap, % (bars: quartiles)"
     )

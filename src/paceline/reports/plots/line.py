@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 
 from paceline.problem.errors import InputError, unknown
 from paceline.problem.schedule import Schedule
 from paceline.reports.paints import paints_of
 from paceline.solving.result import Result
 
-from .axes import ALARM, INK, MUTED, WORK, above, axes_for, is_narrow, legend, plain, schedule_of
+from .axes import ALARM, INK, MUTED, WORK, above, axes_for, is_narrow, legend, plain, schedule_of, whole_ticks
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 LABELLED_JOBS = 30
 LABELLED_ROWS = 30
@@ -25,7 +28,7 @@ def _label_rows(ax: Axes, names: list[str]) -> None:
 
 def _label_slots(ax: Axes, slots: int) -> None:
     ax.set_xlim(0.5, slots + 0.5)
-    ax.xaxis.set_major_locator(MaxNLocator(5 if is_narrow(ax) else 12, integer=True, min_n_ticks=1))
+    whole_ticks(ax, 5 if is_narrow(ax) else 12)
     ax.set_xlabel("slot")
 
 

@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib.axes import Axes
 
+from paceline.models.solver.inspection import tours
 from paceline.problem.instance import Instance
 from paceline.reports.paints import Paint, paints_of
-from paceline.solving.registry import load
 
 from .axes import ALARM, INK, axes_for, plain
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 def plot_tour(instance: Instance, model: Any, *, ax: Axes | None = None) -> Axes:
     """The arcs chosen in a solved `mtz` or `mtz-paper` model: the path from job 0, and each subtour dashed."""
-    path, *subtours = load("models.solver.inspection:tours")(model)
+    path, *subtours = tours(model)
     ax = axes_for(ax, 3.2)
     paints, n = paints_of(instance), len(instance.jobs)
     places = {job: (float(x), 0.0) for x, job in enumerate(path)}

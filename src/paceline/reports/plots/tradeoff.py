@@ -4,17 +4,21 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator, NullLocator, StrMethodFormatter
+from paceline.studies.sweep.sweep import Scenario, Sweep
 
-from paceline.reports.views.sweep import prices_of
-from paceline.studies.sweep.sweep import Sweep
+from .axes import INK, MUTED, WORK, above, axes_for, beside, is_narrow, legend, styles, whole_ticks
 
-from .axes import INK, MUTED, WORK, above, axes_for, beside, is_narrow, legend, styles
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 MOST_CURVES = 6
+
+
+def prices_of(scenario: Scenario) -> str:
+    utility = "" if scenario.utility_cost is None else f", utility {scenario.utility_cost:g} an hour"
+    return f"setup {scenario.setup_cost:g}{utility}"
 
 
 def cost_axes(ax: Axes, sizes: list[int], costs: list[float]) -> None:
@@ -24,11 +28,11 @@ def cost_axes(ax: Axes, sizes: list[int], costs: list[float]) -> None:
     for size in sorted(set(sizes)):
         ticks += [size] if not ticks or size >= (1.45 if is_narrow(ax) else 1.2) * ticks[-1] else []
     ax.set_xticks(ticks, [str(size) for size in ticks])
-    ax.xaxis.set_minor_locator(NullLocator())
+    ax.set_xticks([], minor=True)
     if costs and max(costs) > 6 * min(costs) > 0:
         ax.set_yscale("log", subs=(2, 5))
-        ax.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-        ax.yaxis.set_minor_formatter(StrMethodFormatter("{x:g}"))
+        ax.yaxis.set_major_formatter("{x:g}")
+        ax.yaxis.set_minor_formatter("{x:g}")
     ax.set(xlabel="batch size", ylabel="cost per job")
     ax.grid(color="#eef0f2", which="both")
 
@@ -83,7 +87,7 @@ def plot_frontier(sweep: Sweep, *, ax: Axes | None = None) -> Axes:
         if all(abs(x - a) > 0.08 * (right_edge - left) or abs(y - b) > 0.06 * (high - low) for a, b in named):
             ax.annotate(f"b={','.join(sizes)}", (x, y), xytext=(5, 4), textcoords="offset points", fontsize=8)
             named.append((x, y))
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    whole_ticks(ax)
     ax.set(xlabel="setups", ylabel="utility cost")
     legend(ax, handles, labels, loc="upper right")
     return ax

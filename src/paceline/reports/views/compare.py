@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from functools import partial
+
+from paceline.reports.plots.line import plot_sequence, plot_utility
 from paceline.solving.result import Result
 from paceline.studies.compare import Comparison, Entry
 from paceline.studies.hunt.hunt import Counterexample
@@ -18,7 +21,6 @@ from .view import (
     legend_of,
     money,
     percent,
-    picture_of,
     work_time,
 )
 
@@ -59,7 +61,7 @@ def _strips(results: list[Result]) -> list[Picture]:
     return [
         Picture(
             f"{short_name(result)}: cost {money(result.cost)}.",
-            picture_of("plot_sequence", result),
+            partial(plot_sequence, result),
             strip_height(result.schedule),
         )
         for result in results
@@ -137,6 +139,6 @@ def counterexample_view(found: Counterexample) -> View:
     pictures = _strips([exact, heuristic])
     if heuristic.schedule:
         pictures.append(
-            Picture(f"Where {short_name(heuristic)} leaves work undone.", picture_of("plot_utility", heuristic), 2.2)
+            Picture(f"Where {short_name(heuristic)} leaves work undone.", partial(plot_utility, heuristic), 2.2)
         )
     return View(about.title, [*answer, *about.answer], tables, pictures)

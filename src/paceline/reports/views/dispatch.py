@@ -2,30 +2,40 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 from paceline.problem.errors import InputError, brief
+from paceline.problem.instance import Instance
 from paceline.problem.schedule import Schedule
-from paceline.solving.registry import load
-from paceline.solving.result import as_result
+from paceline.solving.result import Result, as_result
+from paceline.studies.compare import Comparison
+from paceline.studies.hunt.hunt import Counterexample
+from paceline.studies.paper.study import Study
+from paceline.studies.sweep.sweep import Sweep
+from paceline.studies.validation.scorecard import Validation
 
+from .compare import comparison_view, counterexample_view
+from .paper import study_view
+from .result import instance_view, result_view
+from .sweep import sweep_view
+from .validation import validation_view
 from .view import View
 
-# By name, so that showing a result imports none of the studies.
-_VIEWS = {
-    "Instance": "views.result:instance_view",
-    "Result": "views.result:result_view",
-    "Comparison": "views.compare:comparison_view",
-    "Counterexample": "views.compare:counterexample_view",
-    "Validation": "views.validation:validation_view",
-    "Sweep": "views.sweep:sweep_view",
-    "Study": "paper:study_view",
+_VIEWS: dict[type, Callable[[Any], View]] = {
+    Instance: instance_view,
+    Schedule: lambda schedule: result_view(as_result(schedule)),
+    Result: result_view,
+    Comparison: comparison_view,
+    Counterexample: counterexample_view,
+    Validation: validation_view,
+    Sweep: sweep_view,
+    Study: study_view,
 }
 
 
-def view_of(answer: Any) -> View:
-    answer = as_result(answer) if isinstance(answer, Schedule) else answer
-    if type(answer).__name__ not in _VIEWS:
-        raise InputError(f"there is no view of {brief(answer)}")
-    view: View = load(f"reports.{_VIEWS[type(answer).__name__]}")(answer)
-    return view
+def view_of(answer: object) -> View:
+    for kind, view in _VIEWS.items():
+        if isinstance(answer, kind):
+            return view(answer)
+    raise InputError(f"there is no view of {brief(answer)}")

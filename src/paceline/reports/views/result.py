@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from paceline.problem.instance import Instance
 from paceline.problem.schedule import Schedule
 from paceline.reports.paints import paints_of
+from paceline.reports.plots.line import plot_movement, plot_sequence, plot_utility
 from paceline.solving.result import Result
 
 from .view import (
@@ -20,7 +23,6 @@ from .view import (
     legend_of,
     money,
     percent,
-    picture_of,
     work_time,
 )
 
@@ -131,18 +133,14 @@ def strip_height(schedule: Schedule) -> float:
 
 def schedule_pictures(schedule: Schedule) -> list[Picture]:
     pictures = [
-        Picture(
-            "The sequence, with a lane for each color.", picture_of("plot_sequence", schedule), strip_height(schedule)
-        )
+        Picture("The sequence, with a lane for each color.", partial(plot_sequence, schedule), strip_height(schedule))
     ]
     if stations := len(schedule.instance.stations):
         pictures += [
-            Picture(
-                "Where the utility work falls.", picture_of("plot_utility", schedule), 1.5 + 0.2 * min(stations, 30)
-            ),
+            Picture("Where the utility work falls.", partial(plot_utility, schedule), 1.5 + 0.2 * min(stations, 30)),
             Picture(
                 "The operator's movement at the dearest station.",
-                picture_of("plot_movement", schedule),
+                partial(plot_movement, schedule),
                 2 + 0.15 * min(len(schedule.order), 30),
             ),
         ]

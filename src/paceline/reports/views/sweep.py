@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
+from paceline.reports.plots.tradeoff import plot_frontier, plot_tradeoff, prices_of
 from paceline.studies.sweep.sweep import Choice, Scenario, Sweep
 
 from .result import size_of
-from .view import Picture, Table, View, money, picture_of
-
-
-def prices_of(scenario: Scenario) -> str:
-    utility = "" if scenario.utility_cost is None else f", utility {scenario.utility_cost:g} an hour"
-    return f"setup {scenario.setup_cost:g}{utility}"
+from .view import Picture, Table, View, money
 
 
 def _per_job(cost: float) -> str:
@@ -49,11 +47,11 @@ def sweep_view(sweep: Sweep) -> View:
     if len(first.points) > 1 and lifted.batch == first.points[-1].batch < np.bincount(sweep.instance.color_index).max():
         answer.append(f"{lifted.batch} is the largest size tried, so a larger one may be better still.")
     tables = [_points(first, limit), _choices(sweep, limit)]
-    pictures = [Picture("Cost per job against batch size.", picture_of("plot_tradeoff", sweep), 4)]
+    pictures = [Picture("Cost per job against batch size.", partial(plot_tradeoff, sweep), 4)]
     if sweep.frontier:
         rows = [[str(point.setups), money(point.utility_cost)] for point in sweep.frontier]
         tables.append(Table("Exact frontier", ["setups, at most", "least utility cost"], "rr", rows))
-    pictures.append(Picture("Utility cost against setups.", picture_of("plot_frontier", sweep)))
+    pictures.append(Picture("Utility cost against setups.", partial(plot_frontier, sweep)))
     return View(size_of(sweep.instance), answer + notes, tables, pictures)
 
 

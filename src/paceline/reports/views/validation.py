@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from functools import partial
+
+from paceline.reports.plots.campaign import plot_gap_by_size, plot_profile
 from paceline.studies.validation.scorecard import WORST, Score, Validation, worst_first
 
-from .view import Picture, Table, View, counted, duration, money, percent, picture_of
+from .view import Picture, Table, View, counted, duration, money, percent
 
 LISTED_FAILURES = 5
 
@@ -36,9 +39,9 @@ def validation_view(validation: Validation) -> View:
     pictures = [
         Picture(
             "Performance profile: the share of proved instances solved to within each gap.",
-            picture_of("plot_profile", validation),
+            partial(plot_profile, validation),
         ),
-        Picture("Gap against the number of jobs.", picture_of("plot_gap_by_size", validation)),
+        Picture("Gap against the number of jobs.", partial(plot_gap_by_size, validation)),
     ]
     return View(
         f"{counted(len(scores), 'method')} on {instances}", answer, [table for table in tables if table.rows], pictures

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
-from typing import Any
 
 from paceline.problem.schedule import Schedule
 from paceline.reports.paints import Paint, paints_of
@@ -39,10 +38,10 @@ class Table:
 
 @dataclass(frozen=True)
 class Picture:
-    """`draw` takes a matplotlib Axes."""
+    """`draw` takes a matplotlib Axes, as `ax`."""
 
     caption: str
-    draw: Callable[[Any], object]
+    draw: Callable[..., object]
     height: float = 3.6
 
 
@@ -108,14 +107,3 @@ def work_time(seconds: float | None) -> str:
 
 def counted(number: int, thing: str) -> str:
     return f"{number:,} {thing}" + "s" * (number != 1)
-
-
-def picture_of(plot: str, *arguments: Any) -> Callable[[Any], object]:
-    """A call of one of paceline's plots, which leaves matplotlib unimported until a page needs it."""
-
-    def draw(ax: Any) -> object:
-        import paceline
-
-        return getattr(paceline, plot)(*arguments, ax=ax)
-
-    return draw

@@ -19,20 +19,24 @@ from paceline.problem import checks
 from paceline.problem.errors import MethodError
 from paceline.problem.instance import Instance
 from paceline.problem.tolerance import percent_above
+from paceline.solving import defaults
+from paceline.solving.judge import judge
 from paceline.solving.registry import Method, MethodLike, parse
 from paceline.solving.result import FORMAT, Answer, Result
 from paceline.solving.search import Listener, Progress, Search, interrupted, interruptible
-from paceline.solving.solve import judge, run_method
+from paceline.solving.solve import run_method
 from paceline.studies.proofs import check_agreement
 
 from .space import Sketch, mutated, random_sketch, simpler
 
-MOST_JOBS = 12  # mtz has to confirm the optimum
 LEAST_OPTIMUM = 5.0
 KEPT_SHARE = 0.9  # of the gap, while shrinking
 STALE = 150  # tries without a gain, before starting afresh
-SEARCH_SHARE = 0.8
+DOUBLE_STEP = 0.3  # the chance of two mutations at once
+SEARCH_SHARE = 0.8  # of the time limit
+SHRINK_SHARE = 0.7  # of the time then left
 RUN_SECONDS = 2.0
+ANNEAL_SECONDS = 0.04  # it uses all the time it gets
 CONFIRM_SECONDS = 120.0
 
 
@@ -68,9 +72,9 @@ class _Trial:
 def hunt(
     method: MethodLike,
     *,
-    jobs: int = 7,
-    time_limit: float = 30.0,
-    seed: int = 0,
+    jobs: int = defaults.HUNT_JOBS,
+    time_limit: float = defaults.HUNT_SECONDS,
+    seed: int = defaults.SEED,
     tries: int | None = None,
     output: PathLike | None = None,
     progress: Listener | None = None,
@@ -79,7 +83,7 @@ def hunt(
 
     The search also ends after `tries` instances; a run that ends so repeats exactly.
     """
-    parsed, jobs = parse(method), checks.whole(jobs, "jobs", MOST_JOBS, low=2)
+    parsed, jobs = parse(method), checks.whole(jobs, "jobs", defaults.HUNT_MOST_JOBS, low=2)
     most = math.inf if tries is None else checks.whole(tries, "tries", 10**9)
     target = None if output is None else check_output(output, (".json", ".xlsx"))
     search = Search(checks.time_limit(time_limit), checks.seed(seed), listener=progress, threads=1)
@@ -94,7 +98,7 @@ def hunt(
             return _trial(sketch, parsed, sandbox, search)
 
         found = _climb(attempt, jobs, most, search.share(SEARCH_SHARE))
-        shrunk = _shrink(attempt, found, search.share(0.7))
+        shrunk = _shrink(attempt, found, search.share(SHRINK_SHARE))
         instance = shrunk.sketch.instance(target.stem if target else "counterexample")
         if target:
             write(instance, target)
@@ -120,7 +124,7 @@ def _trial(sketch: Sketch, method: Method, sandbox: Sandbox, search: Search) -> 
     began = search.clock.read()
     try:
         if method.info:
-            seconds = RUN_SECONDS / 50 if method.source == "anneal" else RUN_SECONDS
+            seconds = ANNEAL_SECONDS if method.source == "anneal" else RUN_SECONDS
             answer = method.run(instance, replace(unlimited, time_limit=began + seconds))
         else:
             answer = sandbox.call(_run_users, instance, method, search.seed, timeout=patience(2 * RUN_SECONDS))
@@ -154,7 +158,7 @@ def _climb(attempt: Callable[[Sketch], _Trial], jobs: int, most: float, search: 
     tries, stale = 1, 0
     while tries < most and best.gap < math.inf and not search.stop_reason():
         sketch = random_sketch(rng, jobs) if stale >= STALE else mutated(current.sketch, rng)
-        trial = attempt(mutated(sketch, rng) if rng.random() < 0.3 else sketch)
+        trial = attempt(mutated(sketch, rng) if rng.random() < DOUBLE_STEP else sketch)
         tries += 1
         restarted, stale = stale >= STALE, 0 if stale >= STALE or trial.gap > current.gap else stale + 1
         if restarted or trial.gap >= current.gap:

@@ -17,6 +17,11 @@ MOST_SLACK = 60  # a window is the optional time, or up to this much longer
 UTILITY_COSTS = (600, 300, 100)
 SETUP_COSTS = (5, 10, 3, 2)
 STATIONS, COLORS = 4, 3
+OPTION_SHARE = 0.4
+SHORT_SLACK = 10  # half of the random windows have less
+TIME_STEPS = (-10, -5, -2, 2, 5, 10)
+# A draw below each of these picks that mutation; one above them all changes a station.
+FLIP, REPAINT, SWAP, REPRICE = 0.3, 0.45, 0.55, 0.62
 
 Times = tuple[int, int, int, int]  # basic, optional, window, utility cost
 Car = tuple[int, tuple[bool, ...]]  # color, and an option for each station
@@ -63,30 +68,30 @@ def _random_times(rng: random.Random) -> Times:
     return (
         rng.choice(BASIC),
         optional,
-        optional + rng.randrange(rng.choice((10, MOST_SLACK))),
+        optional + rng.randrange(rng.choice((SHORT_SLACK, MOST_SLACK))),
         rng.choice(UTILITY_COSTS),
     )
 
 
 def random_sketch(rng: random.Random, jobs: int) -> Sketch:
     stations = tuple(_random_times(rng) for _ in range(rng.randint(2, STATIONS)))
-    cars = tuple((rng.randrange(COLORS), tuple(rng.random() < 0.4 for _ in stations)) for _ in range(jobs))
+    cars = tuple((rng.randrange(COLORS), tuple(rng.random() < OPTION_SHARE for _ in stations)) for _ in range(jobs))
     return Sketch(rng.choice(SETUP_COSTS), stations, cars)
 
 
 def mutated(sketch: Sketch, rng: random.Random) -> Sketch:
     i, j, draw = rng.randrange(len(sketch.cars)), rng.randrange(len(sketch.stations)), rng.random()
-    if draw < 0.3:
+    if draw < FLIP:
         return sketch.flipped(i, j)
-    if draw < 0.45:
+    if draw < REPAINT:
         return sketch.with_car(i, (rng.randrange(COLORS), sketch.cars[i][1]))
-    if draw < 0.55:
+    if draw < SWAP:
         other = rng.randrange(len(sketch.cars))
         return sketch.with_car(i, sketch.cars[other]).with_car(other, sketch.cars[i])
-    if draw < 0.62:
+    if draw < REPRICE:
         return replace(sketch, setup_cost=rng.choice(SETUP_COSTS))
     basic, optional, window, cost = sketch.stations[j]
-    step = rng.choice((-10, -5, -2, 2, 5, 10))
+    step = rng.choice(TIME_STEPS)
     choices = [
         (basic + step, optional, window, cost),
         (basic, optional + step, window + step, cost),

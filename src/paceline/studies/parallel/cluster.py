@@ -1,4 +1,4 @@
-"""A campaign on Dask distributed. Each task runs in a sandbox on its worker, as it would on this machine."""
+"""Spread calls over Dask distributed. Each is made in a sandbox on its worker, as it would be on this machine."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from paceline.plugins.parcels import Parcel, pack, unpack
 from paceline.plugins.sandbox import Sandbox
@@ -18,9 +18,12 @@ from paceline.plugins.sources import own_fingerprint
 from paceline.problem.errors import InputError, PacelineError, note
 from paceline.solving.registry import Method
 from paceline.solving.search import interrupted
-from paceline.studies.validation.runs import Run, Task, perform
+
+T = TypeVar("T")
+R = TypeVar("R")
 
 CONNECT_SECONDS = 10
+POLL_SECONDS = 0.1
 IN_FLIGHT = 256
 RESUBMISSIONS = 3
 
@@ -37,22 +40,24 @@ def _unpack_here(parcel: Parcel) -> Method:
     return unpack(parcel, Path(os.environ[_SCRATCH]))
 
 
-def _perform_on_worker(task: Task, campaign: str, code: str) -> list[Run]:
+def _work_on_worker(work: Callable[[Sandbox, T], Iterable[R]], task: T, client: str, code: str) -> list[R]:
     if code != own_fingerprint():
         raise InputError("a worker runs another version of paceline; install this one there")
-    # A new campaign gets a new process, which has imported none of the user's older files.
-    if getattr(_on_worker, "campaign", None) != campaign:
+    # A new client gets a new process, which has imported none of the user's older files.
+    if getattr(_on_worker, "client", None) != client:
         if hasattr(_on_worker, "sandbox"):
             _on_worker.sandbox.close()
             _on_worker.scratch.cleanup()
         _on_worker.scratch = tempfile.TemporaryDirectory(prefix="paceline-")
         _on_worker.sandbox = Sandbox(environment={_SCRATCH: _on_worker.scratch.name})
-        _on_worker.campaign = campaign
-    return list(perform(_on_worker.sandbox, task))
+        _on_worker.client = client
+    return list(work(_on_worker.sandbox, task))
 
 
-def stream_on(address: str, tasks: Iterable[Task]) -> Iterator[Run]:
-    """Each run as it comes. Dask moves the tasks of a lost worker to another."""
+def stream_on(
+    address: str, work: Callable[[Sandbox, T], Iterable[R]], tasks: Iterable[T], name_of: Callable[[T], str]
+) -> Iterator[R]:
+    """`workers.stream` on a cluster. Dask moves the tasks of a lost worker to another."""
     try:
         import distributed
     except ImportError:
@@ -63,11 +68,11 @@ def stream_on(address: str, tasks: Iterable[Task]) -> Iterator[Run]:
         raise InputError(f"cannot reach a Dask scheduler there: {error}", f"--scheduler {address}") from None
     waiting = iter(tasks)
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    pending: dict[Any, tuple[Task, int]] = {}
+    pending: dict[Any, tuple[T, int]] = {}
 
-    def submit(task: Task, tries: int) -> None:
+    def submit(task: T, tries: int) -> None:
         try:
-            future = client.submit(_perform_on_worker, task, client.id, own_fingerprint(), pure=False)
+            future = client.submit(_work_on_worker, work, task, client.id, own_fingerprint(), pure=False)
         except Exception as error:  # Dask has several for a scheduler that is gone
             raise PacelineError(f"lost the scheduler at {address}: {error}") from None
         pending[future] = task, tries
@@ -82,17 +87,17 @@ def stream_on(address: str, tasks: Iterable[Task]) -> Iterator[Run]:
             if not pending:
                 return
             try:
-                future = finished.get(timeout=0.1)
+                future = finished.get(timeout=POLL_SECONDS)
             except queue.Empty:
                 continue
             task, tries = pending.pop(future)
             try:
-                runs = future.result()
+                answers = future.result()
             except PacelineError:
                 raise
             except Exception as error:
                 if tries == RESUBMISSIONS or client.status != "running":
-                    raise PacelineError(f"the cluster could not finish {task.instance.name}: {error}") from None
+                    raise PacelineError(f"the cluster could not finish {name_of(task)}: {error}") from None
                 submit(task, tries + 1)
             else:
-                yield from runs
+                yield from answers

@@ -12,6 +12,7 @@ from paceline.solving.registry import Method
 from paceline.solving.search import Search
 from paceline.solving.solve import run_method
 
+MOST_JOBS = 60
 MOST_SUBSETS = 2**16
 
 
@@ -26,7 +27,7 @@ class FrontierPoint:
 
 def in_reach(instance: Instance) -> bool:
     line = line_of(instance)
-    return line.jobs <= 60 and math.prod(len(jobs) + 1 for jobs in line.types) <= MOST_SUBSETS
+    return line.jobs <= MOST_JOBS and math.prod(len(jobs) + 1 for jobs in line.types) <= MOST_SUBSETS
 
 
 def frontier(instance: Instance, search: Search) -> tuple[FrontierPoint, ...] | None:

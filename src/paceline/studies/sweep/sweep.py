@@ -11,6 +11,7 @@ from paceline.problem.instance import Instance, line_of
 from paceline.problem.notebook import notebook_html
 from paceline.problem.schedule import score
 from paceline.problem.tolerance import cheaper
+from paceline.solving import defaults
 from paceline.solving.registry import Method
 from paceline.solving.result import FORMAT
 from paceline.solving.search import Listener, Search, interrupted, interruptible
@@ -95,8 +96,8 @@ def sweep(
     *,
     setup_cost: float | Sequence[float] | None = None,
     utility_cost: float | Sequence[float] | None = None,
-    rule: str = "best",
-    seed: int = 0,
+    rule: str = defaults.RULE,
+    seed: int = defaults.SEED,
     workers: int | None = None,
     progress: Tally | None = None,
     notes: Listener | None = None,

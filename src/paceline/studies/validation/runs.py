@@ -14,10 +14,11 @@ from paceline.problem.checks import printable
 from paceline.problem.errors import MethodError, ProofError, Refusal
 from paceline.problem.instance import Instance
 from paceline.problem.tolerance import cheaper, percent_above
+from paceline.solving import defaults
 from paceline.solving.registry import Method
 from paceline.solving.search import Search
 from paceline.solving.solve import run_method
-from paceline.studies.compare import DEFAULT_SECONDS, limit_for
+from paceline.studies.compare import limit_for
 
 COMPILE_SECONDS = 120  # a built-in method keeps its own time limit, but may first have to be compiled
 
@@ -113,7 +114,7 @@ class Task:
 def perform(sandbox: Sandbox, task: Task) -> Iterator[Run]:
     proof = task.proof or _prove_safely(sandbox, task)
     for attempt in task.attempts:
-        wait = patience(DEFAULT_SECONDS if task.time_limit is None else task.time_limit)
+        wait = patience(defaults.STUDY_SECONDS if task.time_limit is None else task.time_limit)
         began = time.perf_counter()
         try:
             if not attempt.built_in:

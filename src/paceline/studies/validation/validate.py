@@ -20,9 +20,10 @@ from paceline.plugins.sources import pickled
 from paceline.problem import checks, limits
 from paceline.problem.errors import InputError
 from paceline.problem.instance import Instance
+from paceline.solving import defaults
 from paceline.solving.registry import Method, MethodLike, parse
 from paceline.solving.search import interrupted, interruptible
-from paceline.studies.compare import DEFAULT_SECONDS, listed
+from paceline.studies.compare import listed
 from paceline.studies.generate import generate
 from paceline.studies.parallel import cluster
 from paceline.studies.parallel.workers import Tally, stream, worker_count
@@ -34,7 +35,6 @@ from .runs import Run, perform
 from .scorecard import WORST, Validation, problems_of, score_of, worst_first
 
 Instances = Instance | PathLike | Iterable[Instance | PathLike]
-DEFAULT_JOBS, DEFAULT_COUNT = 10, 100
 MOST_JOBS_IN_ALL = 5_000_000
 
 
@@ -47,11 +47,11 @@ def validate(
     stations: int | None = None,
     colors: int | None = None,
     count: int | None = None,
-    seed: int = 0,
+    seed: int = defaults.SEED,
     max_gap: float | None = None,
     time_limit: float | None = None,
-    exact: MethodLike = "dp",
-    proof_time_limit: float | None = DEFAULT_SECONDS,
+    exact: MethodLike = defaults.VALIDATE_EXACT,
+    proof_time_limit: float | None = defaults.STUDY_SECONDS,
     workers: int | None = None,
     scheduler: str | None = None,
     results: PathLike | None = None,
@@ -82,7 +82,9 @@ def validate(
         total, reused = len(campaign.known) + sum(len(task.attempts) for task in tasks), len(campaign.known)
         if tasks:
             for run in (
-                cluster.stream_on(scheduler, tasks) if scheduler else stream(perform, tasks, min(processes, len(tasks)))
+                cluster.stream_on(scheduler, perform, tasks, lambda task: task.instance.name)
+                if scheduler
+                else stream(perform, tasks, min(processes, len(tasks)))
             ):
                 if journal:
                     journal.append(run)
@@ -160,9 +162,9 @@ def _instances(
     if family is not None:
         sizes = [
             checks.whole(n, "jobs", limits.JOBS)
-            for n in (jobs if isinstance(jobs, Sequence) else [DEFAULT_JOBS if jobs is None else jobs])
+            for n in (jobs if isinstance(jobs, Sequence) else [defaults.VALIDATE_JOBS if jobs is None else jobs])
         ]
-        count = checks.whole(DEFAULT_COUNT if count is None else count, "count", limits.JOBS)
+        count = checks.whole(defaults.VALIDATE_COUNT if count is None else count, "count", limits.JOBS)
         checks.at_most(count * sum(sizes), MOST_JOBS_IN_ALL, "jobs in all", "count")
         seeds = [(seed + k) % (limits.SEED + 1) for k in range(count)]
         found += [

@@ -1,0 +1,103 @@
+"""One chain of simulated annealing. Its caller says where to start, how to cool, and what cost is good enough."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from paceline.problem.instance import Instance, line_of
+from paceline.problem.schedule import score
+from paceline.problem.tolerance import cheaper
+from paceline.solving.compiling import prepare
+from paceline.solving.search import Search
+
+from .cooling import typical_overrun
+from .kernels.chain import ALLOWANCES, BEST, Chain, advance
+from .kernels.state import Problem, empty_state, lay_out
+
+SHARES = np.cumsum([120, 40, 50, 26])  # of 256 moves: swaps, nearby, within a color, of batches; the rest anywhere
+PADDED = 16  # words in each array that a chain writes at every move, so that no two chains share a cache line
+# A leg is the moves made at one heat, between looks at the clock and the goal.
+LEAST_LEGS = 200  # in a run of given iterations
+LEG_SECONDS = 0.02
+FIRST_LEG, SHORTEST_LEG, LONGEST_LEG = 2_000, 100, 100_000
+LEG_GROWTH = 4
+# Single precision blurs the chain's own cost, so it aims this much above the goal and `score` decides.
+RELATIVE_BLUR, ABSOLUTE_BLUR = 1e-6, 1e-9
+
+
+def new_chain(problem: Problem, seed: int, number: int) -> Chain:
+    totals = np.zeros(PADDED)
+    totals[BEST] = np.inf
+    return Chain(
+        seed=np.random.SeedSequence([seed, number]).generate_state(PADDED, np.uint64),
+        totals=totals,
+        best_order=np.zeros(problem.slots, dtype=np.int64),
+        allowances=-np.log((np.arange(ALLOWANCES) + 0.5) / ALLOWANCES),
+        shares=SHARES,
+    )
+
+
+class Annealer:
+    """A chain whose random stream is set by the search's seed and its own `number`.
+
+    Making one does any compiling, so make it before other threads run on the search's clock. They may read `best`,
+    the cheapest order so far that keeps the body rules, and `moves`.
+    """
+
+    def __init__(self, instance: Instance, search: Search, number: int = 0) -> None:
+        line = line_of(instance)
+        self.instance = instance
+        self.best: list[int] | None = None
+        self.moves = 0
+        self._problem, self._state = lay_out(line, typical_overrun(line)), empty_state(line)
+        self._chain = new_chain(self._problem, search.seed, number)
+        prepare(advance, (self._problem, self._state, self._chain, 0, 0.0, 0.0), search, "anneal")
+
+    def run(
+        self,
+        order: Sequence[int],
+        heat: Callable[[float], float],
+        search: Search,
+        goal: Callable[[], float] = lambda: 0.0,
+        iterations: int | None = None,
+    ) -> bool:
+        """Anneal from `order`, for `iterations` moves or else to the search's time limit. True if the goal was met.
+
+        `heat` takes the share of the run that is done. `goal` gives the cost to stop at, which may rise meanwhile.
+        """
+        problem, chain = self._problem, self._chain
+        self._state.order[:] = [*order, *np.setdiff1d(np.arange(len(self._state.order)), order)]
+        missed = -np.inf
+        for done, moves in _timed_legs(search.limited()) if iterations is None else _counted_legs(iterations, search):
+            aim = goal() / problem.unit * (1 + RELATIVE_BLUR) + ABSOLUTE_BLUR
+            aim = aim if aim > missed else -np.inf
+            before = chain.totals[BEST]
+            advance(problem, self._state, chain, moves, heat(done), aim)
+            self.moves += moves
+            if chain.totals[BEST] < before:
+                self.best = chain.best_order.tolist()
+            if chain.totals[BEST] <= aim:
+                if not cheaper(goal(), score(self.instance, chain.best_order.tolist()).cost):
+                    return True
+                missed = aim
+        return False
+
+
+def _counted_legs(iterations: int, search: Search) -> Iterator[tuple[float, int]]:
+    """The share of the run that is done, and the moves to make next."""
+    moves = min(max(1, iterations // LEAST_LEGS), LONGEST_LEG)
+    for made in range(0, iterations, moves):
+        if search.stop_reason():
+            return
+        yield made / iterations, min(moves, iterations - made)
+
+
+def _timed_legs(search: Search) -> Iterator[tuple[float, int]]:
+    seconds, moves = search.remaining(), FIRST_LEG
+    while not search.stop_reason():
+        began = search.clock.read()
+        yield 1 - search.remaining() / seconds, moves
+        taken = max(search.clock.read() - began, LEG_SECONDS / LEG_GROWTH)
+        moves = max(int(moves * LEG_SECONDS / taken), SHORTEST_LEG)

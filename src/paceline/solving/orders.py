@@ -1,0 +1,21 @@
+"""Choosing among orders that are already at hand."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from paceline.problem.instance import Instance, line_of
+from paceline.problem.schedule import Schedule, score
+
+from .search import Search
+
+
+def cheapest(instance: Instance, orders: Iterable[Schedule | Sequence[int] | None]) -> Schedule | None:
+    """The cheapest of the orders that keep the body rules; the earliest wins a tie."""
+    schedules = (each if isinstance(each, Schedule) else score(instance, each) for each in orders if each is not None)
+    return min((each for each in schedules if not each.broken_rules), key=lambda s: s.cost, default=None)
+
+
+def given_orders(instance: Instance, search: Search) -> list[Sequence[int] | None]:
+    """The orders that cost nothing to find: the user's start and the file's own."""
+    return [search.start, range(line_of(instance).slots)]
