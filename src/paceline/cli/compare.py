@@ -5,10 +5,12 @@ from typing import Annotated
 import typer
 
 import paceline
+from paceline.solving import defaults
 
 from . import options
 from . import output as out
 from .progress import meter
+from .reading import Reading
 
 
 def command(
@@ -18,14 +20,16 @@ def command(
         list[str] | None,
         typer.Option(
             metavar="M",
-            help="The method that proves; repeat it to cross-check. Default: mtz up to 10 jobs, then dp.",
+            help="The method that proves; repeat it to cross-check. "
+            f"Default: mtz up to {defaults.MTZ_JOBS} jobs, then dp.",
         ),
     ] = None,
-    time_limit: Annotated[float | None, typer.Option(metavar="S", help="Seconds for each method. Default: 60.")] = None,
-    seed: options.Seed = 0,
-    line: options.Line = None,
-    first: options.First = None,
-    encoding: options.Encoding = None,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="S", help=f"Seconds for each method. Default: {defaults.STUDY_SECONDS:g}.")
+    ] = None,
+    seed: options.Seed = defaults.SEED,
+    *,
+    reading: Reading,
     report: options.Report = None,
     as_json: options.Json = False,
 ) -> None:
@@ -33,8 +37,8 @@ def command(
 
     Without --method, the heuristics are EBYALG's four rules at batch=auto.
     """
-    out.check_outputs([source, line], out.page(report))
-    instance = paceline.read(source, line=line, first=first, encoding=encoding)
+    out.check_outputs([source, reading.line], out.page(report))
+    instance = paceline.read(source, **reading.keywords)
     with meter() as shown:
         comparison = paceline.compare(
             instance, methods, exact=exact, time_limit=time_limit, seed=seed, progress=shown.listen

@@ -9,6 +9,7 @@ import paceline
 
 from . import options
 from . import output as out
+from .reading import Reading
 
 
 def command(
@@ -18,9 +19,8 @@ def command(
         typer.Argument(help="A result file, a table, or ids one a line. Default: the file's order."),
     ] = None,
     output: options.SequenceOutput = None,
-    line: options.Line = None,
-    first: options.First = None,
-    encoding: options.Encoding = None,
+    *,
+    reading: Reading,
     report: options.Report = None,
     as_json: options.Json = False,
 ) -> None:
@@ -28,9 +28,9 @@ def command(
     from paceline.formats.sequences import SUFFIXES, read_sequence, write_sequence
     from paceline.solving.result import as_result
 
-    out.check_outputs([source, line, sequence], (output, SUFFIXES), out.page(report))
-    instance = paceline.read(source, line=line, first=first, encoding=encoding)
-    ids = None if sequence is None else read_sequence(sequence, instance, encoding)
+    out.check_outputs([source, reading.line, sequence], (output, SUFFIXES), out.page(report))
+    instance = paceline.read(source, **reading.keywords)
+    ids = None if sequence is None else read_sequence(sequence, instance, reading.encoding)
     result = as_result(paceline.evaluate(instance, ids, strict=False))
     if output:
         write_sequence(result, output)

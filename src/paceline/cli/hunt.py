@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 import paceline
+from paceline.solving import defaults
 
 from . import options
 from . import output as out
@@ -15,12 +16,16 @@ from .progress import meter
 def command(
     method: options.Method,
     output: Annotated[Path, typer.Option(metavar="FILE", help="Save the instance as .json or .xlsx.")],
-    jobs: Annotated[int, typer.Option(metavar="N", help="Jobs before shrinking, at most 12.")] = 7,
-    time_limit: Annotated[float, typer.Option(metavar="S", help="Seconds to search and shrink.")] = 30,
+    jobs: Annotated[
+        int, typer.Option(metavar="N", help=f"Jobs before shrinking, at most {defaults.HUNT_MOST_JOBS}.")
+    ] = defaults.HUNT_JOBS,
+    time_limit: Annotated[
+        float, typer.Option(metavar="S", help="Seconds to search and shrink.")
+    ] = defaults.HUNT_SECONDS,
     tries: Annotated[
         int | None, typer.Option(metavar="K", help="End the search after K instances, to repeat exactly.")
     ] = None,
-    seed: options.Seed = 0,
+    seed: options.Seed = defaults.SEED,
     report: options.Report = None,
     as_json: options.Json = False,
 ) -> None:

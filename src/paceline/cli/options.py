@@ -12,11 +12,6 @@ from paceline.problem.errors import InputError, brief
 METHOD_HELP = "NAME[,key=value...], FILE.py:FUNCTION, MODULE:FUNCTION or 'cmd:PROGRAM {instance}'."
 
 Source = Annotated[str, Argument(metavar="INSTANCE", help="A file, a ROADEF folder, or an example such as toy.")]
-Line = Annotated[
-    Path | None, Option(metavar="LINE.json", help="The line for a table of orders: an instance without jobs.")
-]
-First = Annotated[int | None, Option(metavar="N", help="Keep only the first N jobs.")]
-Encoding = Annotated[str | None, Option(metavar="NAME", help="The code page of a text file that is not Unicode.")]
 Method = Annotated[str, Option(metavar="M", help=METHOD_HELP)]
 Methods = Annotated[list[str] | None, Option("--method", metavar="M", help=f"{METHOD_HELP} May be repeated.")]
 Seed = Annotated[int, Option(metavar="N", help="The seed of every random choice.")]

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 import paceline
+from paceline.solving import defaults
 
 from . import options
 from . import output as out
@@ -21,7 +22,7 @@ def command(
         Path | None,
         typer.Option(metavar="FOLDER", help="Production days to stand in for the report's plant data."),
     ] = None,
-    seed: options.Seed = 0,
+    seed: options.Seed = defaults.SEED,
     workers: options.Workers = None,
     as_json: options.Json = False,
 ) -> None:

@@ -6,34 +6,37 @@ from typing import Annotated
 import typer
 
 import paceline
+from paceline.solving import defaults
 
 from . import options
 from . import output as out
 from .progress import meter
+from .reading import Reading
 
 
 def command(
     source: options.Source,
-    method: options.Method = "auto",
+    method: options.Method = defaults.METHOD,
     time_limit: Annotated[
         float | None,
-        typer.Option(metavar="S", help="Seconds. Default: 10 for auto and anneal, otherwise none."),
+        typer.Option(
+            metavar="S", help=f"Seconds. Default: {defaults.SEARCH_SECONDS:g} for auto and anneal, otherwise none."
+        ),
     ] = None,
-    seed: options.Seed = 0,
+    seed: options.Seed = defaults.SEED,
     start: Annotated[Path | None, typer.Option(metavar="FILE", help="A sequence to improve on.")] = None,
     output: options.SequenceOutput = None,
-    line: options.Line = None,
-    first: options.First = None,
-    encoding: options.Encoding = None,
+    *,
+    reading: Reading,
     report: options.Report = None,
     as_json: options.Json = False,
 ) -> None:
     """Sequence an instance, with a proof where one is in reach."""
     from paceline.formats.sequences import SUFFIXES, read_sequence, write_sequence
 
-    out.check_outputs([source, line], (output, SUFFIXES), out.page(report))
-    instance = paceline.read(source, line=line, first=first, encoding=encoding)
-    sequence = None if start is None else read_sequence(start, instance, encoding, keep_rules=True)
+    out.check_outputs([source, reading.line], (output, SUFFIXES), out.page(report))
+    instance = paceline.read(source, **reading.keywords)
+    sequence = None if start is None else read_sequence(start, instance, reading.encoding, keep_rules=True)
     with meter() as shown:
         result = paceline.solve(
             instance, method, time_limit=time_limit, seed=seed, start=sequence, progress=shown.listen

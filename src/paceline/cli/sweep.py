@@ -5,10 +5,12 @@ from typing import Annotated
 import typer
 
 import paceline
+from paceline.solving import defaults
 
 from . import options
 from . import output as out
 from .progress import meter
+from .reading import Reading
 
 
 def command(
@@ -25,18 +27,17 @@ def command(
         list[str] | None,
         typer.Option(metavar="X,...", help="Costs an hour, for every station. Default: each one's own."),
     ] = None,
-    rule: Annotated[str, typer.Option(metavar="R", help="best, fixdec, fixinc or fixran.")] = "best",
-    seed: options.Seed = 0,
+    rule: Annotated[str, typer.Option(metavar="R", help="best, fixdec, fixinc or fixran.")] = defaults.RULE,
+    seed: options.Seed = defaults.SEED,
     workers: options.Workers = None,
-    line: options.Line = None,
-    first: options.First = None,
-    encoding: options.Encoding = None,
+    *,
+    reading: Reading,
     report: options.Report = None,
     as_json: options.Json = False,
 ) -> None:
     """Weigh setups against utility work over batch sizes."""
-    out.check_outputs([source, line], out.page(report))
-    instance = paceline.read(source, line=line, first=first, encoding=encoding)
+    out.check_outputs([source, reading.line], out.page(report))
+    instance = paceline.read(source, **reading.keywords)
     with meter() as shown:
         swept = paceline.sweep(
             instance,

@@ -6,10 +6,12 @@ from typing import Annotated
 import typer
 
 import paceline
+from paceline.solving import defaults
 
 from . import options
 from . import output as out
 from .progress import meter
+from .reading import Reading
 
 
 def command(
@@ -22,21 +24,29 @@ def command(
         str | None, typer.Option(metavar="F", help="Generate instances: tight, random or correlated.")
     ] = None,
     jobs: Annotated[
-        list[str] | None, typer.Option(metavar="N,...", help="Jobs in each generated instance. Default: 10.")
+        list[str] | None,
+        typer.Option(metavar="N,...", help=f"Jobs in each generated instance. Default: {defaults.VALIDATE_JOBS}."),
     ] = None,
     stations: options.Stations = None,
     colors: options.Colors = None,
-    count: Annotated[int | None, typer.Option(metavar="K", help="Instances of each size. Default: 100.")] = None,
-    seed: options.Seed = 0,
+    count: Annotated[
+        int | None, typer.Option(metavar="K", help=f"Instances of each size. Default: {defaults.VALIDATE_COUNT}.")
+    ] = None,
+    seed: options.Seed = defaults.SEED,
     max_gap: Annotated[
         float | None, typer.Option(metavar="PERCENT", help="Exit 1 if any run is further from optimal.")
     ] = None,
     time_limit: Annotated[
         float | None,
-        typer.Option(metavar="S", help="Seconds for each run; past them a method has failed. Default: 60."),
+        typer.Option(
+            metavar="S",
+            help=f"Seconds for each run; past them a method has failed. Default: {defaults.STUDY_SECONDS:g}.",
+        ),
     ] = None,
-    exact: Annotated[str, typer.Option(metavar="M", help="The method that proves.")] = "dp",
-    proof_time_limit: Annotated[float, typer.Option(metavar="S", help="Seconds for each proof.")] = 60,
+    exact: Annotated[str, typer.Option(metavar="M", help="The method that proves.")] = defaults.VALIDATE_EXACT,
+    proof_time_limit: Annotated[
+        float, typer.Option(metavar="S", help="Seconds for each proof.")
+    ] = defaults.STUDY_SECONDS,
     workers: options.Workers = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
     results: Annotated[
@@ -46,9 +56,8 @@ def command(
     save_worst: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Save each method's worst instances here.")
     ] = None,
-    line: options.Line = None,
-    first: options.First = None,
-    encoding: options.Encoding = None,
+    *,
+    reading: Reading,
     report: options.Report = None,
     as_json: options.Json = False,
 ) -> None:
@@ -58,9 +67,9 @@ def command(
 
     if not methods:
         raise paceline.InputError("give at least one --method to validate")
-    out.check_outputs([*(sources or ()), line], (results, ()), out.page(report))
+    out.check_outputs([*(sources or ()), reading.line], (results, ()), out.page(report))
     paths = sources or ([] if family else [str(library.folder())])
-    instances = read_many(paths, line=line, first=first, encoding=encoding, skip=results)
+    instances = read_many(paths, skip=results, **reading.keywords)
     sizes = options.numbers(jobs, "--jobs")
     with meter() as shown:
         validation = paceline.validate(

@@ -1,0 +1,48 @@
+"""The flags that say how to read an instance. One added to `Reading` appears on every command that reads any."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """Each field is a keyword of `read`, `read_many` and `convert`."""
+
+    line: Annotated[
+        Path | None, Option(metavar="LINE.json", help="The line for a table of orders: an instance without jobs.")
+    ] = None
+    first: Annotated[int | None, Option(metavar="N", help="Keep only the first N jobs.")] = None
+    encoding: Annotated[
+        str | None, Option(metavar="NAME", help="The code page of a text file that is not Unicode.")
+    ] = None
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        return dict(vars(self))
+
+
+def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Show typer the fields of `Reading` in place of a command's keyword `reading`, if it has one."""
+    signature, flags = inspect.signature(command), inspect.signature(Reading).parameters
+    if "reading" not in signature.parameters:
+        return command
+
+    @functools.wraps(command)
+    def gathering(**given: Any) -> None:
+        reading = Reading(**{name: given.pop(name) for name in flags})
+        command(reading=reading, **given)
+
+    shown = [
+        flag
+        for each in signature.parameters.values()
+        for flag in (flags.values() if each.name == "reading" else [each])
+    ]
+    gathering.__signature__ = signature.replace(parameters=shown)  # type: ignore[attr-defined]
+    gathering.__annotations__ = {each.name: each.annotation for each in shown}
+    return gathering
