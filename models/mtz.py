@@ -1,7 +1,7 @@
-"""`mtz`: the report's variables with tighter rows. The tightening is ours; docs/formulation.md justifies it.
+"""`mtz`: the report's model with its big-M rows replaced by tighter ones, which are ours.
 
-The lines that need no change are in tour.py. A lag is S - A, and every row below holds for the schedule that
-the cost rule gives a sequence, or for one of equal cost.
+docs/formulation.md justifies them. A lag is S - A, and every row below holds for the schedule that the cost rule gives
+a sequence, or for one of equal cost.
 """
 
 from __future__ import annotations
@@ -14,21 +14,42 @@ from paceline.problem.bounds import batches_needed, station_floors
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.line import Line
 from paceline.problem.schedule import Schedule, score
+from paceline.solving.registry import check_features
 
+from . import mtz_paper
 from .solver import tour
 from .solver.cycles import Cycles
 from .solver.formulation import Formulation, Model, Row
 
 __all__ = ["build"]
 
+DROPPED = ("arrival", "start_free", "no_subtours", "alpha")
+KEPT = ("one_predecessor", "one_successor", "utility", "start_arrived", "finish_done", "finish_window", "run_length")
+LEAST_OVERRUN = 1e-12  # in cycles; a smaller one is rounding
+
 
 def build(instance: Instance) -> Model:
     """The Pyomo model, to print, change and solve. Its objective is the cost."""
-    m, d = tour.base_model(instance, "mtz")
-    _add_arrivals(m, line_of(instance))
-    _add_symmetry(m, line_of(instance))
-    _add_lags(m, d, line_of(instance))
-    _add_colors(m, d, line_of(instance))
+    check_features("mtz", instance)
+    line = line_of(instance)
+    m, d = _kept_of_the_report(instance), Cycles(line)
+    _add_arrivals(m, line)
+    _add_symmetry(m, line)
+    _add_lags(m, d, line)
+    _add_colors(m, d, line)
+    return m
+
+
+def _kept_of_the_report(instance: Instance) -> Model:
+    m = mtz_paper.build(instance)
+    m.name = "mtz"
+    for name in DROPPED:
+        m.del_component(name)
+    # HiGHS's path depends on the order of the rows, and the measured times are for this one.
+    for name in KEPT:
+        family = m.component(name)
+        m.del_component(name)
+        m.add_component(name, family)
     return m
 
 
@@ -116,7 +137,7 @@ def _add_lags(m: Model, d: Cycles, line: Line) -> None:
     @m.Constraint(m.jobs, m.stations, doc=r"U_{ij} \ge \sum_l (\underline{z}_{lj} + p_{ij} - L_j)^+ Y_{li}")
     def forced_utility(m: Model, i: int, j: int) -> Row:
         overrun = {l: least[l][j] + d.p[i][j] - d.L[j] for l in predecessors(i)}
-        return m.U[i, j] >= sum(amount * m.Y[l, i] for l, amount in overrun.items() if amount > 1e-12)
+        return m.U[i, j] >= sum(amount * m.Y[l, i] for l, amount in overrun.items() if amount > LEAST_OVERRUN)
 
     floors = station_floors(line)
 
