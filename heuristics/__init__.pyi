@@ -1,1 +1,1 @@
-from .ebyalg import trace as trace
+from .tracing import trace as trace

@@ -1,0 +1,149 @@
+"""The bookkeeping of BYALG and EBYALG: a sequence being built, and batches tried side by side as arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from paceline.problem.arrays import Array, Bools, Floats, Ints
+from paceline.problem.line import Line
+from paceline.problem.tolerance import TOLERANCE
+
+
+@dataclass
+class Batch:
+    """The job types that BYALG would place next. `score` is their utility cost plus the bound on the rest.
+
+    `weighed` holds, for each slot, the jobs considered and their scores; it is filled only for a trace.
+    """
+
+    types: list[int] = field(default_factory=list)
+    score: float = 0.0
+    weighed: list[tuple[Ints, Floats]] = field(default_factory=list)
+
+
+class Partial:
+    """A sequence being built. Identical jobs are handled as one type, and taken in the file's order."""
+
+    def __init__(self, line: Line, tracing: bool = False) -> None:
+        self.line, self.tracing = line, tracing
+        first = [jobs[0] for jobs in line.types]
+        self.color, self.ruled, self.work = line.color[first], line.ruled[first], line.work[first]
+        self.lag, self.work_left = line.start_lag.copy(), line.work.sum(axis=0)
+        self.left = np.array([len(jobs) for jobs in line.types])
+        self._jobs = np.concatenate(line.types)
+        self._end = np.cumsum(self.left)
+        self.order: list[int] = []
+        self._last, self._run = line.start_color, line.start_run
+
+    @property
+    def slots_left(self) -> int:
+        return self.line.slots - len(self.order)
+
+    def next_job(self, types: Array | int, left: Array | int) -> Array:
+        job: Array = self._jobs[self._end[types] - left]
+        return job
+
+    def place(self, types: Sequence[int]) -> None:
+        for kind in types:
+            self.order.append(int(self.next_job(kind, self.left[kind])))
+            self.left[kind] -= 1
+            self.lag = self.line.next_lag(self.lag, self.work[kind])
+            self.work_left -= self.work[kind]
+            color = int(self.color[kind])
+            self._last, self._run = color, self._run + 1 if color == self._last else 1
+
+    def setup_cost(self, color: int, jobs: int) -> float:
+        """What a batch would add in setups: the change into its color, and any purge that falls inside it."""
+        line, before = self.line, self._run if color == self._last else 0
+        purges = (before + jobs - 1) // line.max_run - max(before - 1, 0) // line.max_run
+        return float(line.setup[self._last, color]) + purges * line.purge
+
+    def finish_in_haste(self) -> list[int] | None:
+        """Out of time: append the rest by color, unless that could break a body rule."""
+        if self.line.rules:
+            return None
+        rest = np.setdiff1d(np.arange(self.line.jobs), self.order)
+        rest = rest[np.argsort(self.line.color[rest], kind="stable")]
+        return [*self.order, *rest[: self.slots_left].tolist()]
+
+
+class Candidates(NamedTuple):
+    """A row for each type that may come next in its group's batch. Times are whole ticks, station by station."""
+
+    rows: Ints  # in `Trials`
+    group: Ints
+    spent: Floats  # the utility cost of the batch so far
+    lag: Ints
+    time: Ints
+    work_after: Ints  # of all the other unsequenced jobs
+
+
+class Trials:
+    """A batch for each group of types, all growing from the end of one sequence, which they leave as it is.
+
+    `group_of` gives each type's group, or -1 to leave the type out.
+    """
+
+    def __init__(self, partial: Partial, group_of: Ints) -> None:
+        self._partial = partial
+        types = np.flatnonzero((group_of >= 0) & (partial.left > 0))
+        self._types = types[np.argsort(group_of[types], kind="stable")]
+        self._names, self._group = np.unique(group_of[self._types], return_inverse=True)
+        self._work, self._left = partial.work[self._types], partial.left[self._types]
+        groups = len(self._names)
+        self._lag, self._work_left = np.tile(partial.lag, (groups, 1)), np.tile(partial.work_left, (groups, 1))
+        self._spent, self._growing = np.zeros(groups), np.ones(groups, dtype=np.bool_)
+        self._batches = [Batch() for _ in range(groups)]
+
+    def candidates(self) -> Candidates | None:
+        rows = np.flatnonzero((self._left > 0) & self._growing[self._group] & self._allowed())
+        if not len(rows):
+            return None
+        group, time = self._group[rows], self._work.take(rows, axis=0)
+        work_after = self._work_left.take(group, axis=0)
+        work_after -= time
+        return Candidates(rows, group, self._spent[group], self._lag.take(group, axis=0), time, work_after)
+
+    def _allowed(self) -> Bools | bool:
+        """Which types the body rules let follow their group's batch."""
+        line, order = self._partial.line, self._partial.order
+        if not line.rules:
+            return True
+        full = [line.full_rules(order + [line.types[t][0] for t in batch.types]) for batch in self._batches]
+        barred = self._partial.ruled[self._types] & np.array(full).reshape(-1, len(line.rules))[self._group]
+        allowed: Bools = np.logical_not(barred.any(axis=1))
+        return allowed
+
+    def place_in_file(self, jobs: Candidates, among: Ints) -> Array:
+        rows = jobs.rows[among]
+        return self._partial.next_job(self._types[rows], self._left[rows])
+
+    def extend(self, jobs: Candidates, chosen: Ints, utility: Floats, next_lag: Ints, score: Floats) -> None:
+        """Add each chosen candidate to its group's batch. A batch that gets none has ended."""
+        groups, rows = jobs.group[chosen], jobs.rows[chosen]
+        if self._partial.tracing:
+            weighed = self.place_in_file(jobs, np.arange(len(jobs.rows)))
+            for g in groups:
+                self._batches[g].weighed.append((weighed[jobs.group == g], score[jobs.group == g]))
+        self._lag[groups], self._work_left[groups] = next_lag[chosen], jobs.work_after[chosen]
+        self._spent[groups] += utility[chosen]
+        self._left[rows] -= 1
+        self._growing[:] = False
+        self._growing[groups] = True
+        for g, kind, total in zip(groups, self._types[rows].tolist(), score[chosen].tolist(), strict=True):
+            self._batches[g].types.append(kind)
+            self._batches[g].score = total
+
+    def batches(self) -> dict[int, Batch]:
+        return {int(name): batch for name, batch in zip(self._names, self._batches, strict=True) if batch.types}
+
+
+def least_in_group(values: Array, group: Ints) -> Ints:
+    """The places of the values that tie for least in their group. `group` is sorted."""
+    least = np.full(group[-1] + 1, np.inf)
+    np.minimum.at(least, group, values.astype(np.float64, copy=False))
+    return np.flatnonzero(values <= least[group] * (1 + TOLERANCE))
