@@ -14,6 +14,8 @@ from .state import Problem, State, refresh, refresh_backward
 
 COST, EXCESS, BEST = 0, 1, 2  # places in Chain.totals
 ALLOWANCES = 1024
+WAITING_ODDS = 8  # in a pool, one in this many moves other than swaps brings in a waiting job; a power of two
+SLOTS_A_MOVE = 16  # copying this many slots of the best order takes about as long as one move
 
 
 class Chain(NamedTuple):
@@ -142,7 +144,7 @@ def _try_any(p: Problem, s: State, chain: Chain, heat: float) -> None:
     slot = (bits >> 31) * p.slots >> 32
     if pick < chain.shares[0]:
         _try_swap(p, s, chain, slot, same_color_as(p, s, chain.seed, slot), allowance)
-    elif p.slots < len(s.order) and bits >> 20 & 7 == 0:
+    elif p.slots < len(s.order) and bits >> 20 & WAITING_ODDS - 1 == 0:
         _try_waiting(p, s, chain, slot, allowance)
     else:
         if pick < chain.shares[1]:
@@ -165,7 +167,7 @@ def _entry(sources: str) -> Callable[[Problem, State, Chain, int, float, float],
         noted = -p.slots
         for number in range(moves):
             # Copying the order takes a while, so not every new best is noted.
-            if (number - noted > p.slots // 16 or chain.totals[COST] <= goal) and _note_best(s, chain):
+            if (number - noted > p.slots // SLOTS_A_MOVE or chain.totals[COST] <= goal) and _note_best(s, chain):
                 noted = number
                 if chain.totals[BEST] <= goal:
                     return

@@ -12,6 +12,14 @@ from .state import Problem, State
 
 NEAR = 12
 REACH = 300  # how far a part of another length may go: every slot in between has to move
+BATCH_REACH = 4 * REACH  # the same, between two runs of one color
+LONGEST_TRADE = 2 * NEAR  # the most slots that two runs trade
+LONGEST_EXTENSION = 3 * NEAR  # how far past its own batch a move of batches may take others along
+
+# A proposer draws one of so many equally likely styles, and tells them apart by these limits.
+NEARBY_STYLES, INSIDE_RUN = 24, 21
+BATCH_STYLES, MIRRORED, INSERTED = 8, 2, 6
+ANYWHERE_STYLES, BETWEEN_BATCHES, EXCHANGED = 16, 8, 12
 
 
 @step
@@ -62,8 +70,8 @@ def _move(seed: Array, a: int, b: int, c: int, d: int) -> Move:
 def nearby(p: Problem, s: State, seed: Array, slot: int) -> Move:
     """Swap, shift or mirror within a few slots, mostly inside one run of a color."""
     low, high = max(0, slot - NEAR), min(p.slots, slot + NEAR + 1)
-    style = below(seed, 24)
-    if style < 21:
+    style = below(seed, NEARBY_STYLES)
+    if style < INSIDE_RUN:
         low, high = max(low, slot + 1 - s.run[slot]), min(high, slot + s.run_ahead[slot])
     other = low + below(seed, high - low)
     a, d = min(slot, other), max(slot, other) + 1
@@ -83,12 +91,12 @@ def within_color(p: Problem, s: State, seed: Array, slot: int) -> Move:
     other = same_color_as(p, s, seed, slot)
     if other >= p.slots:
         return Move(slot, slot, slot, slot, False, False)
-    length = 1 + below(seed, 1 + below(seed, min(s.run_ahead[slot], 2 * NEAR)))
+    length = 1 + below(seed, 1 + below(seed, min(s.run_ahead[slot], LONGEST_TRADE)))
     if below(seed, 2) == 0:
         length = min(max(length, 2), s.run_ahead[slot], s.run[other] + s.run_ahead[other] - 1, p.slots)
         other = max(min(other, other + s.run_ahead[other] - length), 0)
         return _move(seed, slot, slot + length, other, min(other + length, p.slots))
-    if abs(other - slot) > 4 * REACH:
+    if abs(other - slot) > BATCH_REACH:
         return Move(slot, slot, slot, slot, False, False)
     other += below(seed, 2)
     taken = below(seed, 1 + below(seed, min(s.run_ahead[other], NEAR) + 1)) if other < p.slots else 0
@@ -100,12 +108,12 @@ def of_batches(p: Problem, s: State, seed: Array, slot: int) -> Move:
     """Move, exchange or mirror whole batches."""
     a, b = _batch_around(p, s, slot)
     c, d = _batch_around(p, s, _around(p, seed, slot, REACH))
-    style = below(seed, 8)
-    if style < 2:
+    style = below(seed, BATCH_STYLES)
+    if style < MIRRORED:
         return Move(min(a, c), max(b, d), max(b, d), max(b, d), True, False)
     if style % 2 and b < p.slots:
-        b = _batch_around(p, s, min(b + below(seed, 3 * NEAR), p.slots - 1))[1]
-    if style < 6:
+        b = _batch_around(p, s, min(b + below(seed, LONGEST_EXTENSION), p.slots - 1))[1]
+    if style < INSERTED:
         c = d = c if below(seed, 2) else d
     return _move(seed, a, b, c, d)
 
@@ -113,16 +121,16 @@ def of_batches(p: Problem, s: State, seed: Array, slot: int) -> Move:
 @step
 def anywhere(p: Problem, s: State, seed: Array, slot: int) -> Move:
     """Take any stretch, often one end of a run, to any place, often between two batches."""
-    style = below(seed, 16)
+    style = below(seed, ANYWHERE_STYLES)
     first, end = _batch_around(p, s, slot)
     a, b = (first, slot + 1) if style % 4 == 0 else (slot, end)
     if style % 4 > 1:
         a, b = slot, min(slot + 1 + below(seed, 1 + below(seed, NEAR)), p.slots)
     c = d = _around(p, seed, slot, REACH)
-    if style < 8:
+    if style < BETWEEN_BATCHES:
         c = d = _batch_around(p, s, c)[0] if below(seed, 2) else _batch_around(p, s, c)[1]
-    elif style < 12:
+    elif style < EXCHANGED:
         d = min(c + b - a, p.slots)
-    elif style == 12:
+    elif style == EXCHANGED:
         return Move(min(a, c), max(a, c) + 1, max(a, c) + 1, max(a, c) + 1, True, False)
     return _move(seed, a, b, c, d)

@@ -17,6 +17,7 @@ from paceline.solving.compiling import step
 from .lanes import add, blocks_of, dot, higher, load, lower, same, store, subtract, zero
 
 ROOM, PRICE = 0, 1  # rows of Problem.stations
+SETUPS_A_MOVE = 4  # the most changes of color that one move can add
 
 
 class Problem(NamedTuple):
@@ -83,7 +84,7 @@ def lay_out(line: Line, unit: float) -> Problem:
         allowance=line.allowance.copy(),
         in_every=line.in_every.copy(),
         most_gain=most_gain,
-        penalty=4 * max(float(line.setup.max()), line.purge) / unit + most_gain + 1.0,
+        penalty=SETUPS_A_MOVE * max(float(line.setup.max()), line.purge) / unit + most_gain + 1.0,
     )
 
 
