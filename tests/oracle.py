@@ -4,6 +4,7 @@ Also the seeded generator of awkward instances that the property tests draw from
 """
 
 import random
+from dataclasses import replace
 from fractions import Fraction
 from itertools import permutations
 
@@ -127,4 +128,28 @@ def random_instance(seed, most_jobs=6, pools=False, least_jobs=1):
         setup_costs={pair: round(scale * rng.choice((0, 0.5, 4, 12)), 6) for pair in pairs if rng.random() < 0.7},
         body_rules=[BodyRule(body, rng.choice((0, 1, 1, 1, 2, 2, 2)), rng.randint(1, 5)) for body in ruled],
         slots=rng.randint(max(1, count - 3), count) if pools and rng.random() < 0.6 else None,
+    )
+
+
+def repeated_instance(seed, pools=False):
+    """12 to 16 jobs of at most five kinds, with the features of `random_instance`: work for the plain solver."""
+    base, rng = random_instance(seed, most_jobs=5, least_jobs=4, pools=pools), random.Random(seed)
+    jobs = [replace(rng.choice(base.jobs), id=f"J{i}") for i in range(12 + seed % 5)]
+    return replace(base, jobs=jobs, slots=base.slots and len(jobs) - rng.randint(1, 4))
+
+
+def painters_instance(seed):
+    """Short runs, purges dearer than changes, each change at its own price, and a run that `previous` leaves open."""
+    rng, colors = random.Random(seed), ["red", "blue", "white"][: 2 + seed % 2]
+    stations = [Station(name, rng.randint(25, 50), 100, rng.randint(100, 125), utility_cost=360) for name in "ab"]
+    jobs = [Job(f"J{i}", rng.choice(["red", *colors]), rng.sample("ab", rng.choice((0, 0, 1, 2)))) for i in range(12)]
+    return Instance(
+        name=f"painters-{seed}",
+        cycle_time=60,
+        setup_cost=rng.choice((2, 5, 9)),
+        stations=stations,
+        jobs=jobs[3:],
+        previous=[replace(job, color="red") for job in jobs[: seed % 4]],
+        max_run=rng.choice((2, 3)),
+        setup_costs={pair: rng.randint(1, 6) for pair in permutations(colors, 2)},
     )
