@@ -13,6 +13,7 @@ import numpy as np
 
 from paceline.problem.arrays import Floats, Ints
 from paceline.problem.line import Line
+from paceline.problem.tolerance import EPSILON
 from paceline.solving.compiling import kernel, prepare
 from paceline.solving.search import Search
 
@@ -147,7 +148,8 @@ def priced(p: Problem, line: Line, depth: int, steps: int, to_beat: float, searc
         _fill(graph.step, earned, to_go, _after(graph))
     table = to_go.reshape(len(to_go), -1, types)
     # Large prices cancel only to within their own rounding, which must not pass for a bound.
-    rounding = 1e-15 * p.slots**2 * float(abs(best_prices).max())
+    # A sum of prices has at most 2 x slots terms, and an estimate rounds such sums fewer than 8 x slots times.
+    rounding = EPSILON * 8 * p.slots * 2 * p.slots * float(abs(best_prices).max())
     table -= first_earns + rounding
     best -= rounding
     return p._replace(depth=depth, type_price=best_prices[:types], color_price=best_prices[types:], to_go=table), best

@@ -12,11 +12,13 @@ import math
 
 import numpy as np
 
+from paceline.problem import limits
 from paceline.problem.arrays import Array, Floats, Ints
 from paceline.problem.bounds import batches_needed, quick_bound, restart_prices, setup_bound, station_floors
 from paceline.problem.instance import line_of
 from paceline.problem.line import Line
 from paceline.problem.schedule import Schedule
+from paceline.problem.tolerance import EPSILON
 from paceline.solving.compiling import prepare
 from paceline.solving.search import Search
 
@@ -54,14 +56,15 @@ def coupled_bound(guide: Schedule, seconds: float, search: Search) -> float:
     arcs = seconds / (4e-9 * SWEEPS * len(HEATS) + 1e-9 * len(CHECKED) * line.slots)
     # Counting the jobs of a batch is tighter, but leaves room for fewer stations in a group: try both ways.
     ways = [1, line.max_run] if line.can_purge.any() and 1 < line.max_run <= MOST_LAYERS else [1]
-    return line.round_up(max(_grouped_bound(line, waiting, arcs / len(ways), layers, search) for layers in ways))
+    best = max(_grouped_bound(line, waiting, arcs / len(ways), layers, search) for layers in ways)
+    return max(line.round_up(best), quick_bound(line))
 
 
 def _grouped_bound(line: Line, waiting: list[int], arcs: float, layers: int, search: Search) -> float:
     floors = station_floors(line)
     # All groups together may charge a batch no more than one more setup would cost.
     chargeable = restart_prices(line)
-    total = setup_bound(line) + float(floors.sum())
+    total = float(setup_bound(line)) + float(floors.sum())
     while waiting and not search.stop_reason():
         group, graph = _next_group(line, waiting, 0.6 * arcs / layers, search)
         if graph is None:
@@ -171,5 +174,7 @@ def _cheapest_path(g: Graph, slots: int, earned: Floats, charged: Floats, search
         if search.stop_reason():
             return 0.0
         lengthen(g, earned, charged, to_go, between, min(at_once, slots - done))
-    rounding = 1e-11 * slots * (abs(earned).max() + charged.max() + g.cost.max())
+    # No sum exceeds `largest`. A path rounds three times a job, the two products once a term, a cost once a station.
+    largest = (slots + g.batches.sum()) * (abs(earned).max() + charged.max() + g.cost.max())
+    rounding = EPSILON * (3 * slots + len(g.jobs) + len(g.batches) + limits.STATIONS) * largest
     return float(between[0] + earned @ g.jobs - charged @ g.batches - rounding)

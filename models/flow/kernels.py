@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from paceline.problem.arrays import Array, Floats, Ints
-from paceline.solving.compiling import kernel, step
+from paceline.solving.compiling import kernel, loose_kernel, loose_step
 
 TINY = 1e-250
 DAMPING = 0.3  # without it, a graph whose cycles share a length never settles
@@ -40,7 +40,7 @@ class Weights(NamedTuple):
     begun: Floats
 
 
-@step
+@loose_step
 def _spread(g: Graph, w: Weights) -> None:
     """Carry the weights one job forward and one job back, and measure the use of kinds and batches."""
     states = g.cost.shape[1]
@@ -71,7 +71,7 @@ def _spread(g: Graph, w: Weights) -> None:
             w.begun[c] += w.between[0, s] * entering
 
 
-@step
+@loose_step
 def _blend(inside: Floats, between: Floats, fresh_between: Floats) -> None:
     """Fold the scratch half into the weights, scaled to a sum of 1, and clear it."""
     colors, layers, states = inside.shape[1:]
@@ -92,7 +92,7 @@ def _blend(inside: Floats, between: Floats, fresh_between: Floats) -> None:
                 inside[1, c, layer, s] = 0.0
 
 
-@kernel
+@loose_kernel
 def balance(g: Graph, w: Weights, sweeps: int) -> None:
     """Adjust the weights until a long random path uses each kind, and begins batches, as often as required."""
     for _ in range(sweeps):

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from paceline.problem.arrays import Array, Floats, Ints
-from paceline.solving.compiling import fingerprint, kernel, step
+from paceline.solving.compiling import fingerprint, loose_kernel, loose_step
 
 from .estimates import LONG, Move, paint_estimate, swap_estimate, utility_estimate
 from .moves import anywhere, below, nearby, of_batches, random_bits, same_color_as, within_color
@@ -26,20 +26,20 @@ class Chain(NamedTuple):
     shares: Ints  # out of 256, cumulative: swaps, nearby moves, moves within a color, moves of batches
 
 
-@step
+@loose_step
 def _put(s: State, to: int, first: int, end: int, mirrored: bool) -> int:
     for k in range(end - first):
         s.order[to + k] = s.saved[end - 1 - k if mirrored else first + k]
     return to + end - first
 
 
-@step
+@loose_step
 def _save(s: State, first: int, end: int) -> None:
     for slot in range(first, end):
         s.saved[slot] = s.order[slot]
 
 
-@step
+@loose_step
 def _settle(
     p: Problem, s: State, chain: Chain, a: int, b: int, c: int, d: int, repaint: bool, allowance: float
 ) -> None:
@@ -64,7 +64,7 @@ def _settle(
         refresh(p, s, c, d, repaint)
 
 
-@step
+@loose_step
 def _try_move(p: Problem, s: State, chain: Chain, m: Move, allowance: float) -> None:
     if m.d - m.a < 2 or (m.a == m.b and m.c == m.d):
         return
@@ -83,7 +83,7 @@ def _try_move(p: Problem, s: State, chain: Chain, m: Move, allowance: float) -> 
     _settle(p, s, chain, m.a, b, c, m.d, True, allowance)
 
 
-@step
+@loose_step
 def _try_swap(p: Problem, s: State, chain: Chain, one: int, other: int, allowance: float) -> None:
     """Swap two jobs of one color."""
     a, c = min(one, other), max(one, other)
@@ -96,7 +96,7 @@ def _try_swap(p: Problem, s: State, chain: Chain, one: int, other: int, allowanc
         _settle(p, s, chain, a, a + 1, c, c + 1, False, allowance)
 
 
-@step
+@loose_step
 def _try_waiting(p: Problem, s: State, chain: Chain, slot: int, allowance: float) -> None:
     """Send one job to wait, and bring a waiting one in: at the same slot, or beside a job of its color."""
     waiting = p.slots + below(chain.seed, len(s.order) - p.slots)
@@ -110,7 +110,7 @@ def _try_waiting(p: Problem, s: State, chain: Chain, slot: int, allowance: float
     _settle(p, s, chain, a, b, waiting, waiting + 1, True, allowance)
 
 
-@step
+@loose_step
 def _recount(p: Problem, s: State, chain: Chain) -> None:
     """Compute everything afresh from the order, which also clears the running total of its rounding."""
     refresh(p, s, 0, p.slots, True)
@@ -127,7 +127,7 @@ def _recount(p: Problem, s: State, chain: Chain) -> None:
     chain.totals[COST], chain.totals[EXCESS] = cost, excess
 
 
-@step
+@loose_step
 def _note_best(s: State, chain: Chain) -> bool:
     if chain.totals[EXCESS] or chain.totals[COST] >= chain.totals[BEST]:
         return False
@@ -137,7 +137,7 @@ def _note_best(s: State, chain: Chain) -> bool:
     return True
 
 
-@step
+@loose_step
 def _try_any(p: Problem, s: State, chain: Chain, heat: float) -> None:
     bits = random_bits(chain.seed)
     pick, allowance = bits & 255, heat * chain.allowances[bits >> 8 & ALLOWANCES - 1]
@@ -174,7 +174,7 @@ def _entry(sources: str) -> Callable[[Problem, State, Chain, int, float, float],
             _try_any(p, s, chain, heat)
         _note_best(s, chain)
 
-    return kernel(advance)
+    return loose_kernel(advance)
 
 
 advance = _entry(fingerprint(__file__))

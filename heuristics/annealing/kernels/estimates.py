@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from paceline.solving.compiling import step
+from paceline.solving.compiling import loose_step
 
 from .lanes import add, dot, higher, load, lower, subtract, zero
 from .state import PRICE, ROOM, Problem, State
@@ -27,13 +27,13 @@ class Move(NamedTuple):
     mirror_second: bool
 
 
-@step
+@loose_step
 def _overrun(lag: Any, back_lag: Any, room: Any) -> Any:
     """The utility work that arises from putting two stretches of jobs end to end."""
     return higher(subtract(add(lag, back_lag), room), zero())
 
 
-@step
+@loose_step
 def _replacement(p: Problem, s: State, block: int, slot: int, job: int) -> Any:
     room = load(p.stations, block, ROOM)
     around = add(load(s.lag, block, slot), load(s.back_lag, block, slot + 1))
@@ -43,7 +43,7 @@ def _replacement(p: Problem, s: State, block: int, slot: int, job: int) -> Any:
     )
 
 
-@step
+@loose_step
 def swap_estimate(p: Problem, s: State, a: int, c: int) -> float:
     """Utility cost, for swapping two jobs far apart. The second may be waiting."""
     change = 0.0
@@ -55,7 +55,7 @@ def swap_estimate(p: Problem, s: State, a: int, c: int) -> float:
     return change
 
 
-@step
+@loose_step
 def _through(
     p: Problem, s: State, block: int, lag: Any, work: Any, first: int, end: int, mirrored: bool
 ) -> tuple[Any, Any]:
@@ -75,7 +75,7 @@ def _through(
     return lag, work
 
 
-@step
+@loose_step
 def utility_estimate(p: Problem, s: State, m: Move) -> float:
     change = 0.0
     for block in range(len(p.gain)):
@@ -92,7 +92,7 @@ def utility_estimate(p: Problem, s: State, m: Move) -> float:
     return change
 
 
-@step
+@loose_step
 def _painted(
     p: Problem, s: State, so_far: tuple[float, int, int], first: int, end: int, mirrored: bool
 ) -> tuple[float, int, int]:
@@ -111,7 +111,7 @@ def _painted(
     return cost + p.purges[run + head_run], tail, tail_run
 
 
-@step
+@loose_step
 def paint_estimate(p: Problem, s: State, m: Move) -> float:
     """Exact, unless a mirrored part holds changes whose cost depends on their direction."""
     before = (0.0, p.color[s.order[m.a - 1]], s.run[m.a - 1]) if m.a else (0.0, p.start_color, p.start_run)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from paceline.problem.arrays import Array
-from paceline.solving.compiling import step
+from paceline.solving.compiling import loose_step
 
 from .estimates import Move
 from .state import Problem, State
@@ -22,7 +22,7 @@ BATCH_STYLES, MIRRORED, INSERTED = 8, 2, 6
 ANYWHERE_STYLES, BETWEEN_BATCHES, EXCHANGED = 16, 8, 12
 
 
-@step
+@loose_step
 def random_bits(seed: Array) -> int:
     """SplitMix64, as 63 bits."""
     seed[0] += np.uint64(0x9E3779B97F4A7C15)
@@ -31,12 +31,12 @@ def random_bits(seed: Array) -> int:
     return np.int64((mixed ^ mixed >> np.uint64(31)) >> np.uint64(1))  # type: ignore[return-value]
 
 
-@step
+@loose_step
 def below(seed: Array, count: int) -> int:
     return (random_bits(seed) >> 31) * count >> 32
 
 
-@step
+@loose_step
 def same_color_as(p: Problem, s: State, seed: Array, slot: int) -> int:
     """Where some job of this slot's color is, perhaps among the waiting."""
     color = p.color[s.order[slot]]
@@ -44,20 +44,20 @@ def same_color_as(p: Problem, s: State, seed: Array, slot: int) -> int:
     return s.where[p.by_color[first + below(seed, p.color_first[color + 1] - first)]]  # type: ignore[no-any-return]
 
 
-@step
+@loose_step
 def _batch_around(p: Problem, s: State, slot: int) -> tuple[int, int]:
     """The slots between the setups on either side of this one."""
     first = slot + 1 - p.since_purge[s.run[slot]]
     return max(first, 0), min(first + p.max_run, slot + s.run_ahead[slot])
 
 
-@step
+@loose_step
 def _around(p: Problem, seed: Array, slot: int, reach: int) -> int:
     low, high = max(0, slot - reach), min(p.slots, slot + reach + 1)
     return low + below(seed, high - low)
 
 
-@step
+@loose_step
 def _move(seed: Array, a: int, b: int, c: int, d: int) -> Move:
     """Exchange two parts, each mirrored or not. Parts that overlap give a move that does nothing."""
     if c < a or (c == a and d < b):
@@ -66,7 +66,7 @@ def _move(seed: Array, a: int, b: int, c: int, d: int) -> Move:
     return Move(a, b, c, d, bits & 1 == 1, bits & 2 == 2) if b <= c else Move(a, a, a, a, False, False)
 
 
-@step
+@loose_step
 def nearby(p: Problem, s: State, seed: Array, slot: int) -> Move:
     """Swap, shift or mirror within a few slots, mostly inside one run of a color."""
     low, high = max(0, slot - NEAR), min(p.slots, slot + NEAR + 1)
@@ -85,7 +85,7 @@ def nearby(p: Problem, s: State, seed: Array, slot: int) -> Move:
     return _move(seed, a, cut, cut, d)
 
 
-@step
+@loose_step
 def within_color(p: Problem, s: State, seed: Array, slot: int) -> Move:
     """Exchange stretches of two runs of one color. Unequal ones resize, merge and split batches."""
     other = same_color_as(p, s, seed, slot)
@@ -103,7 +103,7 @@ def within_color(p: Problem, s: State, seed: Array, slot: int) -> Move:
     return _move(seed, slot, slot + length, other, other + taken)
 
 
-@step
+@loose_step
 def of_batches(p: Problem, s: State, seed: Array, slot: int) -> Move:
     """Move, exchange or mirror whole batches."""
     a, b = _batch_around(p, s, slot)
@@ -118,7 +118,7 @@ def of_batches(p: Problem, s: State, seed: Array, slot: int) -> Move:
     return _move(seed, a, b, c, d)
 
 
-@step
+@loose_step
 def anywhere(p: Problem, s: State, seed: Array, slot: int) -> Move:
     """Take any stretch, often one end of a run, to any place, often between two batches."""
     style = below(seed, ANYWHERE_STYLES)

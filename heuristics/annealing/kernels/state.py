@@ -12,7 +12,7 @@ import numpy as np
 
 from paceline.problem.arrays import Array, Bools, Floats, Ints
 from paceline.problem.line import Line
-from paceline.solving.compiling import step
+from paceline.solving.compiling import loose_step
 
 from .lanes import add, blocks_of, dot, higher, load, lower, same, store, subtract, zero
 
@@ -98,7 +98,7 @@ def empty_state(line: Line) -> State:
     return State(order, saved, where, blocks_of(lags), back_lag, utility, np.zeros(line.slots), run, run_ahead, excess)
 
 
-@step
+@loose_step
 def _refresh_utility(p: Problem, s: State, first: int, end: int) -> float:
     change = 0.0
     for block in range(len(p.gain)):
@@ -117,7 +117,7 @@ def _refresh_utility(p: Problem, s: State, first: int, end: int) -> float:
     return change
 
 
-@step
+@loose_step
 def _refresh_paint(p: Problem, s: State, first: int, end: int) -> float:
     last, run = (p.color[s.order[first - 1]], s.run[first - 1]) if first else (p.start_color, p.start_run)
     change = 0.0
@@ -133,7 +133,7 @@ def _refresh_paint(p: Problem, s: State, first: int, end: int) -> float:
     return change
 
 
-@step
+@loose_step
 def _refresh_bodies(p: Problem, s: State, first: int, end: int) -> int:
     change = 0
     for r in range(len(p.in_every)):
@@ -150,7 +150,7 @@ def _refresh_bodies(p: Problem, s: State, first: int, end: int) -> int:
     return change
 
 
-@step
+@loose_step
 def refresh(p: Problem, s: State, first: int, end: int, repaint: bool) -> tuple[float, int]:
     """Re-simulate the changed slots first..end-1, and on until the stored values are met again.
 
@@ -162,7 +162,7 @@ def refresh(p: Problem, s: State, first: int, end: int, repaint: bool) -> tuple[
     return change, _refresh_bodies(p, s, first, end) if len(p.in_every) else 0
 
 
-@step
+@loose_step
 def refresh_backward(p: Problem, s: State, first: int, end: int, repaint: bool) -> None:
     """The same for what only the estimates need, once a move is kept."""
     for slot in range(first, end):

@@ -1,33 +1,51 @@
-"""Lower bounds that need no search. Setups and the stations are bounded apart, so the bounds add up."""
+"""Lower bounds that need no search. Setups and the stations are bounded apart, so the bounds add up.
+
+They are exact, in whole ticks and fractions, and become floats only as a cost does: once, at the end.
+"""
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
 
 from .arrays import Array, Floats, Ints
 from .line import Line
-from .parts import BodyRule
+from .parts import BodyRule, exact
 
 # Table cells to spend on the one-station optima: when asked for them, and as a courtesy to every result.
 THOROUGH = 2_000_000_000
 QUICK = 10_000_000
 STEP_CELLS = 2_000  # what numpy's overhead on one step of a table is worth
+UNREACHABLE = 2**62  # above any sum of ticks, and with room below 2^63 for one to be added
+
+
+@dataclass(frozen=True)
+class StationBound:
+    """Two bounds on a station's utility cost. `alone` is None where its table would be too large."""
+
+    capacity: Fraction
+    alone: Fraction | None
+
+    @property
+    def best(self) -> Fraction:
+        return max(self.capacity, self.alone or Fraction())
 
 
 def quick_bound(line: Line) -> float:
     return simple_bound(line, QUICK)
 
 
+@lru_cache(maxsize=8)
+def simple_bound(line: Line, cells: int) -> float:
+    return float(setup_bound(line) + sum(each.best for each in station_bounds(line, cells)))
+
+
 def station_floors(line: Line) -> Floats:
     """Each station's least utility cost, as far as it is quickly known."""
-    floors: Floats = np.fmax(*station_bounds(line, QUICK))
-    return floors
-
-
-def simple_bound(line: Line, cells: int) -> float:
-    return line.round_up(setup_bound(line) + float(np.fmax(*station_bounds(line, cells)).sum()))
+    return np.array([each.best for each in station_bounds(line, QUICK)], dtype=np.float64)
 
 
 def entry_prices(line: Line) -> Floats:
@@ -47,31 +65,40 @@ def batches_needed(line: Line, jobs: Array) -> Ints:
     return needed
 
 
-def setup_bound(line: Line) -> float:
+def setup_bound(line: Line) -> Fraction:
     """Each color is entered once and restarted as `max_run` demands; only the first may be entered for less."""
     must_run = np.maximum(line.color_count - (line.jobs - line.slots), 0)
-    entry, restart = entry_prices(line), restart_prices(line)
-    later = np.where(must_run > 0, entry + (batches_needed(line, must_run) - 1) * restart, 0.0)
-    first = line.setup[-1] + np.maximum(batches_needed(line, must_run + line.carried) - 1, 0) * restart
-    by_color = min(first[color] + np.delete(later, color).sum() for color in range(line.colors))
+    # A lone color comes first, so its entry, which is infinite, is never paid.
+    entry, restart = _exactly(np.nan_to_num(entry_prices(line), posinf=0.0)), _exactly(restart_prices(line))
+    later = np.where(must_run > 0, entry + (batches_needed(line, must_run) - 1).astype(object) * restart, 0)
+    first_restarts = np.maximum(batches_needed(line, must_run + line.carried) - 1, 0)
+    first = _exactly(line.setup[-1]) + first_restarts.astype(object) * restart
+    by_color = later.sum() + (first - later).min()
     # In a pool no one color may be needed, yet filling the slots still takes a number of batches.
     full, rest = np.divmod(line.color_count, line.max_run)
     sizes = np.sort(np.concatenate([np.full(full.sum(), line.max_run), rest]))[::-1]
     by_count = int(np.searchsorted(np.cumsum(sizes), line.slots)) * restart.min()
-    return float(max(by_color, by_count))
+    return Fraction(max(by_color, by_count))
+
+
+def _exactly(costs: Floats) -> Array:
+    return np.array([exact(cost) for cost in costs.tolist()], dtype=object)
 
 
 @lru_cache(maxsize=8)
-def station_bounds(line: Line, cells: int) -> tuple[Floats, Floats]:
+def station_bounds(line: Line, cells: int) -> tuple[StationBound, ...]:
     lightest = np.sort(line.work, axis=0)[: line.slots]
-    room = (line.slots - 1) * line.cycle.astype(object) + line.window
-    overload = np.maximum(line.start_lag + lightest.sum(axis=0) - room, 0).astype(np.float64)
+    room = (line.slots - 1) * line.cycle + line.window
     # A time longer than the window overruns wherever the job stands.
-    overload = np.maximum(overload, line.utility(np.zeros_like(lightest), lightest).sum(axis=0))
-    alone = np.zeros(line.stations)
-    for j in line.costly:
-        alone[j] = _one_station_optimum(line, int(j), lightest[:, j], cells // len(line.costly))
-    return overload * line.price, alone * line.price
+    too_long = line.utility(np.zeros_like(lightest), lightest).sum(axis=0)
+    overload = np.maximum(line.start_lag + lightest.sum(axis=0) - room, too_long).tolist()
+    alone: list[int | None] = [0] * line.stations
+    for j in line.costly.tolist():
+        alone[j] = _one_station_optimum(line, j, lightest[:, j], cells // len(line.costly))
+    return tuple(
+        StationBound(price * ticks, None if least is None else price * least)
+        for price, ticks, least in zip(line.exact_price, overload, alone, strict=True)
+    )
 
 
 def two_times(times: Ints) -> tuple[int, int]:
@@ -95,23 +122,23 @@ def reachable_lags(line: Line, j: int, times: tuple[int, ...], most: int) -> Int
     return np.array(sorted(lags | {0}), dtype=np.int64)
 
 
-def _one_station_optimum(line: Line, j: int, times: Ints, cells: int) -> float:
+def _one_station_optimum(line: Line, j: int, times: Ints, cells: int) -> int | None:
     """Least utility ticks at station j alone, from a table over (jobs left, heavy jobs left, lag)."""
     light, heavy = two_times(times)
     heavies = int((times >= heavy).sum()) if heavy > light else 0
     lags = reachable_lags(line, j, (light, heavy), (cells // len(times) - STEP_CELLS) // (heavies + 1))
     if lags is None:
-        return float("nan")
+        return None
     reach = lags + np.array([[light], [heavy]])
     overrun = np.maximum(reach - line.window[j], 0)
     following = np.searchsorted(lags, np.maximum(reach - overrun - line.cycle[j], 0), side="right") - 1
-    least = np.full((len(lags), heavies + 1), np.inf)
-    least[:, 0] = 0.0
+    least = np.full((len(lags), heavies + 1), UNREACHABLE, dtype=np.int64)
+    least[:, 0] = 0
     for _ in times:
         heavy_next = least[following[1], :-1] + overrun[1, :, None]
         least = least[following[0]] + overrun[0, :, None]
         np.minimum(least[:, 1:], heavy_next, out=least[:, 1:])
-    return float(least[np.searchsorted(lags, line.start_lag[j]), heavies])
+    return int(least[np.searchsorted(lags, line.start_lag[j]), heavies])
 
 
 def impossible_rule(line: Line) -> tuple[BodyRule, int, int] | None:

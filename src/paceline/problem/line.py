@@ -16,6 +16,7 @@ from .tolerance import TOLERANCE
 
 # A time stays below this many ticks, so that the sum over the most jobs allowed fits 64 bits.
 MOST_TICKS = 2**45
+LEAST_GRAIN = 100 * TOLERANCE  # as a share of a bound; a finer grain is lost in the tolerance
 
 
 class Line:
@@ -151,9 +152,12 @@ class Line:
         return _common_unit([*setups, *(self.exact_price[j] for j in self.costly)])
 
     def round_up(self, bound: float) -> float:
-        """Raise a lower bound to the next cost that a sequence can have."""
-        if bound <= 0 or self.grain < 100 * TOLERANCE * bound:
-            return max(bound, 0.0)
+        """Make safe a lower bound that was summed in floats, and raise it to the next cost that a sequence can have.
+
+        Its rounding must have added less than half the tolerance.
+        """
+        if bound <= 0 or self.grain < LEAST_GRAIN * bound:
+            return max(bound * (1 - TOLERANCE / 2), 0.0)
         return float(math.ceil(bound * (1 - TOLERANCE) / self.grain) * self.grain)
 
 

@@ -1,6 +1,7 @@
 """The one tolerance through which costs and scores are compared, so that rounding decides nothing."""
 
 TOLERANCE = 1e-9
+EPSILON = 2.0**-52  # twice the most that one operation on floats rounds off, as a share of its result
 
 
 def cheaper(cost: float, other: float) -> bool:

@@ -1,4 +1,4 @@
-"""Numba for the two compiled methods: how kernels are declared, and their one-time compilation."""
+"""Numba for the compiled methods: how kernels are declared, and their one-time compilation."""
 
 from __future__ import annotations
 
@@ -15,31 +15,37 @@ from .search import Search
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so they can do without reference counts, which cost more than a small step does.
-_OPTIONS = {
-    "nogil": True,
-    "_nrt": False,
-    "error_model": "numpy",
-    "fastmath": {"reassoc", "nsz"},
-    "no_cfunc_wrapper": True,
-}
+_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+# A bound's rounding can be reasoned about only if its sums run as written. `loose` lets the compiler reorder them.
+_AS_WRITTEN, _LOOSE = {"nsz"}, {"reassoc", "nsz"}
 
 
-def step(function: F) -> F:
+def step(function: F, fastmath: set[str] = _AS_WRITTEN) -> F:
     """A kernel that only other kernels call. They must share its file, or carry its `fingerprint`."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return cast(F, numba.njit(no_cpython_wrapper=True, forceinline=True, fastmath=fastmath, **_OPTIONS)(function))
+
+
+def kernel(function: F, fastmath: set[str] = _AS_WRITTEN) -> F:
+    """A kernel that Python calls."""
+    try:
+        return cast(F, numba.njit(cache=True, fastmath=fastmath, **_OPTIONS)(function))
+    except RuntimeError:  # neither the package nor the home folder is writable
+        return cast(F, numba.njit(fastmath=fastmath, **_OPTIONS)(function))
+
+
+def loose_step(function: F) -> F:
+    """A `step` that no bound rests on."""
+    return step(function, _LOOSE)
+
+
+def loose_kernel(function: F) -> F:
+    """A `kernel` that no bound rests on."""
+    return kernel(function, _LOOSE)
 
 
 def fingerprint(file: str) -> str:
     """A hash of the Python files beside this one."""
     return sha256(b"".join(path.read_bytes() for path in sorted(Path(file).parent.glob("*.py")))).hexdigest()
-
-
-def kernel(function: F) -> F:
-    """A kernel that Python calls."""
-    try:
-        return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # neither the package nor the home folder is writable
-        return cast(F, numba.njit(**_OPTIONS)(function))
 
 
 def prepare(function: Any, arguments: tuple[Any, ...], search: Search, name: str) -> None:

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-import numpy as np
-
 from paceline.problem import checks
 from paceline.problem.bounds import THOROUGH, setup_bound, simple_bound, station_bounds
 from paceline.problem.instance import Instance, line_of
@@ -41,14 +39,13 @@ def lower_bounds(instance: Instance, *, time_limit: float | None = None) -> Boun
     """
     coupled = None if time_limit is None else _day_bound(instance, time_limit)
     line = line_of(instance)
-    names = [station.name for station in instance.stations]
-    capacity, alone = station_bounds(line, THOROUGH)
+    stations = {s.name: each for s, each in zip(instance.stations, station_bounds(line, THOROUGH), strict=True)}
     return Bounds(
         total=max(simple_bound(line, THOROUGH), coupled or 0.0),
         coupled=coupled,
-        setups=setup_bound(line),
-        capacity=dict(zip(names, capacity.tolist(), strict=True)),
-        one_station={n: None if np.isnan(cost) else float(cost) for n, cost in zip(names, alone, strict=True)},
+        setups=float(setup_bound(line)),
+        capacity={name: float(each.capacity) for name, each in stations.items()},
+        one_station={name: None if each.alone is None else float(each.alone) for name, each in stations.items()},
     )
 
 

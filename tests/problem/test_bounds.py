@@ -1,0 +1,67 @@
+"""The simple bounds against the plain solver. They are exact, so no tolerance is allowed them."""
+
+from dataclasses import replace
+
+import pytest
+from oracle import painters_instance, random_instance, repeated_instance
+from plain_solver import least_cost
+
+from paceline import BodyRule, Instance, Job, Station, lower_bounds, solve
+from paceline.problem.bounds import impossible_rule
+from paceline.problem.instance import line_of
+
+
+def awkward(seed):
+    return painters_instance(seed) if seed % 3 == 0 else repeated_instance(seed, pools=seed % 3 == 1)
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_the_setup_bound(seed):
+    instance = replace(awkward(seed), body_rules=())
+    jobs, previous = ([Job(job.id, job.color) for job in some] for some in (instance.jobs, instance.previous))
+    assert lower_bounds(instance).setups <= least_cost(replace(instance, stations=(), jobs=jobs, previous=previous))
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_each_stations_bounds(seed):
+    instance = replace(awkward(seed), body_rules=(), setup_cost=0, setup_costs={}, max_run=None)
+    bounds = lower_bounds(instance)
+    assert set(bounds.capacity) == {station.name for station in instance.stations}
+    for station in instance.stations:
+        jobs, previous = ([at_one(station.name, job) for job in some] for some in (instance.jobs, instance.previous))
+        least = least_cost(replace(instance, stations=[station], jobs=jobs, previous=previous))
+        assert bounds.capacity[station.name] <= least
+        two_times = not any(job.times for job in jobs)
+        assert bounds.one_station[station.name] == least if two_times else bounds.one_station[station.name] <= least
+
+
+def at_one(name, job):
+    return Job(job.id, "red", job.options & {name}, {name: job.times[name]} if name in job.times else {})
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_a_lone_rule_is_called_impossible_only_and_always_if_it_is(seed):
+    instance = random_instance(seed, most_jobs=9, pools=True)
+    instance = replace(instance, body_rules=[BodyRule("van", 1 + seed % 2, 3 + seed % 3)])
+    assert (impossible_rule(line_of(instance)) is None) == (least_cost(instance) is not None)
+
+
+@pytest.mark.parametrize(("bound", "raised"), [(0.25, 0.3), (0.1 + 0.2, 0.3), (0.3001, 0.4), (-1, 0)])
+def test_a_bound_is_raised_to_the_next_cost_but_not_by_its_own_rounding(bound, raised):
+    instance = Instance(cycle_time=60, setup_cost=0.1, stations=[], jobs=[Job("a", "red"), Job("b", "blue")])
+    assert line_of(instance).round_up(bound) == raised
+
+
+def test_with_no_grain_to_round_to_a_bound_gives_up_its_rounding():
+    """Three changes at 0.1 cost 0.3, but 0.1 + 0.1 + 0.1 is more. A fourth price leaves no common grain."""
+    jobs = [Job(color, color) for color in "abcd"]
+    instance = Instance(cycle_time=60, setup_cost=0.1, stations=[], jobs=jobs, setup_costs={("d", "a"): 0.123456789123})
+    assert 0.3 * (1 - 1e-9) < line_of(instance).round_up(0.1 + 0.1 + 0.1) <= 0.3 == lower_bounds(instance).total
+
+
+def test_a_pool_needs_batches_even_if_no_color_must_run():
+    """Five slots from colors of two jobs each take three colors."""
+    jobs = [Job(f"{color}{n}", color) for color in "abcde" for n in range(2)]
+    station = Station("s", spacing="1/2", utility_cost=1)
+    result = solve(Instance(cycle_time=60, setup_cost=1, stations=[station], jobs=jobs, slots=5), "color-sort")
+    assert (result.bound, result.cost) == (2, 2)
