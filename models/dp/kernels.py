@@ -11,11 +11,14 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
+from paceline.problem import limits
 from paceline.problem.arrays import Array, Bools, Floats, Ints
+from paceline.problem.tolerance import EPSILON
 from paceline.solving.compiling import kernel, step
 
 NO_KEY = 2**63 - 1
 ZERO = cast(int, np.int64(0))  # for a plain 0, numba would compile each callee a second time
+ROUNDED_UP = 1 + (limits.STATIONS + 4) * EPSILON  # lifts a sum over the stations above its true value
 
 LABEL = np.dtype(
     [
@@ -48,6 +51,7 @@ class Problem(NamedTuple):
     field: Ints
     color: Ints
     gain: Floats
+    whole_gain: Ints  # the same, for sums over many jobs, which a float would round
     room: Floats
     price: Floats
     # Paint.
@@ -89,12 +93,13 @@ class Scratch(NamedTuple):
     color_left: Ints
     color_total: Ints
     heavy_left: Ints
-    gain_left: Floats
+    gain_left: Ints
     level_cost: Floats
     other_setups: Floats
     color_cost: Floats
     priced: Floats
-    load: Floats
+    load: Floats  # of each label: its cost plus the price of its lags
+    conceded: Floats  # of each label: the most by which one that it has displaced may be better
 
 
 @step
@@ -144,42 +149,48 @@ def _place(p: Problem, old: Layer, parent: int, t: int, slot: int, new: Layer, a
 
 
 @step
-def _dominates(p: Problem, layer: Layer, a: int, b: int, slack: float) -> bool:
-    """Whether label a, however b goes on, can go the same way for no more."""
+def _displaces(p: Problem, s: Scratch, layer: Layer, a: int, b: int, slack: float) -> bool:
+    """Whether label a, however b goes on, can go the same way for no more. If so, a now stands for b.
+
+    `slack` is the share of b's cost that may be conceded. What b had conceded counts too, or slack would add up
+    along a chain of labels.
+    """
     one, other = layer.labels[a], layer.labels[b]
-    margin = other["cost"] - one["cost"] + slack
+    lead, allowed = other["cost"] - one["cost"], slack * other["cost"] - s.conceded[b]
     may_pay_more = one["color"] != other["color"] or one["run"] > other["run"]
-    if may_pay_more:
-        margin -= p.handicap[one["color"], other["color"]]
-    if margin < 0 or (p.max_setups >= 0 and one["setups"] + may_pay_more > other["setups"]):
+    extra = p.handicap[one["color"], other["color"]] if may_pay_more else 0.0
+    if extra - lead > allowed or (p.max_setups >= 0 and one["setups"] + may_pay_more > other["setups"]):
         return False
     for j in range(len(p.price)):
-        margin -= p.price[j] * max(layer.lags[a, j] - layer.lags[b, j], 0.0)
-    if margin < 0:
+        extra += p.price[j] * max(layer.lags[a, j] - layer.lags[b, j], 0.0)
+    behind = extra * ROUNDED_UP - lead
+    if behind > allowed:
         return False
-    extra_bodies = 0
     for r in range(len(p.memory)):
-        extra_bodies |= layer.bodies[a, r] & ~layer.bodies[b, r]
-    return extra_bodies == 0
+        if layer.bodies[a, r] & ~layer.bodies[b, r]:
+            return False
+    s.conceded[a] = max(s.conceded[a], s.conceded[b] + behind)
+    return True
 
 
 @step
 def _admit(p: Problem, s: Scratch, layer: Layer, first: int, end: int, slack: float) -> int:
     """Offer label `end` to the undominated labels first..end-1 of its key. Returns their new end."""
-    cost = layer.labels[end]["cost"]
-    loaded = s.load[end]
+    cost, loaded = layer.labels[end]["cost"], s.load[end]
+    near = slack * cost
+    s.conceded[end] = 0.0
     # A dominant label leads both on cost and on cost plus lags, which settles most pairs at once.
     for k in range(end - 1, first - 1, -1):
-        ahead = (s.load[k] <= loaded + slack) & (layer.labels[k]["cost"] <= cost + slack)
-        if ahead and _dominates(p, layer, k, end, slack):
+        ahead = (s.load[k] <= loaded + near) & (layer.labels[k]["cost"] <= cost + near)
+        if ahead and _displaces(p, s, layer, k, end, slack):
             return end
     kept = first
     for k in range(first, end + 1):
-        behind = (loaded <= s.load[k] + slack) & (cost <= layer.labels[k]["cost"] + slack) & (k < end)
-        if not (behind and _dominates(p, layer, end, k, slack)):
+        behind = (loaded <= s.load[k] + near) & (cost <= layer.labels[k]["cost"] + near) & (k < end)
+        if not (behind and _displaces(p, s, layer, end, k, slack)):
             if kept < k:
                 _copy(layer, k, kept)
-                s.load[kept] = s.load[k]
+                s.load[kept], s.conceded[kept] = s.load[k], s.conceded[k]
             kept += 1
     return kept
 
@@ -204,10 +215,10 @@ def _take_stock(p: Problem, s: Scratch, key: int) -> tuple[int, float]:
 @step
 def _count_work(p: Problem, s: Scratch) -> None:
     for j in range(len(p.price)):
-        heavy, gain = 0, 0.0
+        heavy, gain = 0, 0
         for t in range(len(p.jobs)):
             heavy += s.left[t] * p.heavy[t, j]
-            gain += s.left[t] * p.gain[t, j]
+            gain += s.left[t] * p.whole_gain[t, j]
         s.heavy_left[j], s.gain_left[j] = heavy, gain
 
 
@@ -262,7 +273,9 @@ def _price_levels(p: Problem, s: Scratch, layer: Layer, at: int, slots_after: in
         kept = min(reach, p.room[j])
         lag = max(kept, 0.0)
         heavies = min(max(s.heavy_left[j] - p.level_heavy[v] - p.spare, 0), slots_after)
-        rest = p.table[j, slots_after, min(heavies, p.table.shape[2] - 1), np.uint32(lag * p.grid[j])]
+        # A level that no job left has can reach past the longest lag.
+        cell = min(np.int64(lag * p.grid[j]), p.table.shape[3] - 1)
+        rest = p.table[j, slots_after, min(heavies, p.table.shape[2] - 1), np.uint32(cell)]
         if p.spare == 0 and slots_after:
             rest = max(rest, lag + s.gain_left[j] - p.level_gain[v] - p.room[j])
         s.level_cost[v] = p.price[j] * (reach - kept + rest)
@@ -395,6 +408,6 @@ def extend(
                     return size, key
                 load = _place(p, old, s.cursor[t], t, filled - 1, new, end)
                 s.load[end] = new.labels[end]["cost"] + load
-                end = _admit(p, s, new, size, end, slack * new.labels[end]["cost"])
+                end = _admit(p, s, new, size, end, slack)
                 _advance(p, s, old, t, s.cursor[t] + 1, high)
         size = end if filled == p.slots else _keep_promising(p, s, new, size, end, filled, cutoff)

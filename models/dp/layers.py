@@ -50,7 +50,8 @@ class Layers:
     def run(self, width: float, to_beat: float) -> Pass:
         """Look for a sequence cheaper than `to_beat`, keeping at most `width` labels a layer."""
         problem = self.problem
-        # Half of the tolerance goes to the cutoff. The layers' dominance tests share a quarter of it.
+        # Half of the tolerance goes to the cutoff. The layers' dominance tests share a quarter of it, and the
+        # rounding of costs and estimates, whose terms are never negative, takes under a fiftieth.
         self._cutoff = min(to_beat * (1 - TOLERANCE / 2), to_beat * (1 + TOLERANCE) - float(self.line.grain))
         self._slack = TOLERANCE / (4 * problem.slots)
         self._stop[0] = False

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 
+from paceline.problem.bounds import quick_bound
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import score
 from paceline.problem.tolerance import cheaper
@@ -37,17 +38,17 @@ def prove(
     stopped_by: StoppedBy = "finished"
     for number, width in enumerate(TINY_WIDTHS if tiny else WIDTHS):
         if number and best and not tiny:
-            bound = max(bound, _strengthen(layers, width, best.cost))
+            bound = max(bound, line.round_up(_strengthen(layers, width, best.cost)))
         found = layers.run(width, best.cost if best else math.inf)
         if found.types:
             best = score(instance, line.jobs_of(found.types))
         labels += found.labels
         cost = best.cost if best else math.inf
-        bound = max(bound, min(found.bound, cost))
-        bound = bound if bound == math.inf else line.round_up(bound)
+        bound = max(bound, cost if found.bound >= cost else line.round_up(found.bound))
         if not cheaper(bound, cost):
             break
-        search.report(instance, best.order if best else None, bound)
+        # A restricted problem's bound can be above the true optimum.
+        search.report(instance, best.order if best else None, quick_bound(line) if restricted else bound)
         if (stopped_by := found.stopped_by) != "finished":
             break
     return Answer(best.order if best else None, bound, stopped_by, {"labels": labels}, restricted)
