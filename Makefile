@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-slow lint bench
+.PHONY: demo test test-slow lint bench mutations
 
 demo: $(VENV)/.base
 	$(BIN)/paceline compare toy
@@ -20,6 +20,9 @@ lint: $(VENV)/.dev
 
 bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks $(ARGS)
+
+mutations: $(VENV)/.dev
+	$(BIN)/python -m tests.mutations $(ARGS)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -71,12 +71,15 @@ def test_dominance_keeps_a_setup_in_hand(seed):
 
 
 def test_dominance_prices_a_lag_in_full():
-    """Idle first saves 99.9 s now, but leaves the last job a lag of 100 s, all of which it overruns."""
+    """Idle first saves 99.9 s now, but leaves the last job a lag of 100 s, all of which it overruns.
+
+    The other order leaves a lag at station t that costs nothing, so cost plus all lags does not tell them apart.
+    """
     instance = Instance(
         cycle_time=100,
         setup_cost=0,
-        stations=[Station("s", 0, 200, 200, utility_cost=3600)],
-        jobs=[Job("idle", "red"), Job("busy", "red", ["s"]), Job("last", "blue", ["s"])],
+        stations=[Station(name, 0, 200, 200, utility_cost=3600) for name in "st"],
+        jobs=[Job("idle", "red", ["t"]), Job("busy", "red", ["s"]), Job("last", "blue", ["s"])],
         previous=[Job("before", "red", times={"s": 199.9})],
         setup_costs={("blue", "red"): 1000},
     )

@@ -40,17 +40,19 @@ def test_no_bound_gains_a_tick(jobs):
     assert lower_bounds(balanced(jobs), time_limit=1).total == 0.001
 
 
-@pytest.mark.parametrize("jobs", [1201, 3001, 9001])
-def test_capacity_counts_a_single_tick(jobs):
+def a_tick_over(jobs):
     """One short job takes a tick longer, and there is no time to spare for it."""
     instance = balanced(jobs)
-    longer = replace(instance.jobs[1], times={"s": 2e-11})
-    bounds = lower_bounds(replace(instance, jobs=[instance.jobs[0], longer, *instance.jobs[2:]]))
-    assert bounds.capacity["s"] == float(TICK_COST)
+    return replace(instance, jobs=[instance.jobs[0], replace(instance.jobs[1], times={"s": 2e-11}), *instance.jobs[2:]])
+
+
+@pytest.mark.parametrize("jobs", [1201, 3001, 9001])
+def test_capacity_counts_a_single_tick(jobs):
+    assert lower_bounds(a_tick_over(jobs)).capacity["s"] == float(TICK_COST)
 
 
 def test_byalgs_scores_lose_no_tick():
-    instance = balanced(1201)
+    instance = a_tick_over(1201)
     oracle, by_id = Oracle(instance), {job.id: job for job in instance.jobs}
     state, work_left = oracle.start, sum(oracle.work[job][0] for job in instance.jobs)
     for placed, step in enumerate(paceline.heuristics.trace(instance, batch=1).steps[:-1], 1):

@@ -91,6 +91,14 @@ def test_a_broken_body_rule_is_named():
         evaluate(instance)
 
 
+@pytest.mark.parametrize(("between", "broken"), [(0, True), (1, True), (2, False)])
+def test_a_body_rule_looks_back_into_previous(between, broken):
+    previous = [Job("p", "red", body="van"), *[Job("q", "red")] * between]
+    jobs, rules = [Job("a", "red", body="van")], [BodyRule("van", 1, 3)]
+    instance = Instance(cycle_time=60, setup_cost=1, stations=[], jobs=jobs, previous=previous, body_rules=rules)
+    assert bool(evaluate(instance, strict=False).broken_rules) == broken
+
+
 def test_an_instance_is_immutable_even_after_pickling(toy):
     assert toy.times[0].tolist() == [s.optional if s.name in toy.jobs[0].options else s.basic for s in toy.stations]
     copy = pickle.loads(pickle.dumps(toy))

@@ -1,0 +1,241 @@
+"""The bugs that `make mutations` plants. Give each new rule that a proof rests on a row."""
+
+from typing import NamedTuple
+
+
+class Mutation(NamedTuple):
+    """`old` occurs once in `file`. `harmless` says why no answer can change; its tests must then pass."""
+
+    name: str
+    file: str
+    old: str
+    new: str
+    tests: tuple[str, ...]
+    harmless: str = ""
+
+    def planted(self, root):
+        """The file's text with the bug in it."""
+        text = (root / self.file).read_text("utf-8")
+        if text.count(self.old) != 1:
+            raise ValueError(f"{self.name}: {self.file} holds {self.old!r} {text.count(self.old)} times, not once")
+        return text.replace(self.old, self.new)
+
+
+LINE, SCHEDULE, BOUNDS = (f"src/paceline/problem/{name}.py" for name in ("line", "schedule", "bounds"))
+JUDGE, BYALG = "src/paceline/solving/judge.py", "heuristics/byalg.py"
+KERNELS, LAYERS, TABLES, PASSES = (f"models/dp/{name}.py" for name in ("kernels", "layers", "problem", "passes"))
+MTZ, PAPER, SLOTS = (f"models/{name}.py" for name in ("mtz", "mtz_paper", "slots"))
+
+
+def dp_rules(*tests):
+    return tuple(f"tests/models/test_dp_rules.py::test_{test}" for test in tests)
+
+
+COST = ("tests/problem/test_schedule.py",)
+SIMPLE = ("tests/problem/test_bounds.py",)
+SUMS = ("tests/problem/test_long_sums.py",)
+ROWS = ("tests/models/test_tightening.py",)
+DOMINANCE = dp_rules(
+    "dominance_prices_a_lag_in_full",
+    "slack_does_not_add_up_along_a_chain_of_labels",
+    "dominance_alone_keeps_the_optimum",
+    "dominance_keeps_a_setup_in_hand",
+)
+CUTOFF = dp_rules("no_bound_cuts_off_the_optimum")
+NARROW = dp_rules("a_narrow_pass_bounds_what_it_dropped_wherever_it_stops")
+ROW = dp_rules("a_time_that_no_job_left_has_stays_inside_the_table")
+RESTRICTED = dp_rules("a_restricted_run_shows_only_true_bounds")
+
+MUTATIONS = [
+    # The cost rule.
+    Mutation(
+        "cost-work-goes-on-past-the-window",
+        LINE,
+        "np.minimum(lag + work, self.window) - self.cycle",
+        "lag + work - self.cycle",
+        COST,
+    ),
+    Mutation(
+        "cost-work-starts-before-arrival", LINE, "self.window) - self.cycle, 0)", "self.window) - self.cycle, -1)", COST
+    ),
+    Mutation("cost-previous-leaves-no-lag", LINE, "read_only(lag)", "read_only(0 * lag)", COST),
+    Mutation("cost-previous-never-purged", LINE, "(run - 1) % self.max_run + 1", "min(run, self.max_run)", COST),
+    Mutation("cost-purge-comes-late", SCHEDULE, "run == line.max_run", "run > line.max_run", COST),
+    Mutation(
+        "cost-change-priced-backwards",
+        LINE,
+        "in instance.setup_costs.items():",
+        "in ((pair[::-1], cost) for pair, cost in instance.setup_costs.items()):",
+        COST,
+    ),
+    Mutation(
+        "cost-body-rule-forgets-a-previous-job",
+        LINE,
+        "rule.in_every - 1 - np.arange",
+        "rule.in_every - 2 - np.arange",
+        COST,
+    ),
+    # The simple bounds, and the judge.
+    Mutation(
+        "bound-capacity-a-cycle-short", BOUNDS, "(line.slots - 1) * line.cycle", "(line.slots - 2) * line.cycle", SIMPLE
+    ),
+    Mutation(
+        "bound-capacity-in-floats",
+        BOUNDS,
+        "lightest.sum(axis=0) - room",
+        "lightest.sum(axis=0).astype(float) - room",
+        SUMS,
+    ),
+    Mutation("bound-pool-runs-its-first-jobs", BOUNDS, "np.sort(line.work, axis=0)[", "line.work[", SIMPLE),
+    Mutation(
+        "bound-pool-runs-every-color", BOUNDS, "line.color_count - (line.jobs - line.slots)", "line.color_count", SIMPLE
+    ),
+    Mutation(
+        "bound-pool-pays-for-its-first-batch",
+        BOUNDS,
+        "np.cumsum(sizes), line.slots))",
+        "np.cumsum(sizes), line.slots) + 1)",
+        SIMPLE,
+    ),
+    Mutation(
+        "bound-restart-is-always-a-purge",
+        BOUNDS,
+        "np.minimum(entry_prices(line), line.purge)",
+        "np.full(line.colors, line.purge)",
+        SIMPLE,
+    ),
+    Mutation("bound-entry-priced-as-exit", BOUNDS, "between.min(axis=0)", "between.min(axis=1)", SIMPLE),
+    Mutation(
+        "bound-carried-run-counts-later-too",
+        BOUNDS,
+        "batches_needed(line, must_run) - 1",
+        "batches_needed(line, must_run + line.carried) - 1",
+        SIMPLE,
+        harmless="the least case is always that the carried color comes first, where this term is not used",
+    ),
+    Mutation("bound-middle-times-rounded-up", BOUNDS, "(times >= heavy).sum()", "(times > light).sum()", SIMPLE),
+    Mutation("bound-body-window-a-slot-long", BOUNDS, "slot + 1 - rule.in_every", "slot - rule.in_every", SIMPLE),
+    Mutation(
+        "bound-rounding-raised-a-grain",
+        LINE,
+        "bound * (1 - TOLERANCE) / self.grain",
+        "Fraction(bound) / self.grain",
+        SIMPLE,
+    ),
+    Mutation("bound-rounding-kept", LINE, "bound * (1 - TOLERANCE / 2)", "bound", SIMPLE),
+    Mutation(
+        "judge-believes-a-restricted-bound",
+        JUDGE,
+        "floor if answer.restricted else max(floor, claimed)",
+        "max(floor, claimed)",
+        RESTRICTED,
+    ),
+    Mutation("byalg-bound-in-floats", BYALG, "coming = work if", "coming = 1.0 * work if", SUMS),
+    # Dominance in dp.
+    Mutation("dp-dominance-ignores-the-run", KERNELS, ' or one["run"] > other["run"]', "", DOMINANCE),
+    Mutation("dp-dominance-ignores-the-color", KERNELS, 'one["color"] != other["color"] or ', "", DOMINANCE),
+    Mutation(
+        "dp-dominance-prices-lags-low", KERNELS, "extra += p.price[j] *", "extra += 0.9 * p.price[j] *", DOMINANCE
+    ),
+    Mutation(
+        "dp-dominance-credits-shorter-lags",
+        KERNELS,
+        "max(layer.lags[a, j] - layer.lags[b, j], 0.0)",
+        "(layer.lags[a, j] - layer.lags[b, j])",
+        DOMINANCE,
+    ),
+    Mutation(
+        "dp-dominance-ignores-bodies",
+        KERNELS,
+        "layer.bodies[a, r] & ~layer.bodies[b, r]",
+        "layer.bodies[a, r] & 0",
+        DOMINANCE,
+    ),
+    Mutation(
+        "dp-dominance-keeps-no-setup-in-hand", KERNELS, 'one["setups"] + may_pay_more >', 'one["setups"] >', DOMINANCE
+    ),
+    Mutation("dp-dominance-slack-adds-up", KERNELS, 'other["cost"] - s.conceded[b]', 'other["cost"]', DOMINANCE),
+    Mutation("dp-handicap-forgets-the-purge", TABLES, " + np.diag(line.purge * line.can_purge)", "", DOMINANCE),
+    Mutation(
+        "dp-handicap-the-wrong-way", TABLES, ".max(axis=2).clip(min=0)", ".max(axis=2).clip(min=0).T.copy()", DOMINANCE
+    ),
+    # The bounds of dp.
+    Mutation(
+        "dp-stop-ignores-dropped-labels",
+        LAYERS,
+        'min(dropped, float(layer.labels["estimate"].min()))',
+        'float(layer.labels["estimate"].min())',
+        NARROW,
+    ),
+    Mutation(
+        "dp-pass-forgets-earlier-drops",
+        LAYERS,
+        "dropped = min(dropped, least_dropped)",
+        "dropped = least_dropped",
+        NARROW,
+    ),
+    Mutation("dp-cutoff-asks-two-grains", LAYERS, "- float(self.line.grain)", "- 2 * float(self.line.grain)", CUTOFF),
+    Mutation("dp-capacity-in-floats", KERNELS, "s.left[t] * p.whole_gain[t, j]", "s.left[t] * p.gain[t, j]", SUMS),
+    Mutation("dp-capacity-in-a-pool", KERNELS, "if p.spare == 0 and slots_after:", "if slots_after:", CUTOFF),
+    Mutation("dp-pool-runs-every-heavy-job", KERNELS, "p.level_heavy[v] - p.spare", "p.level_heavy[v]", CUTOFF),
+    Mutation(
+        "dp-pool-enters-every-color",
+        KERNELS,
+        "must_run = s.color_left[c] - p.spare",
+        "must_run = s.color_left[c]",
+        CUTOFF,
+    ),
+    Mutation("dp-own-purge-counted-early", KERNELS, "p.spare - 2 + next_run", "p.spare - 1 + next_run", CUTOFF),
+    Mutation("dp-others-purge-counted-early", KERNELS, "(must_run - 1) // p.max_run", "must_run // p.max_run", CUTOFF),
+    Mutation("dp-table-rounds-lags-up", TABLES, "kept // width[:, None]", "-(-kept // width[:, None])", CUTOFF),
+    Mutation(
+        "dp-table-read-past-its-row",
+        KERNELS,
+        "min(np.int64(lag * p.grid[j]), p.table.shape[3] - 1)",
+        "np.int64(lag * p.grid[j])",
+        ROW,
+    ),
+    Mutation("dp-shows-a-restricted-bound", PASSES, "quick_bound(line) if restricted else bound", "bound", RESTRICTED),
+    # Each row that the report does not have, made a little too tight.
+    Mutation("mtz-arrival", MTZ, "(n - 2) * m.Y[i, l] <=", "(n - 1) * m.Y[i, l] <=", ROWS),
+    Mutation("mtz-arrival-not-first", MTZ, "(n - 2) * m.Y[i, n + 1]", "(n - 1) * m.Y[i, n + 1]", ROWS),
+    Mutation("mtz-arrival-not-last", MTZ, "(n - 2) * m.Y[0, i]", "(n - 1) * m.Y[0, i]", ROWS),
+    Mutation("mtz-twins-never-adjacent", MTZ, "m.A[i] >= m.A[l] + 1", "m.A[i] >= m.A[l] + 2", ROWS),
+    Mutation("mtz-one-direction-despite-previous", MTZ, "line.starts_clean and ", "", ROWS),
+    Mutation("mtz-one-direction-despite-uneven-costs", MTZ, " and bool((changes == changes.T).all())", "", ROWS),
+    Mutation(
+        "mtz-forced-lag",
+        MTZ,
+        "m.S[i, j] - m.A[i] >= forced(i, j)\n",
+        "m.S[i, j] - m.A[i] >= 1.01 * forced(i, j)\n",
+        ROWS,
+    ),
+    Mutation("mtz-start-free", MTZ, "- (most[l][j] - least[l][j]) *", "- 0.9 * (most[l][j] - least[l][j]) *", ROWS),
+    Mutation("mtz-forced-finish", MTZ, "min(least[l][j] + d.p[i][j]", "min(most[l][j] + d.p[i][j]", ROWS),
+    Mutation("mtz-forced-utility", MTZ, "{l: least[l][j] +", "{l: most[l][j] +", ROWS),
+    Mutation("mtz-station-floor", MTZ, ">= float(floors[j - 1])", ">= 1.01 * float(floors[j - 1])", ROWS),
+    Mutation(
+        "mtz-color-batches-always-carry",
+        MTZ,
+        "carried * sum(m.Y[0, i] for i in m.jobs if d.color[i] == c)",
+        "carried",
+        ROWS,
+    ),
+    Mutation("mtz-color-entered-not-from-job-0", MTZ, "(l == 0 or d.color[l] != c)", "d.color[l] != c", ROWS),
+    Mutation(
+        "mtz-run-length",
+        PAPER,
+        "min(line.max_run, line.jobs + line.start_run) *",
+        "(min(line.max_run, line.jobs + line.start_run) - 1) *",
+        ROWS,
+    ),
+    Mutation("slots-forced-lag", SLOTS, "d.least_lag_after[jobs[0] + 1][j]", "d.most_lag_after[jobs[0] + 1][j]", ROWS),
+    Mutation(
+        "slots-color-entered-in-a-pool",
+        SLOTS,
+        "line.color_count[b] <= line.jobs - line.slots",
+        "line.color_count[b] < line.jobs - line.slots",
+        ROWS,
+    ),
+    Mutation("slots-run-length", SLOTS, "<= line.max_run + purges", "<= line.max_run - 1 + purges", ROWS),
+]
