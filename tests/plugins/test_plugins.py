@@ -1,9 +1,11 @@
 import sys
+from pathlib import Path
 
 import pytest
-from support import save
+from support import ROOT, save
 
 from paceline import InputError, MethodError, compare, solve
+from paceline.plugins.sources import is_local, own_fingerprint
 
 pytestmark = pytest.mark.usefixtures("here")
 
@@ -83,3 +85,21 @@ def test_a_method_that_cannot_be_loaded_is_bad_input(toy, method, message):
     save("broken.py", "def f(:")
     with pytest.raises(InputError, match=message):
         solve(toy, method)
+
+
+@pytest.mark.parametrize(
+    "file",
+    [
+        "src/paceline/problem/line.py",
+        "src/paceline/solving/judge.py",
+        "src/paceline/strategies/starts.py",
+        "models/dp/kernels.py",
+        "heuristics/baselines/greedy.py",
+    ],
+)
+def test_a_change_to_any_layer_behind_an_answer_changes_the_fingerprint(monkeypatch, file):
+    """Otherwise a resumed campaign would reuse the runs of older code."""
+    path, read, before = (ROOT / file).resolve(), Path.read_bytes, own_fingerprint()
+    monkeypatch.setattr(Path, "read_bytes", lambda each: read(each) + b"#" * (each.resolve() == path))
+    assert own_fingerprint.__wrapped__() != before
+    assert not is_local(path)
