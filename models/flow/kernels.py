@@ -1,4 +1,4 @@
-"""Compiled passes over the graph of `coupled.py`, whose nodes are (color, jobs so far in the batch, lags)."""
+"""Compiled passes over the graph of `day_bound.py`, whose nodes are (color, jobs so far in the batch, lags)."""
 
 from __future__ import annotations
 

@@ -20,8 +20,8 @@ from .statement import Statement
 class Instance(Statement):
     """An immutable problem. Times are seconds; `setup_costs` maps (from color, to color) to a cost.
 
-    `Statement` lists the fields. The numpy views are read-only,
-    with a row for each of `jobs` and a column for each of `stations`.
+    The fields are those of `Statement`. The numpy views are read-only, with a row for each of `jobs` and a column for
+    each of `stations`.
     """
 
     def first(self, count: int) -> Instance:
