@@ -69,7 +69,7 @@ def test_bad_csplib(old, new, message):
 
 
 def test_every_real_file_reads_and_converts_whole(data):
-    instances = read_many([data / "roadef", data / "csplib"])
+    instances = read_many([data / "roadef", *data.glob("csplib/*/")])
     assert len(instances) == len(list(data.glob("roadef/*/*/"))) + len(list(data.glob("csplib/*/*.txt")))
     for instance in instances[::7]:
         convert(instance, "a.json")

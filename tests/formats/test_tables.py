@@ -9,7 +9,7 @@ from support import EVERY_KEY, save
 from paceline import InputError, Instance, Job, Station, convert, read, solve, write
 from paceline.formats.sequences import read_sequence, write_sequence
 
-pytestmark = [pytest.mark.usefixtures("here"), pytest.mark.filterwarnings("ignore::paceline.errors.InputNote")]
+pytestmark = [pytest.mark.usefixtures("here"), pytest.mark.filterwarnings("ignore::paceline.problem.errors.InputNote")]
 
 LINE = {key: EVERY_KEY[key] for key in ("cycle_time", "setup_cost", "stations")}
 CLEAN = "id,color,sunroof,towbar,time:sunroof\n007,grün,1,0,\n008,red,0,1,71.5\n009,red,0,0,\n"
