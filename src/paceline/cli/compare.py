@@ -20,8 +20,8 @@ def command(
         list[str] | None,
         typer.Option(
             metavar="M",
-            help="The method that proves; repeat it to cross-check. "
-            f"Default: mtz up to {defaults.MTZ_JOBS} jobs, then dp.",
+            help="The reference, which proves the optimum or a bound; repeat it to cross-check. "
+            f"Default: mtz up to {defaults.MTZ_JOBS} jobs, then auto.",
         ),
     ] = None,
     time_limit: Annotated[
@@ -33,7 +33,7 @@ def command(
     report: options.Report = None,
     as_json: options.Json = False,
 ) -> None:
-    """Prove the optimum, and show each heuristic's gap.
+    """Show each heuristic's gap: exact where the optimum is proved, else a range.
 
     Without --method, the heuristics are EBYALG's four rules at batch=auto.
     """
@@ -43,5 +43,5 @@ def command(
         comparison = paceline.compare(
             instance, methods, exact=exact, time_limit=time_limit, seed=seed, progress=shown.listen
         )
-    failed = bool(comparison.failures) or comparison.exact.schedule is None
+    failed = bool(comparison.failures) or comparison.best.schedule is None
     out.finish(comparison, as_json, report, failed=failed, interrupted=comparison.interrupted)

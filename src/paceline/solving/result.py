@@ -6,13 +6,24 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from paceline.problem.bounds import setup_bound
+from paceline.problem.instance import line_of
 from paceline.problem.notebook import notebook_html
 from paceline.problem.schedule import Schedule
+from paceline.problem.tolerance import cheaper
 
 FORMAT = 1
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 StoppedBy = Literal["finished", "time_limit", "memory_limit", "interrupt"]
+_STOPS = {"time_limit": "the time limit", "memory_limit": "the memory limit", "interrupt": "Ctrl-C"}
+
+
+def share_unproved(cost: float | None, bound: float | None, floor: float = 0.0) -> float | None:
+    """(cost - bound) / (cost - floor) in percent. `floor` is a cost that no sequence avoids, so a bound as well."""
+    if cost is None or bound is None:
+        return None
+    return 100 * (cost - max(bound, floor)) / (cost - floor) if cheaper(floor, cost) else 0.0
 
 
 @dataclass(frozen=True)
@@ -75,15 +86,26 @@ class Result:
     @property
     def proved_gap(self) -> float | None:
         """(cost - bound) / cost in percent: the most that any other sequence could save."""
-        if self.cost is None or self.bound is None:
+        return share_unproved(self.cost, self.bound)
+
+    @property
+    def avoidable_gap(self) -> float | None:
+        """The proved gap in percent of the cost above the setup floor, which is all that any order can change."""
+        if self.schedule is None:
             return None
-        return 100 * (self.cost - self.bound) / self.cost if self.cost else 0.0
+        return share_unproved(self.cost, self.bound, float(setup_bound(line_of(self.schedule.instance))))
+
+    @property
+    def stop_cause(self) -> str | None:
+        """What stopped the method, in words. The values of `stopped_by` are fixed, so `details` may know better."""
+        cause: str | None = self.details.get("limit") if self.stopped_by == "memory_limit" else None
+        return cause or _STOPS.get(self.stopped_by)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON document that `solve --json` prints."""
         keys = (
             "instance method status stopped_by cost bound setups setup_cost utility_seconds utility_cost "
-            "sequence seconds waiting proved_gap reason"
+            "sequence seconds waiting proved_gap avoidable_gap reason"
         )
         values = {key: getattr(self, key) for key in keys.split()}
         values = {key: list(value) if isinstance(value, tuple) else value for key, value in values.items()}

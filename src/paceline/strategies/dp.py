@@ -44,7 +44,8 @@ def run(
     search.announce("dp cannot index this many different jobs; anneal is the method for them.")
     bound = quick_bound(line)
     stopped_by: StoppedBy = "memory_limit" if not start or cheaper(bound, start.cost) else "finished"
-    return Answer(start.order if start else None, bound, search.stop_reason() or stopped_by, restricted=restricted)
+    details = {"limit": "dp's index, which cannot hold this instance"}  # more memory would not help
+    return Answer(start.order if start else None, bound, search.stop_reason() or stopped_by, details, restricted)
 
 
 def _default_gb() -> float:

@@ -1,4 +1,4 @@
-"""`compare`: prove the optimum, and show how far each heuristic is from it."""
+"""`compare`: prove the optimum or enclose it, and show how far each heuristic is from it."""
 
 from __future__ import annotations
 
@@ -6,11 +6,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from paceline.models.dp.keys import fits
 from paceline.problem import checks
 from paceline.problem.errors import MethodError
-from paceline.problem.instance import Instance
+from paceline.problem.instance import Instance, line_of
 from paceline.problem.notebook import notebook_html
-from paceline.problem.tolerance import percent_above
+from paceline.problem.tolerance import cheaper, percent_above
 from paceline.solving import defaults
 from paceline.solving.orders import cheapest
 from paceline.solving.registry import Method, MethodLike, parse
@@ -18,7 +19,7 @@ from paceline.solving.result import FORMAT, Result
 from paceline.solving.search import Listener, Search, interrupted, interruptible
 from paceline.solving.solve import run_method
 
-from .proofs import check_agreement, default_exact, exact_method
+from .proofs import SETTLED, check_agreement, default_references, exact_method, limit_for
 
 REPORT_RULES = tuple(f"ebyalg,rule={rule},batch=auto" for rule in ("best", "fixdec", "fixinc", "fixran"))
 
@@ -45,7 +46,7 @@ class Entry:
 
 @dataclass(frozen=True)
 class Comparison:
-    """`exact` is the strongest of the exact methods' results, and `cross_checks` are the others."""
+    """`exact` is the strongest of the reference methods' results, and `cross_checks` are the others."""
 
     instance: Instance
     exact: Result
@@ -54,10 +55,16 @@ class Comparison:
     failures: tuple[str, ...] = ()
     interrupted: bool = False
 
+    @property
+    def best(self) -> Result:
+        """The cheapest sequence of any method, with the highest bound of any."""
+        return _best(self.exact, [*(entry.result for entry in self.heuristics), *self.cross_checks])
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "format": FORMAT,
             "exact": self.exact.to_dict(),
+            "best": self.best.to_dict(),
             "heuristics": [entry.to_dict() for entry in self.heuristics],
             "cross_checks": [result.to_dict() for result in self.cross_checks],
             "failures": list(self.failures),
@@ -80,19 +87,19 @@ def compare(
     seed: int = defaults.SEED,
     progress: Listener | None = None,
 ) -> Comparison:
-    """Run heuristics, by default EBYALG's four rules, against one or more exact methods.
+    """Run heuristics, by default EBYALG's four rules, against the optimum, or else the best that is known.
 
     `time_limit` is for each method, and 60 s by default. Answers that contradict one another raise a
     ProofError.
     """
     time_limit, seed = checks.time_limit(time_limit), checks.seed(seed)
     heuristics = [parse(method) for method in listed(methods or REPORT_RULES)]
-    provers = [exact_method(method) for method in listed(exact)] if exact else [default_exact(instance)]
+    provers = [exact_method(method) for method in listed(exact)] if exact else default_references(instance)
     for method in (*heuristics, *provers):
         method.check_takes(instance)
 
-    def fresh(method: Method) -> Search:
-        return Search(limit_for(method, time_limit), seed, listener=progress)
+    def fresh(method: Method, reference: bool = False) -> Search:
+        return Search(limit_for(method, time_limit, reference), seed, listener=progress)
 
     results, failures = [], []
     with interruptible():
@@ -105,24 +112,32 @@ def compare(
                     Result(instance.name, method.label, "unknown", "finished", None, 0.0, None, reason=str(error))
                 )
         start = cheapest(instance, [result.schedule for result in results])
-        proofs = [
-            run_method(instance, method, replace(fresh(method), start=start.order if start else None))
-            for method in provers
-        ]
-        best = max(proofs, key=lambda proof: (proof.status in ("optimal", "infeasible"), proof.bound or 0.0))
+        proofs = []
+        for method in provers:
+            search = replace(fresh(method, reference=True), start=start.order if start else None)
+            proofs.append(run_method(instance, method, search))
+            if not exact and (proofs[-1].status in SETTLED or interrupted()):
+                break
+        strongest = max(proofs, key=lambda proof: (proof.status in SETTLED, proof.bound or 0.0))
+        others = tuple(proof for proof in proofs if proof is not strongest)
+        best = _best(strongest, [*results, *others])
         policies = (
             _policies(instance, results, fresh(Method("dp"))) if best.status == "optimal" and not interrupted() else {}
         )
-        everything = [*proofs, *results, *policies.values()]
-        check_agreement(everything)
-        entries = tuple(_entry(result, best, policies, everything) for result in results)
-        others = tuple(proof for proof in proofs if proof is not best)
-        return Comparison(instance, best, entries, others, tuple(failures), interrupted())
+        check_agreement([*proofs, *results, *policies.values()])
+        entries = tuple(_entry(result, best, policies) for result in results)
+        return Comparison(instance, strongest, entries, others, tuple(failures), interrupted())
 
 
-def limit_for(method: Method, time_limit: float | None) -> float | None:
-    """The limit given or a study's default. `anneal` and `auto` use all they get, so they keep their own."""
-    return defaults.STUDY_SECONDS if time_limit is None and method.source not in ("anneal", "auto") else time_limit
+def _best(exact: Result, others: Sequence[Result]) -> Result:
+    # The reference starts from the heuristics' best, so it comes last: a tie is their find.
+    found = [(result.cost, result) for result in (*others, exact) if result.cost is not None]
+    if exact.status in SETTLED or not found:
+        return exact
+    least = min(cost for cost, _ in found)
+    cost, best = next((cost, result) for cost, result in found if not cheaper(least, cost))
+    bound = max(result.bound or 0.0 for result in (*others, exact))
+    return replace(best, bound=bound) if cheaper(bound, cost) else replace(best, bound=cost, status="optimal")
 
 
 def _batch_of(result: Result) -> int | None:
@@ -134,22 +149,22 @@ def _policies(instance: Instance, results: Sequence[Result], search: Search) -> 
     """The best sequence made of equal batches, for each size that EBYALG used."""
     if instance.body_rules:
         return {}  # they cut EBYALG's batches short, so its sequence is not one of the policy's
+    if not fits(line_of(instance)):
+        return {}
     sizes = sorted({size for result in results if (size := _batch_of(result))})
     found = {size: run_method(instance, Method("dp", {"batch": size}), search) for size in sizes}
     return {size: result for size, result in found.items() if result.details["restriction_proved"]}
 
 
-def _entry(result: Result, exact: Result, policies: dict[int, Result], everything: Sequence[Result]) -> Entry:
+def _entry(result: Result, best: Result, policies: dict[int, Result]) -> Entry:
     if result.cost is None:
         return Entry(result, None)
-    if exact.status != "optimal":
-        least_cost = min(each.cost for each in everything if each.cost is not None)
-        best_bound = max(each.bound or 0.0 for each in everything)
-        return Entry(result, None, (percent_above(result.cost, least_cost), percent_above(result.cost, best_bound)))
-    gap, policy = percent_above(result.cost, exact.cost), policies.get(_batch_of(result) or 0)
+    if best.status != "optimal":
+        return Entry(result, None, (percent_above(result.cost, best.cost), percent_above(result.cost, best.bound)))
+    gap, policy = percent_above(result.cost, best.cost), policies.get(_batch_of(result) or 0)
     if policy is None:
         return Entry(result, gap)
     check_agreement([result, replace(policy, bound=policy.cost)])
-    policy_gap = percent_above(policy.cost, exact.cost)
+    policy_gap = percent_above(policy.cost, best.cost)
     greedy_gap = None if gap is None or policy_gap is None else max(gap - policy_gap, 0.0)
     return Entry(result, gap, None, policy.cost, policy_gap, greedy_gap)

@@ -1,4 +1,4 @@
-"""Choosing an exact method, and holding answers against one another."""
+"""Choosing the reference method, and holding answers against one another."""
 
 from __future__ import annotations
 
@@ -8,28 +8,39 @@ from paceline.models.dp.keys import fits
 from paceline.problem.errors import InputError, ProofError
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.tolerance import cheaper
-from paceline.solving.defaults import MTZ_JOBS
+from paceline.solving.defaults import MTZ_JOBS, STUDY_SECONDS
 from paceline.solving.registry import Method, MethodLike, parse
 from paceline.solving.result import Result
 
 SLOTS_POOL = 200  # the largest pool that is left to `slots`
+BEST = Method("auto")  # the best that paceline can do at any size
+SETTLED = ("optimal", "infeasible")
 
 
 def exact_method(method: MethodLike) -> Method:
+    """A method that can be the reference: it proves an optimum or, as `flow` does, sets out to prove a bound."""
     parsed = parse(method)
     restricted = parsed.options.keys() & {"batch", "max_setups"} or parsed.options.get("relax")
-    if not parsed.info or parsed.info.kind not in ("exact", "auto") or restricted:
-        raise InputError(f"{parsed.label} cannot prove an optimum; use mtz, mtz-paper, slots, dp or enumerate")
+    if not parsed.info or (parsed.info.kind not in ("exact", "auto") and parsed.source != "flow") or restricted:
+        raise InputError(
+            f"{parsed.label} cannot prove an optimum; use auto, mtz, mtz-paper, slots, dp, enumerate or flow"
+        )
     return parsed
 
 
-def default_exact(instance: Instance) -> Method:
-    """The report's model while it is quick, then whichever method takes the instance."""
+def default_references(instance: Instance) -> list[Method]:
+    """To be tried until one settles the instance. A model goes first where it is quick, or where `dp` cannot go."""
     line = line_of(instance)
     if line.jobs <= MTZ_JOBS and not Method("mtz").refused_features(instance):
-        return Method("mtz")
+        return [Method("mtz"), BEST]
     small_pool = line.slots <= MTZ_JOBS and line.jobs <= SLOTS_POOL
-    return Method("slots" if small_pool and not fits(line) else "dp")
+    return [Method("slots"), BEST] if small_pool and not fits(line) else [BEST]
+
+
+def limit_for(method: Method, time_limit: float | None, reference: bool = False) -> float | None:
+    """The limit given or a study's default. A method that uses all it gets keeps its own, unless it is to prove."""
+    keeps_its_own = method.source in ("anneal", "flow") or (method == BEST and not reference)
+    return STUDY_SECONDS if time_limit is None and not keeps_its_own else time_limit
 
 
 def check_agreement(results: Sequence[Result]) -> None:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from functools import partial
 
+from paceline.problem.tolerance import percent_above
 from paceline.reports.plots.line import plot_sequence, plot_utility
 from paceline.solving.result import Result
 from paceline.studies.compare import Comparison, Entry
 from paceline.studies.hunt.hunt import Counterexample
 
-from .result import STOPS, instance_view, size_of, strip_height, verdict
+from .result import instance_view, proved_gaps, size_of, strip_height, verdict
 from .view import (
     Cell,
     Picture,
@@ -21,6 +22,7 @@ from .view import (
     legend_of,
     money,
     percent,
+    percent_range,
     work_time,
 )
 
@@ -46,15 +48,14 @@ def _gap(entry: Entry, optimum: float | None) -> str:
     if entry.result.cost is None:
         return "none found"
     if entry.gap_range:
-        low, high = entry.gap_range
-        return (
-            f"{percent(low)} to {percent(high)}"
-            if high is not None
-            else f"{percent(low)} or more"
-            if low is not None
-            else "unbounded"
-        )
+        return percent_range(entry.gap_range)
     return percent(entry.gap) if entry.gap is not None else f"+{money(entry.result.cost - (optimum or 0))}"
+
+
+def _reference_gap(proof: Result, best: Result) -> str:
+    if proof.status != "feasible":
+        return proof.status
+    return percent_range((percent_above(proof.cost, best.cost), percent_above(proof.cost, best.bound)))
 
 
 def _strips(results: list[Result]) -> list[Picture]:
@@ -69,32 +70,31 @@ def _strips(results: list[Result]) -> list[Picture]:
     ]
 
 
-def comparison_view(comparison: Comparison) -> View:
-    exact, entries = comparison.exact, comparison.heuristics
-    proofs = [exact, *comparison.cross_checks]
+def _what_is_known(comparison: Comparison) -> list[str]:
+    exact, best = comparison.exact, comparison.best
     if exact.status == "optimal":
-        provers = " and ".join(proof.method for proof in proofs if proof.status == "optimal")
-        answer = [f"The optimum is {money(exact.cost)}, proved by {provers}."]
-        if scored := [entry for entry in entries if entry.result.cost is not None]:
-            best = min(scored, key=lambda entry: entry.result.cost or 0.0)
-            answer.append(f"The best heuristic is {short_name(best.result)}, with a gap of {_gap(best, exact.cost)}.")
-    elif exact.cost is not None:
-        why = (
-            f"{exact.method} was stopped by {STOPS[exact.stopped_by]}"
-            if exact.stopped_by in STOPS
-            else f"{exact.method} fell short"
-        )
-        answer = [
-            f"The proof did not finish: {why}. The optimum is between {money(exact.bound)} "
-            f"and {money(exact.cost)}, so gaps are ranges."
-        ]
-    else:
-        answer = [verdict(exact)]
-    rows = [
-        _row(proof, "optimal" if proof.status == "optimal" else "unproved" if proof.schedule else proof.status)
-        for proof in proofs
+        provers = " and ".join(proof.method for proof in (exact, *comparison.cross_checks) if proof.status == "optimal")
+        return [f"The optimum is {money(exact.cost)}, proved by {provers}."]
+    if best.status == "optimal":
+        return [f"The optimum is {money(best.cost)}: the sequence of {short_name(best)} meets a proved bound."]
+    if best.cost is None:
+        return [verdict(exact)]
+    why = f"was stopped by {exact.stop_cause}" if exact.stop_cause else "fell short"
+    return [
+        f"The optimum is between {money(best.bound)} and {money(best.cost)}, so gaps are ranges.",
+        f"The best known sequence is from {short_name(best)}, with {proved_gaps(best)}.",
+        f"The proof did not finish: {exact.method} {why}.",
     ]
-    rows += [_row(entry.result, _gap(entry, exact.cost)) for entry in entries]
+
+
+def comparison_view(comparison: Comparison) -> View:
+    exact, entries, optimum = comparison.exact, comparison.heuristics, comparison.best.cost
+    proofs, answer = [exact, *comparison.cross_checks], _what_is_known(comparison)
+    if scored := [entry for entry in entries if entry.result.cost is not None]:
+        first = min(scored, key=lambda entry: entry.result.cost or 0.0)
+        answer.insert(1, f"The best heuristic is {short_name(first.result)}, with a gap of {_gap(first, optimum)}.")
+    rows = [_row(proof, _reference_gap(proof, comparison.best)) for proof in proofs]
+    rows += [_row(entry.result, _gap(entry, optimum)) for entry in entries]
     tables = [Table("", _HEADER, "lrrrrrl", rows, legend_of(exact.schedule))]
     split = [
         [short_name(entry.result), money(entry.policy_cost), percent(entry.policy_gap), percent(entry.greedy_gap)]

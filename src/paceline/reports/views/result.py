@@ -26,7 +26,6 @@ from .view import (
     work_time,
 )
 
-STOPS = {"time_limit": "the time limit", "memory_limit": "the memory limit", "interrupt": "Ctrl-C"}
 LISTED_JOBS = 2000
 
 
@@ -83,9 +82,13 @@ def _job_cells(instance: Instance, order: list[int]) -> list[list[Cell]]:
     return rows
 
 
+def proved_gaps(result: Result) -> str:
+    return f"a proved gap of {percent(result.proved_gap)}, or {percent(result.avoidable_gap)} of the avoidable cost"
+
+
 def verdict(result: Result) -> str:
     """What is known, in one sentence."""
-    stopped = f" Stopped by {STOPS[result.stopped_by]}." if result.stopped_by in STOPS else ""
+    stopped = f" Stopped by {result.stop_cause}." if result.stop_cause else ""
     if result.schedule is None:
         return f"{'Infeasible (proved)' if result.status == 'infeasible' else 'Unknown'}: {result.reason}.{stopped}"
     cost = f"Cost {money(result.cost)}"
@@ -95,7 +98,7 @@ def verdict(result: Result) -> str:
         return f"{cost}, but the sequence is infeasible: {result.reason}."
     if result.bound is None:
         return f"{cost}."
-    bound = f"No sequence costs less than {money(result.bound)}: a proved gap of {percent(result.proved_gap)}."
+    bound = f"No sequence costs less than {money(result.bound)}: {proved_gaps(result)}."
     return f"{cost}, feasible. {bound}{stopped}"
 
 

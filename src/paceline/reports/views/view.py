@@ -93,6 +93,16 @@ def percent(value: float | None) -> str:
     return "<0.1%" if 0 < value < 0.05 else f"{value:.1f}%"
 
 
+def percent_range(gaps: tuple[float | None, float | None] | None) -> str:
+    """An end that is None is unbounded."""
+    if gaps is None:
+        return "-"
+    low, high = gaps
+    if high is None:
+        return "unbounded" if low is None else f"{percent(low)} or more"
+    return percent(low) if low == high else f"{percent(low)} to {percent(high)}"
+
+
 def duration(seconds: float | None) -> str:
     if seconds is None:
         return "-"
