@@ -43,12 +43,13 @@ def test_nothing_is_dropped_in_silence():
     cars = paceline.read("five-cars")
     zero = replace(cars, name="zero", setup_cost=0, jobs=[cars.jobs[n] for n in (0, 1, 3, 4)])
     unproved = generate("tight", jobs=80, stations=14)
-    validation = validate("color-sort", [zero, unproved, small("infeasible-1"), "toy"], max_gap=100, save_worst="worst")
+    instances = [zero, unproved, small("infeasible-1"), "toy"]
+    validation = validate("color-sort", instances, max_gap=100, save_worst="worst", exact="dp")
     (score,) = validation.methods
     assert (score.runs, score.gaps, score.zero_optimum, score.unproved, score.infeasible) == (4, 1, 1, 1, 1)
     assert score.worst_excess_at_zero == 5 and score.worst[0] == "zero"
     assert "where the optimum is 0" in validation.problems[0] and "1 unproved" in validation.problems[1]
-    assert {paceline.read(path) for path in Path("worst").iterdir()} == {zero, paceline.read("toy")}
+    assert {paceline.read(path) for path in Path("worst").iterdir()} == {zero, unproved, paceline.read("toy")}
 
 
 def test_the_gate_and_the_pytest_helper():
@@ -154,7 +155,7 @@ def test_a_changed_closure_is_not_stale_and_optima_are_reused():
 
     assert [validate(stepping(step), **FEW, results="r.jsonl").reused for step in (1, 1, -1)] == [0, 6, 0]
     later = validate("greedy", **FEW, results="r.jsonl", exact="enumerate")
-    assert {run.proved_by for run in later.runs} == {"dp"}
+    assert {run.proved_by for run in later.runs} == {"auto"}
 
 
 def rows_in(name):

@@ -34,7 +34,7 @@ def command(
     ] = None,
     seed: options.Seed = defaults.SEED,
     max_gap: Annotated[
-        float | None, typer.Option(metavar="PERCENT", help="Exit 1 if any run is further from optimal.")
+        float | None, typer.Option(metavar="PERCENT", help="Exit 1 unless every run is proved this near to optimal.")
     ] = None,
     time_limit: Annotated[
         float | None,
@@ -43,9 +43,11 @@ def command(
             help=f"Seconds for each run; past them a method has failed. Default: {defaults.STUDY_SECONDS:g}.",
         ),
     ] = None,
-    exact: Annotated[str, typer.Option(metavar="M", help="The method that proves.")] = defaults.VALIDATE_EXACT,
+    exact: Annotated[
+        str, typer.Option(metavar="M", help="The reference, which proves the optimum or a bound.")
+    ] = defaults.VALIDATE_EXACT,
     proof_time_limit: Annotated[
-        float, typer.Option(metavar="S", help="Seconds for each proof.")
+        float, typer.Option(metavar="S", help="Seconds for the reference on each instance; a large one takes them all.")
     ] = defaults.STUDY_SECONDS,
     workers: options.Workers = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
@@ -61,7 +63,7 @@ def command(
     report: options.Report = None,
     as_json: options.Json = False,
 ) -> None:
-    """Score methods against proved optima on many instances."""
+    """Score methods against proved optima, or proved ranges, on many instances."""
     from paceline.formats import library
     from paceline.formats.instances import read_many
 

@@ -13,7 +13,7 @@ MTZ_JOBS = 10  # `compare` proves with mtz up to here
 # Each generated family's jobs, stations and colors.
 FAMILIES = {"random": (1000, 14, 10), "correlated": (1000, 14, 10), "tight": (10, 5, 3)}
 
-VALIDATE_EXACT = "dp"
+VALIDATE_EXACT = "auto"
 VALIDATE_JOBS = 10
 VALIDATE_COUNT = 100
 

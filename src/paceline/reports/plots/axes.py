@@ -51,6 +51,16 @@ def whole_ticks(ax: Axes, most: int = 10) -> None:
     ax.xaxis.set_major_locator(MaxNLocator(most, integer=True, min_n_ticks=1))
 
 
+def log_ticks(ax: Axes, sizes: Sequence[int], apart: float = 1.2) -> None:
+    """A logarithmic x axis, ticked at those of the sizes that do not crowd one another."""
+    ax.set_xscale("log")
+    ticks: list[int] = []
+    for size in sorted(set(sizes)):
+        ticks += [size] if not ticks or size >= (apart + 0.25 * is_narrow(ax)) * ticks[-1] else []
+    ax.set_xticks(ticks, [str(size) for size in ticks])
+    ax.set_xticks([], minor=True)
+
+
 def is_narrow(ax: Axes) -> bool:
     return ax.figure.bbox.width / ax.figure.dpi < 6
 

@@ -3,59 +3,99 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from paceline.studies.validation.scorecard import Validation
+from paceline.studies.validation.scorecard import Validation, range_of
 
-from .axes import axes_for, beside, legend, styles, whole_ticks
+from .axes import MUTED, axes_for, beside, legend, log_ticks, styles, whole_ticks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+BAND = 0.18  # its opacity
+WIDE_SIZES = 10  # sizes that differ by this factor get a logarithmic axis
+
 
 def plot_profile(validation: Validation, *, ax: Axes | None = None) -> Axes:
-    """The performance profile. A failure, or a miss of an optimum of 0, is within no gap."""
+    """The performance profile. A failure, or a miss of an optimum of 0, is within no gap.
+
+    The line is against the best known costs and the band's far edge against the bounds. The truth is in the band.
+    """
     ax = axes_for(ax)
-    widest = 1.05 * max([1.0, *(run.gap or 0.0 for run in validation.runs)])
+    widest = 1.05 * max([1.0, *(gap or 0.0 for run in validation.runs for gap in run.gap_range or ())])
     handles, labels = [], []
     for score, style in zip(validation.methods, styles(), strict=False):
-        proved = [run for run in validation.runs_of(score.method) if run.optimum is not None]
-        gaps = np.sort([run.gap for run in proved if run.gap is not None])
-        edges = np.unique([0.0, *gaps, widest])
-        shares = 100 * np.searchsorted(gaps, edges, side="right") / max(len(proved), 1)
+        runs = [run for run in validation.runs_of(score.method) if run.best_known is not None]
+        ranges = [run.gap_range or (run.gap, run.gap) for run in runs]
+        lows, tops = (np.sort([gap for each in ranges if (gap := each[end]) is not None]) for end in (0, 1))
+        edges = np.unique([0.0, *lows, *tops, widest])
+        most, least = (100 * np.searchsorted(gaps, edges, side="right") / max(len(runs), 1) for gaps in (lows, tops))
         handles += ax.plot(
-            edges, shares, drawstyle="steps-post", markevery=max(1, len(edges) // 6), clip_on=False, **style
+            edges, most, drawstyle="steps-post", markevery=max(1, len(edges) // 6), clip_on=False, **style
         )
+        if score.unproved:
+            ax.fill_between(edges, least, most, step="post", color=style["color"], alpha=BAND, linewidth=0)
+            ax.plot(
+                edges, least, drawstyle="steps-post", color=style["color"], linestyle=style["linestyle"], linewidth=0.6
+            )
         labels.append(score.method)
     if widest > 200:
         ax.set_xscale("symlog", linthresh=10, linscale=0.5)
         ax.xaxis.set_major_formatter("{x:g}")
     ax.set(xlim=(0, widest), ylim=(0, 102), xlabel="gap to the optimum, %", ylabel="instances within that gap, %")
-    legend(ax, handles, labels, **beside(ax))
+    _legend(ax, validation, handles, labels)
     return ax
 
 
 def plot_gap_by_size(validation: Validation, *, ax: Axes | None = None) -> Axes:
-    """The mean gap at each number of jobs, with bars from the lower to the upper quartile."""
+    """The mean gap to the best known cost at each number of jobs, with bars from the lower to the upper quartile.
+
+    A band rises from it to the mean gap to the bound, or to an arrow at the edge where there is no top.
+    """
     ax = axes_for(ax)
-    handles, labels = [], []
+    jobs = sorted({run.jobs for run in validation.runs}) or [1]
+    wide = jobs[-1] >= WIDE_SIZES * jobs[0]
+    step = 0.03 * np.log(jobs[-1] / jobs[0]) if wide else max(0.4, 0.03 * (jobs[-1] - jobs[0]))
+
+    def moved(sizes: Any, steps: float) -> Any:
+        return np.array(sizes) * np.exp(steps * step) if wide else np.array(sizes) + steps * step
+
+    handles, labels, bands = [], [], []
     for number, (score, style) in enumerate(zip(validation.methods, styles(), strict=False)):
         by_jobs = defaultdict(list)
         for run in validation.runs_of(score.method):
-            if run.optimum and run.gap is not None:
-                by_jobs[run.jobs].append(run.gap)
+            if run.gap_range:
+                by_jobs[run.jobs].append(run)
         sizes = sorted(by_jobs)
-        shifted = np.array(sizes) + 0.4 * (number - (len(validation.methods) - 1) / 2) / len(validation.methods)
-        handles += ax.plot(shifted, [np.mean(by_jobs[size]) for size in sizes], **style)
-        low, high = np.array([np.percentile(by_jobs[size], [25, 75]) for size in sizes]).reshape(-1, 2).T
-        ax.vlines(shifted, low, high, color=style["color"], alpha=0.4)
+        places = moved(sizes, (2 * number + 1) / len(validation.methods) - 1)
+        means = [mean for size in sizes if (mean := range_of(by_jobs[size], np.mean))]
+        handles += ax.plot(places, [low for low, _ in means], **style)
+        quartiles = [range_of(by_jobs[size], partial(np.percentile, q=q)) for size in sizes for q in (25, 75)]
+        ax.vlines(
+            places, *np.reshape([each[0] for each in quartiles if each], (-1, 2)).T, color=style["color"], alpha=0.4
+        )
+        bands += [(x, low, top, style["color"]) for x, (low, top) in zip(places, means, strict=True) if low != top]
         labels.append(score.method)
-    jobs = [run.jobs for run in validation.runs] or [1]
-    whole_ticks(ax)
-    ax.set(
-        xlim=(min(jobs) - 0.9, max(jobs) + 0.9), ylim=(0, None), xlabel="jobs", ylabel="mean gap, % (bars: quartiles)"
-    )
-    legend(ax, handles, labels, **beside(ax))
+    ceiling = max([ax.get_ylim()[1], *(1.05 * top if top else 1.3 * low + 1 for _, low, top, _ in bands)])
+    for x, low, top, color in bands:
+        ax.vlines(x, low, top or ceiling, color=color, alpha=1.5 * BAND, linewidth=7)
+        ax.plot(x, top or ceiling, "_" if top else "^", color=color, markersize=7, clip_on=False)
+    if wide:
+        log_ticks(ax, jobs, apart=1.5)
+    else:
+        whole_ticks(ax)
+    limits = moved(jobs[0], -2.25), moved(jobs[-1], 2.25)
+    ax.set(xlim=limits, ylim=(0, ceiling), xlabel="jobs", ylabel="mean gap, % (bars: quartiles)")
+    _legend(ax, validation, handles, labels)
     return ax
+
+
+def _legend(ax: Axes, validation: Validation, handles: list[Any], labels: list[str]) -> None:
+    from matplotlib.patches import Patch
+
+    if any(score.unproved for score in validation.methods):
+        handles, labels = [*handles, Patch(color=MUTED, alpha=2 * BAND)], [*labels, "range, where unproved"]
+    legend(ax, handles, labels, **beside(ax))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from paceline.studies.sweep.sweep import Scenario, Sweep
 
-from .axes import INK, MUTED, WORK, above, axes_for, beside, is_narrow, legend, styles, whole_ticks
+from .axes import INK, MUTED, WORK, above, axes_for, beside, is_narrow, legend, log_ticks, styles, whole_ticks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,12 +23,7 @@ def prices_of(scenario: Scenario) -> str:
 
 def cost_axes(ax: Axes, sizes: list[int], costs: list[float]) -> None:
     """Both axes are logarithmic where they can be, since the flat end of the curves is what matters."""
-    ax.set_xscale("log")
-    ticks: list[int] = []
-    for size in sorted(set(sizes)):
-        ticks += [size] if not ticks or size >= (1.45 if is_narrow(ax) else 1.2) * ticks[-1] else []
-    ax.set_xticks(ticks, [str(size) for size in ticks])
-    ax.set_xticks([], minor=True)
+    log_ticks(ax, sizes)
     if costs and max(costs) > 6 * min(costs) > 0:
         ax.set_yscale("log", subs=(2, 5))
         ax.yaxis.set_major_formatter("{x:g}")

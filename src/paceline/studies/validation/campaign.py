@@ -9,10 +9,13 @@ from hashlib import sha256
 from paceline.formats import library
 from paceline.formats.document import content_hash
 from paceline.plugins.sources import fingerprint
-from paceline.problem.instance import Instance
+from paceline.problem.bounds import setup_bound
+from paceline.problem.instance import Instance, line_of
 from paceline.solving.registry import Method
+from paceline.studies.proofs import BEST
 
-from .runs import Attempt, Proof, Run, Task
+from .evidence import Proof
+from .runs import Attempt, Run, Task
 
 
 def _key(*parts: object) -> str:
@@ -20,7 +23,10 @@ def _key(*parts: object) -> str:
 
 
 class Campaign:
-    """`known` holds the finished runs by key. Instances of equal content share their runs."""
+    """`known` holds the finished runs by key, and `proofs` all that any run has shown of each instance.
+
+    Instances of equal content share both.
+    """
 
     def __init__(
         self,
@@ -37,20 +43,28 @@ class Campaign:
         self.keys = [content_hash(instance) for instance in instances]
         self.proof_key = _key(fingerprint(exact), proof_time_limit)
         self.codes = {label: fingerprint(method) for label, method in methods.items()}
-        # A finished proof holds for good. An unfinished one stands only until it could go further.
-        usable = [
-            run for run in saved if run.proof_status in ("optimal", "infeasible") or run.proof_key == self.proof_key
-        ]
-        usable.sort(key=lambda run: run.proof_status in ("optimal", "infeasible"))
-        self.proofs = {run.instance_key: run.proof for run in usable}
-        if exact == Method("dp"):  # another method is asked for in order to see it prove them
+        self.proofs = dict.fromkeys(self.keys, Proof())
+        if exact in (BEST, Method("dp")):  # another method is asked for in order to see it prove them
             for entry in library.optima().values():
-                proof = Proof("optimal", entry["optimum"], entry["optimum"], " ".join(entry["proved_by"]))
-                self.proofs[entry["content"]] = proof
-        wanted = {self._run_key(key, label) for key in self.keys for label in methods}
-        self.known = {
-            run.run_key: run.against(self.proofs[run.instance_key]) for run in usable if run.run_key in wanted
-        }
+                cost, provers = entry["optimum"], " ".join(entry["proved_by"])
+                self.proofs[entry["content"]] = Proof("optimal", cost, cost, provers, cost, provers)
+        # Costs and bounds hold for good, whichever method, code or limits gave them.
+        saved = [self._learn(run) for run in saved if run.instance_key in self.proofs]
+        # The reference runs again only where it could now go further.
+        self.referenced = {key for key, proof in self.proofs.items() if proof.is_settled}
+        self.referenced |= {run.instance_key for run in saved if run.proof_key == self.proof_key}
+        wanted = {self._run_key(key, label) for key in self.keys if key in self.referenced for label in methods}
+        self.known = {run.run_key: run for run in saved if run.run_key in wanted}
+
+    def _learn(self, run: Run) -> Run:
+        run = run.against(self.proofs[run.instance_key])
+        self.proofs[run.instance_key] = run.proof
+        return run
+
+    def record(self, run: Run) -> Run:
+        """Take in a finished run, and return it as measured against all that is known so far."""
+        self.known[run.run_key] = self._learn(run)
+        return self.known[run.run_key]
 
     def _run_key(self, instance_key: str, label: str) -> str:
         return _key(instance_key, self.codes[label], self.seed, self.time_limit)
@@ -59,7 +73,7 @@ class Campaign:
         obtain = {label: obtainer(method) for label, method in self.methods.items()}
         planned = set(self.known)
         for instance, key in zip(self.instances, self.keys, strict=True):
-            attempts = []
+            attempts, floor = [], float(setup_bound(line_of(instance)))
             for label, method in self.methods.items():
                 if (run_key := self._run_key(key, label)) not in planned:
                     planned.add(run_key)
@@ -68,6 +82,7 @@ class Campaign:
                         instance.name,
                         *size,
                         label,
+                        setup_floor=floor,
                         seed=self.seed,
                         instance_key=key,
                         proof_key=self.proof_key,
@@ -75,14 +90,14 @@ class Campaign:
                     )
                     attempts.append(Attempt(blank, obtain[label], method.info is not None))
             if attempts:
-                yield Task(
-                    instance, self.exact, self.proofs.get(key), tuple(attempts), self.time_limit, self.proof_time_limit
-                )
+                proof = self.proofs[key] if key in self.referenced else None
+                yield Task(instance, self.exact, proof, tuple(attempts), self.time_limit, self.proof_time_limit)
 
     def by_method(self) -> dict[str, dict[int, Run]]:
+        """Each run is measured afresh, since a later one may have tightened its range."""
         return {
             label: {
-                number: replace(run, instance=self.instances[number].name, method=label)
+                number: replace(run, instance=self.instances[number].name, method=label).against(self.proofs[key])
                 for number, key in enumerate(self.keys)
                 if (run := self.known.get(self._run_key(key, label)))
             }

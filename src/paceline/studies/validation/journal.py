@@ -1,4 +1,7 @@
-"""A campaign's results file: one row a run, only ever added to. CSV if it ends in .csv, else JSON lines."""
+"""A campaign's results file: one row a run, only ever added to. CSV if it ends in .csv, else JSON lines.
+
+A JSON line carries its own format. A CSV has one header, so an older one is rewritten before its first new row.
+"""
 
 from __future__ import annotations
 
@@ -10,20 +13,26 @@ from typing import Any
 
 from paceline.formats.delimited import table_text, unguarded
 from paceline.formats.document import check_format
-from paceline.formats.files import PathLike, check_output, os_errors
+from paceline.formats.files import PathLike, check_output, os_errors, write_text
 from paceline.problem.errors import InputError, in_file, note
 
 from .runs import Run
 
-FORMAT = 1
+FORMAT = 2
 _TYPES = {"format": "int"} | {field.name: str(field.type) for field in fields(Run)}
+_SINCE_2 = ("best_known", "found_by", "reference_cost", "shortfall", "setup_floor")
+_COLUMNS = {1: [key for key in _TYPES if key not in _SINCE_2], 2: list(_TYPES)}
+_HEADERS = {number: table_text([columns]).encode() for number, columns in _COLUMNS.items()}
+_FOREIGN = "not a results file of validate; name another file"
 
 
 class Journal:
+    """Call `recover` before `append`."""
+
     def __init__(self, path: PathLike) -> None:
         self.path = check_output(path)
         self._is_csv = self.path.suffix.lower() == ".csv"
-        self._header = table_text([list(_TYPES)]).encode() if self._is_csv else b""
+        self._format = FORMAT  # of a CSV's header
 
     def recover(self) -> list[Run]:
         """The finished runs. A last row that a kill cut short is removed, once the rest is known to be ours."""
@@ -31,16 +40,23 @@ class Journal:
             data = self.path.read_bytes() if self.path.exists() else b""
         *lines, tail = data.split(b"\n")
         with in_file(self.path):
-            if self._is_csv and lines and lines[0].strip() != self._header.strip():
-                raise InputError("not a results file of validate; name another file", "line 1")
+            if self._is_csv and lines:
+                formats = {header.strip(): number for number, header in _HEADERS.items()}
+                if lines[0].strip() not in formats:
+                    raise InputError(_FOREIGN, "line 1")
+                self._format = formats[lines[0].strip()]
             runs = [
                 self._run(line, number)
                 for number, line in enumerate(lines, 1)
                 if line.strip() and (number > 1 or not self._is_csv)
             ]
-            begins = self._header if self._is_csv else b'{"format": 1, "instance": '
-            if tail.strip() and not lines and not (begins.startswith(tail) or tail.startswith(begins)):
-                raise InputError("not a results file of validate; name another file", "line 1")
+            begins = [_HEADERS[n] if self._is_csv else b'{"format": %d, "instance": ' % n for n in _HEADERS]
+            if (
+                tail.strip()
+                and not lines
+                and not any(each.startswith(tail) or tail.startswith(each) for each in begins)
+            ):
+                raise InputError(_FOREIGN, "line 1")
         if tail:
             runs += self._mend(tail, len(data))
         return runs
@@ -63,7 +79,7 @@ class Journal:
             if self._is_csv:
                 row: Any = {
                     key: _typed(cell, _TYPES[key])
-                    for key, cell in zip(_TYPES, next(csv.reader([line.decode()])), strict=True)
+                    for key, cell in zip(_COLUMNS[self._format], next(csv.reader([line.decode()])), strict=True)
                 }
             else:
                 row = json.loads(line)
@@ -78,10 +94,16 @@ class Journal:
 
     def append(self, run: Run) -> None:
         """One write for each row, so that a kill can damage the last row only."""
-        row = {"format": FORMAT, **asdict(run)}
-        text = table_text([list(row.values())]) if self._is_csv else json.dumps(row) + "\n"
+        if self._format < FORMAT:
+            write_text(self.path, _HEADERS[FORMAT].decode() + "".join(map(self._text, self.recover())))
+            self._format = FORMAT
         with os_errors(self.path, "write"), self.path.open("ab") as file:
-            file.write((self._header if os.fstat(file.fileno()).st_size == 0 else b"") + text.encode())
+            needs_header = self._is_csv and os.fstat(file.fileno()).st_size == 0
+            file.write(_HEADERS[FORMAT] * needs_header + self._text(run).encode())
+
+    def _text(self, run: Run) -> str:
+        row = {"format": FORMAT, **asdict(run)}
+        return table_text([list(row.values())]) if self._is_csv else json.dumps(row) + "\n"
 
 
 def _typed(cell: str, kind: str) -> object:

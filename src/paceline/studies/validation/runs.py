@@ -1,8 +1,7 @@
-"""One method on one instance against its optimum: the unit of a campaign, and a row of its results file."""
+"""One method on one instance, measured: the unit of a campaign, and a row of its results file."""
 
 from __future__ import annotations
 
-import math
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import KW_ONLY, dataclass, replace
@@ -11,26 +10,18 @@ from typing import Any
 from paceline.plugins.calling import check_usable, patience
 from paceline.plugins.sandbox import Sandbox
 from paceline.problem.checks import printable
-from paceline.problem.errors import MethodError, ProofError, Refusal
+from paceline.problem.errors import MethodError, Refusal
 from paceline.problem.instance import Instance
 from paceline.problem.tolerance import cheaper, percent_above
 from paceline.solving import defaults
 from paceline.solving.registry import Method
 from paceline.solving.search import Search
 from paceline.solving.solve import run_method
-from paceline.studies.compare import limit_for
+from paceline.studies.proofs import BEST, limit_for
+
+from .evidence import Proof
 
 COMPILE_SECONDS = 120  # a built-in method keeps its own time limit, but may first have to be compiled
-
-
-@dataclass(frozen=True)
-class Proof:
-    """What is known of an instance's optimum. `optimum` is None unless it was proved."""
-
-    status: str
-    optimum: float | None
-    bound: float | None
-    method: str
 
 
 @dataclass(frozen=True)
@@ -38,7 +29,7 @@ class Run:
     """`gap` is in percent of a proved optimum, and `excess` in cost. `failure` says why there is no cost.
 
     `run_key` covers all that the answer depends on: the instance's content, the method's code and options,
-    the seed and the time limit.
+    the seed and the time limit. The fields from `proof_status` to `shortfall` are those of the instance's `Proof`.
     """
 
     instance: str
@@ -55,6 +46,11 @@ class Run:
     proof_status: str = "unknown"
     bound: float | None = None
     proved_by: str = ""
+    best_known: float | None = None
+    found_by: str | None = None
+    reference_cost: float | None = None
+    shortfall: str | None = None
+    setup_floor: float | None = None
     seed: int
     instance_key: str
     proof_key: str
@@ -62,32 +58,49 @@ class Run:
 
     @property
     def proof(self) -> Proof:
-        return Proof(self.proof_status, self.optimum, self.bound, self.proved_by)
+        best = self.best_known, self.found_by
+        if self.best_known is None and self.optimum is not None:  # format 1 kept no cost but a proved optimum
+            best = self.optimum, self.proved_by
+        found = *best, self.reference_cost, self.shortfall
+        return Proof(self.proof_status, self.optimum, self.bound, self.proved_by, *found)
 
     @property
     def is_optimal(self) -> bool:
         return self.excess == 0
 
+    @property
+    def gap_range(self) -> tuple[float, float | None] | None:
+        """The percentages above the best known cost and above the bound. A bound of 0 gives no top.
+
+        It is None without a cost, and where the optimum is 0.
+        """
+        low = percent_above(self.cost, self.best_known) if self.best_known else None
+        return None if low is None else (low, percent_above(self.cost, self.bound))
+
+    @property
+    def beat_reference(self) -> bool:
+        return self.cost is not None and self.reference_cost is not None and cheaper(self.cost, self.reference_cost)
+
     def against(self, proof: Proof) -> Run:
-        """The run measured against a proof. A cost that the proof rules out stops everything."""
-        floor = math.inf if proof.status == "infeasible" else proof.bound or 0.0
-        if self.cost is not None and cheaper(self.cost, floor):
-            claim = {"optimal": f"the optimum {floor!r}", "infeasible": "a proof that no sequence exists"}
-            raise ProofError(
-                f"{self.instance}: {self.method} found a sequence of cost {self.cost!r}, below "
-                f"{claim.get(proof.status, f'the lower bound {floor!r}')} "
-                f"given by {proof.method}. No gap can be trusted."
-            )
+        """The run measured against a proof, to which it first adds its own cost and all that it knew."""
+        for more in (self.proof, Proof(best_known=self.cost, found_by=self.method)):
+            proof = proof.joined(more, self.instance)
         excess = None
         if self.cost is not None and proof.optimum is not None:
             excess = self.cost - proof.optimum if cheaper(proof.optimum, self.cost) else 0.0
-        known = {
-            "proof_status": proof.status,
-            "optimum": proof.optimum,
-            "bound": proof.bound,
-            "proved_by": proof.method,
-        }
-        return replace(self, gap=percent_above(self.cost, proof.optimum), excess=excess, **known)  # type: ignore[arg-type]
+        return replace(
+            self,
+            gap=percent_above(self.cost, proof.optimum),
+            excess=excess,
+            proof_status=proof.status,
+            optimum=proof.optimum,
+            bound=proof.bound,
+            proved_by=proof.method,
+            best_known=proof.best_known,
+            found_by=proof.found_by,
+            reference_cost=proof.reference_cost,
+            shortfall=proof.shortfall,
+        )
 
 
 @dataclass(frozen=True)
@@ -125,7 +138,9 @@ def perform(sandbox: Sandbox, task: Task) -> Iterator[Run]:
             outcome = {"failure": printable(str(error)), "seconds": time.perf_counter() - began}
         if proof.status == "infeasible" and outcome["failure"] == _NO_SEQUENCE:
             outcome["failure"] = None  # there is none to find
-        yield replace(attempt.blank, **outcome).against(proof)
+        run = replace(attempt.blank, **outcome, proved_by=attempt.blank.method).against(proof)
+        proof = run.proof
+        yield run
 
 
 def _load(obtain: Callable[[], Method]) -> None:
@@ -144,16 +159,26 @@ def attempt_once(
     except (MethodError, Refusal) as error:
         reason = str(error).removeprefix(printable(f"{method.label} failed on {instance.name}: "))
         return {"failure": reason, "seconds": time.perf_counter() - began}
-    return {"cost": result.cost, "seconds": result.seconds, "failure": None if result.schedule else _NO_SEQUENCE}
+    failure = None if result.schedule else _NO_SEQUENCE
+    return {"cost": result.cost, "bound": result.bound, "seconds": result.seconds, "failure": failure}
 
 
 def _prove_safely(sandbox: Sandbox, task: Task) -> Proof:
-    try:
-        return sandbox.call(prove, task.instance, task.exact, task.proof_time_limit)
-    except (MethodError, Refusal) as error:  # too large for the method, or killed for its memory
-        return Proof("unknown", None, None, f"{task.exact.label} ({error})")
+    # `auto` always stops, so a proof with no time limit is first left to `dp`.
+    endless = task.exact == BEST and task.proof_time_limit is None
+    proof = Proof()
+    for method in [Method("dp"), BEST] if endless else [task.exact]:
+        try:
+            found = sandbox.call(prove, task.instance, method, task.proof_time_limit)
+        except (MethodError, Refusal) as error:  # too large for the method, or killed for its memory
+            found = Proof(method=method.label, shortfall=printable(str(error)))
+        if (proof := proof.joined(found, task.instance.name)).is_settled:
+            break
+    return proof
 
 
 def prove(instance: Instance, exact: Method, time_limit: float | None) -> Proof:
     result = run_method(instance, exact, Search(time_limit, threads=1))
-    return Proof(result.status, result.cost if result.status == "optimal" else None, result.bound, exact.label)
+    optimum, label = result.cost if result.status == "optimal" else None, result.method
+    shortfall = result.stop_cause and f"{label} was stopped by {result.stop_cause}"
+    return Proof(result.status, optimum, result.bound, label, result.cost, label, result.cost, shortfall)

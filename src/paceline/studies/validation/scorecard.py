@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -11,12 +11,14 @@ import numpy as np
 
 from paceline.problem.notebook import notebook_html
 from paceline.problem.tolerance import cheaper
-from paceline.solving.result import FORMAT
+from paceline.solving.result import FORMAT, share_unproved
 
 from .runs import Run
 
 RESAMPLES = 2000
 WORST = 3
+
+Range = tuple[float, float | None]  # None: there is no top
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,7 @@ class Score:
 
     Gaps are in percent, over the proved optima above 0; `interval` is the mean's 95% bootstrap interval.
     Where the optimum is 0, the excess is in cost. `versus` gives wins, ties and losses against each other method.
+    The two ranges are over the `gaps` and the `unproved` runs together.
     """
 
     method: str
@@ -45,6 +48,22 @@ class Score:
     mean_seconds: float | None
     versus: Mapping[str, Mapping[str, int]]
     worst: tuple[str, ...]
+    mean_gap_range: Range | None = None
+    worst_gap_range: Range | None = None
+    beat_reference: int = 0
+
+
+@dataclass(frozen=True)
+class Enclosure:
+    """An unproved instance: its optimum is between `bound` and `best_known`. The gaps are those of a `Result`."""
+
+    instance: str
+    bound: float | None
+    best_known: float | None
+    found_by: str | None
+    proved_gap: float | None
+    avoidable_gap: float | None
+    shortfall: str | None
 
 
 @dataclass(frozen=True)
@@ -62,6 +81,22 @@ class Validation:
     def passed(self) -> bool:
         return not self.problems and not self.interrupted
 
+    @property
+    def enclosures(self) -> list[Enclosure]:
+        unproved = {(run.instance, run.instance_key): run for run in self.runs if not run.proof.is_settled}
+        return [
+            Enclosure(
+                run.instance,
+                run.bound,
+                run.best_known,
+                run.found_by,
+                share_unproved(run.best_known, run.bound),
+                share_unproved(run.best_known, run.bound, run.setup_floor or 0.0),
+                run.shortfall,
+            )
+            for run in unproved.values()
+        ]
+
     def runs_of(self, method: str) -> list[Run]:
         return [run for run in self.runs if run.method == method]
 
@@ -72,9 +107,8 @@ class Validation:
             "failures": [
                 {"method": r.method, "instance": r.instance, "reason": r.failure} for r in self.runs if r.failure
             ],
-            "unproved": list(
-                dict.fromkeys(r.instance for r in self.runs if r.proof_status not in ("optimal", "infeasible"))
-            ),
+            "unproved": list(dict.fromkeys(each.instance for each in self.enclosures)),
+            "enclosures": [asdict(each) for each in self.enclosures],
             "passed": self.passed,
             "problems": list(self.problems),
             "reused": self.reused,
@@ -86,9 +120,18 @@ class Validation:
 
 
 def worst_first(runs: Sequence[Run]) -> list[Run]:
-    """The runs that missed the optimum. A miss of an optimum of 0 is an unbounded gap, so it comes first."""
-    missed = [run for run in runs if run.excess]
-    return sorted(missed, key=lambda run: (-math.inf if run.gap is None else -run.gap, -(run.excess or 0)))
+    """The runs known to miss the optimum, by the least that they miss it by. A miss of 0 is unbounded, so first."""
+    missed = [run for run in runs if run.excess or (run.gap_range and run.gap_range[0])]
+    return sorted(missed, key=lambda run: (-run.gap_range[0] if run.gap_range else -math.inf, -(run.excess or 0)))
+
+
+def range_of(runs: Sequence[Run], summary: Callable[[list[float]], Any]) -> Range | None:
+    """A summary of the runs' low ends and of their tops. One run without a top leaves the whole without one."""
+    ranges = [gaps for run in runs if (gaps := run.gap_range)]
+    if not ranges:
+        return None
+    tops = [high for _, high in ranges if high is not None]
+    return float(summary([low for low, _ in ranges])), float(summary(tops)) if len(tops) == len(ranges) else None
 
 
 def score_of(method: str, by_method: Mapping[str, Mapping[int, Run]]) -> Score:
@@ -108,7 +151,7 @@ def score_of(method: str, by_method: Mapping[str, Mapping[int, Run]]) -> Score:
         runs=len(runs),
         optimal=optimal,
         failed=len(runs) - len(done),
-        unproved=sum(run.proof_status not in ("optimal", "infeasible") for run in done),
+        unproved=sum(not run.proof.is_settled for run in done),
         infeasible=sum(run.proof_status == "infeasible" for run in done),
         zero_optimum=len(at_zero),
         gaps=len(gaps),
@@ -122,6 +165,9 @@ def score_of(method: str, by_method: Mapping[str, Mapping[int, Run]]) -> Score:
         mean_seconds=figure([run.seconds for run in done], np.mean),
         versus={other: _duel(by_method[method], theirs) for other, theirs in by_method.items() if other != method},
         worst=tuple(run.instance for run in worst_first(runs)[:WORST]),
+        mean_gap_range=range_of(runs, np.mean),
+        worst_gap_range=range_of(runs, max),
+        beat_reference=sum(run.beat_reference for run in runs),
     )
 
 
@@ -152,16 +198,24 @@ def problems_of(method: str, runs: Sequence[Run], max_gap: float | None) -> list
     def beyond(run: Run, base: float | None) -> bool:
         return run.cost is not None and cheaper((base or 0.0) * (1 + max_gap / 100), run.cost)
 
-    if over := worst_first([run for run in runs if run.optimum is not None and beyond(run, run.optimum)]):
-        worst = f"a cost of {over[0].cost:g} where the optimum is 0" if over[0].gap is None else f"{over[0].gap:.2f}%"
+    if over := worst_first([run for run in runs if beyond(run, run.best_known)]):
         problems.append(
             f"{method} is over {max_gap:g}% from optimal on {len(over)} of "
-            f"{len(runs)} instances, worst {over[0].instance}: {worst}"
+            f"{len(runs)} instances, worst {over[0].instance}: {_gap_text(over[0])}"
         )
     # A gate that passed on instances it could not judge would be a check that cannot fail.
-    if unsure := [run for run in runs if run.optimum is None and beyond(run, run.bound)]:
+    if unsure := [run for run in runs if beyond(run, run.bound) and not beyond(run, run.best_known)]:
         problems.append(
             f"{method} cannot be shown within {max_gap:g}% on {len(unsure)} "
-            f"unproved instances, first {unsure[0].instance}"
+            f"unproved instances, first {unsure[0].instance}: {_gap_text(unsure[0])}"
         )
     return problems
+
+
+def _gap_text(run: Run) -> str:
+    if run.gap_range is None:
+        return f"a cost of {run.cost:g} where the optimum is 0"
+    low, high = run.gap_range
+    if high is None:
+        return f"{low:.2f}% or more, as no bound above 0 is proved"
+    return f"{low:.2f}%" if low == high else f"{low:.2f}% to {high:.2f}%"

@@ -1,4 +1,4 @@
-"""`validate`: run methods over many instances, and score them against proved optima."""
+"""`validate`: run methods over many instances, and score them against proved optima or proved ranges."""
 
 from __future__ import annotations
 
@@ -61,8 +61,8 @@ def validate(
     """Score methods on instances, files and folders, on `count` of a `family`, or on the bundled library.
 
     `time_limit` is for each run, 60 s by default; a method that outlasts it has failed. `results` names a file to
-    add each run to and to resume from. `max_gap` is a percentage that no run may exceed. A cost below an optimum
-    raises a ProofError.
+    add each run to and to resume from. `max_gap` is a percentage that the top of no run's gap range may exceed.
+    A cost below a proved bound raises a ProofError.
     """
     if isinstance(methods, Instance) or any(isinstance(each, Instance) for each in listed(methods)):
         raise InputError("validate takes the methods first, then the instances")
@@ -86,9 +86,9 @@ def validate(
                 if scheduler
                 else stream(perform, tasks, min(processes, len(tasks)))
             ):
+                measured = campaign.record(run)
                 if journal:
-                    journal.append(run)
-                campaign.known[run.run_key] = run
+                    journal.append(measured)
                 if progress:
                     progress(len(campaign.known), total)
         by_method, was_interrupted = campaign.by_method(), interrupted() and len(campaign.known) < total
