@@ -32,6 +32,8 @@ COMMAND_LINES = (
 )
 # Their keys are the data's own names, or are documented as free to change.
 OPEN_KEYS = ("details", "versus")
+# Defaults changed on purpose, and held to their new values. `auto` proves with `dp`, and goes on where that stops.
+CHANGED = {"paceline.validate(exact)": "auto", "validate --exact": [False, False, "auto"]}
 
 
 def parameters(name, function):
@@ -155,7 +157,7 @@ def lost(part, facts):
         f"{release.stem}: {fact}": value
         for release in Path(__file__).parent.glob("*.json")
         for fact, value in json.loads(release.read_text())[part].items()
-        if fact not in now or now[fact] != value
+        if fact not in now or now[fact] != CHANGED.get(fact, value)
     }
 
 
