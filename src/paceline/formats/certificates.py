@@ -1,0 +1,105 @@
+"""Certificates as files. Reading one checks its shape and the size of its numbers; the checker does the rest."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from paceline.problem import limits
+from paceline.problem.arrays import Ints
+from paceline.problem.checker import LARGEST_PRICE, Certificate, Group
+from paceline.problem.errors import InputError, brief
+from paceline.problem.instance import Instance
+from paceline.problem.line import Line
+
+from .document import check_format, content_hash
+from .files import PathLike, check_output, write_text
+from .json_files import parse_json
+from .text import read_text
+
+FORMAT = 1
+SUFFIXES = (".json",)
+LARGEST_SCALE = 1200
+_KEYS = ("format", "instance", "content", "bound", "scale", "counts_runs", "entry", "groups")
+
+
+def document_of(instance: Instance, evidence: Mapping[str, Any]) -> dict[str, Any]:
+    return {"format": FORMAT, "instance": instance.name, "content": content_hash(instance), **evidence}
+
+
+def write_certificate(document: Mapping[str, Any], path: PathLike) -> None:
+    write_text(check_output(path, SUFFIXES), json.dumps(document, separators=(",", ":")) + "\n")
+
+
+def read_certificate(path: PathLike) -> Any:
+    return parse_json(read_text(Path(path)))
+
+
+def check_heading(document: Any) -> None:
+    if not isinstance(document, Mapping) or "groups" not in document:
+        raise InputError("this is not a certificate; solve --certificate writes one")
+    check_format(document.get("format", FORMAT), "format", FORMAT)
+    _check_keys(document, _KEYS, "")
+    bound = document["bound"]
+    if type(bound) not in (int, float) or not abs(bound) < 1e300 or math.isnan(bound):
+        raise InputError(f"expected a number, not {brief(bound)}", "bound")
+    for key in ("instance", "content"):
+        if not isinstance(document[key], str):
+            raise InputError(f"expected text, not {brief(document[key])}", key)
+
+
+def certificate_of(document: Mapping[str, Any], line: Line) -> Certificate:
+    groups = document["groups"]
+    if not isinstance(groups, list) or len(groups) > limits.STATIONS:
+        raise InputError(f"expected a list of at most {limits.STATIONS} groups", "groups")
+    if not isinstance(document["counts_runs"], bool):
+        raise InputError(f"expected true or false, not {brief(document['counts_runs'])}", "counts_runs")
+    return Certificate(
+        scale=int(_numbers(document["scale"], (), -LARGEST_SCALE, LARGEST_SCALE, "scale")),
+        counts_runs=document["counts_runs"],
+        entry=_numbers(document["entry"], (line.colors,), -LARGEST_PRICE, LARGEST_PRICE, "entry"),
+        groups=[_group(group, line, f"group {number}") for number, group in enumerate(groups, 1)],
+    )
+
+
+def _group(group: Any, line: Line, place: str) -> Group:
+    _check_keys(group, Group._fields, place)
+    stations, nodes = (len(group[key]) if isinstance(group[key], list) else 1 for key in ("stations", "nodes"))
+
+    def numbers(key: str, shape: tuple[int, ...], low: int = -LARGEST_PRICE, high: int = LARGEST_PRICE) -> Ints:
+        return _numbers(group[key], shape, low, high, f"{place}, {key}")
+
+    return Group(
+        stations=numbers("stations", (stations,), 0, line.stations - 1),
+        grids=numbers("grids", (stations,), 1),
+        longest=numbers("longest", (stations,), 0),
+        nodes=numbers("nodes", (max(nodes, 1), stations), 0),
+        start=int(numbers("start", (), 0, nodes - 1)),
+        fallback=numbers("fallback", (nodes,), 0, nodes - 1),
+        changes=numbers("changes", line.setup.shape),
+        jobs=numbers("jobs", (line.jobs,)),
+    )
+
+
+def _check_keys(document: Any, keys: tuple[str, ...], place: str) -> None:
+    if not isinstance(document, Mapping):
+        raise InputError(f"expected an object, not {brief(document)}", place)
+    for key in keys:
+        if key not in document:
+            raise InputError(f"{key} is missing", place)
+
+
+def _numbers(value: Any, shape: tuple[int, ...], low: int, high: int, place: str) -> Ints:
+    try:
+        array = np.array(value)
+    except ValueError:  # rows of different lengths
+        array = np.array(None)
+    if array.shape != shape or (array.size and (array.dtype.kind != "i" or array.min() < low or array.max() > high)):
+        what = f"{' x '.join(map(str, shape))} whole numbers" if shape else "a whole number"
+        raise InputError(f"expected {what} from {low} to {high}", place)
+    return array.astype(np.int64)

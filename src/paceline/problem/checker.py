@@ -1,0 +1,159 @@
+"""Recomputing a flow bound from its certificate, in whole numbers. docs/certificates.md gives the argument.
+
+Nothing here is shared with the search but `Line`, which is the instance in whole ticks. No number of a certificate
+is trusted: each is either checked, or is one that gives a true bound whatever it is.
+"""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Ints
+from .errors import InputError
+from .line import Line
+from .parts import exact
+
+# With these limits, no sum of three strides of jobs comes near NEVER.
+LARGEST_PRICE, LARGEST_COST, STRIDE, NEVER = 2**48, 2**36, 128, 2**61
+MOST_CELLS, MOST_STEPS, CALL_STEPS = 60_000_000, 20_000_000_000, 2_000
+
+
+class Group(NamedTuple):
+    stations: Ints
+    grids: Ints  # ticks in one step of a lag
+    longest: Ints  # the lag, in steps, past which the group counts no further
+    start: int
+    nodes: Ints  # [node, station]: lags in steps
+    fallback: Ints
+    changes: Ints  # [color before or the day's start, color]: the price of beginning a batch
+    jobs: Ints  # the price of each job
+
+
+class Certificate(NamedTuple):
+    scale: int  # a unit of cost is 2 to this many whole units
+    counts_runs: bool
+    entry: Ints  # for each color, the reward for each batch
+    groups: list[Group]
+
+
+class Rejection(Exception):
+    """The certificate breaks a condition of the argument."""
+
+
+def _require(holds: object, otherwise: str) -> None:
+    if not holds:
+        raise Rejection(otherwise)
+
+
+def certified_bound(line: Line, certificate: Certificate) -> Fraction:
+    """No sequence costs less."""
+    scale, groups = Fraction(2) ** certificate.scale, certificate.groups
+    stations = [j for group in groups for j in group.stations.tolist()]
+    _require(len(set(stations)) == len(stations), "a station is in two groups, so its cost would count twice")
+    positions = np.where(line.can_purge & certificate.counts_runs, line.max_run, 1)
+    kinds = [_kinds(line, group) for group in groups]
+    _refuse_if_too_large(line, groups, kinds, positions)
+    total = _rewards(line, certificate, scale)
+    for group, each in zip(groups, kinds, strict=True):
+        most_paid = sum(sorted(group.jobs.tolist())[-line.slots :])
+        total += _cheapest_walk(line, group, each, positions, certificate.counts_runs, scale) - most_paid
+    bound = max(total, 0) / scale
+    return math.ceil(bound / line.grain) * line.grain if line.grain else bound
+
+
+def _rewards(line: Line, certificate: Certificate, scale: Fraction) -> int:
+    """The rewards that every sequence earns, once no change is seen to be priced above its cost less its reward."""
+    entry, total = certificate.entry.tolist(), 0
+    shares = sum(group.changes.astype(object) for group in certificate.groups) + np.zeros_like(line.setup, dtype=int)
+    for b in range(line.colors):
+        _require(entry[b] >= 0, "a reward for a batch is negative")
+        must_run = max(int(line.color_count[b]) - (line.jobs - line.slots), 0)
+        batches = math.ceil(Fraction(must_run, line.max_run))
+        total += entry[b] * batches
+        for a in range(line.colors + 1):
+            cost, credit = line.purge if a == b else line.setup[a, b], 1
+            if a == line.colors and b == line.start_color and line.start_run == line.max_run:
+                cost = line.purge
+            elif a == line.colors and b == line.start_color:
+                # The open run leaves the first batch less room, so the color may need one more.
+                credit -= math.ceil(Fraction(must_run + line.start_run, line.max_run)) - batches
+            _require(shares[a, b] + credit * entry[b] <= exact(float(cost)) * scale, "a change is priced too high")
+    return total
+
+
+def _kinds(line: Line, group: Group) -> Ints:
+    """The different rows of color, price, and time less cycle at each station, in steps rounded down."""
+    gains = (line.work - line.cycle)[:, group.stations] // group.grids
+    return np.unique(np.column_stack([line.color, group.jobs, gains]), axis=0)
+
+
+def _walked(slots: int) -> int:
+    return slots if slots < 3 * STRIDE else 2 * STRIDE + slots % STRIDE
+
+
+def _refuse_if_too_large(line: Line, groups: list[Group], kinds: list[Ints], positions: Ints) -> None:
+    steps = 0
+    for group, each in zip(groups, kinds, strict=True):
+        cells = len(group.nodes) * (int(positions[each[:, 0]].sum()) + line.colors**2)
+        steps += (cells + CALL_STEPS * (len(each) + line.colors)) * (_walked(line.slots) + len(group.stations))
+        if cells > MOST_CELLS or steps > MOST_STEPS:
+            raise InputError(f"too large to check: the limits are {MOST_CELLS:,} arcs a group and {MOST_STEPS:,} steps")
+
+
+def _arcs(line: Line, group: Group, gains: Ints, scale: Fraction) -> tuple[Ints, Ints]:
+    """From each node, the utility cost of a job with these gains, rounded down, and the node that it leads to."""
+    room = (line.window - line.cycle)[group.stations]
+    reach = group.nodes + gains
+    cost = np.zeros(len(reach), dtype=np.int64)
+    for overruns, j, grid in zip((reach + -room // group.grids).T, group.stations, group.grids.tolist(), strict=True):
+        steps, which = np.unique(overruns.clip(min=0), return_inverse=True)
+        price = line.exact_price[j] * grid * scale
+        cost += np.array([min(math.floor(each * price), LARGEST_COST) for each in steps.tolist()])[which]
+
+    # The next node is the one with these lags, or else where the same job leads from the node's fallback.
+    lags = reach.clip(0, group.longest)
+    known, sought = (
+        np.insert(rows, 0, 0, axis=1).copy().view(f"V{8 + 8 * len(room)}")[:, 0] for rows in (group.nodes, lags)
+    )
+    order = np.argsort(known)
+    following = order[np.searchsorted(known[order], sought).clip(max=len(known) - 1)]
+    for node in np.flatnonzero(known[following] != sought).tolist():
+        following[node] = following[group.fallback[node]] if node else 0
+    _require((group.longest <= room.clip(min=0) // group.grids).all(), "a group counts lags that no station can have")
+    _require((group.nodes[following] <= lags).all(), "a job leads to a node with longer lags than it leaves")
+    return cost, following
+
+
+def _cheapest_walk(line: Line, group: Group, kinds: Ints, positions: Ints, counts_runs: bool, scale: Fraction) -> int:
+    """At most the least priced cost of filling the slots with jobs of any kinds, in batches."""
+    start_lags = line.start_lag[group.stations] // group.grids
+    _require((group.nodes[group.start] <= start_lags).all(), "the first node has longer lags than the day starts with")
+    arcs = {
+        gains: _arcs(line, group, np.array(gains, dtype=np.int64), scale)
+        for gains in {*map(tuple, kinds[:, 2:].tolist())}
+    }
+    changes = group.changes.copy()
+    changes[np.diag_indices(line.colors)] = np.where(line.can_purge, changes.diagonal(), NEVER)
+
+    # after[c][r, node]: the least cost of the jobs to come, after the job r + 1 of a batch of color c.
+    after = earlier = [np.zeros((rows, len(group.nodes)), dtype=np.int64) for rows in positions]
+    walked = _walked(line.slots)
+    for jobs in range(1, walked + 1):
+        # before[c][r, node]: the same with that job still to be chosen.
+        before = [np.full_like(table, NEVER) for table in after]
+        for color, price, *gains in kinds.tolist():
+            cost, following = arcs[tuple(gains)]
+            np.minimum(before[color], after[color].take(following, axis=1) + (cost + price), out=before[color])
+        opening, after = np.array([table[0] for table in before]), []
+        for color, table in enumerate(before):
+            changing = (changes[color, :, None] + opening).min(axis=0)
+            is_counted = counts_runs and line.can_purge[color]
+            after.append(np.minimum(np.vstack([table[1:], changing]) if is_counted else table, changing))
+        earlier = after if jobs == walked - STRIDE else earlier
+    # What the last stride added to every cost to go, each further stride adds too.
+    rise = min(int((now - then).min()) for now, then in zip(after, earlier, strict=True))
+    return int((changes[-1] + opening[:, group.start]).min()) + (line.slots - walked) // STRIDE * rise
