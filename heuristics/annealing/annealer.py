@@ -55,6 +55,10 @@ class Annealer:
         self._chain = new_chain(self._problem, search.seed, number)
         prepare(advance, (self._problem, self._state, self._chain, 0, 0.0, 0.0), search, "anneal")
 
+    def forget(self) -> None:
+        """Make `best` that of the runs to come."""
+        self.best, self._chain.totals[BEST] = None, np.inf
+
     def run(
         self,
         order: Sequence[int],

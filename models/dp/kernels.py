@@ -7,17 +7,18 @@ type: it needs no hash table, and threads can share it out by ranges of keys.
 
 from __future__ import annotations
 
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
+from paceline.models.flow.guide import Guide
 from paceline.problem import limits
 from paceline.problem.arrays import Array, Bools, Floats, Ints
 from paceline.problem.tolerance import EPSILON
-from paceline.solving.compiling import kernel, step
+from paceline.solving.compiling import kernel, step, whole
 
 NO_KEY = 2**63 - 1
-ZERO = cast(int, np.int64(0))  # for a plain 0, numba would compile each callee a second time
+ZERO = whole(0)
 ROUNDED_UP = 1 + (limits.STATIONS + 4) * EPSILON  # lifts a sum over the stations above its true value
 
 LABEL = np.dtype(
@@ -27,7 +28,6 @@ LABEL = np.dtype(
         ("estimate", np.float64),  # no completion costs less
         ("parent", np.int32),
         ("run", np.int32),
-        ("recent", np.uint32),  # the last few types, as a row of `to_go`
         ("setups", np.int16),
         ("color", np.int8),
         ("type", np.int8),
@@ -40,6 +40,7 @@ class Layer(NamedTuple):
     moves: Ints  # a bit for each type worth placing next
     lags: Floats
     bodies: Ints  # for each body rule, a bit for each recent slot that its body took
+    nodes: Array  # in each group of the guide
 
 
 class Problem(NamedTuple):
@@ -78,11 +79,7 @@ class Problem(NamedTuple):
     heavy: Ints
     grid: Floats
     table: Floats
-    # The priced bound, in force from `depth` jobs on: to_go[slots after, recent types, next type].
-    depth: int
-    type_price: Floats
-    color_price: Floats
-    to_go: Floats
+    guide: Guide
 
 
 class Scratch(NamedTuple):
@@ -98,6 +95,8 @@ class Scratch(NamedTuple):
     other_setups: Floats
     color_cost: Floats
     priced: Floats
+    color_priced: Ints
+    position: Ints
     load: Floats  # of each label: its cost plus the price of its lags
     conceded: Floats  # of each label: the most by which one that it has displaced may be better
 
@@ -109,6 +108,8 @@ def _copy(layer: Layer, source: int, target: int) -> None:
         layer.lags[target, j] = layer.lags[source, j]
     for r in range(layer.bodies.shape[1]):
         layer.bodies[target, r] = layer.bodies[source, r]
+    for group in range(layer.nodes.shape[1]):
+        layer.nodes[target, group] = layer.nodes[source, group]
 
 
 @step
@@ -140,10 +141,13 @@ def _place(p: Problem, old: Layer, parent: int, t: int, slot: int, new: Layer, a
         load += p.price[j] * max(kept, 0.0)
     for r in range(len(p.memory)):
         new.bodies[at, r] = (old.bodies[parent, r] << 1 | p.ruled[t, r]) & p.memory[r]
+    for group in range(len(p.guide.start)):
+        new.nodes[at, group] = p.guide.following[
+            p.guide.first_arc[old.nodes[parent, group]] + p.guide.pattern[t, group]
+        ]
     after["key"] = before["key"] + (1 << p.shift[t])
     after["cost"] = before["cost"] + cost
     after["parent"], after["type"], after["color"], after["run"] = parent, t, p.color[t], run
-    after["recent"] = np.uint32(before["recent"] * len(p.jobs) + t) % np.uint32(p.to_go.shape[1])
     after["setups"] = before["setups"] + _is_setup(p, before["color"], before["run"], p.color[t], slot)
     return load
 
@@ -196,20 +200,18 @@ def _admit(p: Problem, s: Scratch, layer: Layer, first: int, end: int, slack: fl
 
 
 @step
-def _take_stock(p: Problem, s: Scratch, key: int) -> tuple[int, float]:
-    """List the types that a key leaves. Returns how many may come next, and the prices of what is left."""
+def _take_stock(p: Problem, s: Scratch, key: int) -> tuple[int, int]:
+    """List the types that a key leaves. Returns how many may come next, and what they will pay in the flow."""
     for c in range(len(s.color_left)):
         s.color_left[c] = 0
-    types, prices = ZERO, 0.0
+    types, paid = ZERO, ZERO
     for t in range(len(p.jobs)):
         s.left[t] = left = p.jobs[t] - (key >> p.shift[t] & p.field[t])
         s.open_types[types] = t
         types += left > 0
         s.color_left[p.color[t]] += left
-        prices += left * p.type_price[t]
-    for c in range(len(s.color_left)):
-        prices += p.color_price[c] * (s.color_left[c] > 0)
-    return _within_batch(p, s, types) if p.batch else types, prices
+        paid += left * p.guide.paid[t]
+    return _within_batch(p, s, types) if p.batch else types, paid
 
 
 @step
@@ -299,33 +301,57 @@ def _may_follow(p: Problem, layer: Layer, at: int, t: int, slot: int) -> bool:
 
 
 @step
-def _priced_moves(p: Problem, s: Scratch, layer: Layer, at: int, types: int, slot: int, limit: float) -> int:
-    """The open types whose cost next, plus the priced bound after them, is below `limit`."""
-    label = layer.labels[at]
-    moves = 0
+def _price_entries(p: Problem, s: Scratch, last: int, run: int) -> None:
+    """For each color painted next: its position in the flow, and the rewards for the batches still to begin."""
+    g, rewards = p.guide, ZERO
+    for c in range(len(s.color_left)):
+        must_run, next_run = s.color_left[c] - p.spare, _paint(p, last, run, c)[1]
+        batches, later = whole(must_run > 0), ZERO
+        if p.can_purge[c]:
+            batches, later = max(must_run - 1 + p.max_run, 0) // p.max_run, max(must_run - 2 + next_run, 0) // p.max_run
+        rewards += g.entry[c] * batches
+        s.color_priced[c] = g.entry[c] * (later - batches)
+        s.position[c] = min(g.first_position[c] + max(next_run, 1), g.first_position[c + 1]) - 1
+    for c in range(len(s.color_left)):
+        s.color_priced[c] += rewards
+
+
+@step
+def _priced_moves(p: Problem, s: Scratch, layer: Layer, at: int, types: int, slot: int, paid: int, limit: float) -> int:
+    """The open types whose cost next, plus the flow's bound after them, is below `limit`."""
+    g, label, to_come, moves = p.guide, layer.labels[at], p.slots - slot - 1, 0
+    if not g.unit:
+        for k in range(types):
+            moves |= 1 << s.open_types[k]
+        return moves
+    _price_entries(p, s, label["color"], label["run"])
     for k in range(types):
         t = s.open_types[k]
-        rest = -np.inf
-        if p.depth and slot + 1 >= p.depth:
-            rest = p.to_go[p.slots - slot - 1, label["recent"], t] + p.setup[label["color"], p.color[t]]
-            if rest >= limit:
-                continue
+        c = p.color[t]
+        # Prices cancel, so they are summed in whole numbers.
+        rest, cost = g.lift[to_come] + s.color_priced[c] + g.paid[t] - paid, ZERO
+        for group in range(len(g.start)):
+            arc = np.uint64(g.first_arc[layer.nodes[at, group]] + g.pattern[t, group])
+            rest += g.to_go[np.uint64(g.row[to_come]), np.uint64(s.position[c]), g.following[arc]]
+            cost += g.cost[arc]
+        setup = _paint(p, label["color"], label["run"], c)[0]
+        if setup + (rest + cost) * g.unit < limit:
+            s.priced[t] = setup + max(rest, 0) * g.unit
             for j in range(len(p.price)):
-                rest += p.price[j] * max(layer.lags[at, j] + p.gain[t, j] - p.room[j], 0.0)
-        s.priced[t] = rest
-        moves |= np.int64(rest < limit) << t
+                s.priced[t] += p.price[j] * max(layer.lags[at, j] + p.gain[t, j] - p.room[j], 0.0)
+            moves |= np.int64(s.priced[t] < limit) << t
     return moves
 
 
 @step
 def _keep_promising(p: Problem, s: Scratch, layer: Layer, first: int, end: int, slot: int, cutoff: float) -> int:
     """Mark each label's moves that may end below `cutoff`, and drop labels with none. Returns the new end."""
-    types, prices = _take_stock(p, s, layer.labels[first]["key"])
+    types, paid = _take_stock(p, s, layer.labels[first]["key"])
     restricted = len(p.memory) > 0 or p.max_setups >= 0
     kept, counted = first, False
     for at in range(first, end):
         label = layer.labels[at]
-        offered = _priced_moves(p, s, layer, at, types, slot, cutoff - label["cost"] - prices)
+        offered = _priced_moves(p, s, layer, at, types, slot, paid, cutoff - label["cost"])
         if not offered:
             continue
         if not counted:
@@ -341,7 +367,7 @@ def _keep_promising(p: Problem, s: Scratch, layer: Layer, first: int, end: int, 
                 apart = s.color_cost[p.color[t]]
                 for j in range(len(p.price)):
                     apart += s.level_cost[p.level[t, j]]
-                estimate = label["cost"] + max(apart, s.priced[t] + prices)
+                estimate = label["cost"] + max(apart, s.priced[t])
                 if estimate < cutoff and (not restricted or _may_follow(p, layer, at, t, slot)):
                     moves |= 1 << t
                     least = min(least, estimate)

@@ -1,5 +1,7 @@
 """Which instances `dp` can index. Asking does not wait for numba."""
 
+import math
+
 from paceline.problem.line import Line
 
 KEY_BITS = 62
@@ -8,6 +10,12 @@ KEY_BITS = 62
 def key_bits(line: Line) -> list[int]:
     """The width of each type's field in a key."""
     return [min(len(jobs), line.slots).bit_length() for jobs in line.types]
+
+
+def subset_bits(line: Line) -> float:
+    """About the base-2 logarithm of the number of keys."""
+    by_counts = sum(math.log2(min(len(jobs), line.slots) + 1) for jobs in line.types)
+    return min(by_counts, line.slots * math.log2(len(line.types) + 1))
 
 
 def fits(line: Line) -> bool:

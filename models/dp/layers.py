@@ -69,7 +69,7 @@ class Layers:
                     dropped = min(dropped, least_dropped)
                 trail.append((layer.labels["parent"].copy(), layer.labels["type"].astype(np.int8)))
                 labels += len(layer.moves)
-                free = self.memory - problem.to_go.nbytes - TRAIL_BYTES * labels
+                free = self.memory - problem.guide.to_go.nbytes - TRAIL_BYTES * labels
                 self._room = free / self._label_bytes - len(layer.moves)
                 blocks = self._next_blocks(layer, filled, pool)
                 if reason := self.search.stop_reason() or ("memory_limit" if self._stop[0] else None):

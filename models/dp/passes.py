@@ -6,65 +6,51 @@ A pass that had to drop no label below the best cost is the proof.
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
+from fractions import Fraction
 
-from paceline.problem.bounds import quick_bound
-from paceline.problem.instance import Instance, line_of
-from paceline.problem.schedule import score
-from paceline.problem.tolerance import cheaper
-from paceline.solving.orders import cheapest, given_orders
-from paceline.solving.result import Answer, StoppedBy
+import numpy as np
+
+from paceline.models.flow.guide import guide_of
+from paceline.models.flow.walks import Prices
+from paceline.problem.line import Line
+from paceline.solving.result import StoppedBy
 from paceline.solving.search import Search
 
 from .layers import Layers
-from .prices import depth_within, priced
-from .problem import label_bytes, lay_out
+from .problem import lay_out
 
-WIDTHS = (64, 2**11, 2**15, 2**19, math.inf)
-TINY_WIDTHS = (16, math.inf)
-TINY_STATES = 2**11
-ARCS_PER_LABEL = 32  # of beam width: pricing then takes about a third as long as the pass it serves
+GUIDE_SHARE = 1 / 3  # of the memory
 
 
-def prove(
-    instance: Instance, search: Search, memory: float, batch: int | None = None, max_setups: int | None = None
-) -> Answer:
+@dataclass(frozen=True)
+class Outcome:
+    """`order` beats the cost that the pass was given. No sequence is cheaper than both of those and `bound`."""
+
+    order: list[int] | None
+    bound: float
+    stopped_by: StoppedBy
+
+
+class Passes:
     """`memory` is in bytes. The instance must be one that `keys.fits`."""
-    line = line_of(instance)
-    restricted = batch is not None or max_setups is not None
-    layers = Layers(line, lay_out(line, batch or 0, -1 if max_setups is None else max_setups), search, memory)
-    best = None if restricted else cheapest(instance, given_orders(instance, search))
-    tiny = math.prod(len(jobs) + 1 for jobs in line.types) <= TINY_STATES
-    bound, labels = 0.0, 0
-    stopped_by: StoppedBy = "finished"
-    for number, width in enumerate(TINY_WIDTHS if tiny else WIDTHS):
-        if number and best and not tiny:
-            bound = max(bound, line.round_up(_strengthen(layers, width, best.cost)))
-        found = layers.run(width, best.cost if best else math.inf)
-        if found.types:
-            best = score(instance, line.jobs_of(found.types))
-        labels += found.labels
-        cost = best.cost if best else math.inf
-        bound = max(bound, cost if found.bound >= cost else line.round_up(found.bound))
-        if not cheaper(bound, cost):
-            break
-        # A restricted problem's bound can be above the true optimum.
-        search.report(instance, best.order if best else None, quick_bound(line) if restricted else bound)
-        if (stopped_by := found.stopped_by) != "finished":
-            break
-    return Answer(best.order if best else None, bound, stopped_by, {"labels": labels}, restricted)
 
+    def __init__(self, line: Line, search: Search, memory: float, batch: int | None, max_setups: int | None) -> None:
+        problem = lay_out(line, batch or 0, -1 if max_setups is None else max_setups)
+        self._line, self._layers = line, Layers(line, problem, search, memory)
+        self._prices: Prices | None = None
+        self.labels = 0
 
-def _strengthen(layers: Layers, width: float, to_beat: float) -> float:
-    """Give the problem a priced bound in proportion to the pass ahead, and return that bound."""
-    problem = layers.problem
-    effort = ARCS_PER_LABEL * min(width, 2**20)
-    types = len(problem.jobs)
-    # The graph takes 8 bytes an arc, and the table twice 8 bytes for each slot and node.
-    affordable = layers.memory / 3 / (8 + (16 * problem.slots + label_bytes(problem)) / types)
-    in_time = layers.search.remaining() * 2e7 / problem.slots
-    depth = depth_within(problem, min(max(effort, types**3), affordable, in_time))
-    if depth <= problem.depth:
-        return 0.0
-    steps = min(max(int(min(20 * effort, 6e7) / types ** (depth + 1)), 4), 150)
-    layers.problem, bound = priced(problem, layers.line, depth, steps, to_beat, layers.search.share(0.3))
-    return bound
+    def guide(self, prices: Prices, scale: Fraction, search: Search) -> None:
+        """Prune by these prices from now on, if their tables fit."""
+        if prices is not self._prices:
+            examples = np.array([jobs[0] for jobs in self._line.types])
+            if guide := guide_of(self._line, prices, scale, examples, search, GUIDE_SHARE * self._layers.memory):
+                self._layers.problem, self._prices = self._layers.problem._replace(guide=guide), prices
+
+    def run(self, width: float, to_beat: float, search: Search) -> Outcome:
+        self._layers.search = search
+        found = self._layers.run(width, to_beat)
+        self.labels += found.labels
+        bound = found.bound if math.isinf(found.bound) else self._line.round_up(found.bound)
+        return Outcome(self._line.jobs_of(found.types) if found.types else None, bound, found.stopped_by)

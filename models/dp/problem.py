@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from paceline.models.flow.guide import no_guide
 from paceline.problem.arrays import Floats, Ints
 from paceline.problem.bounds import entry_prices, restart_prices, two_times
 from paceline.problem.line import Line
@@ -62,10 +63,7 @@ def lay_out(line: Line, batch: int = 0, max_setups: int = -1) -> Problem:
         heavy=np.ascontiguousarray(is_heavy[first], dtype=np.int64),
         grid=grid,
         table=table,
-        depth=0,
-        type_price=np.zeros(len(count)),
-        color_price=np.zeros(line.colors),
-        to_go=np.zeros((1, 1, 1)),
+        guide=no_guide(line, len(count)),
     )
 
 
@@ -108,6 +106,7 @@ def empty_layer(problem: Problem, size: int) -> Layer:
         np.empty(size, dtype=np.int64),
         np.empty((size, len(problem.price))),
         np.empty((size, len(problem.memory)), dtype=np.int64),
+        np.empty((size, len(problem.guide.start)), dtype=np.uint32),
     )
 
 
@@ -121,7 +120,7 @@ def root(problem: Problem, line: Line) -> Layer:
     layer.labels["color"] = line.start_color
     layer.labels["run"] = line.start_run if line.start_run and line.can_purge[line.start_color] else 0
     layer.lags[0] = line.start_lag[line.costly]
-    layer.bodies[0] = 0
+    layer.bodies[0], layer.nodes[0] = 0, problem.guide.start
     return layer
 
 
@@ -139,7 +138,9 @@ def scratch(problem: Problem, size: int) -> Scratch:
         level_cost=np.empty(len(problem.level_gain)),
         other_setups=np.empty(colors),
         color_cost=np.empty(colors),
-        priced=np.empty(types),
+        priced=np.zeros(types),
+        color_priced=np.empty(colors, dtype=np.int64),
+        position=np.empty(colors, dtype=np.int64),
         load=np.empty(size),
         conceded=np.empty(size),
     )

@@ -1,1 +1,1 @@
-"""Lower bounds from the day as a path through the line's states."""
+"""The day as a flow through the line's joint states: a bound, a guide for `dp`, and a sequence."""

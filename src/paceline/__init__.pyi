@@ -29,6 +29,8 @@ from .solving.registry import methods as methods
 from .solving.result import Result as Result
 from .solving.solve import solve as solve
 from .strategies.lower_bounds import lower_bounds as lower_bounds
+from .studies.certify import certify as certify
+from .studies.certify import verify as verify
 from .studies.compare import compare as compare
 from .studies.generate import generate as generate
 from .studies.hunt.hunt import hunt as hunt

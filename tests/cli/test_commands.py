@@ -17,7 +17,7 @@ RESULT_KEYS = (
     "format instance method status stopped_by cost bound setups "
     "setup_cost utility_seconds utility_cost sequence seconds"
 )
-COMMANDS = "solve evaluate compare validate hunt sweep paper generate convert export methods"
+COMMANDS = "solve evaluate verify compare validate hunt sweep paper generate convert export methods"
 SMALL_FILES = ROOT / "tests/reference/small"
 
 
@@ -51,6 +51,16 @@ def test_solve_then_evaluate_and_start(suffix):
     assert restarted["cost"] == solved["cost"]
 
 
+def test_a_certificate_from_solve_to_verify():
+    solved = run("solve", "toy", "--method", "dp", "--certificate", "proof.json")
+    verdict, optimum = run_json("verify", "toy", "proof.json"), paceline.solve(paceline.read("toy"), "enumerate").cost
+    assert verdict["valid"] and paceline.lower_bounds(paceline.read("toy")).total < verdict["bound"] <= optimum
+    assert ("a proof by the search of dp or HiGHS has none" in solved.stderr) == (verdict["bound"] < optimum)
+    assert "another instance" in run("verify", "five-cars", "proof.json", status=1).stdout
+    assert "not a certificate" in run("verify", "toy", save("other.json", EVERY_KEY), status=2).stderr
+    assert "two outputs" in run("solve", "toy", "--output", "a.json", "--certificate", "a.json", status=2).stderr
+
+
 def test_compare_as_text_and_json():
     shown = run("compare", "five-cars", "--report", "page.html").stdout
     assert "proved by mtz" in shown and "ebyalg FIXRAN" in shown and Path("page.html").exists()
@@ -74,7 +84,7 @@ def test_generate_convert_export_sweep_hunt_methods():
             "hunt", "--method", "greedy", "--jobs", 4, "--tries", 40, "--output", "h.json", "--report", "h.html"
         ).stdout
     )
-    assert len(run_json("methods")["methods"]) == run("methods").stdout.count("baseline") + 9
+    assert len(run_json("methods")["methods"]) == run("methods").stdout.count("baseline") + 10
 
 
 def test_no_sequence_is_exit_1():
@@ -116,7 +126,7 @@ def test_on_a_terminal_progress_is_live_and_ctrl_c_saves_the_best(method):
     )
     os.close(terminal)
     shown = b""
-    while b"bound" not in shown.replace(b"day bound", b"").replace(b"bounds", b""):
+    while b"bound" not in shown:
         shown += os.read(screen, 4096)
     process.send_signal(signal.SIGINT)
     printed = json.loads(process.communicate(timeout=120)[0])

@@ -11,8 +11,8 @@ from paceline import solve
 from paceline.formats import library
 from paceline.formats.document import content_hash
 from paceline.models.dp import layers as dp_layers
-from paceline.models.dp import passes as dp
 from paceline.models.dp import problem as dp_problem
+from paceline.strategies import proving
 
 LADDER = json.loads((ROOT / "benchmarks/reference/ladder.values.json").read_text())
 
@@ -20,8 +20,8 @@ LADDER = json.loads((ROOT / "benchmarks/reference/ladder.values.json").read_text
 @pytest.fixture
 def every_path(monkeypatch):
     """Make small instances take the paths of large ones: beams, prices, threads, full blocks, coarse tables."""
-    monkeypatch.setattr(dp, "TINY_STATES", 0)
-    monkeypatch.setattr(dp, "WIDTHS", (1, 4, 64, float("inf")))
+    stages = (proving.Stage(1), proving.Stage(4, 500, 0.3, 0.2), proving.Stage(64, 5000, 0.02, 0.3))
+    monkeypatch.setattr(proving, "TINY_STAGES", (*stages, proving.Stage(float("inf"))))
     monkeypatch.setattr(dp_layers, "SHARE", 4)
     monkeypatch.setattr(dp_layers, "BLOCK", 2)
     monkeypatch.setattr(dp_problem, "FINEST_GRID", 5)
@@ -35,10 +35,10 @@ def test_the_large_scale_machinery_against_enumeration(every_path, seed):
 
 
 @pytest.mark.parametrize("seed", range(25))
-def test_the_priced_bound_changes_no_optimum(monkeypatch, seed):
+def test_the_flow_changes_no_optimum(monkeypatch, seed):
     instance = random_instance(seed, most_jobs=15, least_jobs=13)
     with_prices = solve(instance, "dp").cost
-    monkeypatch.setattr(dp, "TINY_STATES", 2**20)
+    monkeypatch.setattr(proving, "TINY_BITS", 20)
     assert solve(instance, "dp").cost == pytest.approx(with_prices, rel=1e-9, abs=0)
 
 

@@ -23,7 +23,10 @@ class Mutation(NamedTuple):
 
 LINE, SCHEDULE, BOUNDS = (f"src/paceline/problem/{name}.py" for name in ("line", "schedule", "bounds"))
 JUDGE, BYALG = "src/paceline/solving/judge.py", "heuristics/byalg.py"
-KERNELS, LAYERS, TABLES, PASSES = (f"models/dp/{name}.py" for name in ("kernels", "layers", "problem", "passes"))
+KERNELS, LAYERS, TABLES = (f"models/dp/{name}.py" for name in ("kernels", "layers", "problem"))
+MACHINES, PAINT, WALKS, GUIDE = (f"models/flow/{name}.py" for name in ("machines", "paint", "walks", "guide"))
+PRICING, RELAXATION, STATES = (f"models/flow/{name}.py" for name in ("pricing", "relaxation", "kernels/states"))
+PROVING, CHECKER = "src/paceline/strategies/proving.py", "src/paceline/problem/checker.py"
 MTZ, PAPER, SLOTS = (f"models/{name}.py" for name in ("mtz", "mtz_paper", "slots"))
 
 
@@ -45,6 +48,10 @@ CUTOFF = dp_rules("no_bound_cuts_off_the_optimum")
 NARROW = dp_rules("a_narrow_pass_bounds_what_it_dropped_wherever_it_stops")
 ROW = dp_rules("a_time_that_no_job_left_has_stays_inside_the_table")
 RESTRICTED = dp_rules("a_restricted_run_shows_only_true_bounds")
+FLOW = ("tests/models/test_flow.py::test_the_bound_is_below_the_optimum_and_is_the_checkers",)
+CARRIED = ("tests/models/test_flow.py::test_the_carried_run",)
+GUIDED = ("tests/models/test_flow.py::test_the_guide_does_not_cut_off_the_optimum",)
+FORGED = ("tests/studies/test_certify.py",)
 
 MUTATIONS = [
     # The cost rule.
@@ -181,8 +188,8 @@ MUTATIONS = [
     Mutation(
         "dp-pool-enters-every-color",
         KERNELS,
-        "must_run = s.color_left[c] - p.spare",
-        "must_run = s.color_left[c]",
+        "    must_run = s.color_left[c] - p.spare",
+        "    must_run = s.color_left[c]",
         CUTOFF,
     ),
     Mutation("dp-own-purge-counted-early", KERNELS, "p.spare - 2 + next_run", "p.spare - 1 + next_run", CUTOFF),
@@ -195,7 +202,107 @@ MUTATIONS = [
         "np.int64(lag * p.grid[j])",
         ROW,
     ),
-    Mutation("dp-shows-a-restricted-bound", PASSES, "quick_bound(line) if restricted else bound", "bound", RESTRICTED),
+    Mutation(
+        "dp-shows-a-restricted-bound", PROVING, "quick_bound(board.line) if self._is_restricted else ", "", RESTRICTED
+    ),
+    # The flow bound, its tables in dp, and its checker.
+    Mutation(
+        "flow-times-rounded-up",
+        MACHINES,
+        "(line.work[:, j] - line.cycle[j]) // grid",
+        "-((line.cycle[j] - line.work[:, j]) // grid)",
+        FLOW,
+    ),
+    Mutation(
+        "flow-room-rounded-down",
+        MACHINES,
+        "-((line.cycle[j] - line.window[j]) // grid)",
+        "(line.window[j] - line.cycle[j]) // grid",
+        FLOW,
+    ),
+    Mutation("flow-carried-run-ignored", PAINT, "must_run + line.carried", "must_run", CARRIED),
+    Mutation(
+        "flow-carried-run-always-binds",
+        PAINT,
+        "need = batches_needed(line, must_run)",
+        "need = batches_needed(line, must_run + line.carried)",
+        FLOW,
+    ),
+    Mutation("flow-carried-run-always-full", PAINT, "line.start_run == line.max_run", "line.start_run", FLOW),
+    Mutation(
+        "flow-pool-runs-every-job", PAINT, "line.color_count - (line.jobs - line.slots)", "line.color_count", FLOW
+    ),
+    Mutation(
+        "flow-batches-a-job-short",
+        PAINT,
+        "np.where(limited, line.max_run, 1)",
+        "np.where(limited, max(line.max_run - 1, 1), 1)",
+        FLOW,
+    ),
+    Mutation(
+        "flow-each-group-takes-the-whole-change",
+        PRICING,
+        "changes[0] += self.paint.cost - entry * self.paint.credit - sum(changes)",
+        "changes = [self.paint.cost - entry * self.paint.credit for _ in changes]",
+        FLOW,
+    ),
+    Mutation(
+        "flow-negative-rewards", PRICING, "self.entry.clip(0, DEAREST)", "self.entry.clip(0, DEAREST) - 2**20", FLOW
+    ),
+    Mutation("flow-pool-pays-the-lowest-prices", WALKS, "[-slots:]", "[:slots]", FLOW),
+    Mutation("flow-strides-add-their-most", WALKS, "before).min()", "before).max()", FLOW),
+    Mutation(
+        "flow-forgets-nothing",
+        STATES,
+        "table[at] if table[at] >= 0 else forgetful",
+        "table[at] if table[at] >= 0 else node",
+        FLOW,
+    ),
+    Mutation(
+        "flow-raised-a-grain",
+        RELAXATION,
+        "math.ceil(bound / grain) * grain",
+        "(math.ceil(bound / grain) + 1) * grain",
+        FLOW,
+    ),
+    Mutation("flow-guide-strides-add-their-most", GUIDE, "0)]).min()", "0)]).max()", GUIDED),
+    Mutation(
+        "flow-guide-pool-runs-every-job",
+        GUIDE,
+        "np.maximum(np.asarray(paid)[examples] - waiting, 0)",
+        "np.asarray(paid)[examples] - waiting",
+        GUIDED,
+    ),
+    Mutation(
+        "flow-guide-a-batch-too-many",
+        KERNELS,
+        "max(must_run - 1 + p.max_run, 0)",
+        "max(must_run + p.max_run, 0)",
+        GUIDED,
+    ),
+    Mutation(
+        "flow-guide-own-batch-counted-early",
+        KERNELS,
+        "max(must_run - 2 + next_run, 0)",
+        "max(must_run - 1 + next_run, 0)",
+        GUIDED,
+    ),
+    Mutation("flow-guide-run-a-job-ahead", KERNELS, "max(next_run, 1)", "next_run + 1", GUIDED),
+    Mutation("verify-allows-a-station-twice", CHECKER, "len(set(stations)) == len(stations)", "True", FORGED),
+    Mutation("verify-allows-negative-rewards", CHECKER, "entry[b] >= 0", "True", FORGED),
+    Mutation("verify-rewards-come-free", CHECKER, "shares[a, b] + credit * entry[b]", "shares[a, b]", FORGED),
+    Mutation(
+        "verify-believes-the-first-node", CHECKER, "group.nodes[group.start] <= start_lags", "start_lags >= 0", FORGED
+    ),
+    Mutation("verify-believes-the-fallback", CHECKER, "group.nodes[following] <= lags", "lags >= 0", FORGED),
+    Mutation(
+        "verify-believes-the-longest-lag",
+        CHECKER,
+        "group.longest <= room.clip(min=0) // group.grids",
+        "room == room",
+        FORGED,
+    ),
+    Mutation("verify-ignores-the-carried-run", CHECKER, "must_run + line.start_run", "must_run", FLOW),
     # Each row that the report does not have, made a little too tight.
     Mutation("mtz-arrival", MTZ, "(n - 2) * m.Y[i, l] <=", "(n - 1) * m.Y[i, l] <=", ROWS),
     Mutation("mtz-arrival-not-first", MTZ, "(n - 2) * m.Y[i, n + 1]", "(n - 1) * m.Y[i, n + 1]", ROWS),

@@ -13,13 +13,14 @@ from paceline.problem.checks import printable
 from paceline.problem.errors import InputError, InputNote, PacelineError
 from paceline.version import __version__
 
-from . import compare, convert, evaluate, export, generate, hunt, methods, paper, schema, solve, sweep, validate
+from . import compare, convert, evaluate, export, generate, hunt, methods, paper, schema, solve, sweep, validate, verify
 from .exits import BAD_INPUT, FAILED, INTERRUPTED
 from .reading import with_reading_flags
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
-for module in (solve, evaluate, compare, validate, hunt, sweep, paper, generate, convert, export, methods, schema):
+_STUDIES = (solve, evaluate, verify, compare, validate, hunt, sweep, paper)
+for module in (*_STUDIES, generate, convert, export, methods, schema):
     app.command(module.__name__.rpartition(".")[2])(with_reading_flags(module.command))
 
 

@@ -22,7 +22,10 @@ from .exits import DONE, FAILED, INTERRUPTED
 def check_outputs(inputs: Iterable[str | Path | None], *outputs: tuple[Path | None, Collection[str]]) -> None:
     """Refuse at the start an output that cannot be written, or that would replace an input."""
     sources = [source for source in inputs if source and os.path.exists(source)]
+    named = [path.resolve() for path, _ in outputs if path]
     for path, suffixes in outputs:
+        if path and named.count(path.resolve()) > 1:
+            raise InputError("it is named for two outputs; give each its own file", file=str(path))
         if path and check_output(path, suffixes).exists() and any(path.samefile(source) for source in sources):
             raise InputError("the output would replace an input; name another file", file=str(path))
 

@@ -1,7 +1,8 @@
 """paceline solve"""
 
+import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -13,6 +14,9 @@ from . import output as out
 from .progress import meter
 from .reading import Reading
 
+if TYPE_CHECKING:
+    from paceline.solving.result import Result
+
 
 def command(
     source: options.Source,
@@ -20,12 +24,16 @@ def command(
     time_limit: Annotated[
         float | None,
         typer.Option(
-            metavar="S", help=f"Seconds. Default: {defaults.SEARCH_SECONDS:g} for auto and anneal, otherwise none."
+            metavar="S",
+            help=f"Seconds. Default: {defaults.SEARCH_SECONDS:g} for auto, anneal and flow, otherwise none.",
         ),
     ] = None,
     seed: options.Seed = defaults.SEED,
     start: Annotated[Path | None, typer.Option(metavar="FILE", help="A sequence to improve on.")] = None,
     output: options.SequenceOutput = None,
+    certificate: Annotated[
+        Path | None, typer.Option(metavar="FILE.json", help="Write what the flow bound rests on, for verify.")
+    ] = None,
     *,
     reading: Reading,
     report: options.Report = None,
@@ -34,7 +42,7 @@ def command(
     """Sequence an instance, with a proof where one is in reach."""
     from paceline.formats.sequences import SUFFIXES, read_sequence, write_sequence
 
-    out.check_outputs([source, reading.line], (output, SUFFIXES), out.page(report))
+    out.check_outputs([source, reading.line], (output, SUFFIXES), (certificate, (".json",)), out.page(report))
     instance = paceline.read(source, **reading.keywords)
     sequence = None if start is None else read_sequence(start, instance, reading.encoding, keep_rules=True)
     with meter() as shown:
@@ -44,4 +52,21 @@ def command(
     if output and result.schedule:
         write_sequence(result, output)
         out.wrote(output)
+    if certificate:
+        _certify(result, certificate, time_limit)
     out.finish(result, as_json, report, failed=result.schedule is None, interrupted=result.stopped_by == "interrupt")
+
+
+def _certify(result: "Result", path: Path, time_limit: float | None) -> None:
+    if result.bound is None or result.schedule is None:
+        print("There is no sequence, so no certificate was written.", file=sys.stderr)
+        return
+    with meter() as shown:
+        bound = paceline.certify(result, path, time_limit=time_limit, progress=shown.listen)["bound"]
+    out.wrote(path)
+    if bound < result.bound:
+        print(
+            f"It certifies {bound:.10g} of the bound {result.bound:.10g}. Only the flow bound has a certificate; "
+            "a proof by the search of dp or HiGHS has none.",
+            file=sys.stderr,
+        )

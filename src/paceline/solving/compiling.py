@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 from .search import Search
@@ -18,6 +20,9 @@ F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 # A bound's rounding can be reasoned about only if its sums run as written. `loose` lets the compiler reorder them.
 _AS_WRITTEN, _LOOSE = {"nsz"}, {"reassoc", "nsz"}
+
+# For a plain 0 or another constant, numba would compile each callee a second time.
+whole = cast(Callable[[Any], int], np.int64)
 
 
 def step(function: F, fastmath: set[str] = _AS_WRITTEN) -> F:
@@ -48,10 +53,9 @@ def fingerprint(file: str) -> str:
     return sha256(b"".join(path.read_bytes() for path in sorted(Path(file).parent.glob("*.py")))).hexdigest()
 
 
-def prepare(function: Any, arguments: tuple[Any, ...], search: Search, name: str) -> None:
-    """Load a kernel from the cache, or say that it must be compiled and do so off the search's clock."""
-    if getattr(function, "signatures", True):
-        return
+@contextmanager
+def compiling(search: Search, name: str) -> Iterator[None]:
+    """If a kernel has to be compiled meanwhile, say so, and keep that off the search's clock."""
     began = search.clock.read()
     compiled: list[bool] = []
 
@@ -65,6 +69,13 @@ def prepare(function: Any, arguments: tuple[Any, ...], search: Search, name: str
             pass
 
     with event.install_listener("numba:compile", Announcer()):
-        function.compile(tuple(numba.typeof(argument) for argument in arguments))
+        yield
     if compiled:
         search.clock.set(began)
+
+
+def prepare(function: Any, arguments: tuple[Any, ...], search: Search, name: str) -> None:
+    """Load a kernel for arguments like these from the cache, or else compile it."""
+    if not getattr(function, "signatures", True):
+        with compiling(search, name):
+            function.compile(tuple(numba.typeof(argument) for argument in arguments))

@@ -46,7 +46,7 @@ def judge(instance: Instance, method: Method, answer: Answer, floor: float, seco
     label = checks.printable(method.label)
     # A limit that fell after the proof was complete stopped nothing.
     stopped_by = "finished" if status == "optimal" and answer.stopped_by != "interrupt" else answer.stopped_by
-    return Result(instance.name, label, status, stopped_by, bound, seconds, schedule, details, reason)
+    return Result(instance.name, label, status, stopped_by, bound, seconds, schedule, details, reason, answer.evidence)
 
 
 def _why_infeasible(instance: Instance) -> str:

@@ -39,7 +39,7 @@ _POOL = ("body_rules", "slots")
 _BUILT_IN = {
     info.name: info
     for info in [
-        MethodInfo("auto", "strategies.auto:run", "auto", "proves where it can, otherwise anneals for the time limit"),
+        MethodInfo("auto", "strategies.auto:run", "auto", "proves where it can, otherwise the best sequence and bound"),
         MethodInfo("mtz", "strategies.pyomo_models:run_mtz", "exact", "the report's model, tightened", _MIP, _POOL),
         MethodInfo(
             "mtz-paper", "strategies.pyomo_models:run_mtz_paper", "exact", "the report's model as printed", _MIP, _POOL
@@ -51,7 +51,7 @@ _BUILT_IN = {
             "dp",
             "strategies.dp:run",
             "exact",
-            "dynamic program, to about 30 jobs",
+            "dynamic program, to about 40 jobs",
             ("memory", "batch", "max_setups"),
         ),
         MethodInfo("enumerate", "models.enumeration:run", "exact", "tries every order, to about 10 jobs"),
@@ -64,6 +64,7 @@ _BUILT_IN = {
             "local search from EBYALG's sequence",
             ("iterations", "bound"),
         ),
+        MethodInfo("flow", "strategies.flow:run", "heuristic", "a bound at any size, and sequences built along it"),
         MethodInfo("random", "heuristics.baselines.random_order:run", "baseline", "a random order"),
         MethodInfo(
             "color-sort", "heuristics.baselines.color_sort:run", "baseline", "Burns and Daganzo: group by setup"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, Protocol
 
 from paceline.problem.bounds import setup_bound
 from paceline.problem.instance import line_of
@@ -26,6 +26,15 @@ def share_unproved(cost: float | None, bound: float | None, floor: float = 0.0) 
     return 100 * (cost - max(bound, floor)) / (cost - floor) if cheaper(floor, cost) else 0.0
 
 
+class Evidence(Protocol):
+    """What a bound rests on, in a form that a certificate can hold."""
+
+    @property
+    def bound(self) -> float: ...
+
+    def to_dict(self) -> dict[str, Any]: ...
+
+
 @dataclass(frozen=True)
 class Answer:
     """A method's claim. It has no way to say "optimal" but a `bound` that the scored order meets.
@@ -39,6 +48,7 @@ class Answer:
     stopped_by: StoppedBy = "finished"
     details: Mapping[str, Any] = field(default_factory=dict)
     restricted: bool = False
+    evidence: Evidence | None = None
 
 
 @dataclass(frozen=True)
@@ -54,6 +64,7 @@ class Result:
     schedule: Schedule | None
     details: Mapping[str, Any] = field(default_factory=dict)
     reason: str | None = None
+    _evidence: Evidence | None = field(default=None, repr=False, compare=False)
 
     @property
     def cost(self) -> float | None:

@@ -17,7 +17,7 @@ from .registry import Method, MethodLike, parse
 from .result import Result
 from .search import Listener, Search, interruptible
 
-_IMPROVERS = ("anneal", "auto")  # with the exact methods, those that take a start
+_IMPROVERS = ("anneal", "auto", "flow")  # with the exact methods, those that take a start
 
 
 def solve(

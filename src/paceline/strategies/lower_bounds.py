@@ -1,4 +1,4 @@
-"""`lower_bounds`: the simple bounds part by part, and the day bound where there is time for it."""
+"""`lower_bounds`: the simple bounds part by part, and the flow bound where there is time for it."""
 
 from __future__ import annotations
 
@@ -8,13 +8,15 @@ from dataclasses import dataclass
 from paceline.problem import checks
 from paceline.problem.bounds import THOROUGH, setup_bound, simple_bound, station_bounds
 from paceline.problem.instance import Instance, line_of
-from paceline.problem.schedule import evaluate
-from paceline.solving.search import Search, interruptible
+from paceline.problem.schedule import Schedule
+from paceline.problem.tolerance import cheaper
+from paceline.solving.result import Answer
+from paceline.solving.search import Listener, Search, interruptible
 
 from .starts import warm_start
 
-GUIDE_SHARE = 0.3  # of the time limit, for the sequence that guides the day bound
-PLANNED_SHARE = 0.5  # of the time then left, which the day bound plans to use
+GUIDE_SHARE = 0.3  # of the time limit, for the sequence that guides the flow bound
+PLANNED_SHARE = 0.8  # of the time then left, which the flow bound plans to use
 
 
 @dataclass(frozen=True)
@@ -35,9 +37,9 @@ class Bounds:
 def lower_bounds(instance: Instance, *, time_limit: float | None = None) -> Bounds:
     """Bound the cost of every sequence by the setups needed, station capacity and one-station optima.
 
-    With a `time_limit`, up to that many seconds also go to the bound that couples colors with stations.
+    With a `time_limit`, up to that many seconds also go to the flow bound, which couples colors and stations.
     """
-    coupled = None if time_limit is None else _day_bound(instance, time_limit)
+    coupled = None if time_limit is None else flow_bound(instance, time_limit).bound
     line = line_of(instance)
     stations = {s.name: each for s, each in zip(instance.stations, station_bounds(line, THOROUGH), strict=True)}
     return Bounds(
@@ -49,11 +51,17 @@ def lower_bounds(instance: Instance, *, time_limit: float | None = None) -> Boun
     )
 
 
-def _day_bound(instance: Instance, time_limit: float) -> float:
-    from paceline.models.flow.day_bound import coupled_bound, load_kernels  # only this waits for numba
+def flow_bound(
+    instance: Instance, time_limit: float, start: Schedule | None = None, listener: Listener | None = None
+) -> Answer:
+    """The flow bound alone, with its evidence, in up to so many seconds."""
+    from .board import Board  # only these wait for numba
+    from .workers import Bounding
 
-    search = Search(checks.time_limit(time_limit))
-    load_kernels(line_of(instance), search)
+    search = Search(checks.time_limit(time_limit), listener=listener)
     with interruptible():
-        guide = warm_start(instance, search.share(GUIDE_SHARE)) or evaluate(instance, strict=False)
-        return coupled_bound(guide, PLANNED_SHARE * search.remaining(), search)
+        board = Board(instance, start or warm_start(instance, search.share(GUIDE_SHARE)))
+        bounding = Bounding(board, search, PLANNED_SHARE)
+        while cheaper(board.relaxation.rounded_bound, board.cost) and bounding.step(search):
+            pass
+        return board.answer(search.stop_reason())

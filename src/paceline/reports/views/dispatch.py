@@ -9,6 +9,7 @@ from paceline.problem.errors import InputError, brief
 from paceline.problem.instance import Instance
 from paceline.problem.schedule import Schedule
 from paceline.solving.result import Result, as_result
+from paceline.studies.certify import Verification
 from paceline.studies.compare import Comparison
 from paceline.studies.hunt.hunt import Counterexample
 from paceline.studies.paper.study import Study
@@ -20,6 +21,7 @@ from .paper import study_view
 from .result import instance_view, result_view
 from .sweep import sweep_view
 from .validation import validation_view
+from .verification import verification_view
 from .view import View
 
 _VIEWS: dict[type, Callable[[Any], View]] = {
@@ -31,6 +33,7 @@ _VIEWS: dict[type, Callable[[Any], View]] = {
     Validation: validation_view,
     Sweep: sweep_view,
     Study: study_view,
+    Verification: verification_view,
 }
 
 

@@ -124,7 +124,7 @@ def _trial(sketch: Sketch, method: Method, sandbox: Sandbox, search: Search) -> 
     began = search.clock.read()
     try:
         if method.info:
-            seconds = ANNEAL_SECONDS if method.source == "anneal" else RUN_SECONDS
+            seconds = ANNEAL_SECONDS if method.source in ("anneal", "flow") else RUN_SECONDS
             answer = method.run(instance, replace(unlimited, time_limit=began + seconds))
         else:
             answer = sandbox.call(_run_users, instance, method, search.seed, timeout=patience(2 * RUN_SECONDS))

@@ -1,0 +1,60 @@
+"""What a flow bound rests on, as plain numbers for a checker. docs/certificates.md has the format."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .relaxation import Relaxation
+from .walks import PricedGroup
+
+
+@dataclass(frozen=True, eq=False)
+class FlowEvidence:
+    """Arrays stay arrays until a certificate is asked for."""
+
+    bound: float
+    fields: dict[str, Any]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"bound": self.bound, **_plain(self.fields)}
+
+
+def evidence_of(relaxation: Relaxation) -> FlowEvidence | None:
+    if (prices := relaxation.prices) is None:
+        return None
+    scale = relaxation.scale
+    fields = {
+        "scale": scale.numerator.bit_length() - scale.denominator.bit_length(),
+        "counts_runs": prices.paint.counts_runs,
+        "entry": prices.entry,
+        "groups": [_group(group) for group in prices.groups],
+    }
+    return FlowEvidence(relaxation.rounded_bound, fields)
+
+
+def _group(group: PricedGroup) -> dict[str, Any]:
+    graph = group.graph
+    nodes = np.zeros((graph.size, len(graph.machines)), dtype=np.int64)
+    for j, machine in enumerate(graph.machines):
+        nodes[:, j] = machine.labels[graph.nodes.states[: graph.size, j]]
+    return {
+        "stations": [machine.station for machine in graph.machines],
+        "grids": [machine.grid for machine in graph.machines],
+        "longest": [int(machine.labels.max()) for machine in graph.machines],
+        "start": graph.start,
+        "nodes": nodes,
+        "fallback": graph.nodes.fallback,
+        "changes": group.changes,
+        "jobs": group.kinds[graph.kind_of],
+    }
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return [_plain(each) for each in value]
+    return value.tolist() if isinstance(value, np.ndarray) else value

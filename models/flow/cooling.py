@@ -1,0 +1,99 @@
+"""Solving one plan: heat falls round by round, while the graphs grow from a few nodes to their full size."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from paceline.solving.search import Search
+
+from .plans import Plan
+from .pricing import Pricing
+
+# Heats are in typical overruns. The graphs grow when it is warm: hotter, the flow would fill them.
+HOT, WARM = 0.6, 0.035
+COOLING, HASTY_COOLING = 0.55, 0.35
+FIRST_NODES = 200
+GROWTH = 0.7  # new nodes in one round, for each old one
+NEAR_ARCS = 400_000
+SWEEPS, GROWING_SWEEPS = 120, 48
+# Errors are the share of the jobs that the walks get wrong.
+SETTLED, ROUGH, ASTRAY, LOST = 0.004, 0.01, 0.02, 0.2
+ROUNDS_A_HEAT, FIRST_ROUNDS = 3, 12
+MOST_SETBACKS = 4
+CAUTION = 0.5  # after each further setback
+LISTED_FROM = 3000  # nodes of a graph that is to be listed whole; it gets these first, where the flow needs them
+
+
+@dataclass
+class Cooler:
+    """`patience` multiplies the sweeps and divides the error that counts as settled; below 1 it also cools faster.
+
+    `work` is in arcs visited.
+    """
+
+    unit: float
+    slots: int
+    search: Search
+    patience: float = 1.0
+    work: int = 0
+
+    def solve(self, plan: Plan, cold: float) -> Pricing:
+        """The best prices found by the heat `cold`, or by the end of the search."""
+        pricing = Pricing([part.first(FIRST_NODES) for part in plan.parts], plan.paint, self.slots)
+        rough = ROUGH / min(self.patience, 1)
+        self._settle(pricing, HOT, FIRST_ROUNDS, rough)
+        pricing, heat = self._cool(pricing, HOT, max(WARM, cold), rough)
+        if self._grow(pricing, plan, heat):
+            self._settle(pricing, heat, FIRST_ROUNDS, rough)
+        return self._cool(pricing, heat, cold, SETTLED / min(self.patience, self.patience**2))[0]
+
+    def _cool(self, pricing: Pricing, heat: float, cold: float, enough: float) -> tuple[Pricing, float]:
+        """A round that goes astray is taken back, and tried again in a more careful way."""
+        setbacks, cooling = 0, COOLING if self.patience >= 1 else HASTY_COOLING
+        while heat > cold and setbacks < MOST_SETBACKS and not self.search.stop_reason():
+            trial, colder = pricing.copy(again=setbacks > 0), heat * cooling ** (1 / max(setbacks, 1))
+            caution = CAUTION ** max(setbacks - 1, 0)
+            error = self._settle(trial, colder, ROUNDS_A_HEAT, enough, caution, LOST if not setbacks else math.inf)
+            if error < max(ASTRAY, 2 * enough):
+                pricing, heat, setbacks = trial, colder, 0
+            else:
+                setbacks += 1
+        return pricing, heat
+
+    def _round(self, pricing: Pricing, heat: float, sweeps: int, caution: float = 1.0) -> float:
+        error, work = pricing.round(heat * self.unit, NEAR_ARCS, sweeps, caution, self.search)
+        self.work += work
+        return error
+
+    def _settle(
+        self, pricing: Pricing, heat: float, rounds: int, enough: float, caution: float = 1.0, lost: float = math.inf
+    ) -> float:
+        error = 1.0
+        for _ in range(rounds):
+            if self.search.stop_reason():
+                break
+            error = self._round(pricing, heat, int(SWEEPS * self.patience / caution), caution)
+            if not enough < error < lost:
+                break
+        return error
+
+    def _grow(self, pricing: Pricing, plan: Plan, heat: float) -> bool:
+        """Add nodes where the flow forgets most, and then list the graphs that are to be whole."""
+        sizes = [group.graph.size for group in pricing.groups]
+        while not self.search.stop_reason():
+            grew = False
+            for group, part in zip(pricing.groups, plan.parts, strict=True):
+                graph, most = group.graph, min(part.nodes // 3, LISTED_FROM) if part.is_whole else part.nodes
+                if graph.size < most and group.job_flow and not graph.is_exact:
+                    more = min(most - graph.size, 1 + int(GROWTH * graph.size))
+                    pricing.grow(group, graph.refined(*group.job_flow, more))
+                    grew |= group.graph.size - graph.size > more // 10
+            if not grew:
+                break
+            if self._round(pricing, heat, int(GROWING_SWEEPS * min(2 * self.patience, 1))) > LOST:
+                self._settle(pricing, heat, ROUNDS_A_HEAT, ROUGH)
+        for group, part in zip(pricing.groups, plan.parts, strict=True):
+            if part.is_whole and not group.graph.is_exact and not self.search.stop_reason():
+                pricing.grow(group, group.graph.listed(part.nodes))
+        return sizes != [group.graph.size for group in pricing.groups]

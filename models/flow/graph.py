@@ -1,0 +1,134 @@
+"""The joint states of a group of stations: all of them where they are few, and otherwise those that matter.
+
+A node is the state that some jobs leave behind when they start from rest, and its fallback is the state that they
+leave without the oldest of them. A walk that would step to a state that is no node forgets its oldest jobs until it
+is at one. Forgetting never raises a cost, so any set of nodes gives a bound.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from paceline.problem.arrays import Array, Floats, Ints
+from paceline.problem.line import Line
+
+from .kernels.states import Nodes, Tables, connect
+from .machines import Machine
+
+CANDIDATES = 20  # arcs looked at for each node to be added
+LEAST_LOSS = 1e-5  # of all that the flow gains by forgetting: an arc that gains less is not worth a node
+
+
+@dataclass(frozen=True)
+class Graph:
+    """A *pattern* is a level for each machine, and a *kind* is a color with a pattern. Kinds are sorted by color."""
+
+    machines: tuple[Machine, ...]
+    kind_of: Ints  # for each job
+    color: Ints
+    pattern: Ints
+    count: Ints
+    tables: Tables
+    nodes: Nodes
+    start: int
+
+    @property
+    def size(self) -> int:
+        return len(self.nodes.fallback)
+
+    @cached_property
+    def is_exact(self) -> bool:
+        return bool(self.nodes.exact.all())
+
+    @cached_property
+    def by_pattern(self) -> tuple[Array, Array]:
+        return self.nodes.following.T.copy(), self.nodes.cost.T.copy()
+
+    def listed(self, most: int) -> Graph:
+        """With every state that can be reached, breadth first, up to `most` nodes."""
+        return self._with(self.nodes.states[: self.size], self.nodes.fallback, max(most, self.size))
+
+    def refined(self, node: Ints, pattern: Ints, flow: Floats, more: int) -> Graph:
+        """With up to `more` new nodes, at the ends of the arcs on which this flow gains most by forgetting."""
+        g = self.nodes
+        inexact = ~g.exact[node, pattern]
+        node, pattern = node[inexact], pattern[inexact]
+        forgotten = self.burdens(self._after(node, pattern)) - self.burdens(g.states[g.following[node, pattern]])
+        loss = flow[inexact] * forgotten.sum(axis=1)
+        worst = np.argsort(-loss)[: min(CANDIDATES * more, int((loss > LEAST_LOSS * loss.sum()).sum()))]
+        if not len(worst):
+            return self
+        node, pattern = node[worst], pattern[worst]
+        # Remember one job more at a time, so that each new node's fallback is a node already.
+        while (climbs := (node > 0) & ~g.exact[g.fallback[node], pattern]).any():
+            node = np.where(climbs, g.fallback[node], node)
+        states = self._after(node, pattern)
+        _, first, same = np.unique(_rows(states), return_index=True, return_inverse=True)
+        chosen = first[np.argsort(-np.bincount(same, loss[worst]))[:more]]
+        fallback = np.concatenate([g.fallback, g.following[node[chosen], pattern[chosen]]])
+        return self._with(np.vstack([g.states[: self.size], states[chosen]]), fallback, len(fallback))
+
+    def _after(self, node: Ints, pattern: Ints) -> Array:
+        t = self.tables
+        return np.asarray(t.following[self.nodes.states[node] * t.levels + t.entry[pattern]])
+
+    def burdens(self, states: Array) -> Floats:
+        """[state, machine]"""
+        columns = [machine.burden[column] for machine, column in zip(self.machines, states.T, strict=True)]
+        return np.reshape(columns, states.shape[::-1]).T
+
+    @cached_property
+    def work(self) -> Floats:
+        """[kind, machine]"""
+        example = np.unique(self.kind_of, return_index=True)[1]
+        return np.reshape([machine.work[machine.level[example]] for machine in self.machines], (-1, len(example))).T
+
+    def _with(self, states: Array, fallback: Array, room: int) -> Graph:
+        nodes = empty_nodes(room, *self.tables.entry.shape)
+        nodes.states[: len(states)], nodes.fallback[: len(states)] = states, fallback
+        for new, old in zip(nodes[2:], self.nodes[2:], strict=True):
+            new[: len(old)] = old
+        size = connect(self.tables, nodes, len(states), np.full(2 ** (3 * room).bit_length(), -1, dtype=np.int32))
+        kept = Nodes(nodes.states[: size + 1], *(part[:size] for part in nodes[1:]))
+        return replace(self, nodes=Nodes._make(part.copy() for part in kept) if size < room else kept)
+
+
+def empty_nodes(room: int, patterns: int, machines: int) -> Nodes:
+    return Nodes(
+        states=np.zeros((room + 1, machines), dtype=np.uint16),
+        fallback=np.zeros(room, dtype=np.uint32),
+        following=np.zeros((room, patterns), dtype=np.uint32),
+        cost=np.zeros((room, patterns), dtype=np.int32),
+        exact=np.zeros((room, patterns), dtype=np.bool_),
+    )
+
+
+def bare_graph(line: Line, machines: Sequence[Machine]) -> Graph:
+    """A group's graph with only the state of rest and the one in which the day starts."""
+    levels = np.array([machine.level for machine in machines], dtype=np.int64).reshape(-1, line.jobs).T
+    _, example, pattern_of = np.unique(_rows(levels), return_index=True, return_inverse=True)
+    kinds, kind_of, count = np.unique(line.color * len(example) + pattern_of, return_inverse=True, return_counts=True)
+    sizes = np.array([machine.cost.size for machine in machines], dtype=np.int64)
+    tables = Tables(
+        levels=np.array([machine.cost.shape[1] for machine in machines], dtype=np.int64),
+        entry=np.ascontiguousarray(levels[example] + np.cumsum(sizes) - sizes),
+        following=np.concatenate([[0], *(machine.following.ravel() for machine in machines)])[1:].astype(np.uint16),
+        cost=np.concatenate([[0], *(machine.cost.ravel() for machine in machines)])[1:],
+    )
+    start = [machine.start for machine in machines]
+    states = np.array([[0] * len(start), start][: 1 + any(start)])
+    color, pattern = np.divmod(kinds, len(example))
+    nothing = empty_nodes(0, len(example), len(machines))
+    graph = Graph(tuple(machines), kind_of, color, pattern, count, tables, nothing, len(states) - 1)
+    return graph._with(states, np.zeros(len(states)), len(states))
+
+
+def _rows(table: Array) -> Array:
+    """Each row as one value, which numpy sorts far faster than rows."""
+    padded = np.zeros((len(table), table.shape[1] + 1), dtype=np.uint16)
+    padded[:, 1:] = table
+    return padded.view(f"V{2 * padded.shape[1]}").ravel()

@@ -1,0 +1,180 @@
+"""The flow bound as something that improves with time: ever larger plans, of the sort that promises most."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+
+from paceline.problem.arrays import Floats
+from paceline.problem.line import Line
+from paceline.solving.search import Search
+
+from .cooling import Cooler
+from .machines import machines_of, scale_of
+from .paint import paint_of
+from .plans import Plan, grouped, joint, least_arcs
+from .walks import Prices, jobs_walked
+
+# Plans are sized by counting work, not by the clock, so that a run of given iterations repeats exactly.
+WORK_A_SECOND = 3e8
+WALK_WORK = 0.3  # of one arc for one job, in the exact pass
+WALK_RESERVE, ROUND_WORK = 1.5, 30.0  # time is kept for so many exact passes, and for a round that cannot stop
+GROUPED_WORK, JOINT_WORK = 2500.0, 350.0  # expected for each arc of a plan, unless the last one took less
+FIRST_ARCS, MOST_ARCS = 80_000, 30_000_000
+GROWTH, LEAST_GROWTH = 4.0, 1.6
+FEWEST_JOINT_NODES = 150
+MOST_POSITIONS = 30  # the longest `max_run` whose jobs are counted
+COLD = 3e-4
+PATIENCE = 3  # of a last try at a plan that cannot grow
+# Shares of a bound: what a second plan may add to the first, and a gain that is not worth another plan.
+GROUPED_HOPE, JOINT_HOPE, STALLED = 0.02, 0.15, 1e-4
+WHOLE_ALLOWANCE = 0.02  # all the joint states guide better than groups, even at a bound this much lower
+
+
+@dataclass
+class _Sort:
+    """A sort of plan, and what its last one gave. `hope` is the share by which its next bound may be higher."""
+
+    is_joint: bool
+    counts_runs: bool
+    work_an_arc: float
+    hope: float
+    arcs: float = 0.0
+    bound: float = math.inf
+    plan: Plan | None = None
+    was_patient: bool = False
+
+    @property
+    def promise(self) -> float:
+        return self.bound + self.hope * abs(self.bound)
+
+
+class Relaxation:
+    """`bound` is the best so far, exactly, and rests on `prices`. `guiding` are the prices that know the line best.
+
+    `utility` is each station's utility cost in some good sequence: the dear ones are grouped first.
+    """
+
+    def __init__(self, line: Line, utility: Floats) -> None:
+        self.line, self.scale = line, scale_of(line)
+        self.machines = machines_of(line, self.scale)
+        self.bound = Fraction(0)
+        self.prices: Prices | None = None
+        self.guiding: Prices | None = None
+        heaviest = [machine.work.max() for machine in self.machines if machine.work.max() > 0]
+        self.unit = float(np.mean(heaviest)) if heaviest else max(float(self.scale) * line.setup.max(), 1.0)
+        self.seconds = 0.0  # what the work so far is taken to have cost
+        self._dear = sorted((m for m in self.machines if utility[m.station]), key=lambda m: -utility[m.station])
+        self._sorts = [_Sort(False, False, GROUPED_WORK, GROUPED_HOPE), _Sort(True, False, JOINT_WORK, JOINT_HOPE)]
+        self._may_count_runs = bool(line.can_purge.any()) and line.max_run <= MOST_POSITIONS
+        self._too_few = 0.0  # arcs that do not hold all the joint states
+        self._coldest = math.inf  # the heat to which all the joint states have been priced
+        self._guides_by = -math.inf
+
+    @property
+    def rounded_bound(self) -> float:
+        """Raised to the next cost that a sequence can have."""
+        grain, bound = self.line.grain, max(self.bound, Fraction(0))
+        return float(math.ceil(bound / grain) * grain if grain else bound)
+
+    def improve(self, seconds: float, search: Search) -> bool:
+        """Solve one more plan, sized to take at most about `seconds`. False if none is worth solving."""
+        if self.prices and not search.stop_reason() and self._solve_whole(seconds, search):
+            return True
+        while self._sorts and not search.stop_reason():
+            sort = max(self._sorts, key=lambda each: each.promise)
+            if sort.promise >= self.bound * self.scale * (1 - STALLED) and self._advance(sort, seconds, search):
+                return True
+            self._sorts.remove(sort)
+            if self._may_count_runs and sort.plan:
+                self._may_count_runs = False
+                self._sorts.append(_Sort(sort.is_joint, True, sort.work_an_arc, GROUPED_HOPE, sort.arcs / LEAST_GROWTH))
+        return False
+
+    def solve_joint(self, arcs: float, search: Search, cold: float, patience: float = 1.0) -> None:
+        """Solve the stations as one group with so many arcs, unless all their states have been priced as coldly."""
+        if self._coldest > cold and (plan := self._joint(min(arcs, MOST_ARCS))):
+            self.solve(plan, search, cold, patience)
+
+    def solve(self, plan: Plan, search: Search, cold: float = COLD, patience: float = 1.0) -> int | None:
+        """Keep the plan's prices if they are the best. Returns their bound, or None if the search stopped first."""
+        walking = WALK_WORK * jobs_walked(self.line.slots) * plan.arcs / WORK_A_SECOND
+        reserve = WALK_RESERVE * walking + ROUND_WORK * plan.arcs / WORK_A_SECOND
+        limit = None if search.time_limit is None else search.time_limit - reserve
+        cooler = Cooler(self.unit, self.line.slots, replace(search, time_limit=limit), patience)
+        prices = cooler.solve(plan, cold).whole()
+        self.seconds += cooler.work / WORK_A_SECOND + walking
+        is_whole = self._is_whole(plan)
+        if is_whole and not cooler.search.stop_reason():
+            self._coldest = min(self._coldest, cold)
+        if (bound := prices.bound(self.line.slots, search)) is None:
+            return None
+        if not self.prices or bound > self.bound * self.scale:
+            self.bound, self.prices = bound / self.scale, prices
+        if (merit := bound + WHOLE_ALLOWANCE * abs(bound) * is_whole) > self._guides_by:
+            self.guiding, self._guides_by = prices, merit
+        return bound
+
+    def _is_whole(self, plan: Plan) -> bool:
+        return plan.is_whole and len(plan.parts[0].bare.machines) == len(self.machines)
+
+    def _joint(self, arcs: float, counts_runs: bool = False) -> Plan | None:
+        return joint(self.line, self.machines, paint_of(self.line, self.scale, counts_runs), arcs)
+
+    def _affordable(self, seconds: float, work_an_arc: float) -> float:
+        return min(seconds * WORK_A_SECOND / (work_an_arc + WALK_WORK * jobs_walked(self.line.slots)), MOST_ARCS)
+
+    def _solve_whole(self, seconds: float, search: Search) -> bool:
+        """No other plan can beat all the joint states, so they come first wherever there is time for them."""
+        arcs = self._affordable(seconds, JOINT_WORK)
+        if self._coldest <= COLD or arcs <= self._too_few * LEAST_GROWTH:
+            return False
+        self._too_few, plan = arcs, self._joint(arcs)
+        if not (plan and plan.is_whole):
+            return False
+        self._solve_next(_Sort(True, False, JOINT_WORK, 0.0), plan, search)
+        return True
+
+    def _advance(self, sort: _Sort, seconds: float, search: Search) -> bool:
+        affordable = self._affordable(seconds, sort.work_an_arc)
+        if sort.plan and self._is_whole(sort.plan):
+            if sort.was_patient or PATIENCE**2 * sort.arcs > affordable:
+                return False
+            sort.was_patient = True
+            self.solve(sort.plan, search, COLD / PATIENCE**2, PATIENCE)
+            return True
+        plan = None if sort.plan and sort.hope < STALLED else self._larger_plan(sort, affordable, search)
+        if plan:
+            self._solve_next(sort, plan, search)
+        return plan is not None
+
+    def _larger_plan(self, sort: _Sort, affordable: float, search: Search) -> Plan | None:
+        line, paint = self.line, paint_of(self.line, self.scale, sort.counts_runs)
+        if sort.is_joint:
+            least = FEWEST_JOINT_NODES * (len(line.types) * len(paint.onward) // line.colors + paint.cost.size)
+        else:
+            least = least_arcs(line, self._dear, paint)
+        while True:
+            arcs = max(GROWTH * sort.arcs, least + FIRST_ARCS)
+            # Where there would be no time for a plan after this one, this one takes what there is.
+            arcs = affordable if sort.plan and affordable < (1 + GROWTH) * arcs else min(arcs, affordable)
+            if arcs < LEAST_GROWTH * sort.arcs or arcs < (least if sort.is_joint else 1) or search.stop_reason():
+                return None
+            sort.arcs = arcs
+            plan = (
+                self._joint(arcs, sort.counts_runs) if sort.is_joint else grouped(line, self._dear, paint, arcs, search)
+            )
+            if plan is None or sort.plan is None or plan.arcs > sort.plan.arcs:
+                return plan
+
+    def _solve_next(self, sort: _Sort, plan: Plan, search: Search) -> None:
+        began, bound = self.seconds, self.solve(plan, search) or 0
+        if sort.plan:
+            sort.hope = max(bound - sort.bound, 0) / max(abs(bound), 1)
+        sort.plan, sort.bound = plan, bound
+        sort.work_an_arc = min((self.seconds - began) * WORK_A_SECOND / plan.arcs, sort.work_an_arc)
+        if self._is_whole(plan):
+            self._sorts, sort.is_joint, sort.arcs, sort.hope = [sort], True, plan.arcs, JOINT_HOPE

@@ -1,0 +1,13 @@
+"""What `verify` found."""
+
+from __future__ import annotations
+
+from paceline.studies.certify import Verification
+
+from .view import View, money
+
+
+def verification_view(verification: Verification) -> View:
+    if verification.valid and verification.bound is not None:
+        return View(verification.instance, [f"Valid: no sequence costs less than {money(verification.bound)}."])
+    return View(verification.instance, [f"Rejected: {verification.reason}."])

@@ -1,0 +1,63 @@
+"""What the parts of one search share: the best sequence and the best bound so far."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from paceline.models.flow.certificate import evidence_of
+from paceline.models.flow.relaxation import Relaxation
+from paceline.problem.bounds import quick_bound
+from paceline.problem.instance import Instance, line_of
+from paceline.problem.schedule import Schedule, evaluate, score
+from paceline.problem.tolerance import cheaper
+from paceline.solving.result import Answer, StoppedBy
+
+
+class Board:
+    """Threads may offer sequences at once. `used` names the method that found the best, or proved it."""
+
+    def __init__(self, instance: Instance, start: Schedule | None) -> None:
+        self.instance, self.line, self.best, self.used = instance, line_of(instance), start, "start"
+        self.bound = quick_bound(self.line)
+        self.details: dict[str, Any] = {}
+        self._lock = threading.Lock()
+
+    @property
+    def cost(self) -> float:
+        return self.best.cost if self.best else math.inf
+
+    @property
+    def is_settled(self) -> bool:
+        return not cheaper(self.bound, self.cost)
+
+    @cached_property
+    def relaxation(self) -> Relaxation:
+        schedule = self.best or evaluate(self.instance, strict=False)
+        return Relaxation(self.line, schedule.utility.sum(axis=0) * self.instance.utility_costs)
+
+    def offer(self, order: Sequence[int] | None, by: str) -> float:
+        """Keep the order if it is the best. Returns its cost, which is infinite where it breaks a rule."""
+        schedule = None if order is None else score(self.instance, order)
+        if schedule is None or schedule.broken_rules:
+            return math.inf
+        with self._lock:
+            if cheaper(schedule.cost, self.cost):
+                self.best, self.used = schedule, by
+        return schedule.cost
+
+    def take_flow_bound(self) -> None:
+        self.bound = max(self.bound, self.relaxation.rounded_bound)
+
+    def answer(self, stopped_by: StoppedBy | None, certifies: bool = True) -> Answer:
+        relaxation = vars(self).get("relaxation")
+        return Answer(
+            self.best.order if self.best else None,
+            self.bound,
+            "finished" if self.is_settled else stopped_by or "finished",
+            dict(self.details),
+            evidence=evidence_of(relaxation) if relaxation and certifies else None,
+        )

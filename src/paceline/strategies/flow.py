@@ -1,0 +1,35 @@
+"""`flow`: the flow bound, sequences built along the flow, and a cold anneal of those."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from paceline.problem.instance import Instance
+from paceline.solving.result import Answer
+from paceline.solving.search import Progress, Search
+
+from .board import Board
+from .race import watched
+from .replanning import Replanning
+from .starts import EBYALG_SHARE, warm_start
+from .workers import Bounding, Building, Polishing, Worker, share_time
+
+
+def run(instance: Instance, search: Search) -> Answer:
+    search = search.limited()
+    board = Board(instance, warm_start(instance, search.share(EBYALG_SHARE)))
+    if not (board.is_settled or search.stop_reason()):
+        workers = flow_workers(board, search)
+        watched(
+            search,
+            [partial(share_time, board, workers)],
+            lambda: Progress(board.cost if board.best else None, board.bound),
+            lambda: board.is_settled,
+        )
+    return board.answer(search.stop_reason())
+
+
+def flow_workers(board: Board, search: Search) -> tuple[Worker, Building, Worker, Worker]:
+    polishing = Polishing(board, search)
+    building = Building(board, search, polishing)
+    return Bounding(board, search), building, polishing, Replanning(board, building, polishing)

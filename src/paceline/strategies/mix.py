@@ -1,0 +1,54 @@
+"""What `auto` does once EBYALG has run: `dp` alone where a proof is likely, and then everything at once."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from paceline.models.dp.keys import fits, subset_bits
+from paceline.problem.instance import Instance
+from paceline.problem.schedule import Schedule
+from paceline.problem.tolerance import cheaper
+from paceline.solving.result import Answer
+from paceline.solving.search import Search
+
+from .board import Board
+from .dp import GB, default_gb
+from .flow import flow_workers
+from .proving import Proving
+from .race import Race
+from .workers import share_time
+
+# The share of the time that `dp` gets alone, by the base-2 logarithm of its number of job subsets.
+DP_SHARES = ((28, 0.9), (36, 0.6))
+SCOUTING_SHARE = 0.4  # of the time; the second lane then anneals, unless the flow's sequences are the best
+MEMORY_SHARE = 0.75  # for `dp`; the flow needs the rest
+
+
+def run(instance: Instance, start: Schedule | None, search: Search) -> Answer:
+    board = Board(instance, start)
+    proving = Proving(board, search, MEMORY_SHARE * default_gb() * GB) if fits(board.line) else None
+    share = next((share for size, share in DP_SHARES if subset_bits(board.line) <= size), 0.0)
+    if proving and share:
+        proving.run(search.share(share))
+    if not (board.is_settled or search.stop_reason()):
+        _race(board, search, None if share else proving)
+    board.details["used"] = board.used
+    return board.answer(search.stop_reason(), certifies="moves" in board.details)
+
+
+def _race(board: Board, search: Search, proving: Proving | None) -> None:
+    race, workers = Race(board, search), flow_workers(board, search)
+    building = workers[1]
+
+    def scout(search: Search) -> None:
+        search = replace(search, threads=max(search.threads - 1, 1))
+        turn = search.share(SCOUTING_SHARE)
+
+        def goes_on() -> bool:
+            race.collect()
+            flow_leads = board.used == "flow" or not cheaper(board.cost, building.cost)
+            return flow_leads or proving is not None or not turn.stop_reason()
+
+        share_time(board, [*workers, *([proving] if proving else [])], search, goes_on)
+
+    race.run(scout)

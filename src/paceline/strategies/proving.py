@@ -1,0 +1,98 @@
+"""The stages of `dp`. Before each wider pass, the sequence to beat and the flow that prunes get more effort."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from paceline.heuristics.annealing.annealer import Annealer
+from paceline.heuristics.annealing.cooling import Cooling, setup_heat
+from paceline.models.dp.keys import subset_bits
+from paceline.models.dp.passes import Passes
+from paceline.models.flow.loading import load_bound
+from paceline.problem.bounds import quick_bound
+from paceline.problem.tolerance import cheaper
+from paceline.solving.result import StoppedBy
+from paceline.solving.search import Search
+
+from .board import Board
+from .workers import Worker
+
+
+class Stage(NamedTuple):
+    width: float  # labels a layer
+    arcs: float = 0  # of the flow
+    cold: float = 0  # the heat to which it is priced
+    patience: float = 1
+    moves: int = 0  # of the annealer
+    most_bits: float = math.inf  # it is skipped where the jobs have over 2 to this many subsets
+
+
+STAGES = (
+    Stage(64),
+    Stage(2**10, most_bits=12),
+    Stage(2**11, 8_000, 0.25, 0.25, most_bits=16),
+    Stage(2**12, 30_000, 0.02, 0.3, 100_000),
+    Stage(2**15, 300_000, 0.006, 0.5, 1_000_000),
+    Stage(2**18, 8_000_000, 0.002, 1, 10_000_000),
+    Stage(math.inf),
+)
+TINY_STAGES, TINY_BITS = (Stage(16), Stage(math.inf)), 11
+PREPARING_SHARE = 0.4  # of the time left, for the flow and again for the annealer
+BYTES_AN_ARC = 100
+ARCS_A_SECOND = 1e6
+
+
+class Proving(Worker):
+    """Under `batch` or `max_setups` the board is that of the restricted problem, which the annealer cannot keep to."""
+
+    def __init__(
+        self, board: Board, search: Search, memory: float, batch: int | None = None, max_setups: int | None = None
+    ) -> None:
+        self._board, self._memory = board, memory
+        self._passes = Passes(board.line, search, memory, batch, max_setups)
+        self._is_restricted = batch is not None or max_setups is not None
+        bits = subset_bits(board.line)
+        self._stages = [stage for stage in (TINY_STAGES if bits <= TINY_BITS else STAGES) if bits <= stage.most_bits]
+        self.stopped_by: StoppedBy = "finished"
+
+    def run(self, search: Search) -> None:
+        board = self._board
+        while self.step(search) and not board.is_settled and self.stopped_by == "finished":
+            # A restricted problem's bound can be above the true optimum.
+            shown = quick_bound(board.line) if self._is_restricted else board.bound
+            search.report(board.instance, board.best.order if board.best else None, shown)
+
+    def step(self, search: Search) -> bool:
+        board, stage = self._board, self._stages[0]
+        if stage.moves and not self._is_restricted:
+            self._anneal(stage.moves, search)
+        if stage.arcs and board.best:
+            self._price(stage, search)
+        if board.is_settled:
+            return False
+        cost = board.cost
+        found = self._passes.run(stage.width, cost, search)
+        board.bound = max(board.bound, min(found.bound, cost, board.offer(found.order, "dp")))
+        board.used = "dp" if not cheaper(board.bound, board.cost) else board.used
+        board.details["labels"], self.stopped_by = self._passes.labels, found.stopped_by
+        if found.stopped_by == "finished":
+            del self._stages[0]
+        return bool(self._stages) and found.stopped_by != "memory_limit"
+
+    def _anneal(self, moves: int, search: Search) -> None:
+        board = self._board
+        annealer = Annealer(board.instance, search, number=2 + len(self._stages))
+        order = board.best.order if board.best else range(board.line.slots)
+        cooling = Cooling(hottest=setup_heat(board.line))
+        annealer.run(order, cooling, search.share(PREPARING_SHARE), lambda: board.bound, moves)
+        board.offer(annealer.best, "anneal")
+
+    def _price(self, stage: Stage, search: Search) -> None:
+        load_bound(search)
+        relaxation, part = self._board.relaxation, search.share(PREPARING_SHARE)
+        arcs = min(stage.arcs, self._memory / BYTES_AN_ARC, part.remaining() * ARCS_A_SECOND)
+        relaxation.solve_joint(arcs, part, stage.cold, stage.patience)
+        self._board.take_flow_bound()
+        if relaxation.guiding:
+            self._passes.guide(relaxation.guiding, relaxation.scale, search)

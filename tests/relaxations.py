@@ -1,0 +1,49 @@
+"""Flow bounds of small instances, with the means that large ones need forced on."""
+
+import random
+from contextlib import contextmanager
+from unittest.mock import patch
+
+from paceline.formats.certificates import document_of
+from paceline.models.flow import cooling, guide, machines, plans, walks
+from paceline.models.flow.certificate import evidence_of
+from paceline.models.flow.graph import bare_graph
+from paceline.models.flow.paint import paint_of
+from paceline.models.flow.relaxation import Relaxation
+from paceline.problem import checker
+from paceline.problem.instance import line_of
+from paceline.solving.search import Search
+
+WAYS = ("whole", "runs counted", "groups", "few nodes", "coarse lags", "short strides")
+
+
+@contextmanager
+def forced(way):
+    stride = 2 if way == "short strides" else walks.STRIDE
+    with (
+        patch.object(machines, "MOST_STATES", 3 if way == "coarse lags" else 200),
+        patch.object(cooling, "FIRST_NODES", 3),
+        patch.object(walks, "STRIDE", stride),
+        patch.object(guide, "STRIDE", stride),
+        patch.object(checker, "STRIDE", stride),
+    ):
+        yield
+
+
+def relaxed(instance, way, cold=1e-3):
+    """Call it inside `forced(way)`."""
+    line, rng = line_of(instance), random.Random(instance.name)
+    relaxation = Relaxation(line, line.price)
+    paint = paint_of(line, relaxation.scale, way == "runs counted" or (way != "whole" and rng.random() < 0.3))
+    groups = [relaxation.machines]
+    if way == "groups":
+        places = [rng.randrange(3) for _ in relaxation.machines]
+        groups = [[m for m, place in zip(relaxation.machines, places, strict=True) if place == g] for g in range(3)]
+    nodes = rng.randint(2, 9) if way == "few nodes" else 400
+    parts = tuple(plans.Part(bare_graph(line, group), nodes, way != "few nodes") for group in groups)
+    relaxation.solve(plans.Plan(paint, parts), Search(), cold, patience=0.5)
+    return relaxation
+
+
+def certificate_of(instance, relaxation):
+    return document_of(instance, evidence_of(relaxation).to_dict())

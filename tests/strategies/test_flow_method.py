@@ -1,0 +1,93 @@
+"""`flow`, and how time is shared among the workers."""
+
+from dataclasses import replace
+
+import pytest
+from oracle import optimum, random_instance
+from support import ctrl_c_when
+
+import paceline
+from paceline import solve
+from paceline.problem.schedule import evaluate
+from paceline.solving.registry import Method
+from paceline.solving.search import Search
+from paceline.solving.solve import run_method
+from paceline.strategies.board import Board
+from paceline.strategies.flow import flow_workers
+from paceline.strategies.workers import Worker, share_time
+
+
+def after_steps(instance, steps):
+    """The board after so many steps of `flow`, which do not depend on the clock."""
+    board, search = Board(instance, None), Search()
+    bounding, building, polishing, _ = flow_workers(board, search)
+    for worker in [bounding] * 2 + [building] * steps + [polishing]:
+        worker.step(search)
+    return board
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_it_finds_small_optima_of_every_feature(seed):
+    instance = random_instance(seed, pools=seed % 2, least_jobs=4)
+    board, best = after_steps(instance, 1), optimum(instance)
+    assert (board.best and board.cost) == pytest.approx(best)
+    assert best is None or board.bound <= best * (1 + 1e-9)
+
+
+def test_a_long_day_ends_near_its_bound():
+    board = after_steps(paceline.generate("tight", jobs=600, stations=3, colors=1, seed=2), 2)
+    assert board.used == "flow" and board.bound <= board.cost <= 1.03 * board.bound
+
+
+@pytest.mark.parametrize("slots", [None, 36])
+def test_replanning_mends_a_bad_end(slots):
+    """It starts from the file's order, with no beam before it."""
+    instance = replace(paceline.generate("tight", jobs=40, stations=2, seed=4), slots=slots, max_run=9)
+    board, search = Board(instance, start := evaluate(instance)), Search()
+    bounding, _, polishing, replanning = flow_workers(board, search)
+    polishing.polish = lambda *arguments: None
+    while not replanning.is_ready():
+        assert bounding.step(search)
+    assert replanning.step(search)
+    kept = len(start.order) - int(0.8 * len(start.order))
+    waiting = [job for job in instance.jobs if job.id not in start.sequence[:kept]]
+    end = replace(instance, previous=instance.jobs[:kept], jobs=waiting, slots=slots and slots - kept)
+    assert board.cost == evaluate(instance, [*start.sequence[:kept], *solve(end, "dp").sequence]).cost < start.cost
+
+
+@pytest.mark.parametrize("method", ["flow", "auto", "anneal"])
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_proof_ends_the_run(method, threads):
+    """Each of 30 red cars has the option. In one run they overrun 29 times, and more runs cost more in setups."""
+    jobs = [paceline.Job(str(n), "red" if n % 2 else "blue", ["s"] * (n % 2)) for n in range(60)]
+    station = paceline.Station("s", spacing="1/2", utility_cost=60)
+    instance = paceline.Instance(cycle_time=60, setup_cost=10, stations=[station], jobs=jobs)
+    result = run_method(instance, Method(method), Search(600, threads=threads))
+    assert (result.status, result.stopped_by, result.cost) == ("optimal", "finished", 10 + 29 * 0.5)
+
+
+@pytest.mark.parametrize("method", ["flow", "auto"])
+def test_ctrl_c_keeps_the_best(method):
+    instance = replace(paceline.generate("tight", jobs=150, stations=20), max_run=7)
+    result = solve(instance, method, time_limit=600, progress=ctrl_c_when(lambda news: not news.note))
+    assert (result.status, result.stopped_by) == ("feasible", "interrupt")
+    assert result.cost <= solve(instance, "ebyalg").cost
+
+
+def test_time_goes_to_what_is_gaining(toy):
+    board, search, steps = Board(toy, evaluate(toy)), Search(), []
+
+    class Steady(Worker):
+        def __init__(self, name, gain):
+            self.name, self.gain = name, gain
+
+        def step(self, search):
+            steps.append(self.name)
+            search.clock.set(search.clock.read() + 100)
+            board.bound += self.gain * (board.cost - board.bound)
+            return steps.count(self.name) < 3
+
+    share_time(
+        board, [Steady(name="idle", gain=0), Steady(name="quick", gain=0.5), Steady(name="slow", gain=0.1)], search
+    )
+    assert steps == ["idle", "quick", "slow", "quick", "quick", "slow", "slow", "idle", "idle"]
