@@ -19,6 +19,7 @@ from paceline.models.dp import kernels, problem
 from paceline.models.dp.layers import Layers
 from paceline.problem.instance import line_of
 from paceline.solving.search import Search
+from paceline.strategies import proving
 
 FAMILIES = {
     "repeated": (repeated_instance, 15),
@@ -144,9 +145,11 @@ def test_a_time_that_no_job_left_has_stays_inside_the_table():
 
 
 @pytest.mark.parametrize("restriction", [{"max_setups": 2}, {"batch": 20}])
-def test_a_restricted_run_shows_only_true_bounds(restriction):
+def test_a_restricted_run_shows_only_true_bounds(monkeypatch, restriction):
+    """Many passes, so that the last few reports come close to the restricted optimum."""
+    monkeypatch.setattr(proving, "STAGES", [proving.Stage(4**power) for power in range(15)])
     instance, news = generate("tight", jobs=20, seed=0), []
     restricted = solve(instance, "dp", progress=news.append, **restriction)
-    a_free_cost = Oracle(instance).cost(solve(instance, "dp").sequence)
+    a_free_cost = Oracle(instance).cost(solve(instance, "anneal,iterations=500000,bound=false").sequence)
     assert max(each.bound for each in news if not each.note) <= a_free_cost < restricted.cost
     assert restricted.bound <= a_free_cost
