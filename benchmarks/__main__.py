@@ -2,7 +2,20 @@ import argparse
 import sys
 from importlib import import_module
 
-NAMES = ("speed", "exact", "models", "crosscheck", "campaign", "gaps", "paper", "days", "csplib", "scale")
+NAMES = (
+    "speed",
+    "exact",
+    "models",
+    "crosscheck",
+    "campaign",
+    "gaps",
+    "paper",
+    "long",
+    "verdict",
+    "days",
+    "csplib",
+    "scale",
+)
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Exit 1 if a target is missed.")
 parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(NAMES)}, library; default: all those")

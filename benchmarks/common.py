@@ -19,6 +19,7 @@ import paceline
 HERE = Path(__file__).parent
 RESULTS = HERE.parent / "docs" / "results"
 PICTURES = HERE.parent / "docs" / "pictures"
+FIRST_SEED = 1000  # tuning uses lower ones
 
 
 def reference(name: str) -> dict[str, Any]:
@@ -37,9 +38,8 @@ def data(part: str) -> Path:
 
 
 def compile_kernels() -> None:
-    instance = ladder("n15-m14-1")
-    paceline.solve(instance, "dp")
-    paceline.solve(instance, "anneal,iterations=1000")
+    paceline.solve(ladder("n20-m14-2"), "dp")
+    paceline.solve(ladder("n60-m5-1"), "flow", time_limit=1)
 
 
 def run_process(*arguments: object) -> tuple[str, float, float]:

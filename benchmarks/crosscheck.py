@@ -2,16 +2,24 @@
 
 from __future__ import annotations
 
+import math
 import multiprocessing
+import random
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 
 import paceline
+from paceline.models.dp.passes import Passes
+from paceline.problem.instance import line_of
+from paceline.problem.schedule import score
+from paceline.solving.search import Search
 from tests.oracle import random_instance
+from tests.relaxations import WAYS, certificate_of, forced, relaxed
 
 from .common import Page, compile_kernels
 
-INSTANCES = 5000
+INSTANCES, LARGER = 5200, 400
 FIRST_SEED = 1_000_000  # clear of the seeds in the tests
 
 
@@ -24,24 +32,53 @@ def check(number: int) -> list[tuple[str, bool]]:
     for method in methods:
         result = paceline.solve(instance, method)
         same = truth.cost is None or abs(result.cost - truth.cost) <= 1e-9 * truth.cost
-        verdicts.append((method, result.status == truth.status and same))
-    if truth.cost is not None and number % 5 == 0:
-        verdicts.append(("all bounds", paceline.lower_bounds(instance, time_limit=1).total <= truth.cost * (1 + 1e-9)))
-    for method, agreed in verdicts:
-        if not agreed:
-            print(f"seed {FIRST_SEED + number}: {method} disagrees with enumerate")
+        verdicts.append((f"{method} agrees with enumerate", result.status == truth.status and same))
+    return reported(number, verdicts + check_bounds(number, instance, truth.cost, "up to 8 jobs"))
+
+
+def check_larger(number: int) -> list[tuple[str, bool]]:
+    """12 to 25 jobs of a few types. The optimum is that of one pass of `dp` with no flow in it."""
+    base = random_instance(FIRST_SEED + number, most_jobs=6, least_jobs=4, pools=number % 3 == 0)
+    rng, count = random.Random(number), 12 + number % 14
+    jobs = [replace(rng.choice(base.jobs), id=f"J{i}") for i in range(count)]
+    instance = replace(base, jobs=jobs, slots=base.slots and count - rng.randint(1, 4))
+    order = Passes(line_of(instance), Search(), 2e9, None, None).run(math.inf, math.inf, Search()).order
+    optimum, result = order and score(instance, order).cost, paceline.solve(instance, "dp")
+    same = result.cost is None if order is None else abs(result.cost - optimum) <= 1e-9 * optimum
+    verdicts = [("dp agrees with itself without the flow, 12 to 25 jobs", same)]
+    return reported(number, verdicts + check_bounds(number, instance, optimum, "12 to 25 jobs"))
+
+
+def check_bounds(number: int, instance: paceline.Instance, optimum: float | None, size: str) -> list[tuple[str, bool]]:
+    if optimum is None:
+        return []
+    with forced(way := WAYS[number // 3 % len(WAYS)]):
+        relaxation = relaxed(instance, way)
+        verdict = paceline.verify(instance, certificate_of(instance, relaxation))
+    bound = paceline.lower_bounds(instance, time_limit=1 if number % 10 == 0 else None).total
+    return [
+        (f"no bound is above the optimum, {size}", max(bound, relaxation.rounded_bound) <= optimum * (1 + 1e-12)),
+        ("verify gives the search's bound", verdict.valid and verdict.bound == relaxation.rounded_bound),
+    ]
+
+
+def reported(number: int, verdicts: list[tuple[str, bool]]) -> list[tuple[str, bool]]:
+    for claim, holds in verdicts:
+        if not holds:
+            print(f"seed {FIRST_SEED + number}: not so that {claim}")
     return verdicts
 
 
 def main() -> bool:
     compile_kernels()
     page = Page("crosscheck", "The exact methods against one another")
-    page.say(f"{INSTANCES} instances of up to 8 jobs from the tests' generator, which mixes every feature.")
+    page.say(
+        f"{INSTANCES} instances of up to 8 jobs and {LARGER} of 12 to 25, from the tests' generator, which mixes every "
+        f"feature. Each that has a sequence gets a flow bound with one of these forced on: {', '.join(WAYS)}."
+    )
     with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool:
-        tally = Counter(verdict for verdicts in pool.map(check, range(INSTANCES), chunksize=20) for verdict in verdicts)
-    rows = []
-    for method in dict.fromkeys(method for method, _ in tally):
-        right, wrong = tally[method, True], tally[method, False]
-        rows.append((f"{method}: no disagreement with enumerate", f"{wrong} in {right + wrong}", not wrong))
-    page.targets(*rows)
+        larger = pool.map(check_larger, range(INSTANCES, INSTANCES + LARGER), chunksize=5)
+        tally = Counter(each for found in (*pool.map(check, range(INSTANCES), chunksize=20), *larger) for each in found)
+    claims = dict.fromkeys(claim for claim, _ in tally)
+    page.targets(*((c, f"{tally[c, True]} of {tally[c, True] + tally[c, False]}", not tally[c, False]) for c in claims))
     return page.save()

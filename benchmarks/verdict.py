@@ -1,0 +1,39 @@
+"""How far EBYALG is from optimal on the report's own kind of data: 1000 jobs at 14 stations."""
+
+from __future__ import annotations
+
+from statistics import fmean, median
+
+import paceline
+from paceline.problem.tolerance import percent_above
+
+from .common import FIRST_SEED, Page, compile_kernels
+
+SEEDS, SECONDS = 10, 10
+METHODS = ("ebyalg", "ebyalg,batch=auto")
+
+
+def rows(family: str) -> list[list[str]]:
+    instances = [paceline.generate(family, seed=FIRST_SEED + k) for k in range(SEEDS)]
+    best = [paceline.solve(instance, time_limit=SECONDS) for instance in instances]
+    found = []
+    for method in METHODS:
+        costs = [paceline.solve(instance, method).cost for instance in instances]
+        low = [percent_above(cost, result.cost) for cost, result in zip(costs, best, strict=True)]
+        high = [percent_above(cost, result.bound) for cost, result in zip(costs, best, strict=True)]
+        found.append([family, method, *(f"{of(low):.1f}% to {of(high):.1f}%" for of in (fmean, median, max))])
+    gaps = [result.proved_gap for result in best]
+    return [*found, [family, "auto's proved gap", *(f"{of(gaps):.1f}%" for of in (fmean, median, max))]]
+
+
+def main() -> bool:
+    compile_kernels()
+    page = Page("verdict", "EBYALG on 1000 jobs at 14 stations", "numba")
+    page.say(
+        f"{SEEDS} instances of each family, with seeds from {FIRST_SEED}. The rule is BEST; plain `ebyalg` has the "
+        f"report's batches of 20. A range runs from the gap above the sequence that `auto` finds in {SECONDS} s to "
+        "the gap above the bound that it proves."
+    )
+    header = ["family", "method", "mean", "median", "worst"]
+    page.table(header, (row for family in ("random", "correlated") for row in rows(family)))
+    return page.save()
