@@ -19,7 +19,7 @@ import paceline
 HERE = Path(__file__).parent
 RESULTS = HERE.parent / "docs" / "results"
 PICTURES = HERE.parent / "docs" / "pictures"
-FIRST_SEED = 1000  # tuning uses lower ones
+FIRST_SEED = 2000  # tuning uses lower ones
 
 
 def reference(name: str) -> dict[str, Any]:

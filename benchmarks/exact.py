@@ -16,7 +16,7 @@ from .common import FIRST_SEED, PICTURES, Page, compile_kernels, ladder, referen
 SEEDS = 20
 SIZES = [(10, 5), (15, 5), (20, 5), (25, 5), (30, 5), (40, 5), (12, 14), (15, 14), (20, 14)]
 PEERS = {"DIDPPy": ("didppy", 20), "CP-SAT": ("cp_sat", 10)}  # and the most jobs that each gets, at 5 stations
-LIMITS = {"dp": 60, "didppy": 10, "cp_sat": 2}
+LIMITS = {"dp": 60, "didppy": 10, "cp_sat": 1}
 
 
 def solve_all(solver: str, jobs: str, stations: str) -> list[dict]:

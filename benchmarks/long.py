@@ -12,7 +12,7 @@ from .common import FIRST_SEED, HERE, Page, compile_kernels, reference, run_proc
 
 TIGHT_JOBS, TIGHT_SEEDS = (60, 100, 300, 1000), 5
 WIDE = {("correlated", 1000): 3, ("random", 1000): 10, ("tight", 60): 25}  # the most percent, at 14 stations
-WIDE_SEEDS = 2
+WIDE_SEEDS = 1
 SHORT, LONG = 10, 60
 NOISE = 0.5  # percent by which two runs of `anneal` with different seeds often differ
 

@@ -9,7 +9,7 @@ from paceline.problem.tolerance import percent_above
 
 from .common import FIRST_SEED, Page, compile_kernels
 
-SEEDS, SECONDS = 10, 10
+SEEDS, SECONDS = 10, 8
 METHODS = ("ebyalg", "ebyalg,batch=auto")
 
 

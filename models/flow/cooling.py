@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from dataclasses import dataclass
 
@@ -10,11 +11,12 @@ from paceline.solving.search import Search
 from .plans import Plan
 from .pricing import Pricing
 
-# Heats are in typical overruns. The graphs grow when it is warm: hotter, the flow would fill them.
-HOT, WARM = 0.6, 0.035
+# Heats are in typical overruns. The graphs grow when it is warm and again when cool: hot, the flow would fill them.
+HOT, WARM, COOL = 0.6, 0.035, 0.01
 COOLING, HASTY_COOLING = 0.55, 0.35
 FIRST_NODES = 200
-GROWTH = 0.7  # new nodes in one round, for each old one
+GROWTH, FEW = 0.7, 0.1  # new nodes wanted in one round for each old one, and a share of them that ends the growth
+LISTED_SHARE, LATE_ROUNDS = 0.85, 6  # the rest of a graph's room is kept for the late rounds
 NEAR_ARCS = 400_000
 SWEEPS, GROWING_SWEEPS = 120, 48
 # Errors are the share of the jobs that the walks get wrong.
@@ -44,9 +46,14 @@ class Cooler:
         rough = ROUGH / min(self.patience, 1)
         self._settle(pricing, HOT, FIRST_ROUNDS, rough)
         pricing, heat = self._cool(pricing, HOT, max(WARM, cold), rough)
-        if self._grow(pricing, plan, heat):
+        enough = SETTLED / min(self.patience, self.patience**2)
+        if self._refine(pricing, plan, heat) | self._list(pricing, plan):
             self._settle(pricing, heat, FIRST_ROUNDS, rough)
-        return self._cool(pricing, heat, cold, SETTLED / min(self.patience, self.patience**2))[0]
+        if cold < COOL:
+            pricing, heat = self._cool(pricing, heat, COOL, enough)
+            if self._refine(pricing, plan, heat, LATE_ROUNDS):
+                self._settle(pricing, heat, ROUNDS_A_HEAT, rough)
+        return self._cool(pricing, heat, cold, enough)[0]
 
     def _cool(self, pricing: Pricing, heat: float, cold: float, enough: float) -> tuple[Pricing, float]:
         """A round that goes astray is taken back, and tried again in a more careful way."""
@@ -78,22 +85,28 @@ class Cooler:
                 break
         return error
 
-    def _grow(self, pricing: Pricing, plan: Plan, heat: float) -> bool:
-        """Add nodes where the flow forgets most, and then list the graphs that are to be whole."""
-        sizes = [group.graph.size for group in pricing.groups]
-        while not self.search.stop_reason():
+    def _refine(self, pricing: Pricing, plan: Plan, heat: float, late_rounds: int = 0) -> bool:
+        """Add nodes where the flow forgets most, until few are found or, late, for so many rounds."""
+        arcs = pricing.arcs
+        for _ in range(late_rounds) if late_rounds else itertools.count():
             grew = False
             for group, part in zip(pricing.groups, plan.parts, strict=True):
                 graph, most = group.graph, min(part.nodes // 3, LISTED_FROM) if part.is_whole else part.nodes
-                if graph.size < most and group.job_flow and not graph.is_exact:
+                if graph.size < most and group.job_flow and not (graph.is_exact or self.search.stop_reason()):
                     more = min(most - graph.size, 1 + int(GROWTH * graph.size))
                     pricing.grow(group, graph.refined(*group.job_flow, more))
-                    grew |= group.graph.size - graph.size > more // 10
+                    grew |= group.graph.size - graph.size > (0 if late_rounds else FEW * more)
             if not grew:
                 break
             if self._round(pricing, heat, int(GROWING_SWEEPS * min(2 * self.patience, 1))) > LOST:
                 self._settle(pricing, heat, ROUNDS_A_HEAT, ROUGH)
+        return pricing.arcs > arcs
+
+    def _list(self, pricing: Pricing, plan: Plan) -> bool:
+        """Fill the room that is left with the states next to those known, so that forgetting takes a long detour."""
+        arcs = pricing.arcs
         for group, part in zip(pricing.groups, plan.parts, strict=True):
-            if part.is_whole and not group.graph.is_exact and not self.search.stop_reason():
-                pricing.grow(group, group.graph.listed(part.nodes))
-        return sizes != [group.graph.size for group in pricing.groups]
+            nodes = part.nodes if part.is_whole else int(LISTED_SHARE * part.nodes)
+            if group.graph.size < nodes and not (group.graph.is_exact or self.search.stop_reason()):
+                pricing.grow(group, group.graph.listed(nodes))
+        return pricing.arcs > arcs

@@ -25,6 +25,8 @@ WALK_RESERVE, ROUND_WORK = 1.5, 30.0  # time is kept for so many exact passes, a
 GROUPED_WORK, JOINT_WORK = 2500.0, 350.0  # expected for each arc of a plan, unless the last one took less
 FIRST_ARCS, MOST_ARCS = 80_000, 30_000_000
 GROWTH, LEAST_GROWTH = 4.0, 1.6
+# A plan with one in so many of the joint states is nearly whole. On a longer day, groups do as well for far less.
+NEARLY, NEARLY_WHOLE_ARCS, NEARLY_WHOLE_JOBS = 8, 14_000_000, 400
 FEWEST_JOINT_NODES = 150
 MOST_POSITIONS = 30  # the longest `max_run` whose jobs are counted
 COLD = 3e-4
@@ -95,8 +97,9 @@ class Relaxation:
         return False
 
     def solve_joint(self, arcs: float, search: Search, cold: float, patience: float = 1.0) -> None:
-        """Solve the stations as one group with so many arcs, unless all their states have been priced as coldly."""
-        if self._coldest > cold and (plan := self._joint(min(arcs, MOST_ARCS))):
+        """Solve the stations as one group with so many arcs, unless that, or more, has been done."""
+        is_outdone = self.guiding and len(self.guiding.groups) == 1 and self.guiding.arcs > arcs
+        if self._coldest > cold and not is_outdone and (plan := self._joint(min(arcs, MOST_ARCS))):
             self.solve(plan, search, cold, patience)
 
     def solve(self, plan: Plan, search: Search, cold: float = COLD, patience: float = 1.0) -> int | None:
@@ -128,15 +131,18 @@ class Relaxation:
         return min(seconds * WORK_A_SECOND / (work_an_arc + WALK_WORK * jobs_walked(self.line.slots)), MOST_ARCS)
 
     def _solve_whole(self, seconds: float, search: Search) -> bool:
-        """No other plan can beat all the joint states, so they come first wherever there is time for them."""
+        """No other plan can beat all the joint states, so they come first wherever there is time for most of them."""
         arcs = self._affordable(seconds, JOINT_WORK)
         if self._coldest <= COLD or arcs <= self._too_few * LEAST_GROWTH:
             return False
         self._too_few, plan = arcs, self._joint(arcs)
-        if not (plan and plan.is_whole):
-            return False
-        self._solve_next(_Sort(True, False, JOINT_WORK, 0.0), plan, search)
-        return True
+        if plan and not plan.is_whole:
+            plan = self._joint(min(arcs, NEARLY_WHOLE_ARCS)) if self.line.slots <= NEARLY_WHOLE_JOBS else None
+            if plan and math.prod(len(machine.labels) for machine in self.machines) > NEARLY * plan.parts[0].nodes:
+                plan = None
+        if plan:
+            self._solve_next(_Sort(True, False, JOINT_WORK, 0.0), plan, search)
+        return plan is not None
 
     def _advance(self, sort: _Sort, seconds: float, search: Search) -> bool:
         affordable = self._affordable(seconds, sort.work_an_arc)

@@ -46,6 +46,8 @@ ARCS_A_SECOND = 1e6
 class Proving(Worker):
     """Under `batch` or `max_setups` the board is that of the restricted problem, which the annealer cannot keep to."""
 
+    hope = 8.0  # only its last pass gains much, and that one ends the search
+
     def __init__(
         self, board: Board, search: Search, memory: float, batch: int | None = None, max_setups: int | None = None
     ) -> None:

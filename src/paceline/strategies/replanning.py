@@ -23,7 +23,7 @@ from .workers import EVENNESS, POLISH_HEATS, Building, Polishing, Worker
 FIRST_TAILS = (0.8, 0.55, 0.9, 0.7, 0.4)  # of the slots: where one dive after another begins
 LONGEST_TAIL, SHORTEST_TAIL, SHRINKING = 300, 25, 0.72
 PRICING_SHARE = 0.4  # of the time left
-COLD, PATIENCE = 0.003, 0.5
+MOST_ARCS, COLD, PATIENCE = 8_000_000, 0.003, 0.5
 BEAM_SECONDS, POLISH_SECONDS = 0.4, 0.15
 
 
@@ -52,7 +52,9 @@ class Replanning(Worker):
         rest = [*order[kept:], *sorted(set(range(board.line.jobs)) - set(order))]
         end = _end_of(board.instance, order[:kept], rest)
         relaxation = Relaxation(line := line_of(end), line.price)
-        relaxation.solve_joint(board.relaxation.guiding.arcs, search.share(PRICING_SHARE), COLD, PATIENCE)
+        relaxation.solve_joint(
+            min(board.relaxation.guiding.arcs, MOST_ARCS), search.share(PRICING_SHARE), COLD, PATIENCE
+        )
         paid = self._sequence.cost - score(end, range(line.slots)).cost
         self._tail = int(SHRINKING * self._tail) if cheaper(paid + relaxation.rounded_bound, board.cost) else 0
         builder = Builder(relaxation)

@@ -29,6 +29,8 @@ HOPE = 0.002  # a step that gains nothing is taken to have closed this share of 
 
 
 class Worker(ABC):
+    hope = 1.0  # while none is gaining, the workers share the time in proportion to this
+
     def is_ready(self) -> bool:
         return True
 
@@ -41,7 +43,7 @@ def share_time(
     board: Board, workers: Sequence[Worker], search: Search, goes_on: Callable[[], bool] = lambda: True
 ) -> None:
     """Give the next step to whichever worker narrowed the gap fastest in its last. Each first gets one in turn."""
-    rates = dict.fromkeys(workers, math.inf)
+    rates, idle = dict.fromkeys(workers, math.inf), dict.fromkeys(workers, 0.0)
     while goes_on() and not (board.is_settled or search.stop_reason()):
         worker = max((each for each in workers if rates[each] and each.is_ready()), key=rates.__getitem__, default=None)
         if worker is None:
@@ -51,7 +53,9 @@ def share_time(
         # The annealer's chains go on meanwhile, and what they find is not this worker's gain.
         saved = 0.0 if board.used == "anneal" else cost - board.cost
         closed = (saved + min(board.bound, cost) - bound) / (cost - bound) if cost < math.inf else 0.0
-        rates[worker] = has_more * (closed + HOPE) / max(search.clock.read() - began, SHORTEST_STEP)
+        seconds = max(search.clock.read() - began, SHORTEST_STEP)
+        idle[worker] = seconds + (0.0 if closed else idle[worker])
+        rates[worker] = has_more * (closed / seconds + HOPE * worker.hope / idle[worker])
 
 
 class Bounding(Worker):
