@@ -30,14 +30,13 @@ class Stage(NamedTuple):
 
 STAGES = (
     Stage(64),
-    Stage(2**10, most_bits=12),
-    Stage(2**11, 8_000, 0.25, 0.25, most_bits=16),
+    Stage(2**14, 2_000, 0.25, 0.15, most_bits=17),
     Stage(2**12, 30_000, 0.02, 0.3, 100_000),
     Stage(2**15, 300_000, 0.006, 0.5, 1_000_000),
     Stage(2**18, 8_000_000, 0.002, 1, 10_000_000),
     Stage(math.inf),
 )
-TINY_STAGES, TINY_BITS = (Stage(16), Stage(math.inf)), 11
+TINY_STAGES, TINY_BITS = (Stage(4), Stage(128), Stage(math.inf)), 12
 PREPARING_SHARE = 0.4  # of the time left, for the flow and again for the annealer
 BYTES_AN_ARC = 100
 ARCS_A_SECOND = 1e6
