@@ -19,7 +19,7 @@ from tests.relaxations import WAYS, certificate_of, forced, relaxed
 
 from .common import Page, compile_kernels
 
-INSTANCES, LARGER = 5000, 400
+INSTANCES, LARGER = 5200, 400
 FIRST_SEED = 1_000_000  # clear of the seeds in the tests
 
 

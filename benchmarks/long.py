@@ -8,8 +8,9 @@ from statistics import fmean, median
 
 import paceline
 
-from .common import FIRST_SEED, HERE, Page, compile_kernels, reference, run_process
+from .common import HERE, Page, compile_kernels, reference, run_process
 
+FIRST_SEED = 3000  # `auto` was tuned on lower ones
 TIGHT_JOBS, TIGHT_SEEDS = (60, 100, 300, 1000), 5
 WIDE = {("correlated", 1000): 3, ("random", 1000): 10, ("tight", 60): 25}  # the most percent, at 14 stations
 WIDE_SEEDS = 1

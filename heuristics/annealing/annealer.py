@@ -55,6 +55,11 @@ class Annealer:
         self._chain = new_chain(self._problem, search.seed, number)
         prepare(advance, (self._problem, self._state, self._chain, 0, 0.0, 0.0), search, "anneal")
 
+    @property
+    def cost(self) -> float:
+        """About that of `best`."""
+        return float(self._chain.totals[BEST]) * self._problem.unit
+
     def forget(self) -> None:
         """Make `best` that of the runs to come."""
         self.best, self._chain.totals[BEST] = None, np.inf
@@ -66,15 +71,18 @@ class Annealer:
         search: Search,
         goal: Callable[[], float] = lambda: 0.0,
         iterations: int | None = None,
+        gives_up: Callable[[float], bool] = lambda done: False,
     ) -> bool:
         """Anneal from `order`, for `iterations` moves or else to the search's time limit. True if the goal was met.
 
-        `heat` takes the share of the run that is done. `goal` gives the cost to stop at, which may rise meanwhile.
+        `heat` and `gives_up` take the share of the run that is done. `goal` gives the cost to stop at, which may rise.
         """
         problem, chain = self._problem, self._chain
         self._state.order[:] = [*order, *np.setdiff1d(np.arange(len(self._state.order)), order)]
         missed = -np.inf
         for done, moves in _timed_legs(search.limited()) if iterations is None else _counted_legs(iterations, search):
+            if gives_up(done):
+                break
             aim = goal() / problem.unit * (1 + RELATIVE_BLUR) + ABSOLUTE_BLUR
             aim = aim if aim > missed else -np.inf
             before = chain.totals[BEST]

@@ -24,9 +24,10 @@ WALK_WORK = 0.3  # of one arc for one job, in the exact pass
 WALK_RESERVE, ROUND_WORK = 1.5, 30.0  # time is kept for so many exact passes, and for a round that cannot stop
 GROUPED_WORK, JOINT_WORK = 2500.0, 350.0  # expected for each arc of a plan, unless the last one took less
 FIRST_ARCS, MOST_ARCS = 80_000, 30_000_000
+FIRST_SHARE = 0.99  # of the utility cost, in a large first plan: the other stations only unsettle its pricing
 GROWTH, LEAST_GROWTH = 4.0, 1.6
 # A plan with one in so many of the joint states is nearly whole. On a longer day, groups do as well for far less.
-NEARLY, NEARLY_WHOLE_ARCS, NEARLY_WHOLE_JOBS = 8, 14_000_000, 400
+NEARLY, NEARLY_WHOLE_ARCS, LONG_DAY, LONG_DAY_ARCS = 8, 14_000_000, 400, 4_000_000
 FEWEST_JOINT_NODES = 150
 MOST_POSITIONS = 30  # the longest `max_run` whose jobs are counted
 COLD = 3e-4
@@ -61,11 +62,12 @@ class Relaxation:
     """
 
     def __init__(self, line: Line, utility: Floats) -> None:
-        self.line, self.scale = line, scale_of(line)
+        self.line, self.utility, self.scale = line, utility, scale_of(line)
         self.machines = machines_of(line, self.scale)
         self.bound = Fraction(0)
         self.prices: Prices | None = None
         self.guiding: Prices | None = None
+        self.guides = 0  # times that `guiding` has changed
         heaviest = [machine.work.max() for machine in self.machines if machine.work.max() > 0]
         self.unit = float(np.mean(heaviest)) if heaviest else max(float(self.scale) * line.setup.max(), 1.0)
         self.seconds = 0.0  # what the work so far is taken to have cost
@@ -102,6 +104,12 @@ class Relaxation:
         if self._coldest > cold and not is_outdone and (plan := self._joint(min(arcs, MOST_ARCS))):
             self.solve(plan, search, cold, patience)
 
+    def solve_grouped(self, arcs: float, search: Search, cold: float) -> None:
+        """Solve the stations in groups, with so many arcs more than each alone would have."""
+        paint = paint_of(self.line, self.scale, False)
+        if plan := grouped(self.line, self._dear, paint, least_arcs(self.line, self._dear, paint) + arcs, search):
+            self.solve(plan, search, cold)
+
     def solve(self, plan: Plan, search: Search, cold: float = COLD, patience: float = 1.0) -> int | None:
         """Keep the plan's prices if they are the best. Returns their bound, or None if the search stopped first."""
         walking = WALK_WORK * jobs_walked(self.line.slots) * plan.arcs / WORK_A_SECOND
@@ -118,7 +126,7 @@ class Relaxation:
         if not self.prices or bound > self.bound * self.scale:
             self.bound, self.prices = bound / self.scale, prices
         if (merit := bound + WHOLE_ALLOWANCE * abs(bound) * is_whole) > self._guides_by:
-            self.guiding, self._guides_by = prices, merit
+            self.guiding, self.guides, self._guides_by = prices, self.guides + 1, merit
         return bound
 
     def _is_whole(self, plan: Plan) -> bool:
@@ -132,12 +140,13 @@ class Relaxation:
 
     def _solve_whole(self, seconds: float, search: Search) -> bool:
         """No other plan can beat all the joint states, so they come first wherever there is time for most of them."""
-        arcs = self._affordable(seconds, JOINT_WORK)
+        is_long = self.line.slots > LONG_DAY
+        arcs = min(self._affordable(seconds, JOINT_WORK), LONG_DAY_ARCS if is_long else math.inf)
         if self._coldest <= COLD or arcs <= self._too_few * LEAST_GROWTH:
             return False
         self._too_few, plan = arcs, self._joint(arcs)
         if plan and not plan.is_whole:
-            plan = self._joint(min(arcs, NEARLY_WHOLE_ARCS)) if self.line.slots <= NEARLY_WHOLE_JOBS else None
+            plan = None if is_long else self._joint(min(arcs, NEARLY_WHOLE_ARCS))
             if plan and math.prod(len(machine.labels) for machine in self.machines) > NEARLY * plan.parts[0].nodes:
                 plan = None
         if plan:
@@ -158,11 +167,13 @@ class Relaxation:
         return plan is not None
 
     def _larger_plan(self, sort: _Sort, affordable: float, search: Search) -> Plan | None:
-        line, paint = self.line, paint_of(self.line, self.scale, sort.counts_runs)
+        line, machines, paint = self.line, self._dear, paint_of(self.line, self.scale, sort.counts_runs)
         if sort.is_joint:
             least = FEWEST_JOINT_NODES * (len(line.types) * len(paint.onward) // line.colors + paint.cost.size)
-        else:
-            least = least_arcs(line, self._dear, paint)
+        elif (least := least_arcs(line, machines, paint)) > FIRST_ARCS and not sort.plan:
+            utility = np.cumsum([self.utility[machine.station] for machine in machines])
+            machines = machines[: 1 + int(np.searchsorted(utility, FIRST_SHARE * utility[-1]))]
+            least = least_arcs(line, machines, paint)
         while True:
             arcs = max(GROWTH * sort.arcs, least + FIRST_ARCS)
             # Where there would be no time for a plan after this one, this one takes what there is.
@@ -171,7 +182,7 @@ class Relaxation:
                 return None
             sort.arcs = arcs
             plan = (
-                self._joint(arcs, sort.counts_runs) if sort.is_joint else grouped(line, self._dear, paint, arcs, search)
+                self._joint(arcs, sort.counts_runs) if sort.is_joint else grouped(line, machines, paint, arcs, search)
             )
             if plan is None or sort.plan is None or plan.arcs > sort.plan.arcs:
                 return plan

@@ -8,12 +8,14 @@ from support import ctrl_c_when
 
 import paceline
 from paceline import solve
+from paceline.heuristics.annealing.annealer import Annealer
 from paceline.problem.schedule import evaluate
 from paceline.solving.registry import Method
 from paceline.solving.search import Search
 from paceline.solving.solve import run_method
 from paceline.strategies.board import Board
 from paceline.strategies.flow import flow_workers
+from paceline.strategies.race import Race
 from paceline.strategies.workers import Worker, share_time
 
 
@@ -53,6 +55,36 @@ def test_replanning_mends_a_bad_end(slots):
     waiting = [job for job in instance.jobs if job.id not in start.sequence[:kept]]
     end = replace(instance, previous=instance.jobs[:kept], jobs=waiting, slots=slots and slots - kept)
     assert board.cost == evaluate(instance, [*start.sequence[:kept], *solve(end, "dp").sequence]).cost < start.cost
+
+
+def test_replanning_follows_groups_where_the_joint_states_are_too_many():
+    instance = replace(paceline.generate("tight", jobs=60, stations=6, seed=4), max_run=None)
+    board, search = Board(instance, start := evaluate(instance)), Search()
+    _, building, polishing, replanning = flow_workers(board, search)
+    polishing.polish = lambda *arguments: None
+    board.relaxation.solve_grouped(2000, search, 0.02)
+    assert len(board.relaxation.guiding.groups) > 1 and not replanning.is_ready()
+    building.cost = start.cost
+    assert replanning.is_ready() and replanning.step(search)
+    assert board.best.order[:12] == start.order[:12] and board.cost < 0.8 * start.cost
+
+
+def test_a_chain_that_the_flow_has_outrun_polishes_the_flow_s_sequence(monkeypatch):
+    instance = paceline.generate("tight", jobs=400, stations=3, colors=1, seed=2)
+    board, starts = after_steps(instance, 1), []
+    best, race = board.best.order, Race(Board(instance, evaluate(instance)), Search())
+    race._board, board.bound = board, 0.0
+
+    def run(chain, order, heat, search, goal, iterations=None, gives_up=None):
+        starts.append(order)
+        if gives_up:
+            assert not gives_up(0.05) and gives_up(0.5)
+        else:
+            board.bound = board.cost
+
+    monkeypatch.setattr(Annealer, "run", run)
+    race._anneal(0, Search(60))
+    assert starts == [tuple(range(400)), best]
 
 
 @pytest.mark.parametrize("method", ["flow", "auto", "anneal"])

@@ -47,7 +47,7 @@ def _race(board: Board, search: Search, proving: Proving | None) -> None:
         def goes_on() -> bool:
             race.collect()
             flow_leads = board.used == "flow" or not cheaper(board.cost, building.cost)
-            return flow_leads or proving is not None or not turn.stop_reason()
+            return flow_leads or building.is_behind or proving is not None or not turn.stop_reason()
 
         share_time(board, [*workers, *([proving] if proving else [])], search, goes_on)
 

@@ -1,4 +1,4 @@
-"""Two lanes on one board. The first anneals all the time. The second scouts, and then anneals too."""
+"""Two lanes on one board. The first anneals, or polishes once it is outrun. The second scouts, and then anneals too."""
 
 from __future__ import annotations
 
@@ -18,6 +18,9 @@ from .board import Board
 LANES = 2
 REPORT_SECONDS = 0.25
 ALONE_SHARE = 0.6  # of the time: the most that the scout gets where there is one thread
+# A chain is outrun once this share of its run is done, if the flow's best is this share cheaper than its own.
+OUTRUN_AFTER, OUTRUN_BY = 0.1, 0.025
+POLISHING, POLISHING_SHARE, SHORTEST_POLISH = Cooling(hot=0.05, cold=0.008, sprint=0, warm_up=0), 0.5, 1.0
 
 Task = Callable[[Search], None]
 
@@ -53,6 +56,7 @@ class Race:
         lanes = 1 if search.threads == 1 and iterations is None else LANES
         self._chains = [Annealer(board.instance, search, number) for number in range(lanes)]
         self._seen: list[list[int] | None] = [None] * lanes
+        self._polishing: set[int] = set()
         self._start = board.best.order if board.best else range(board.line.slots)
 
     def run(self, scout: Task = lambda search: None) -> None:
@@ -67,7 +71,7 @@ class Race:
         self._board.details["moves"] = sum(chain.moves for chain in self._chains)
 
     def _news(self) -> Progress:
-        best = cheapest(self._board.instance, [self._board.best, *(chain.best for chain in self._chains)])
+        best = cheapest(self._board.instance, [self._board.best, min(self._chains, key=lambda each: each.cost).best])
         return Progress(best.cost if best else None, self._board.bound)
 
     def collect(self) -> None:
@@ -75,7 +79,7 @@ class Race:
         for number, chain in enumerate(self._chains):
             if (order := chain.best) is not self._seen[number]:
                 self._seen[number] = order
-                self._board.offer(order, "anneal")
+                self._board.offer(order, "flow" if number in self._polishing else "anneal")
 
     def _anneal(self, number: int, search: Search) -> None:
         board = self._board
@@ -83,6 +87,21 @@ class Race:
             return
         # Only the first chain gets hot enough to add setups, because one that does may not be rid of them all.
         cooling = Cooling(hottest=setup_heat(board.line)) if number == 0 else Cooling()
-        met = self._chains[number].run(self._start, cooling, search, lambda: board.bound, self._iterations)
-        if met and self._iterations is None:
-            board.offer(self._chains[number].best, "anneal")
+        chain = self._chains[number]
+
+        def is_outrun(done: float) -> bool:
+            return done > OUTRUN_AFTER and board.used == "flow" and board.cost < (1 - OUTRUN_BY) * chain.cost
+
+        if chain.run(self._start, cooling, search, lambda: board.bound, self._iterations, is_outrun):
+            if self._iterations is None:
+                board.offer(chain.best, "anneal")
+        elif self._iterations is None and board.used == "flow":
+            self._polishing.add(number)
+            self._polish(chain, search)
+
+    def _polish(self, chain: Annealer, search: Search) -> None:
+        board = self._board
+        while board.best and not (board.is_settled or search.stop_reason()):
+            turn = search.share(POLISHING_SHARE if search.remaining() > 2 * SHORTEST_POLISH else 1.0)
+            chain.run(board.best.order, POLISHING, turn, lambda: board.bound)
+            board.offer(chain.best, "flow")

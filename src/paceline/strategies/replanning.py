@@ -7,78 +7,99 @@ awkward jobs, and pays for that at the end.
 from __future__ import annotations
 
 import itertools
+from collections.abc import Sequence
 from dataclasses import replace
 
 from paceline.models.flow.beam import Builder
 from paceline.models.flow.relaxation import Relaxation
 from paceline.problem.instance import Instance, line_of
-from paceline.problem.schedule import Schedule, score
+from paceline.problem.schedule import score
 from paceline.problem.tolerance import cheaper
-from paceline.solving.orders import cheapest
 from paceline.solving.search import Search
 
 from .board import Board
 from .workers import EVENNESS, POLISH_HEATS, Building, Polishing, Worker
 
 FIRST_TAILS = (0.8, 0.55, 0.9, 0.7, 0.4)  # of the slots: where one dive after another begins
-LONGEST_TAIL, SHORTEST_TAIL, SHRINKING = 300, 25, 0.72
+SHORTEST_TAIL, POLISHED_TAIL, SHRINKING = 25, 200, 0.72
 PRICING_SHARE = 0.4  # of the time left
-MOST_ARCS, COLD, PATIENCE = 8_000_000, 0.003, 0.5
+JOINT_ARCS, JOINT_COLD, PATIENCE = 8_000_000, 0.003, 0.5
+# Groups are priced warm: their coldest prices tie too many steps that the whole line tells apart.
+GROUPED_ARCS, MOST_GROUPED_ARCS, GROUPED_COLD, GROUPED_GROWTH = 100_000, 1_600_000, 0.02, 4
 BEAM_SECONDS, POLISH_SECONDS = 0.4, 0.15
+BEAM_SHARE = 0.04  # of the time left
+NEAR = 0.03  # dives by groups are not tried while the flow's sequences cost this share more than the best
 
 
 class Replanning(Worker):
     """A dive rebuilds ever shorter ends of one sequence, until their bound shows that it cannot beat the best."""
 
+    hope = 2.0
+
     def __init__(self, board: Board, building: Building, polishing: Polishing) -> None:
         self._board, self._building, self._polishing = board, building, polishing
         self._first_tails, self._dives = itertools.cycle(FIRST_TAILS), 0
-        self._sequence: Schedule | None = None
-        self._tail = 0
+
+    @property
+    def _is_joint(self) -> bool:
+        guiding = self._board.relaxation.guiding
+        return bool(guiding and len(guiding.groups) == 1)
 
     def is_ready(self) -> bool:
-        """Only a flow through the joint states is priced anew."""
-        guiding = self._board.relaxation.guiding
-        return bool(guiding and len(guiding.groups) == 1 and self._board.best)
+        """Groups price purges too loosely to lead a dive."""
+        board = self._board
+        suits_groups = self._building.cost <= (1 + NEAR) * board.cost and not board.line.can_purge.any()
+        return board.best is not None and (self._is_joint or suits_groups)
 
     def step(self, search: Search) -> bool:
-        board = self._board
-        if self._tail < SHORTEST_TAIL:
-            self._begin_dive()
-        assert self._sequence and board.relaxation.guiding
-        order, kept = self._sequence.order, max(board.line.slots - self._tail, 1)
-        if kept == board.line.slots:
-            return False
-        rest = [*order[kept:], *sorted(set(range(board.line.jobs)) - set(order))]
-        end = _end_of(board.instance, order[:kept], rest)
-        relaxation = Relaxation(line := line_of(end), line.price)
-        relaxation.solve_joint(
-            min(board.relaxation.guiding.arcs, MOST_ARCS), search.share(PRICING_SHARE), COLD, PATIENCE
-        )
-        paid = self._sequence.cost - score(end, range(line.slots)).cost
-        self._tail = int(SHRINKING * self._tail) if cheaper(paid + relaxation.rounded_bound, board.cost) else 0
-        builder = Builder(relaxation)
-        if self._tail and (built := builder.build(max(builder.widest(BEAM_SECONDS), 1), EVENNESS[0], search)):
-            rebuilt = [*order[:kept], *(rest[job] for job in built)]
-            self._sequence = cheapest(board.instance, [self._sequence, rebuilt])
-            board.offer(rebuilt, "flow")
-            self._polishing.polish(rebuilt, POLISH_HEATS[0], POLISH_SECONDS, search, "flow")
-        return True
+        order, slots = self._beginning(), self._board.line.slots
+        tail = min(int(next(self._first_tails) * slots), slots - 1)
+        has_more, self._dives = tail > 0, self._dives + 1
+        while tail and not search.stop_reason() and (rebuilt := self._rebuilt(order, tail, search)):
+            order, tail = rebuilt, int(SHRINKING * tail)
+            self._board.offer(order, "flow")
+            tail *= tail >= SHORTEST_TAIL
+            if tail < POLISHED_TAIL:
+                self._polishing.polish(order, POLISH_HEATS[0], POLISH_SECONDS, search, "flow")
+        return has_more
 
-    def _begin_dive(self) -> None:
-        """From the beam's own sequence at first, and then from the best, mirrored every other time if that is free."""
+    def _beginning(self) -> Sequence[int]:
+        """The beam's own sequence at first, and then the best, mirrored every other time if that is free."""
         board, best = self._board, self._board.best
         assert best
-        mirrored = score(board.instance, best.order[::-1])
         if self._dives == 0 and self._building.order:
-            best = cheapest(board.instance, [self._building.order]) or best
-        elif self._dives % 2 and not mirrored.broken_rules and not cheaper(best.cost, mirrored.cost):
-            best = mirrored
-        self._sequence, self._dives = best, self._dives + 1
-        self._tail = int(next(self._first_tails) * min(board.line.slots, LONGEST_TAIL))
+            return self._building.order
+        mirrored = score(board.instance, best.order[::-1])
+        is_free = not mirrored.broken_rules and not cheaper(best.cost, mirrored.cost)
+        return mirrored.order if self._dives % 2 and is_free else best.order
+
+    def _rebuilt(self, order: Sequence[int], tail: int, search: Search) -> list[int] | None:
+        """None if no end can make this order the best."""
+        board, kept = self._board, len(order) - tail
+        rest = [*order[kept:], *sorted(set(range(board.line.jobs)) - set(order))]
+        end = _end_of(board.instance, order[:kept], rest)
+        relaxation = self._priced(end, search.share(PRICING_SHARE))
+        paid = score(board.instance, order).cost - score(end, range(tail)).cost
+        if not cheaper(paid + relaxation.rounded_bound, board.cost):
+            return None
+        builder = Builder(relaxation)
+        seconds = min(BEAM_SECONDS * (1 if self._is_joint else self._dives), BEAM_SHARE * search.remaining())
+        built = builder.build(max(builder.widest(seconds), 1), EVENNESS[0 if self._is_joint else 1], search)
+        return built and [*order[:kept], *(rest[job] for job in built)]
+
+    def _priced(self, end: Instance, search: Search) -> Relaxation:
+        guiding = self._board.relaxation.guiding
+        assert guiding
+        relaxation = Relaxation(line_of(end), self._board.relaxation.utility)
+        if self._is_joint:
+            relaxation.solve_joint(min(guiding.arcs, JOINT_ARCS), search, JOINT_COLD, PATIENCE)
+        else:
+            arcs = min(GROUPED_ARCS * GROUPED_GROWTH ** (self._dives - 1), MOST_GROUPED_ARCS)
+            relaxation.solve_grouped(arcs, search, GROUPED_COLD)
+        return relaxation
 
 
-def _end_of(instance: Instance, beginning: tuple[int, ...], rest: list[int]) -> Instance:
+def _end_of(instance: Instance, beginning: Sequence[int], rest: list[int]) -> Instance:
     return replace(
         instance,
         jobs=[instance.jobs[job] for job in rest],

@@ -34,6 +34,11 @@ class Worker(ABC):
     def is_ready(self) -> bool:
         return True
 
+    @property
+    def is_behind(self) -> bool:
+        """Whether another's step has given it something new to work on, so that it goes next."""
+        return False
+
     @abstractmethod
     def step(self, search: Search) -> bool:
         """False if there is nothing more to do."""
@@ -45,7 +50,8 @@ def share_time(
     """Give the next step to whichever worker narrowed the gap fastest in its last. Each first gets one in turn."""
     rates, idle = dict.fromkeys(workers, math.inf), dict.fromkeys(workers, 0.0)
     while goes_on() and not (board.is_settled or search.stop_reason()):
-        worker = max((each for each in workers if rates[each] and each.is_ready()), key=rates.__getitem__, default=None)
+        ready = [each for each in workers if (rates[each] or each.is_behind) and each.is_ready()]
+        worker = max(ready, key=lambda each: (each.is_behind, rates[each]), default=None)
         if worker is None:
             return
         began, bound, cost = search.clock.read(), board.bound, board.cost
@@ -100,19 +106,25 @@ class Building(Worker):
         self._seconds, self._waiting = FIRST_BEAM_SECONDS, list(EVENNESS)
         self._costs: dict[float, float] = {}
         self._tried: set[tuple[int, float, int]] = set()
+        self._followed = 0
         self.cost, self._built_cost = math.inf, math.inf
         self.order: list[int] | None = None
 
     def is_ready(self) -> bool:
         return self._board.relaxation.guiding is not None
 
+    @property
+    def is_behind(self) -> bool:
+        return self._followed < self._board.relaxation.guides
+
     def step(self, search: Search) -> bool:
+        self._followed = self._board.relaxation.guides
         if not self._waiting:
             self._waiting = sorted(self._costs, key=self._costs.__getitem__)[: len(EVENNESS) // 2]
             self._seconds *= BEAM_GROWTH
         evenness, seconds = self._waiting.pop(0), min(self._seconds, BEAM_SHARE * search.remaining())
         width = max(self._builder.widest(seconds), 1)
-        if (key := (width, evenness, id(self._board.relaxation.guiding))) in self._tried:
+        if (key := (width, evenness, self._followed)) in self._tried:
             return bool(self._waiting)
         self._tried.add(key)
         if (order := self._builder.build(width, evenness, search)) is None:
