@@ -14,6 +14,9 @@ NAMES = (
     "verdict",
     "days",
     "csplib",
+    "roadef",
+    "mixed",
+    "argument",
     "scale",
 )
 

@@ -40,6 +40,7 @@ def data(part: str) -> Path:
 def compile_kernels() -> None:
     paceline.solve(ladder("n20-m14-2"), "dp")
     paceline.solve(ladder("n60-m5-1"), "flow", time_limit=1)
+    paceline.solve(paceline.read(HERE.parent / "tests/reference/counted/mixed.json"), "anneal", iterations=1)
 
 
 def run_process(*arguments: object) -> tuple[str, float, float]:

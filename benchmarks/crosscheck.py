@@ -14,7 +14,7 @@ from paceline.models.dp.passes import Passes
 from paceline.problem.instance import line_of
 from paceline.problem.schedule import score
 from paceline.solving.search import Search
-from tests.oracle import random_instance
+from tests.oracle import random_instance, with_counting
 from tests.relaxations import WAYS, certificate_of, forced, relaxed
 
 from .common import Page, compile_kernels
@@ -25,9 +25,11 @@ FIRST_SEED = 1_000_000  # clear of the seeds in the tests
 
 def check(number: int) -> list[tuple[str, bool]]:
     instance = random_instance(FIRST_SEED + number, most_jobs=8, pools=number % 3 == 0)
+    counts = number % 7 < 2
+    instance = with_counting(instance, number) if counts else instance
     truth = paceline.solve(instance, "enumerate")
-    methods = ["dp"] + ["slots"] * (number % 25 == 0) + ["mtz"] * (number % 30 == 1)
-    methods += ["mtz-paper"] * (number % 45 == 2 and len(instance.jobs) <= 6)
+    methods = ["dp"] + ["slots"] * (number % 25 == 0) + ["mtz"] * (number % 30 == 1 and not counts)
+    methods += ["mtz-paper"] * (number % 45 == 2 and len(instance.jobs) <= 6 and not counts)
     verdicts = []
     for method in methods:
         result = paceline.solve(instance, method)
@@ -42,6 +44,7 @@ def check_larger(number: int) -> list[tuple[str, bool]]:
     rng, count = random.Random(number), 12 + number % 14
     jobs = [replace(rng.choice(base.jobs), id=f"J{i}") for i in range(count)]
     instance = replace(base, jobs=jobs, slots=base.slots and count - rng.randint(1, 4))
+    instance = with_counting(instance, number) if number % 7 < 2 else instance
     order = Passes(line_of(instance), Search(), 2e9, None, None).run(math.inf, math.inf, Search()).order
     optimum, result = order and score(instance, order).cost, paceline.solve(instance, "dp")
     same = result.cost is None if order is None else abs(result.cost - optimum) <= 1e-9 * optimum

@@ -22,6 +22,7 @@ class PeerResult:
     cost: float | None
     proved: bool
     seconds: float
+    bound: float | None = None
 
 
 class Numbers:
@@ -36,12 +37,16 @@ class Numbers:
         self.count, self.color = [len(jobs) for jobs in line.types], line.color[first].tolist()
         self.gain = (line.work - line.cycle)[first][:, stations]
         self.room, self.start = (line.window - line.cycle)[stations].tolist(), line.start_lag[stations].tolist()
-        self.price, self.setup = np.rint(line.price[stations] / unit).astype(int).tolist(), round(line.purge / unit)
+        self.price, self.setup = (
+            np.rint(line.price[stations] / unit).astype(int).tolist(),
+            round(instance.setup_cost / unit),
+        )
+        self.unit, self.first = unit, first
 
-    def result(self, types: list[int] | None, proved: bool, began: float) -> PeerResult:
+    def result(self, types: list[int] | None, proved: bool, began: float, bound: float | None = None) -> PeerResult:
         seconds = time.perf_counter() - began
         ids = types and [self.instance.ids[job] for job in self.line.jobs_of(types)]
-        return PeerResult(paceline.evaluate(self.instance, ids).cost if ids else None, proved, seconds)
+        return PeerResult(paceline.evaluate(self.instance, ids).cost if ids else None, proved, seconds, bound)
 
 
 def _one_station_table(gains: np.ndarray, count: list[int], room: int) -> list[list[list[int]]]:
@@ -136,6 +141,8 @@ def cp_sat(instance: paceline.Instance, time_limit: float) -> PeerResult:
             model.add(painted[s][c] == sum(x[s][t] for t in types if n.color[t] == c))
             model.add(begins[s][c] >= painted[s][c] - (painted[s - 1][c] if s else int(c == line.start_color)))
             first = s - line.max_run
+            if line.can_purge[c] and line.run_limit and first >= 0:
+                model.add(sum(painted[r][c] for r in range(first, s + 1)) <= line.run_limit)
             if line.can_purge[c] and first >= -line.start_run * (c == line.start_color):
                 model.add(painted[s][c] <= sum(begins[r][c] for r in range(max(first + 1, 0), s + 1)))
     for t in types:
@@ -145,17 +152,27 @@ def cp_sat(instance: paceline.Instance, time_limit: float) -> PeerResult:
         model.add(sum(begins[s][c] for s in slots) >= needed)
     cost = n.setup * (sum(map(sum, begins)) - line.starts_clean)
     for j, room in enumerate(n.room):
-        lag, light, heavy = n.start[j], int(n.gain[:, j].min()), int(n.gain[:, j].max())
+        lag, gains = n.start[j], n.gain[:, j].tolist()
+        light, heavy = min(gains), max(gains)
         for s in slots:
-            has, utility, following = (
-                model.new_bool_var(""),
-                model.new_int_var(0, max(heavy, 0), ""),
-                model.new_int_var(0, room, ""),
-            )
-            model.add(has == sum(x[s][t] for t in types if n.gain[t, j] > light))
-            model.add(following >= lag + light + (heavy - light) * has - utility)
-            model.add(following >= min(heavy, room) * has)
+            utility, following = model.new_int_var(0, max(heavy, 0), ""), model.new_int_var(0, room, "")
+            if len(set(gains)) > 2:
+                model.add(following >= lag + sum(gains[t] * x[s][t] for t in types) - utility)
+                model.add(following >= sum(min(gains[t], room) * x[s][t] for t in types if gains[t] > 0))
+            else:
+                has = model.new_bool_var("")
+                model.add(has == sum(x[s][t] for t in types if gains[t] > light))
+                model.add(following >= lag + light + (heavy - light) * has - utility)
+                model.add(following >= min(heavy, room) * has)
             cost, lag = cost + n.price[j] * utility, following
+    for rule in line.counted:
+        marks = [model.new_bool_var("") for _ in slots]
+        for s in slots:
+            model.add(marks[s] == sum(x[s][t] for t in types if rule.has[n.first[t]]))
+        for end, room in zip(rule.ends, rule.room.tolist(), strict=True):
+            excess = model.new_int_var(0, rule.span, "")
+            model.add(sum(marks[max(end + 1 - rule.span, 0) : end + 1]) - excess <= room)
+            cost += round(rule.price / n.unit) * excess
     model.minimize(cost)
     type_of = {job: t for t, jobs in enumerate(line.types) for job in jobs}
     for s, job in enumerate(paceline.solve(instance, "ebyalg").schedule.order):
@@ -168,4 +185,13 @@ def cp_sat(instance: paceline.Instance, time_limit: float) -> PeerResult:
     status = solver.solve(model)
     found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
     order = [next(t for t in types if solver.value(x[s][t])) for s in slots] if found else None
-    return n.result(order, status == cp_model.OPTIMAL, began)
+    return n.result(order, status == cp_model.OPTIMAL, began, max(solver.best_objective_bound, 0) * n.unit)
+
+
+BESIDE = ["instance", "auto: cost", "bound", "seconds", "CP-SAT: cost", "bound", "seconds"]
+
+
+def beside(ours: paceline.Result, time_limit: float) -> list[str]:
+    both = ours, cp_sat(ours.schedule.instance, time_limit)
+    shown = [["none" if x is None else f"{x:,.0f}" for x in (r.cost, r.bound)] + [f"{r.seconds:.1f}"] for r in both]
+    return [ours.instance, *shown[0], *shown[1]]

@@ -8,9 +8,8 @@ import time
 from dataclasses import replace
 
 import paceline
-from paceline.heuristics.annealing.annealer import new_chain
-from paceline.heuristics.annealing.cooling import Cooling, typical_overrun
-from paceline.heuristics.annealing.kernels import chain, state
+from paceline.heuristics.annealing.annealer import Annealer
+from paceline.heuristics.annealing.cooling import Cooling
 from paceline.models.flow.relaxation import COLD, MOST_ARCS, Relaxation
 from paceline.problem.instance import line_of
 from paceline.solving.search import Search
@@ -24,11 +23,10 @@ MOVES = 5_000_000
 def solve_one(jobs: int) -> dict:
     instance = replace(paceline.generate("random", jobs=jobs), max_run=20)
     result = paceline.solve(instance, "anneal", time_limit=10)
-    line = line_of(instance)
-    problem, now = state.lay_out(line, typical_overrun(line)), state.empty_state(line)
-    now.order[:] = result.schedule.order
+    chain = Annealer(instance, Search())
+    chain.begin_at(result.schedule.order)
     began = time.perf_counter()
-    chain.advance(problem, now, new_chain(problem, 0, 0), MOVES, Cooling().hot / 5, -1.0)
+    chain.walk(MOVES, Cooling().hot / 5)
     return {"seconds": result.seconds, "move": (time.perf_counter() - began) / MOVES * 1e9}
 
 

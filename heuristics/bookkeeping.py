@@ -12,6 +12,8 @@ from paceline.problem.arrays import Array, Bools, Floats, Ints
 from paceline.problem.line import Line
 from paceline.problem.tolerance import TOLERANCE
 
+from .haste import finished_in_haste
+
 
 @dataclass
 class Batch:
@@ -37,7 +39,7 @@ class Partial:
         self._jobs = np.concatenate(line.types)
         self._end = np.cumsum(self.left)
         self.order: list[int] = []
-        self._last, self._run = line.start_color, line.start_run
+        self.last, self.run = line.start_color, line.start_run
 
     @property
     def slots_left(self) -> int:
@@ -54,21 +56,16 @@ class Partial:
             self.lag = self.line.next_lag(self.lag, self.work[kind])
             self.work_left -= self.work[kind]
             color = int(self.color[kind])
-            self._last, self._run = color, self._run + 1 if color == self._last else 1
+            self.last, self.run = color, self.run + 1 if color == self.last else 1
 
     def setup_cost(self, color: int, jobs: int) -> float:
         """What a batch would add in setups: the change into its color, and any purge that falls inside it."""
-        line, before = self.line, self._run if color == self._last else 0
+        line, before = self.line, self.run if color == self.last else 0
         purges = (before + jobs - 1) // line.max_run - max(before - 1, 0) // line.max_run
-        return float(line.setup[self._last, color]) + purges * line.purge
+        return float(line.setup[self.last, color]) + (purges and purges * line.purge)
 
     def finish_in_haste(self) -> list[int] | None:
-        """Out of time: append the rest by color, unless that could break a body rule."""
-        if self.line.rules:
-            return None
-        rest = np.setdiff1d(np.arange(self.line.jobs), self.order)
-        rest = rest[np.argsort(self.line.color[rest], kind="stable")]
-        return [*self.order, *rest[: self.slots_left].tolist()]
+        return finished_in_haste(self.line, self.order)
 
 
 class Candidates(NamedTuple):
@@ -98,9 +95,12 @@ class Trials:
         self._lag, self._work_left = np.tile(partial.lag, (groups, 1)), np.tile(partial.work_left, (groups, 1))
         self._spent, self._growing = np.zeros(groups), np.ones(groups, dtype=np.bool_)
         self._batches = [Batch() for _ in range(groups)]
+        if partial.line.run_limit:
+            self._color_left = np.tile(np.bincount(partial.color, partial.left).astype(np.int64), (groups, 1))
+            self._last, self._run = np.full(groups, partial.last), np.full(groups, partial.run)
 
     def candidates(self) -> Candidates | None:
-        rows = np.flatnonzero((self._left > 0) & self._growing[self._group] & self._allowed())
+        rows = np.flatnonzero((self._left > 0) & self._growing[self._group] & self._allowed() & self._in_limit())
         if not len(rows):
             return None
         group, time = self._group[rows], self._work.take(rows, axis=0)
@@ -118,6 +118,15 @@ class Trials:
         allowed: Bools = np.logical_not(barred.any(axis=1))
         return allowed
 
+    def _in_limit(self) -> Bools | bool:
+        """Which types the run limit lets follow their group's batch."""
+        partial, line = self._partial, self._partial.line
+        if not line.run_limit:
+            return True
+        slots = partial.slots_left - max((len(batch.types) for batch in self._batches), default=0)
+        allowed: Bools = line.colors_allowed(self._color_left, self._last, self._run, slots)
+        return allowed[self._group, partial.color[self._types]]
+
     def place_in_file(self, jobs: Candidates, among: Ints) -> Array:
         rows = jobs.rows[among]
         return self._partial.next_job(self._types[rows], self._left[rows])
@@ -132,6 +141,11 @@ class Trials:
         self._lag[groups], self._work_left[groups] = next_lag[chosen], jobs.work_after[chosen]
         self._spent[groups] += utility[chosen]
         self._left[rows] -= 1
+        if self._partial.line.run_limit:
+            colors = self._partial.color[self._types[rows]]
+            self._color_left[groups, colors] -= 1
+            self._run[groups] = np.where(colors == self._last[groups], self._run[groups] + 1, 1)
+            self._last[groups] = colors
         self._growing[:] = False
         self._growing[groups] = True
         for g, kind, total in zip(groups, self._types[rows].tolist(), score[chosen].tolist(), strict=True):

@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from paceline.problem.arrays import Floats, Ints
-from paceline.problem.instance import Instance, line_of
+from paceline.problem.instance import Instance, line_of, twin_of
 from paceline.problem.line import Line
 from paceline.solving.result import Answer
 from paceline.solving.search import Search
@@ -17,7 +17,7 @@ from .bookkeeping import Batch, Partial, Trials, least_in_group
 
 
 def run(instance: Instance, search: Search) -> Answer:
-    partial = Partial(line_of(instance))
+    partial = Partial(line_of(twin_of(instance)))
     any_color = np.zeros_like(partial.color)
     while partial.slots_left:
         if reason := search.stop_reason():

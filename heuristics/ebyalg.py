@@ -12,7 +12,7 @@ import numpy as np
 
 from paceline.problem import checks, limits
 from paceline.problem.errors import InputError, brief
-from paceline.problem.instance import Instance, line_of
+from paceline.problem.instance import Instance, line_of, twin_of
 from paceline.problem.line import Line
 from paceline.problem.schedule import score
 from paceline.problem.tolerance import cheaper
@@ -73,7 +73,7 @@ def _next_in_rotation(partial: Partial, rotation: list[int], size: int, search: 
 
 
 def run(instance: Instance, search: Search, *, rule: str = defaults.RULE, batch: int | str | None = None) -> Answer:
-    line = line_of(instance)
+    line = line_of(twin_of(instance))
     rule = checks.choice(rule, "rule", RULES)
     best, least = Answer(None), np.inf
     for size in batch_sizes(instance, batch):
@@ -88,7 +88,8 @@ def run(instance: Instance, search: Search, *, rule: str = defaults.RULE, batch:
 
 def batch_sizes(instance: Instance, batch: int | str | None) -> list[int]:
     """The sizes to try. `auto` starts with the default, so that a time limit leaves a fair answer."""
-    default = min(defaults.BATCH, instance.max_run or defaults.BATCH)
+    longest = instance.max_run or instance.run_limit
+    default = min(defaults.BATCH, longest or defaults.BATCH)
     if batch is None:
         return [default]
     if batch != "auto":
@@ -97,7 +98,10 @@ def batch_sizes(instance: Instance, batch: int | str | None) -> list[int]:
         return [checks.whole(batch, "batch", limits.SPAN)]
     # Every size from the commonest color's count upward gives the same sequence.
     largest = int(line_of(instance).color_count.max())
-    sizes = [default, largest, instance.max_run or largest, *reversed(LADDER)]
+    if len(instance.colors) == 1:  # and with one color, so does every size
+        return [min(default, largest)]
+    largest = min(largest, instance.run_limit or largest)
+    sizes = [default, largest, longest or largest, *reversed(LADDER)]
     return list(dict.fromkeys(min(size, largest) for size in sizes))
 
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from paceline.problem import checks
-from paceline.problem.instance import Instance, line_of
+from paceline.problem.instance import Instance, line_of, twin_of
 from paceline.solving import defaults
 from paceline.solving.search import Search
 
@@ -60,7 +60,7 @@ def trace(
     """Run EBYALG and record each candidate's score at each choice."""
     search = Search(seed=checks.seed(seed))
     size = run(instance, search, rule=rule, batch=batch).details.get("batch", batch_sizes(instance, batch)[0])
-    partial = Partial(line_of(instance), tracing=True)
+    partial = Partial(line_of(twin_of(instance)), tracing=True)
     steps = []
     for color, scores, chosen in place_batches(partial, search, rule.lower(), size):
         candidates = tuple(

@@ -22,6 +22,16 @@ def run(instance: Instance, search: Search) -> Answer:
     start = cheapest(instance, given_orders(instance, search))
     best, least = (list(start.order), start.cost) if start else (None, math.inf)
     stopped_by = None
+    counted = [(rule, rule.has.tolist(), rule.room.tolist(), float(rule.price)) for rule in line.counted]
+
+    def violation_cost(order: list[int]) -> float:
+        """Of the window that ends with the last job or, once all slots are filled, of all that hold it."""
+        cost, slot = 0.0, len(order) - 1
+        for rule, has, room, price in counted:
+            for end in range(max(slot, rule.ends.start), rule.ends.stop if slot == line.slots - 1 else slot + 1):
+                held = sum(has[job] for job in order[max(end + 1 - rule.span, 0) :])
+                cost += price * max(0, held - room[end - rule.ends.start])
+        return cost
 
     def extend(order: list[int], cost: float, lags: list[int], last: int, run: int) -> None:
         nonlocal best, least, stopped_by
@@ -45,6 +55,7 @@ def run(instance: Instance, search: Search) -> Answer:
             for (cycle, window, price), lag, time in zip(stations, lags, work[job], strict=True):
                 extra += price * max(0, lag + time - window)
                 next_lags.append(max(0, min(lag + time, window) - cycle))
+            extra += violation_cost([*order, job])
             extend([*order, job], cost + extra, next_lags, colors[job], next_run)
 
     extend([], 0.0, line.start_lag.tolist(), line.start_color, line.start_run)

@@ -24,7 +24,7 @@ def build(instance: Instance) -> Model:
     m = pyo.ConcreteModel("slots")
     m.types = pyo.RangeSet(len(line.types))
     m.slots = pyo.RangeSet(line.slots)
-    m.stations = pyo.RangeSet(line.stations)
+    m.stations = pyo.Set(initialize=[j for j, station in enumerate(instance.stations, 1) if not station.is_counted])
     m.colors = pyo.RangeSet(0, line.colors - 1)
     m.X = pyo.Var(m.types, m.slots, domain=pyo.Binary, doc="1 if a job of type t takes slot s")
 
@@ -38,12 +38,15 @@ def build(instance: Instance) -> Model:
 
     _add_stations(m, d, line)
     setups = _add_paint(m, line)
+    violations = _add_counted(m, line)
     _add_body_rules(m, line)
 
     @m.Objective(doc=r"\min \sum_{a,b,s} C_{ab} W_{abs} + c \sum_{a,s} P_{as} + \sum_{s,j} \theta_j U_{sj}")
     def cost(m: Model) -> Row:
-        return setups + sum(d.theta[j] * m.U[s, j] for s in m.slots for j in m.stations)
+        return setups + sum(d.theta[j] * m.U[s, j] for s in m.slots for j in m.stations) + violations
 
+    if line.counted:
+        m.cost.doc += r" + \sum_{j,e} v_j V_{je}"
     return m
 
 
@@ -79,7 +82,8 @@ def _add_paint(m: Model, line: Line) -> Row:
     m.later = pyo.Set(initialize=range(2, line.slots + 1))
     m.purgeable = pyo.Set(initialize=[c for c in m.colors if line.can_purge[c]])
     m.W = pyo.Var(m.colors, m.colors, m.later, bounds=(0, 1), doc="1 if slot s has color b after color a")
-    m.P = pyo.Var(m.purgeable, m.slots, domain=pyo.Binary, doc="1 if color a is purged before slot s")
+    purged = [] if line.run_limit else m.purgeable
+    m.P = pyo.Var(purged, m.slots, domain=pyo.Binary, doc="1 if color a is purged before slot s")
 
     def painted(c: int, s: int) -> Row:
         if s < 1:
@@ -105,7 +109,7 @@ def _add_paint(m: Model, line: Line) -> Row:
         first = s - line.max_run
         if first <= -line.start_run:
             return pyo.Constraint.Skip
-        purges = sum(m.P[a, r] for r in range(max(first + 1, 1), s + 1))
+        purges = sum(m.P[a, r] for r in range(max(first + 1, 1), s + 1) if a in purged)
         return sum(painted(a, r) for r in range(first, s + 1)) <= line.max_run + purges
 
     return (
@@ -113,6 +117,24 @@ def _add_paint(m: Model, line: Line) -> Row:
         + sum(float(line.setup[a, b]) * m.W[a, b, s] for a, b, s in m.W if a != b)
         + sum(line.purge * purge for purge in m.P.values())
     )
+
+
+def _add_counted(m: Model, line: Line) -> Row:
+    """Returns the cost of violations."""
+    rules = {rule.station + 1: rule for rule in line.counted}
+    if not rules:
+        return 0
+    m.windows = pyo.Set(initialize=[(j, end + 1) for j, rule in rules.items() for end in rule.ends])
+    m.V = pyo.Var(m.windows, bounds=lambda m, j, e: (0, rules[j].span), doc="violations in the window that ends at e")
+    with_option = {j: [t for t in m.types if rule.has[line.types[t - 1][0]]] for j, rule in rules.items()}
+
+    @m.Constraint(m.windows, doc=r"\sum_{s=e-N_j+1}^{e} \sum_{t \in \text{option } j} X_{ts} - V_{je} \le H_j")
+    def violations(m: Model, j: int, e: int) -> Row:
+        window, room = range(max(1, e + 1 - rules[j].span), min(e, line.slots) + 1), rules[j].room
+        held = sum(m.X[t, s] for t in with_option[j] for s in window)
+        return held - m.V[j, e] <= int(room[e - 1 - rules[j].ends.start])
+
+    return sum(float(rules[j].price) * m.V[j, e] for j, e in m.windows)
 
 
 def _add_body_rules(m: Model, line: Line) -> None:
@@ -129,6 +151,7 @@ def _add_body_rules(m: Model, line: Line) -> None:
 def _rows(line: Line) -> int:
     """The model's terms, as about the number of tour rows that take as long to build."""
     spans = line.max_run * int(line.can_purge.any()) + int(line.in_every.clip(max=line.slots).sum())
+    spans += sum(min(rule.span, line.slots) * len(rule.ends) // line.slots for rule in line.counted)
     return line.slots * (len(line.types) * (3 * line.stations + 4 + spans) + 4 * line.colors**2) // TERMS_PER_ROW
 
 

@@ -18,10 +18,26 @@ def fraction(number):
 def station_times(instance, station):
     """(basic, optional, window) in seconds."""
     if station.spacing is None:
-        return fraction(station.basic), fraction(station.optional), fraction(station.window)
+        return fraction(station.basic or 0), fraction(station.optional or 0), fraction(station.window)
     h, n = map(int, station.spacing.split("/"))
     h, cycle = min(h, n), fraction(instance.cycle_time)
     return cycle * (1 - Fraction(h, n)), cycle * (2 - Fraction(h, n)), cycle * (1 + Fraction(h * (n - h), n))
+
+
+def violations(instance, station, day):
+    """Those of each window that counts, by the slot at which it ends."""
+    most, span = map(int, station.spacing.split("/"))
+    row, first = [station.name in job.options for job in (*instance.previous, *day)], len(instance.previous)
+    return {
+        end - first: max(0, sum(row[max(end - span + 1, 0) : end + 1]) - most)
+        for end in range(first, len(row) + span - 1)
+        if instance.short_windows or span - 1 <= end < len(row)
+    }
+
+
+def violation_cost(instance, day):
+    counted = (station for station in instance.stations if station.violation_cost)
+    return sum(fraction(s.violation_cost) * sum(violations(instance, s, day).values()) for s in counted)
 
 
 class Oracle:
@@ -29,7 +45,7 @@ class Oracle:
         self.instance, self.cycle = instance, fraction(instance.cycle_time)
         times = [station_times(instance, station) for station in instance.stations]
         self.windows = [window for _, _, window in times]
-        self.rates = [fraction(station.utility_cost) / 3600 for station in instance.stations]
+        self.rates = [fraction(station.utility_cost or 0) / 3600 for station in instance.stations]
         self.work = {
             job: [
                 fraction(job.times[s.name]) if s.name in job.times else usual[s.name in job.options]
@@ -56,6 +72,9 @@ class Oracle:
         return ((*done, job), 1 if setups else run + 1, next_lags), setups, fraction(setup_cost), utility
 
     def allows(self, state, job):
+        day, limit = state[0][len(self.instance.previous) :], self.instance.run_limit
+        if limit and [each.color for each in day[-limit:]] == [job.color] * limit:
+            return False
         return all(
             sum(each.body == rule.body for each in (*state[0], job)[-rule.in_every :]) <= rule.at_most
             for rule in self.instance.body_rules
@@ -63,20 +82,20 @@ class Oracle:
         )
 
     def cost(self, ids):
-        """None if the sequence breaks a body rule."""
+        """None if the sequence breaks a body rule or the run limit."""
         jobs, state, total = {job.id: job for job in self.instance.jobs}, self.start, 0
         for job in map(jobs.get, ids):
             if not self.allows(state, job):
                 return None
             state, _, setup_cost, utility = self.step(state, job)
             total += setup_cost + utility
-        return total
+        return total + violation_cost(self.instance, state[0][len(self.instance.previous) :])
 
     def sequences(self, state=None, order=(), totals=(0, 0, 0)):
-        """Every feasible sequence, as (jobs, setups, setup cost, utility cost)."""
+        """Every feasible sequence, as (jobs, setups, setup cost, the stations' cost)."""
         state = state or self.start
         if len(order) == (self.instance.slots or len(self.instance.jobs)):
-            yield order, *totals
+            yield order, *totals[:2], totals[2] + violation_cost(self.instance, order)
             return
         for job in self.instance.jobs:
             if all(job is not other for other in order) and self.allows(state, job):
@@ -129,6 +148,42 @@ def random_instance(seed, most_jobs=6, pools=False, least_jobs=1):
         body_rules=[BodyRule(body, rng.choice((0, 1, 1, 1, 2, 2, 2)), rng.randint(1, 5)) for body in ruled],
         slots=rng.randint(max(1, count - 3), count) if pools and rng.random() < 0.6 else None,
     )
+
+
+def with_counting(instance, seed, longest=7):
+    """Format 2 among the old features: counted stations of every shape, short windows, and a run limit."""
+    rng = random.Random(f"counting {seed}")
+    scale, prices = instance.setup_cost or 1, rng.choice(((1,), (0, 0.5, 1, 2, 3), (0, 0.5, 1, 2, 3), (1e-3, 1, 1e3)))
+
+    def station(name):
+        span = rng.randint(1, longest)
+        most = rng.choice((1, 1, span - 1, rng.randint(0, span), 2))
+        return Station(name, spacing=f"{most}/{span}", violation_cost=round(scale * rng.choice(prices), 9))
+
+    kept, counted = instance.stations[: rng.choice((0, 0, 1, 2))], [station(f"c{j}") for j in range(rng.randint(1, 3))]
+    names, drawn = {s.name for s in kept}, {}
+
+    def job(old):
+        """Jobs that were alike stay alike."""
+        options = drawn.setdefault(replace(old, id="-"), [s.name for s in counted if rng.random() < 0.55])
+        times = {name: time for name, time in old.times.items() if name in names}
+        return replace(old, options=[*names.intersection(old.options), *options], times=times)
+
+    limit = rng.choice((None, None, 2, 3, rng.randint(1, len(instance.jobs))))
+    return replace(
+        instance,
+        name=f"counted-{seed}",
+        stations=rng.sample([*kept, *counted], len(kept) + len(counted)),
+        jobs=[job(each) for each in instance.jobs],
+        previous=[job(each) for each in instance.previous],
+        short_windows=rng.random() < 0.5,
+        run_limit=limit,
+        max_run=None if limit else instance.max_run,
+    )
+
+
+def counted_instance(seed, **shape):
+    return with_counting(random_instance(seed, **shape), seed)
 
 
 def repeated_instance(seed, pools=False):

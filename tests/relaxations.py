@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from unittest.mock import patch
 
 from paceline.formats.certificates import document_of
-from paceline.models.flow import cooling, guide, machines, plans, walks
+from paceline.models.flow import cooling, machines, plans, walks
 from paceline.models.flow.certificate import evidence_of
 from paceline.models.flow.graph import bare_graph
 from paceline.models.flow.paint import paint_of
@@ -24,7 +24,6 @@ def forced(way):
         patch.object(machines, "MOST_STATES", 3 if way == "coarse lags" else 200),
         patch.object(cooling, "FIRST_NODES", 3),
         patch.object(walks, "STRIDE", stride),
-        patch.object(guide, "STRIDE", stride),
         patch.object(checker, "STRIDE", stride),
     ):
         yield
@@ -42,6 +41,8 @@ def relaxed(instance, way, cold=1e-3):
     nodes = rng.randint(2, 9) if way == "few nodes" else 400
     parts = tuple(plans.Part(bare_graph(line, group), nodes, way != "few nodes") for group in groups)
     relaxation.solve(plans.Plan(paint, parts), Search(), cold, patience=0.5)
+    if way in ("whole", "runs counted") and relaxation.prices:
+        relaxation.sharpen(Search(), walks=6)
     return relaxation
 
 

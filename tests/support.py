@@ -10,6 +10,7 @@ import paceline
 
 ROOT = Path(__file__).parents[1]
 SMALL = json.loads((ROOT / "tests/reference/small.values.json").read_text())
+COUNTED = json.loads((ROOT / "tests/reference/counted.values.json").read_text())
 POOLED = [name for name in SMALL if name.startswith(("bodies", "pool", "infeasible"))]
 PLAIN = [name for name in SMALL if name not in POOLED]
 
@@ -36,6 +37,10 @@ EVERY_KEY = {
 
 def small(name):
     return paceline.read(ROOT / f"tests/reference/small/{name}.json")
+
+
+def counted(name):
+    return paceline.read(ROOT / f"tests/reference/counted/{name}.json")
 
 
 def ladder(name):

@@ -14,9 +14,9 @@ from paceline.solving.search import Search
 
 from .cooling import typical_overrun
 from .kernels.chain import ALLOWANCES, BEST, Chain, advance
-from .kernels.state import Problem, empty_state, lay_out
+from .layout import Layout
+from .mixes import Mix, mix_for
 
-SHARES = np.cumsum([120, 40, 50, 26])  # of 256 moves: swaps, nearby, within a color, of batches; the rest anywhere
 PADDED = 16  # words in each array that a chain writes at every move, so that no two chains share a cache line
 # A leg is the moves made at one heat, between looks at the clock and the goal.
 LEAST_LEGS = 200  # in a run of given iterations
@@ -27,15 +27,17 @@ LEG_GROWTH = 4
 RELATIVE_BLUR, ABSOLUTE_BLUR = 1e-6, 1e-9
 
 
-def new_chain(problem: Problem, seed: int, number: int) -> Chain:
+def _new_chain(slots: int, mix: Mix, seed: int, number: int) -> Chain:
     totals = np.zeros(PADDED)
     totals[BEST] = np.inf
     return Chain(
         seed=np.random.SeedSequence([seed, number]).generate_state(PADDED, np.uint64),
         totals=totals,
-        best_order=np.zeros(problem.slots, dtype=np.int64),
+        best_order=np.zeros(slots, dtype=np.int64),
         allowances=-np.log((np.arange(ALLOWANCES) + 0.5) / ALLOWANCES),
-        shares=SHARES,
+        styles=mix.styles,
+        reach=mix.reach,
+        aimed=mix.aimed,
     )
 
 
@@ -43,7 +45,7 @@ class Annealer:
     """A chain whose random stream is set by the search's seed and its own `number`.
 
     Making one does any compiling, so make it before other threads run on the search's clock. They may read `best`,
-    the cheapest order so far that keeps the body rules, and `moves`.
+    the cheapest order so far that keeps the body rules, and `moves`. Once the chain keeps a run limit, it always does.
     """
 
     def __init__(self, instance: Instance, search: Search, number: int = 0) -> None:
@@ -51,14 +53,26 @@ class Annealer:
         self.instance = instance
         self.best: list[int] | None = None
         self.moves = 0
-        self._problem, self._state = lay_out(line, typical_overrun(line)), empty_state(line)
-        self._chain = new_chain(self._problem, search.seed, number)
-        prepare(advance, (self._problem, self._state, self._chain, 0, 0.0, 0.0), search, "anneal")
+        self.layout = layout = Layout(line, typical_overrun(line))
+        self._chain = _new_chain(line.slots, mix_for(line), search.seed, number)
+        prepare(advance, (layout.problem, layout.state, layout.counting, self._chain, 0, 0.0, 0.0), search, "anneal")
 
     @property
     def cost(self) -> float:
         """About that of `best`."""
-        return float(self._chain.totals[BEST]) * self._problem.unit
+        return float(self._chain.totals[BEST]) * self.layout.unit
+
+    def begin_at(self, order: Sequence[int]) -> None:
+        jobs = self.layout.state.order
+        jobs[:] = [*order, *np.setdiff1d(np.arange(len(jobs)), order)]
+
+    def walk(self, moves: int, heat: float, aim: float = -np.inf) -> None:
+        """One leg. It ends early if the chain's own cost comes down to `aim`."""
+        layout, chain, before = self.layout, self._chain, self._chain.totals[BEST]
+        advance(layout.problem, layout.state, layout.counting, chain, moves, heat, aim / layout.unit)
+        self.moves += moves
+        if chain.totals[BEST] < before:
+            self.best = chain.best_order.tolist()
 
     def forget(self) -> None:
         """Make `best` that of the runs to come."""
@@ -77,28 +91,27 @@ class Annealer:
 
         `heat` and `gives_up` take the share of the run that is done. `goal` gives the cost to stop at, which may rise.
         """
-        problem, chain = self._problem, self._chain
-        self._state.order[:] = [*order, *np.setdiff1d(np.arange(len(self._state.order)), order)]
+        self.begin_at(order)
         missed = -np.inf
-        for done, moves in _timed_legs(search.limited()) if iterations is None else _counted_legs(iterations, search):
+        for done, moves in legs(search, iterations):
             if gives_up(done):
                 break
-            aim = goal() / problem.unit * (1 + RELATIVE_BLUR) + ABSOLUTE_BLUR
+            aim = goal() * (1 + RELATIVE_BLUR) + ABSOLUTE_BLUR * self.layout.unit
             aim = aim if aim > missed else -np.inf
-            before = chain.totals[BEST]
-            advance(problem, self._state, chain, moves, heat(done), aim)
-            self.moves += moves
-            if chain.totals[BEST] < before:
-                self.best = chain.best_order.tolist()
-            if chain.totals[BEST] <= aim:
-                if not cheaper(goal(), score(self.instance, chain.best_order.tolist()).cost):
+            self.walk(moves, heat(done), aim)
+            if self.best and self._chain.totals[BEST] <= aim / self.layout.unit:
+                if not cheaper(goal(), score(self.instance, self.best).cost):
                     return True
                 missed = aim
         return False
 
 
-def _counted_legs(iterations: int, search: Search) -> Iterator[tuple[float, int]]:
+def legs(search: Search, iterations: int | None) -> Iterator[tuple[float, int]]:
     """The share of the run that is done, and the moves to make next."""
+    return _timed_legs(search.limited()) if iterations is None else _counted_legs(iterations, search)
+
+
+def _counted_legs(iterations: int, search: Search) -> Iterator[tuple[float, int]]:
     moves = min(max(1, iterations // LEAST_LEGS), LONGEST_LEG)
     for made in range(0, iterations, moves):
         if search.stop_reason():

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from paceline.problem.arrays import Floats
 from paceline.problem.line import Line
 
 SETUP_HEAT = 0.12  # as a share of a typical setup: hot enough for a chain to add setups
+COUNTED_HOT, COUNTED_COLD = 0.16, 0.07  # as shares of a violation: counts are whole, so they freeze in a narrow range
 
 
 @dataclass(frozen=True)
@@ -38,13 +40,33 @@ def _between(first: float, last: float, done: float) -> float:
     return float(first * (last / first) ** done)
 
 
+def overruns(line: Line) -> Floats:
+    """For each station, the cost of one heavy job too many, or of a violation. 0 where nothing can cost."""
+    costs = np.zeros(line.stations)
+    costs[line.costly] = ((line.work - line.cycle).max(axis=0) * line.price)[line.costly].clip(min=0)
+    costs[[rule.station for rule in line.counted]] = [float(rule.price) for rule in line.counted]
+    return costs
+
+
 def typical_overrun(line: Line) -> float:
-    """The cost of one heavy job too many at a typical station: the scale on which heat is measured."""
-    costs = ((line.work - line.cycle).max(axis=0) * line.price)[line.costly]
-    return float(costs[costs > 0].mean() if (costs > 0).any() else max(line.setup.max(), line.purge) or 1.0)
+    """The scale on which heat is measured."""
+    costs = overruns(line)
+    return float(costs[costs > 0].mean() if costs.any() else line.dearest_setup or 1.0)
 
 
-def setup_heat(line: Line) -> float:
-    """A heat at which setups come and go freely."""
-    changes = line.setup[line.setup > 0] / typical_overrun(line)
-    return SETUP_HEAT * float(np.median(changes)) if len(changes) else 0.0
+def typical_setup(line: Line) -> float:
+    changes = line.setup[line.setup > 0]
+    return float(np.median(changes)) if len(changes) else 0.0
+
+
+def cooling_for(line: Line, adds_setups: bool = True) -> Cooling:
+    """With `adds_setups`, the run begins at a heat at which setups come and go freely."""
+    unit, setup = typical_overrun(line), typical_setup(line)
+    cooling = Cooling(hottest=SETUP_HEAT * setup / unit * adds_setups)
+    if not line.counted:
+        return cooling
+    prices = [float(rule.price) / unit for rule in line.counted]
+    hot, cold = COUNTED_HOT * max(prices), COUNTED_COLD * min(*prices, setup / unit or np.inf)
+    if len(line.costly):
+        hot, cold = max(hot, cooling.hot), min(cold, cooling.cold)
+    return replace(cooling, hot=hot, cold=cold)

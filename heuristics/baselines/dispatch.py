@@ -8,10 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from paceline.problem.arrays import Array, Ints
-from paceline.problem.instance import Instance, line_of
+from paceline.problem.instance import Instance, line_of, twin_of
 from paceline.problem.tolerance import TOLERANCE
 from paceline.solving.result import Answer
 from paceline.solving.search import Search
+
+from ..haste import finished_in_haste
 
 
 @dataclass
@@ -27,16 +29,18 @@ class State:
 def dispatch(instance: Instance, search: Search, *penalties: Callable[[State, Ints], Array]) -> Answer:
     """Each penalty scores the jobs that tied on those before it; the file's order breaks the last tie.
 
-    Only jobs that the body rules allow are offered.
+    Only jobs that the body rules and the run limit allow are offered.
     """
-    line = line_of(instance)
+    line = line_of(twin_of(instance))
     state = State([], line.start_lag, line.start_color, line.start_run)
     waiting = np.ones(line.jobs, dtype=np.bool_)
     for slot in range(line.slots):
         if reason := search.stop_reason():
-            rest = np.flatnonzero(waiting)[: line.slots - slot].tolist()
-            return Answer(None if line.rules else state.order + rest, stopped_by=reason)
+            return Answer(finished_in_haste(line, state.order), stopped_by=reason)
         jobs = np.flatnonzero(waiting & ~line.ruled[:, line.full_rules(state.order)].any(axis=1))
+        if line.run_limit:
+            left = np.bincount(line.color[waiting], minlength=line.colors)
+            jobs = jobs[line.colors_allowed(left, state.color, state.run, line.slots - slot)[line.color[jobs]]]
         if not len(jobs):
             return Answer(None)
         for penalty in penalties:

@@ -7,7 +7,7 @@ advances by the mean of that number for each job launched. Colors play no part.
 import numpy as np
 
 from paceline.problem.arrays import Array, Ints
-from paceline.problem.instance import Instance
+from paceline.problem.instance import Instance, twin_of
 from paceline.solving.result import Answer
 from paceline.solving.search import Search
 
@@ -15,7 +15,7 @@ from .dispatch import State, dispatch
 
 
 def run(instance: Instance, search: Search) -> Answer:
-    content = instance.times.sum(axis=1)
+    content = twin_of(instance).times.sum(axis=1)
 
     def drift(state: State, jobs: Ints) -> Array:
         launched = content[state.order].sum() + content[jobs]

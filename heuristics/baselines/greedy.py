@@ -7,7 +7,7 @@ neither of the last two, so ours is the job's setup plus its utility cost, and i
 import numpy as np
 
 from paceline.problem.arrays import Array, Ints
-from paceline.problem.instance import Instance, line_of
+from paceline.problem.instance import Instance, line_of, twin_of
 from paceline.solving.result import Answer
 from paceline.solving.search import Search
 
@@ -15,7 +15,7 @@ from .dispatch import State, dispatch
 
 
 def run(instance: Instance, search: Search) -> Answer:
-    line = line_of(instance)
+    line = line_of(twin_of(instance))
 
     def cost(state: State, jobs: Ints) -> Array:
         purged = (line.color[jobs] == state.color) & (state.run == line.max_run)

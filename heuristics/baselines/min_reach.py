@@ -9,7 +9,7 @@ part.
 import numpy as np
 
 from paceline.problem.arrays import Array, Ints
-from paceline.problem.instance import Instance, line_of
+from paceline.problem.instance import Instance, line_of, twin_of
 from paceline.solving.result import Answer
 from paceline.solving.search import Search
 
@@ -17,7 +17,7 @@ from .dispatch import State, dispatch
 
 
 def run(instance: Instance, search: Search) -> Answer:
-    line = line_of(instance)
+    line = line_of(twin_of(instance))
     share = line.work / line.window
     forced = share.max(initial=0.0)
 

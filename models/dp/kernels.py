@@ -38,7 +38,7 @@ LABEL = np.dtype(
 class Layer(NamedTuple):
     labels: Array
     moves: Ints  # a bit for each type worth placing next
-    lags: Floats
+    lags: Floats  # and after them the cells of the counted stations
     bodies: Ints  # for each body rule, a bit for each recent slot that its body took
     nodes: Array  # in each group of the guide
 
@@ -55,6 +55,13 @@ class Problem(NamedTuple):
     whole_gain: Ints  # the same, for sums over many jobs, which a float would round
     room: Floats
     price: Floats
+    # Counted stations, whose cells models/registers.py explains.
+    has: Bools
+    first_cell: Ints  # of each, and then the number of lags and cells
+    top: Floats  # what a new cell holds
+    violation_price: Floats
+    short_windows: bool
+    held_price: Floats  # of a unit of each lag and cell
     # Paint.
     setup: Floats
     purge: float
@@ -128,11 +135,34 @@ def _is_setup(p: Problem, last: int, run: int, color: int, slot: int) -> bool:
 
 
 @step
+def _violation_cost(p: Problem, layer: Layer, at: int, t: int) -> float:
+    cost = 0.0
+    for r in range(len(p.top)):
+        end = p.first_cell[r + 1]
+        due = layer.lags[at, end - 1] if end > p.first_cell[r] else p.top[r]
+        cost += p.violation_price[r] * (due if p.has[t, r] else 0.0 if p.short_windows else max(due - 1, 0.0))
+    return cost
+
+
+@step
+def _shift_cells(p: Problem, old: Layer, parent: int, t: int, new: Layer, at: int) -> float:
+    """Returns the price of the new cells."""
+    load = 0.0
+    for r in range(len(p.top)):
+        entering, shifts = p.top[r], p.has[t, r] or not p.short_windows
+        for k in range(p.first_cell[r], p.first_cell[r + 1]):
+            new.lags[at, k] = max((entering if shifts else old.lags[parent, k]) - (not p.has[t, r]), 0.0)
+            entering = old.lags[parent, k]
+            load += p.held_price[k] * new.lags[at, k]
+    return load
+
+
+@step
 def _place(p: Problem, old: Layer, parent: int, t: int, slot: int, new: Layer, at: int) -> float:
     """Write the label that puts a job of type t in `slot`. Returns the price of all its lags."""
     before, after = old.labels[parent], new.labels[at]
     cost, run = _paint(p, before["color"], before["run"], p.color[t])
-    load = 0.0
+    cost, load = cost + _violation_cost(p, old, parent, t), _shift_cells(p, old, parent, t, new, at)
     for j in range(len(p.price)):
         reach = old.lags[parent, j] + p.gain[t, j]
         kept = min(reach, p.room[j])
@@ -165,8 +195,8 @@ def _displaces(p: Problem, s: Scratch, layer: Layer, a: int, b: int, slack: floa
     extra = p.handicap[one["color"], other["color"]] if may_pay_more else 0.0
     if extra - lead > allowed or (p.max_setups >= 0 and one["setups"] + may_pay_more > other["setups"]):
         return False
-    for j in range(len(p.price)):
-        extra += p.price[j] * max(layer.lags[a, j] - layer.lags[b, j], 0.0)
+    for j in range(len(p.held_price)):
+        extra += p.held_price[j] * max(layer.lags[a, j] - layer.lags[b, j], 0.0)
     behind = extra * ROUNDED_UP - lead
     if behind > allowed:
         return False
@@ -367,7 +397,7 @@ def _keep_promising(p: Problem, s: Scratch, layer: Layer, first: int, end: int, 
                 apart = s.color_cost[p.color[t]]
                 for j in range(len(p.price)):
                     apart += s.level_cost[p.level[t, j]]
-                estimate = label["cost"] + max(apart, s.priced[t])
+                estimate = label["cost"] + max(apart, s.priced[t]) + _violation_cost(p, layer, at, t)
                 if estimate < cutoff and (not restricted or _may_follow(p, layer, at, t, slot)):
                     moves |= 1 << t
                     least = min(least, estimate)

@@ -2,6 +2,8 @@
 
 import math
 
+from paceline.models.registers import width_of
+from paceline.problem import limits
 from paceline.problem.line import Line
 
 KEY_BITS = 62
@@ -19,5 +21,7 @@ def subset_bits(line: Line) -> float:
 
 
 def fits(line: Line) -> bool:
-    """Whether a key, and each body rule's recent slots, fit a machine word."""
+    """Whether a key, and each body rule's recent slots, fit a machine word, and a label has room for the stations."""
+    if len(line.costly) + sum(map(width_of, line.counted)) > limits.STATIONS:
+        return False
     return sum(key_bits(line)) <= KEY_BITS and all(min(n, line.slots) <= KEY_BITS for n in line.in_every)

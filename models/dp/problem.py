@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from paceline.models.flow.guide import no_guide
+from paceline.models.registers import first_cells, prepaid, width_of
 from paceline.problem.arrays import Floats, Ints
 from paceline.problem.bounds import entry_prices, restart_prices, two_times
 from paceline.problem.line import Line
@@ -32,6 +33,8 @@ def lay_out(line: Line, batch: int = 0, max_setups: int = -1) -> Problem:
     number = {pair: index for index, pair in enumerate(pairs)}
     level = [[number[j, each] for j, each in enumerate(row)] for row in gain[first].tolist()]
     level_station, level_gain = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
+    widths = np.array([width_of(rule) for rule in line.counted], dtype=np.int64)
+    violation_price = np.array([rule.price for rule in line.counted], dtype=np.float64)
     return Problem(
         slots=line.slots,
         spare=line.jobs - line.slots,
@@ -43,6 +46,12 @@ def lay_out(line: Line, batch: int = 0, max_setups: int = -1) -> Problem:
         whole_gain=np.ascontiguousarray(gain[first]),
         room=room.astype(np.float64),
         price=line.price[stations],
+        has=np.array([[rule.has[job] for rule in line.counted] for job in first], dtype=np.bool_),
+        first_cell=np.cumsum([len(stations), *widths]),
+        top=np.array([rule.span - rule.most for rule in line.counted], dtype=np.float64),
+        violation_price=violation_price,
+        short_windows=any(rule.is_short for rule in line.counted),
+        held_price=np.concatenate([line.price[stations], violation_price.repeat(widths)]),
         setup=line.setup.copy(),
         purge=line.purge,
         max_run=line.max_run,
@@ -69,7 +78,7 @@ def lay_out(line: Line, batch: int = 0, max_setups: int = -1) -> Problem:
 
 def _handicaps(line: Line) -> Floats:
     """The most that the setups to come can cost more after color a than after color b."""
-    may_pay = line.setup[:-1] + np.diag(line.purge * line.can_purge)
+    may_pay = line.setup[:-1] + np.diag(np.where(line.can_purge, line.purge, 0.0))
     handicap: Floats = (may_pay[:, None, :] - line.setup[None, :-1, :]).max(axis=2).clip(min=0)
     return handicap
 
@@ -104,7 +113,7 @@ def empty_layer(problem: Problem, size: int) -> Layer:
     return Layer(
         np.empty(size, dtype=LABEL),
         np.empty(size, dtype=np.int64),
-        np.empty((size, len(problem.price))),
+        np.empty((size, len(problem.held_price))),
         np.empty((size, len(problem.memory)), dtype=np.int64),
         np.empty((size, len(problem.guide.start)), dtype=np.uint32),
     )
@@ -119,7 +128,8 @@ def root(problem: Problem, line: Line) -> Layer:
     layer.labels[:] = np.zeros(1, dtype=LABEL)
     layer.labels["color"] = line.start_color
     layer.labels["run"] = line.start_run if line.start_run and line.can_purge[line.start_color] else 0
-    layer.lags[0] = line.start_lag[line.costly]
+    layer.labels["cost"] = float(prepaid(line))
+    layer.lags[0] = np.concatenate([line.start_lag[line.costly], *map(first_cells, line.counted)])
     layer.bodies[0], layer.nodes[0] = 0, problem.guide.start
     return layer
 

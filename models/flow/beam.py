@@ -18,6 +18,7 @@ from .relaxation import Relaxation
 MOST_BYTES = 400e6
 CHUNK = 5_000_000  # steps weighed between looks at the clock
 STEPS_A_SECOND = 1e8
+DEAREST_PURGE = 2.0**46  # finite, so that a beam that cannot keep the run limit still ends
 MACHINE_STEPS = 8  # what each machine adds for a sequence that is kept
 
 
@@ -42,7 +43,7 @@ class Builder:
         return int(min(seconds * STEPS_A_SECOND / self.steps(1), MOST_BYTES / each, 2**30 / kinds))
 
     def build(self, width: int, evenness: float, search: Search) -> list[int] | None:
-        """`evenness` is in typical overruns. The order may break body rules. None if the search stops first."""
+        """`evenness` is in typical overruns. The order may break rules. None if the search stops first."""
         relaxation, line, graph = self._relaxation, self._line, self._graph
         if relaxation.guiding and self._guided_by is not relaxation.guiding:
             examples = np.unique(graph.kind_of, return_index=True)[1]
@@ -74,7 +75,7 @@ def day_of(line: Line, graph: Graph, scale: float, evenness: float, seed: int) -
         color=graph.color,
         mark=np.random.SeedSequence(seed).generate_state(len(graph.count), np.uint64),
         setup=line.setup * scale,
-        purge=line.purge * scale,
+        purge=min(line.purge * scale, DEAREST_PURGE),
         max_run=line.max_run,
         spare=line.jobs - line.slots,
         pull=pull,

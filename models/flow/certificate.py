@@ -1,4 +1,4 @@
-"""What a flow bound rests on, as plain numbers for a checker. docs/certificates.md has the format."""
+"""What a flow bound rests on, as plain numbers for a checker. docs/bounds.md has the format."""
 
 from __future__ import annotations
 
@@ -37,13 +37,12 @@ def evidence_of(relaxation: Relaxation) -> FlowEvidence | None:
 
 def _group(group: PricedGroup) -> dict[str, Any]:
     graph = group.graph
-    nodes = np.zeros((graph.size, len(graph.machines)), dtype=np.int64)
-    for j, machine in enumerate(graph.machines):
-        nodes[:, j] = machine.labels[graph.nodes.states[: graph.size, j]]
+    columns = [machine.labels[graph.nodes.states[: graph.size, j]] for j, machine in enumerate(graph.machines)]
+    nodes = np.hstack([np.zeros((graph.size, 0), dtype=np.int64), *columns])
     return {
         "stations": [machine.station for machine in graph.machines],
         "grids": [machine.grid for machine in graph.machines],
-        "longest": [int(machine.labels.max()) for machine in graph.machines],
+        "longest": [int(machine.labels.max(initial=0)) for machine in graph.machines],
         "start": graph.start,
         "nodes": nodes,
         "fallback": graph.nodes.fallback,

@@ -11,7 +11,7 @@ from paceline.problem.arrays import Array, Ints
 from paceline.problem.line import Line
 from paceline.solving.search import Search
 
-from .walks import STRIDE, Prices
+from .walks import Prices, jobs_walked
 
 TABLE_BYTES = 200e6
 LARGEST_SUM = 2**60
@@ -53,7 +53,7 @@ def guide_of(
     """`examples` has a job of each type. None if the tables or their sums would not fit, or the search stops."""
     graphs, positions = [group.graph for group in prices.groups], len(prices.paint.onward)
     first_node = np.cumsum([0, *(graph.size for graph in graphs)])
-    rows = min(line.slots, 2 * STRIDE, int(min(memory, TABLE_BYTES) / (8 * positions * first_node[-1])))
+    rows = min(jobs_walked(line.slots), int(min(memory, TABLE_BYTES) / (8 * positions * first_node[-1])))
     largest = sum(int(abs(group.kinds).max() + abs(group.changes).max()) for group in prices.groups)
     if rows < min(line.slots, 4) or 4 * (largest + int(prices.entry.max()) + 2**31) * line.jobs > LARGEST_SUM:
         return None

@@ -31,6 +31,7 @@ def _tiny_relaxation() -> Relaxation:
     line = line_of(Instance(cycle_time=1, setup_cost=1, stations=[Station("s", 0, 2, 2, utility_cost=1)], jobs=jobs))
     relaxation = Relaxation(line, line.price)
     relaxation.solve_joint(100, Search(), HOT)
+    relaxation.sharpen(Search(), walks=0)
     return relaxation
 
 

@@ -8,11 +8,14 @@ from fractions import Fraction
 
 import numpy as np
 
+from paceline.models.registers import first_cells, stepped, width_of
 from paceline.problem.arrays import Floats, Ints
 from paceline.problem.line import Line
+from paceline.problem.spacing import Spacing
 
 MOST_STATES = MOST_LEVELS = 1024
 MOST_CELLS = 2_000_000  # in the tables of all the stations together
+WIDEST = 64  # a counted station with more cells is left out
 COST_BITS = 30  # the dearest job on the whole line costs less than 2 to this, in whole units
 
 
@@ -27,7 +30,7 @@ class Machine:
 
     station: int
     grid: int  # ticks in one step of `labels`
-    labels: Ints  # what each state stands for in a certificate
+    labels: Ints  # [state, column]: the lag or the cells that it stands for in a certificate
     start: int
     level: Ints
     following: Ints
@@ -39,12 +42,46 @@ class Machine:
 def scale_of(line: Line) -> Fraction:
     """Whole units in one unit of cost: a power of two, so that floats convert without rounding."""
     overruns = line.most_lag + line.work.max(axis=0) - line.window
-    dearest = float(overruns[line.costly] @ line.price[line.costly]) or max(float(line.setup.max()), line.purge) or 1.0
+    violations = sum(float(rule.price) * (rule.span - rule.most) for rule in line.counted)
+    dearest = float(overruns[line.costly] @ line.price[line.costly]) + violations or line.dearest_setup or 1.0
     return Fraction(2) ** (COST_BITS - 1 - math.frexp(dearest)[1])
 
 
 def machines_of(line: Line, scale: Fraction) -> list[Machine]:
-    return [lag_machine(line, j, scale) for j in line.costly.tolist()]
+    counting = [counting_machine(rule, scale) for rule in line.counted if width_of(rule) <= WIDEST]
+    return [*(lag_machine(line, j, scale) for j in line.costly.tolist()), *counting]
+
+
+def counting_machine(rule: Spacing, scale: Fraction) -> Machine:
+    """The cells of a counted station. Where their states are too many, they are capped, in the jobs' favour."""
+    cap = min(rule.span - rule.most, MOST_STATES - 1)
+    while not (machine := _capped(rule, scale, cap)):
+        cap = 2 * cap // 3
+    return machine
+
+
+def _capped(rule: Spacing, scale: Fraction, cap: int) -> Machine | None:
+    start = tuple(first_cells(rule).clip(max=cap).tolist())
+    number = {cells: n for n, cells in enumerate(dict.fromkeys([(0,) * len(start), start]))}
+    following: list[list[int]] = [[], []]
+    while fresh := list(number)[len(following[0]) :]:
+        for has in (0, 1):
+            after = stepped(rule, np.array(fresh, dtype=np.int64), bool(has))[1].clip(max=cap)
+            following[has] += [number.setdefault(tuple(cells), len(number)) for cells in after.tolist()]
+        if len(number) > MOST_STATES:
+            return None
+    labels, price = np.array(list(number), dtype=np.int64), rule.price * scale
+    return Machine(
+        station=rule.station,
+        grid=1,
+        labels=labels,
+        start=number[start],
+        level=rule.has.astype(np.int64),
+        following=np.column_stack(following),
+        cost=_priced(np.column_stack([stepped(rule, labels, has)[0] for has in (False, True)]), price),
+        burden=labels.sum(axis=1) * float(price),
+        work=np.array([-rule.most, cap]) * float(price),
+    )
 
 
 def lag_machine(line: Line, j: int, scale: Fraction) -> Machine:
@@ -74,7 +111,7 @@ def _on_grid(line: Line, j: int, scale: Fraction, grid: int) -> Machine | None:
     return Machine(
         station=j,
         grid=grid,
-        labels=lags,
+        labels=lags[:, None],
         start=int(np.searchsorted(lags, start)),
         level=level,
         following=np.searchsorted(lags, reach.clip(0, longest)),

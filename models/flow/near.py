@@ -9,9 +9,9 @@ import numpy as np
 from paceline.problem.arrays import Array, Floats, Ints
 
 from .graph import Graph
-from .kernels.walks import CHANGES, NEVER, Arcs, Walks, lengthen, near_arcs
+from .kernels.walks import CHANGES, NEVER, Walks, lengthen, near_arcs
 from .paint import Paint
-from .walks import vertices, walks_of
+from .walks import empty_arcs, vertices, walks_of
 
 FIRST_LOOK, LOOK_AHEAD = 12, 6  # jobs by which a round renews the whole graph's cost to go: at first, and later
 SEEN = 0.3  # of the vertices
@@ -112,11 +112,6 @@ def near_flow(group: Group, paint: Paint, heat: float, few_arcs: float, most_arc
         node=np.where(every == day, group.graph.start, node),
         color=walks.color[row[: len(twice)]],
     )
-
-
-def empty_arcs(room: int) -> Arcs:
-    tail, head, place = np.empty((3, room), dtype=np.uint32)
-    return Arcs(tail, head, place, *np.empty((2, room), dtype=np.int64))
 
 
 def _within_depth(group: Group, walks: Walks, to_go: Ints, detour: Floats, heat: float, most: int) -> list[Array]:

@@ -35,9 +35,9 @@ class Paint:
 
 def paint_of(line: Line, scale: Fraction, counts_runs: bool) -> Paint:
     cost = line.setup.copy()
-    np.fill_diagonal(cost[:-1], line.purge)
+    np.fill_diagonal(cost[:-1], 0.0 if line.run_limit else line.purge)
     possible = np.ones(cost.shape, dtype=np.bool_)
-    np.fill_diagonal(possible[:-1], line.can_purge)
+    np.fill_diagonal(possible[:-1], line.can_purge & (not line.run_limit))
     must_run = np.maximum(line.color_count - (line.jobs - line.slots), 0)
     need = batches_needed(line, must_run)
     credit = np.ones(cost.shape, dtype=np.int64)

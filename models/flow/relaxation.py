@@ -8,6 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from paceline.models.registers import prepaid
 from paceline.problem.arrays import Floats
 from paceline.problem.line import Line
 from paceline.solving.search import Search
@@ -16,6 +17,7 @@ from .cooling import Cooler
 from .machines import machines_of, scale_of
 from .paint import paint_of
 from .plans import Plan, grouped, joint, least_arcs
+from .sharpening import Sharpening, is_in_reach
 from .walks import Prices, jobs_walked
 
 # Plans are sized by counting work, not by the clock, so that a run of given iterations repeats exactly.
@@ -23,10 +25,10 @@ WORK_A_SECOND = 3e8
 WALK_WORK = 0.3  # of one arc for one job, in the exact pass
 WALK_RESERVE, ROUND_WORK = 1.5, 30.0  # time is kept for so many exact passes, and for a round that cannot stop
 GROUPED_WORK, JOINT_WORK = 2500.0, 350.0  # expected for each arc of a plan, unless the last one took less
-FIRST_ARCS, MOST_ARCS = 80_000, 30_000_000
+FIRST_ARCS, FIRST_WHOLE_ARCS, MOST_ARCS = 80_000, 300_000, 30_000_000
 FIRST_SHARE = 0.99  # of the utility cost, in a large first plan: the other stations only unsettle its pricing
 GROWTH, LEAST_GROWTH = 4.0, 1.6
-# A plan with one in so many of the joint states is nearly whole. On a longer day, groups do as well for far less.
+# A plan with one in so many of the joint states is nearly whole. On a longer day groups go first, as they cost less.
 NEARLY, NEARLY_WHOLE_ARCS, LONG_DAY, LONG_DAY_ARCS = 8, 14_000_000, 400, 4_000_000
 FEWEST_JOINT_NODES = 150
 MOST_POSITIONS = 30  # the longest `max_run` whose jobs are counted
@@ -34,6 +36,7 @@ COLD = 3e-4
 PATIENCE = 3  # of a last try at a plan that cannot grow
 # Shares of a bound: what a second plan may add to the first, and a gain that is not worth another plan.
 GROUPED_HOPE, JOINT_HOPE, STALLED = 0.02, 0.15, 1e-4
+SHARPENING_WALKS, SHARPENING_TURNS = 50, 3  # in one turn, and the turns that there must be time for
 WHOLE_ALLOWANCE = 0.02  # all the joint states guide better than groups, even at a bound this much lower
 
 
@@ -58,7 +61,7 @@ class _Sort:
 class Relaxation:
     """`bound` is the best so far, exactly, and rests on `prices`. `guiding` are the prices that know the line best.
 
-    `utility` is each station's utility cost in some good sequence: the dear ones are grouped first.
+    `utility` is each station's cost in some good sequence: the dear ones are grouped first.
     """
 
     def __init__(self, line: Line, utility: Floats) -> None:
@@ -77,16 +80,21 @@ class Relaxation:
         self._too_few = 0.0  # arcs that do not hold all the joint states
         self._coldest = math.inf  # the heat to which all the joint states have been priced
         self._guides_by = -math.inf
+        self._sharpening: Sharpening | None = None
+        self.sharpened = 0  # turns
 
     @property
     def rounded_bound(self) -> float:
-        """Raised to the next cost that a sequence can have."""
-        grain, bound = self.line.grain, max(self.bound, Fraction(0))
+        """With what `previous` has prepaid, and raised to the next cost that a sequence can have."""
+        grain, bound = self.line.grain, max(self.bound, Fraction(0)) + prepaid(self.line)
         return float(math.ceil(bound / grain) * grain if grain else bound)
 
     def improve(self, seconds: float, search: Search) -> bool:
         """Solve one more plan, sized to take at most about `seconds`. False if none is worth solving."""
-        if self.prices and not search.stop_reason() and self._solve_whole(seconds, search):
+        if not search.stop_reason() and self._solve_whole(seconds, search):
+            return True
+        if self.can_sharpen(seconds) and not search.stop_reason():
+            self.sharpen(search)
             return True
         while self._sorts and not search.stop_reason():
             sort = max(self._sorts, key=lambda each: each.promise)
@@ -96,7 +104,7 @@ class Relaxation:
             if self._may_count_runs and sort.plan:
                 self._may_count_runs = False
                 self._sorts.append(_Sort(sort.is_joint, True, sort.work_an_arc, GROUPED_HOPE, sort.arcs / LEAST_GROWTH))
-        return False
+        return not search.stop_reason() and self._solve_whole(seconds, search)
 
     def solve_joint(self, arcs: float, search: Search, cold: float, patience: float = 1.0) -> None:
         """Solve the stations as one group with so many arcs, unless that, or more, has been done."""
@@ -121,6 +129,35 @@ class Relaxation:
         is_whole = self._is_whole(plan)
         if is_whole and not cooler.search.stop_reason():
             self._coldest = min(self._coldest, cold)
+        return self._keep(prices, is_whole, search)
+
+    def sharpen(self, search: Search, walks: int = SHARPENING_WALKS) -> None:
+        """Fit the job prices of the best plan, which must have one group, to the day's exact length."""
+        prices, slots = self.prices, self.line.slots
+        assert prices
+        if self._sharpening is None or self._sharpening.best.graph is not prices.groups[0].graph:
+            self._sharpening = Sharpening(prices.groups[0], slots, self.unit)
+        reserve = WALK_RESERVE * 2 * WALK_WORK * slots * prices.arcs / WORK_A_SECOND
+        for _ in range(walks):
+            if self._sharpening.is_done or search.stop_reason() or search.remaining() < reserve:
+                break
+            self._sharpening.step()
+        self.sharpened += 1
+        self.seconds += walks * WALK_WORK * slots * prices.arcs / WORK_A_SECOND
+        self._keep(replace(prices, groups=(self._sharpening.best,)), self._coldest <= COLD, search)
+
+    def can_sharpen(self, seconds: float) -> bool:
+        prices, slots = self.prices, self.line.slots
+        if not prices or len(prices.groups) > 1 or self._coldest > COLD or jobs_walked(slots) < slots:
+            return False
+        if self._sharpening and self._sharpening.is_done:
+            return False
+        walks = SHARPENING_WALKS * (1 if self._sharpening else SHARPENING_TURNS)
+        return walks * WALK_WORK * slots * prices.arcs <= seconds * WORK_A_SECOND and is_in_reach(
+            prices.groups[0], slots
+        )
+
+    def _keep(self, prices: Prices, is_whole: bool, search: Search) -> int | None:
         if (bound := prices.bound(self.line.slots, search)) is None:
             return None
         if not self.prices or bound > self.bound * self.scale:
@@ -141,12 +178,14 @@ class Relaxation:
     def _solve_whole(self, seconds: float, search: Search) -> bool:
         """No other plan can beat all the joint states, so they come first wherever there is time for most of them."""
         is_long = self.line.slots > LONG_DAY
-        arcs = min(self._affordable(seconds, JOINT_WORK), LONG_DAY_ARCS if is_long else math.inf)
+        waits = is_long and any(sort.arcs < LONG_DAY_ARCS / GROWTH for sort in self._sorts if not sort.is_joint)
+        arcs = min(self._affordable(seconds, JOINT_WORK), LONG_DAY_ARCS if waits else math.inf)
+        arcs = arcs if self.prices else min(arcs, FIRST_WHOLE_ARCS)
         if self._coldest <= COLD or arcs <= self._too_few * LEAST_GROWTH:
             return False
         self._too_few, plan = arcs, self._joint(arcs)
         if plan and not plan.is_whole:
-            plan = None if is_long else self._joint(min(arcs, NEARLY_WHOLE_ARCS))
+            plan = None if is_long or not self.prices else self._joint(min(arcs, NEARLY_WHOLE_ARCS))
             if plan and math.prod(len(machine.labels) for machine in self.machines) > NEARLY * plan.parts[0].nodes:
                 plan = None
         if plan:

@@ -10,11 +10,11 @@ from paceline.problem.arrays import Ints
 from paceline.solving.search import Search
 
 from .graph import Graph
-from .kernels.walks import CHANGES, END, NEVER, Walks, lengthen
+from .kernels.walks import CHANGES, END, NEVER, Arcs, Walks, follow, lengthen
 from .paint import Paint
 
-STRIDE = 128  # a day of three strides or more is not walked to its end
-DEAREST_SHARE = 2**48  # of a change: three strides of these stay far below NEVER
+STRIDE = 128  # a day of four strides or more is not walked to its end
+DEAREST_SHARE = 2**48  # of a change: four strides of these stay far below NEVER
 CHUNK = 10_000_000  # arcs visited between looks at the clock
 
 
@@ -49,8 +49,13 @@ def arcs_in(graph: Graph, paint: Paint) -> int:
     return graph.size * (positions + paint.cost.size + 2 * len(paint.onward))
 
 
+def empty_arcs(room: int) -> Arcs:
+    tail, head, place = np.empty((3, room), dtype=np.uint32)
+    return Arcs(tail, head, place, *np.empty((2, room), dtype=np.int64))
+
+
 def jobs_walked(slots: int) -> int:
-    return slots if slots < 3 * STRIDE else 2 * STRIDE + slots % STRIDE
+    return slots if slots < 4 * STRIDE else 2 * STRIDE + slots % STRIDE
 
 
 @dataclass(frozen=True)
@@ -85,6 +90,18 @@ class PricedGroup:
         further = (slots - walked) // STRIDE * int((to_go[:painted] - before).min())
         most_paid = sum(np.sort(self.kinds[self.graph.kind_of])[-slots:].tolist())
         return int(to_go[day]) + further - most_paid
+
+    def cheapest_walk(self, table: Ints) -> tuple[int, Ints]:
+        """Its priced cost, and its jobs of each kind. The table is scratch: a row of all vertices for each slot."""
+        walks, (painted, day, size) = self._walks(), vertices(self.graph, self.paint)
+        to_go, used = np.zeros(size, dtype=np.int64), np.zeros(len(walks.price), dtype=np.int64)
+        for row in table:
+            row[:painted] = to_go[:painted]
+            lengthen(walks, to_go, 1)
+            row[painted:] = to_go[painted:]
+        if to_go[day] < NEVER // 2:  # a run limit may leave no walk
+            follow(walks, table, empty_arcs(len(used)), used)
+        return int(to_go[day]), used[-len(self.kinds) :]
 
     def fill(self, table: Ints, search: Search) -> bool:
         """Set table[jobs to come, position, node] to their least priced cost. False if the search stops first."""

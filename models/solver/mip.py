@@ -133,7 +133,9 @@ class Solving:
 
     def _noise(self, feasibility: float) -> float:
         """How far the solver's tolerance on each row can move the objective."""
-        rates = float((self.line.price * self.line.cycle).sum())
+        rates = float((self.line.price * self.line.cycle).sum()) + sum(
+            float(r.price) * r.span for r in self.line.counted
+        )
         return feasibility * self.line.slots * (self.line.slots * rates + TARGET / self.scale)
 
     def _accept(self, outcome: Outcome, feasibility: float) -> None:

@@ -22,6 +22,7 @@ from .reports.plots.campaign import plot_profile as plot_profile
 from .reports.plots.line import plot_movement as plot_movement
 from .reports.plots.line import plot_sequence as plot_sequence
 from .reports.plots.line import plot_utility as plot_utility
+from .reports.plots.line import plot_violations as plot_violations
 from .reports.plots.tour import plot_tour as plot_tour
 from .reports.plots.tradeoff import plot_frontier as plot_frontier
 from .reports.plots.tradeoff import plot_tradeoff as plot_tradeoff

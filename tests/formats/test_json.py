@@ -5,8 +5,8 @@ import os
 
 import jsonschema
 import pytest
-from oracle import random_instance
-from support import EVERY_KEY, ROOT, save
+from oracle import counted_instance, random_instance
+from support import COUNTED, EVERY_KEY, ROOT, counted, save
 
 import paceline
 from paceline import InputError, read, write
@@ -14,6 +14,9 @@ from paceline.formats.document import to_document
 from paceline.formats.schema import json_schema
 
 pytestmark = pytest.mark.usefixtures("here")
+
+
+UNTIMED = {"name": "m", "window": 6, "utility_cost": 3600}
 
 
 def changed(path, value):
@@ -41,7 +44,12 @@ BAD_SHAPES = [
     (["setup_cost"], True, "setup_cost: must be a number"),
     (["setup_cost"], 10**400, "setup_cost: must be a number"),
     (["max_run"], 1.5, "max_run: must be a whole number"),
-    (["format"], 2, "format: format 2 is newer"),
+    (["format"], 3, "format: format 3 is newer"),
+    (["short_windows"], "yes", "short_windows: must be true or false"),
+    (["run_limit"], 0, "run_limit: must be a whole number"),
+    (["stations", 0, "violation_cost"], 1, r"stations\[0\].violation_cost: give either"),
+    (["stations", 1, "utility_cost"], None, r"stations\[1\].utility_cost: is missing"),
+    (["stations", 0, "optional"], None, r"stations\[0\].optional: is missing"),
     (["cycle_tme"], 60, "unknown key 'cycle_tme'; did you mean 'cycle_time'"),
     (["stations", 0, "window"], 1e300, r"stations\[0\].window: must be a number from 0 to 1e\+06"),
     (["stations", 0, "window"], 0, r"stations\[0\].window: must be above 0"),
@@ -51,11 +59,20 @@ BAD_SHAPES = [
     (["jobs"], [], "no jobs"),
     (["jobs", 0, "id"], 7, r"jobs\[0\].id: must be text"),
     (["jobs", 0, "colour"], "red", r"jobs\[0\]: unknown key 'colour'; did you mean 'color'"),
-    (["jobs", 1, "count"], 10**12, r"jobs\[1\].count: must be a whole number from 1 to 100,000"),
+    (["jobs", 1, "count"], 10**12, r"jobs\[1\].count: must be a whole number from 0 to 100,000"),
     (["jobs", 1, "times"], {"sunroof": -1}, r"jobs\[1\].times.sunroof: must be a number"),
     (["body_rules", 0, "in_every"], 0, r"body_rules\[0\].in_every"),
 ]
 BAD_MEANINGS = [
+    (["run_limit"], 3, "run_limit: give either max_run"),
+    (["jobs", 1, "color"], None, r"jobs\[1\]: 'color' is missing; give every job a color, or none"),
+    (
+        ["stations", 0],
+        {"name": "sunroof", "spacing": "1/2", "violation_cost": 1},
+        r"jobs\[1\].times.sunroof: .* counts",
+    ),
+    (["stations", 0], {"name": "sunroof", "window": 9, "utility_cost": 1}, r"jobs\[0\].times.sunroof: no time"),
+    (["stations", 1], {"name": "towbar", "spacing": "1/10001", "violation_cost": 1}, "windows of at most 10,000"),
     (["stations", 0, "basic"], math.nan, r"stations\[0\].basic: must be a number .* not nan"),
     (["stations", 1, "name"], "sunroof", r"stations\[1\].name: duplicate name 'sunroof'"),
     (["jobs", 0, "id"], "A2-3", r"jobs\[1\].id: duplicate id 'A2-3'"),
@@ -102,7 +119,8 @@ def test_saved_on_windows(encoding):
 @pytest.mark.filterwarnings("ignore:.*holds the orders")
 @pytest.mark.parametrize("seed", range(25))
 def test_every_format_gives_the_instance_back(seed):
-    instance = random_instance(seed, pools=True)
+    instance = (counted_instance if seed % 2 else random_instance)(seed, pools=True)
+    assert to_document(instance)["format"] == 1 + seed % 2
     for name in ("a.json", "a.xlsx", "a.csv", "a.tsv"):
         write(instance, name)
         assert read(name, line="a.line.json" if name.endswith("sv") else None) == instance
@@ -126,6 +144,8 @@ def test_the_shipped_schema_is_current_and_agrees_with_the_reader():
     for document in (
         EVERY_KEY | {"$schema": "instance.schema.json"},
         *(to_document(read(n)) for n in paceline.examples()),
+        *(to_document(counted(name)) for name in COUNTED),
+        {"cycle_time": 4, "setup_cost": 0, "stations": [UNTIMED], "jobs": [{"id": "A", "times": {"m": 5}}]},
     ):
         validator.validate(document)
         read(save("a.json", document))

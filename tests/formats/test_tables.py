@@ -218,3 +218,34 @@ def test_sequences_in_any_form(content):
 def test_bad_sequences(content, message):
     with pytest.raises(InputError, match=f"^order.txt: {message}"):
         read_sequence(save("order.txt", content), orders(CLEAN))
+
+
+MODEL_LINE = {
+    "cycle_time": 4,
+    "setup_cost": 0,
+    "stations": [{"name": n, "window": 6, "utility_cost": 3600} for n in "mn"],
+}
+MODELS = "id,count,time:m,time:n\nA,3,5,5\nB,1,4,3\nC,2,3,4\nD,0,9,9\n"
+
+
+@pytest.mark.parametrize("header", ["id,count,time:m,time:n", "Model,Demand,m,n"])
+def test_models_by_stations_with_a_demand(header):
+    instance = orders(header + MODELS[MODELS.index("\n") :], **MODEL_LINE)
+    assert instance.ids == ("A-1", "A-2", "A-3", "B", "C-1", "C-2") and len(instance.colors) == 1
+    assert instance.times[2:5].tolist() == [[5, 5], [4, 3], [3, 4]]
+    assert solve(instance, "enumerate").cost == 0
+    for name in ("a.json", "a.xlsx", "a.csv"):
+        write(instance, name)
+        assert read(name, line="a.line.json" if name.endswith("sv") else None) == instance
+
+
+def test_a_model_with_no_time_is_named():
+    with pytest.raises(InputError, match="row 3, column 'time:n': no time is given at station 'n'"):
+        orders(MODELS.replace("4,3", "4,"), **MODEL_LINE)
+
+
+def test_colors_under_another_heading_are_not_lost():
+    with pytest.raises(InputError, match="row 1: no column is headed 'color'; unused columns: 'Lack'"):
+        orders(CLEAN.replace("color", "Lack"))
+    with pytest.warns(UserWarning, match="all the jobs are of one color"):
+        orders("id,sunroof,towbar\n1,1,0")

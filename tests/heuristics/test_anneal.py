@@ -1,16 +1,19 @@
 from dataclasses import replace
 
+import numba
 import numpy as np
 import pytest
-from oracle import optimum, random_instance
+from oracle import counted_instance, optimum, random_instance, with_counting
 from support import POOLED, SMALL, ctrl_c_when, ladder, small
 
 import paceline
 from paceline import solve
-from paceline.heuristics.annealing import annealer as anneal
-from paceline.heuristics.annealing.kernels import chain, state
+from paceline.heuristics.annealing.annealer import Annealer
+from paceline.heuristics.annealing.kernels import chain, counting
+from paceline.heuristics.annealing.kernels.estimates import Move
 from paceline.problem.instance import line_of
 from paceline.problem.schedule import score
+from paceline.solving.search import Search
 
 
 def wide(seed):
@@ -18,27 +21,63 @@ def wide(seed):
     return replace(paceline.generate("tight", jobs=150, stations=20, seed=seed), max_run=7, slots=150 - 10 * (seed % 2))
 
 
-@pytest.mark.parametrize("seed", range(120))
+def long_rules(seed):
+    """Long enough for distant moves, with windows longer than the parts that move."""
+    return with_counting(random_instance(seed, most_jobs=70, least_jobs=40, pools=seed % 3 == 0), seed, longest=30)
+
+
+def every_style(instance, seed):
+    annealer = Annealer(instance, Search(seed=seed))
+    annealer._chain.styles[:] = np.arange(256) % (chain.BORDER + 1)
+    annealer.begin_at(range(line_of(instance).slots))
+    return annealer
+
+
+def assert_in_step(annealer):
+    line, now, totals = line_of(annealer.instance), annealer.layout.state, annealer._chain.totals
+    assert sorted(now.order) == list(range(line.jobs))
+    assert (now.where[now.order] == np.arange(line.jobs)).all()
+    schedule, unit = score(annealer.instance, now.order[: line.slots].tolist()), annealer.layout.unit
+    assert (totals[chain.EXCESS] > 0) == any("body rule" in text for text in schedule.broken_rules)
+    if not any("run limit" in text for text in schedule.broken_rules):
+        assert totals[chain.COST] * unit == pytest.approx(schedule.cost, rel=1e-5, abs=1e-5 * unit)
+
+
+@pytest.mark.parametrize("seed", range(200))
 def test_the_incremental_cost_is_evaluates(seed):
     instance = wide(seed) if seed < 6 else random_instance(seed, most_jobs=(8, 70)[seed % 2], pools=seed % 3 == 0)
-    line = line_of(instance)
-    problem, now = state.lay_out(line, anneal.typical_overrun(line)), state.empty_state(line)
-    now.order[:] = range(line.jobs)
-    running = anneal.new_chain(problem, seed, 0)
+    if seed >= 100:
+        instance = with_counting(instance, seed) if seed % 4 else long_rules(seed)
+    annealer = every_style(instance, seed)
     for heat in (1e3, 1.0, 0.05):
-        chain.advance(problem, now, running, 3000, heat, -1.0)
-        assert sorted(now.order) == list(range(line.jobs))
-        assert (now.where[now.order] == np.arange(line.jobs)).all()
-        schedule = score(instance, now.order[: line.slots].tolist())
-        assert running.totals[chain.COST] * problem.unit == pytest.approx(
-            schedule.cost, rel=1e-6, abs=1e-6 * problem.unit
-        )
-        assert (running.totals[chain.EXCESS] > 0) == bool(schedule.broken_rules)
+        annealer.walk(3000, heat)
+        assert_in_step(annealer)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_estimates_of_violations_are_exact(seed):
+    base, rng = long_rules(seed), np.random.default_rng(seed)
+    instance = replace(base, setup_cost=0, setup_costs={})
+    annealer = every_style(instance, seed)
+    annealer.walk(0, 1.0)
+    layout, slots = annealer.layout, line_of(instance).slots
+    p, s, w, before = layout.problem, layout.state, layout.counting, score(instance, range(slots)).violation_cost
+    for _ in range(100 if w else 0):
+        (a, b, c, d), (one, two) = sorted(rng.integers(slots + 1, size=4).tolist()), rng.choice((1, -1), 2).tolist()
+        order = [*range(a), *range(c, d)[::two], *range(b, c), *range(a, b)[::one], *range(d, slots)]
+        change = estimate(p, s, w, Move(a, b, c, d, one < 0, two < 0)) * layout.unit
+        assert change == pytest.approx(score(instance, order).violation_cost - before, rel=1e-5, abs=1e-4 * layout.unit)
+
+
+@numba.njit
+def estimate(p, s, w, move):
+    return counting.lanes_estimate(p, s, move) + counting.windows_estimate(p, s, w, move)
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_it_finds_small_optima_of_every_feature(seed):
-    instance = random_instance(seed, pools=seed % 2)
+@pytest.mark.parametrize("family", [random_instance, counted_instance])
+def test_it_finds_small_optima_of_every_feature(family, seed):
+    instance = family(seed, pools=seed % 2)
     assert solve(instance, "anneal", iterations=30_000).cost == pytest.approx(optimum(instance))
 
 

@@ -11,7 +11,7 @@ from itertools import count
 
 import numpy as np
 import pytest
-from oracle import Oracle, painters_instance, random_instance, repeated_instance
+from oracle import Oracle, painters_instance, random_instance, repeated_instance, with_counting
 from plain_solver import least_cost
 
 from paceline import Instance, Job, Station, generate, solve
@@ -26,6 +26,8 @@ FAMILIES = {
     "pooled": (lambda seed: repeated_instance(seed, pools=True), 20),
     "painters": (painters_instance, 40),
     "awkward": (lambda seed: random_instance(seed, most_jobs=9, least_jobs=7, pools=seed % 2), 40),
+    "counted": (lambda seed: with_counting(random_instance(seed, most_jobs=9, least_jobs=7, pools=seed % 2), seed), 40),
+    "limited": (lambda seed: with_counting(painters_instance(seed), seed), 30),
 }
 each_case = pytest.mark.parametrize(
     ("family", "seed"), [(family, seed) for family, (_, seeds) in FAMILIES.items() for seed in range(seeds)]

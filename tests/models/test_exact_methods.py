@@ -4,10 +4,10 @@ import random
 from dataclasses import replace
 
 import pytest
-from oracle import optimum, random_instance
-from support import PLAIN, POOLED, SMALL, small
+from oracle import counted_instance, optimum, random_instance
+from support import COUNTED, PLAIN, POOLED, SMALL, counted, small
 
-from paceline import BodyRule, Instance, Job, solve
+from paceline import BodyRule, InputError, Instance, Job, solve
 
 METHODS = ("mtz", "mtz-paper", "slots", "dp", "enumerate")
 POOL_METHODS = METHODS[2:]
@@ -16,7 +16,7 @@ POOL_METHODS = METHODS[2:]
 def assert_proves(instance, method, expected, tolerance=0.0):
     result = solve(instance, method)
     if expected is None:
-        assert result.status == "infeasible" and "body rule" in result.reason
+        assert result.status == "infeasible" and ("body rule" in result.reason or "run limit" in result.reason)
     else:
         assert (result.status, result.stopped_by) == ("optimal", "finished")
         assert result.bound == result.cost == pytest.approx(expected, rel=1e-9, abs=tolerance)
@@ -49,6 +49,27 @@ def test_body_rules_and_pools(seed):
     expected = optimum(instance)
     for method in POOL_METHODS:
         assert_proves(instance, method, expected)
+
+
+@pytest.mark.parametrize("name", COUNTED)
+@pytest.mark.parametrize("method", [*POOL_METHODS, "auto"])
+def test_counted_reference_optima(name, method):
+    assert_proves(counted(name), method, COUNTED[name]["optimum"])
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_counting_among_the_old_features(seed):
+    instance = counted_instance(seed, pools=seed % 2)
+    expected = optimum(instance)
+    for method in (*POOL_METHODS, "auto"):
+        assert_proves(instance, method, expected)
+
+
+@pytest.mark.parametrize("method", METHODS[:2])
+@pytest.mark.parametrize(("name", "feature"), [("whole", "violation_cost"), ("limit", "run_limit")])
+def test_a_tour_refuses_what_it_cannot_count(method, name, feature):
+    with pytest.raises(InputError, match=f"cannot honour .*{feature}.*use dp, slots"):
+        solve(counted(name), method)
 
 
 @pytest.mark.parametrize("method", POOL_METHODS)

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from oracle import Oracle, painters_instance, random_instance, repeated_instance
+from oracle import Oracle, painters_instance, random_instance, repeated_instance, with_counting
 from plain_solver import least_cost
 from relaxations import WAYS, certificate_of, forced, relaxed
 
@@ -20,10 +20,18 @@ from paceline.models.flow.relaxation import Relaxation
 from paceline.problem.instance import line_of
 from paceline.solving.search import Search
 
+
+def counted_draws(seed):
+    for draw in range(seed, 1000, 12):
+        base = repeated_instance(draw, pools=seed % 2) if seed % 3 else painters_instance(draw)
+        yield with_counting(replace(base, body_rules=[]), draw, longest=5)
+
+
 FAMILIES = {
     "repeated": lambda seed: repeated_instance(seed, pools=seed % 2),
     "painters": painters_instance,
     "awkward": lambda seed: random_instance(seed, most_jobs=8, least_jobs=5, pools=seed % 2),
+    "counted": lambda seed: next(each for each in counted_draws(seed) if least_cost(each)),
 }
 each_case = pytest.mark.parametrize(("family", "seed"), [(family, seed) for family in FAMILIES for seed in range(12)])
 each_way = pytest.mark.parametrize("way", WAYS)

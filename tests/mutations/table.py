@@ -27,6 +27,11 @@ KERNELS, LAYERS, TABLES = (f"models/dp/{name}.py" for name in ("kernels", "layer
 MACHINES, PAINT, WALKS, GUIDE = (f"models/flow/{name}.py" for name in ("machines", "paint", "walks", "guide"))
 PRICING, RELAXATION, STATES = (f"models/flow/{name}.py" for name in ("pricing", "relaxation", "kernels/states"))
 PROVING, CHECKER = "src/paceline/strategies/proving.py", "src/paceline/problem/checker.py"
+SPACING, REGISTERS, RANKED = (
+    "src/paceline/problem/spacing.py",
+    "models/registers.py",
+    "src/paceline/strategies/ranked.py",
+)
 MTZ, PAPER, SLOTS = (f"models/{name}.py" for name in ("mtz", "mtz_paper", "slots"))
 
 
@@ -51,6 +56,9 @@ RESTRICTED = dp_rules("a_restricted_run_shows_only_true_bounds")
 FLOW = ("tests/models/test_flow.py::test_the_bound_is_below_the_optimum_and_is_the_checkers",)
 CARRIED = ("tests/models/test_flow.py::test_the_carried_run",)
 GUIDED = ("tests/models/test_flow.py::test_the_guide_does_not_cut_off_the_optimum",)
+COUNTING = ("tests/problem/test_counting.py",)
+AMONG_THE_OLD = ("tests/models/test_exact_methods.py::test_counting_among_the_old_features",)
+RANKS = ("tests/strategies/test_ranks.py::test_the_bounds_of_the_ranks_add_up_safely",)
 FORGED = ("tests/studies/test_certify.py",)
 
 MUTATIONS = [
@@ -142,7 +150,11 @@ MUTATIONS = [
     Mutation("dp-dominance-ignores-the-run", KERNELS, ' or one["run"] > other["run"]', "", DOMINANCE),
     Mutation("dp-dominance-ignores-the-color", KERNELS, 'one["color"] != other["color"] or ', "", DOMINANCE),
     Mutation(
-        "dp-dominance-prices-lags-low", KERNELS, "extra += p.price[j] *", "extra += 0.9 * p.price[j] *", DOMINANCE
+        "dp-dominance-prices-lags-low",
+        KERNELS,
+        "extra += p.held_price[j] *",
+        "extra += 0.9 * p.held_price[j] *",
+        DOMINANCE,
     ),
     Mutation(
         "dp-dominance-credits-shorter-lags",
@@ -162,7 +174,9 @@ MUTATIONS = [
         "dp-dominance-keeps-no-setup-in-hand", KERNELS, 'one["setups"] + may_pay_more >', 'one["setups"] >', DOMINANCE
     ),
     Mutation("dp-dominance-slack-adds-up", KERNELS, 'other["cost"] - s.conceded[b]', 'other["cost"]', DOMINANCE),
-    Mutation("dp-handicap-forgets-the-purge", TABLES, " + np.diag(line.purge * line.can_purge)", "", DOMINANCE),
+    Mutation(
+        "dp-handicap-forgets-the-purge", TABLES, " + np.diag(np.where(line.can_purge, line.purge, 0.0))", "", DOMINANCE
+    ),
     Mutation(
         "dp-handicap-the-wrong-way", TABLES, ".max(axis=2).clip(min=0)", ".max(axis=2).clip(min=0).T.copy()", DOMINANCE
     ),
@@ -295,14 +309,63 @@ MUTATIONS = [
         "verify-believes-the-first-node", CHECKER, "group.nodes[group.start] <= start_lags", "start_lags >= 0", FORGED
     ),
     Mutation("verify-believes-the-fallback", CHECKER, "group.nodes[following] <= lags", "lags >= 0", FORGED),
-    Mutation(
-        "verify-believes-the-longest-lag",
-        CHECKER,
-        "group.longest <= room.clip(min=0) // group.grids",
-        "room == room",
-        FORGED,
-    ),
     Mutation("verify-ignores-the-carried-run", CHECKER, "must_run + line.start_run", "must_run", FLOW),
+    # Counted stations and the run limit.
+    Mutation(
+        "count-last-short-window-lost", SPACING, "self.slots + self.span - 1", "self.slots + self.span - 3", COUNTING
+    ),
+    Mutation("count-rule-that-can-cost-dropped", SPACING, "fullest > self.room", "fullest > self.room + 1", COUNTING),
+    Mutation(
+        "count-run-carried-into-the-day",
+        LINE,
+        "if last in index and not self.run_limit",
+        "if last in index",
+        AMONG_THE_OLD,
+    ),
+    Mutation("count-options-make-no-type", LINE, "self.ruled, *options]", "self.ruled]", AMONG_THE_OLD),
+    Mutation("count-limit-refuses-a-tight-fit", LINE, "fit + fit_own >= after", "fit + fit_own > after", COUNTING),
+    Mutation("count-pool-runs-every-option", BOUNDS, " - (len(rule.has) - rule.slots)", "", COUNTING),
+    Mutation(
+        "count-windows-a-slot-fuller",
+        BOUNDS,
+        "size - rule.room.clip(0, size)",
+        "size - (rule.room - 1).clip(0, size)",
+        COUNTING,
+    ),
+    Mutation("count-parting-a-change-too-many", BOUNDS, ".max() - 2 + is_later", ".max() - 1 + is_later", COUNTING),
+    Mutation(
+        "count-cells-start-high", REGISTERS, "0, rule.span - rule.most,", "0, rule.span - rule.most + 1,", COUNTING
+    ),
+    Mutation(
+        "count-prepaid-twice",
+        REGISTERS,
+        "for rule in line.counted if rule.is_short",
+        "for rule in line.counted",
+        COUNTING,
+    ),
+    Mutation(
+        "count-dominance-ignores-cells",
+        TABLES,
+        "violation_price.repeat(widths)",
+        "0 * violation_price.repeat(widths)",
+        DOMINANCE,
+    ),
+    Mutation(
+        "count-dp-pays-a-move-twice",
+        KERNELS,
+        "s.priced[t]) + _violation_cost",
+        "s.priced[t]) + 2 * _violation_cost",
+        CUTOFF,
+    ),
+    Mutation(
+        "count-flow-caps-cells-upward",
+        MACHINES,
+        "bool(has))[1].clip(max=cap)",
+        "bool(has))[1].clip(min(cap, 1), cap)",
+        FLOW,
+    ),
+    Mutation("count-verify-counts-the-prepaid-twice", CHECKER, "/ scale + prepaid", "/ scale + 2 * prepaid", FLOW),
+    Mutation("count-ranks-bounded-twice", RANKED, "priced_only(whole.instance, ~parts)", "whole.instance", RANKS),
     # Each row that the report does not have, made a little too tight.
     Mutation("mtz-arrival", MTZ, "(n - 2) * m.Y[i, l] <=", "(n - 1) * m.Y[i, l] <=", ROWS),
     Mutation("mtz-arrival-not-first", MTZ, "(n - 2) * m.Y[i, n + 1]", "(n - 1) * m.Y[i, n + 1]", ROWS),

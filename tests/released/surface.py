@@ -33,7 +33,15 @@ COMMAND_LINES = (
 # Their keys are the data's own names, or are documented as free to change.
 OPEN_KEYS = ("details", "versus")
 # Defaults changed on purpose, and held to their new values. `auto` proves with `dp`, and goes on where that stops.
-CHANGED = {"paceline.validate(exact)": "auto", "validate --exact": [False, False, "auto"]}
+# `export` still writes `mtz` wherever it did, and two arguments that were required may be left out.
+CHANGED = {
+    "paceline.validate(exact)": "auto",
+    "validate --exact": [False, False, "auto"],
+    "paceline.export(method)": None,
+    "export --method": [False, False, None],
+    "paceline.Job(color)": "plain",
+    "paceline.Station(utility_cost)": None,
+}
 
 
 def parameters(name, function):

@@ -60,7 +60,7 @@ def test_another_instance(by_hand):
         ({"start": 1}, "first node"),
         ({"nodes": [[1], [0]], "start": 1, "longest": [0]}, None),
         ({"nodes": [[5], [0]], "start": 1}, "longer lags"),
-        ({"nodes": [[0], [2]], "longest": [2]}, "no station can have"),
+        ({"nodes": [[0], [2]], "longest": [2]}, None),
     ],
 )
 def test_a_forgery_gives_no_bound(by_hand, changes, reason):

@@ -1,4 +1,7 @@
-"""The annealing loop: propose a move, screen it by its estimate, simulate it, and keep it or take it back."""
+"""The annealing loop: propose a move, screen it by its estimate, simulate it, and keep it or take it back.
+
+Where no station is counted, `w` is None, and numba compiles none of the code for them.
+"""
 
 from __future__ import annotations
 
@@ -8,11 +11,16 @@ from typing import NamedTuple
 from paceline.problem.arrays import Array, Floats, Ints
 from paceline.solving.compiling import fingerprint, loose_kernel, loose_step
 
-from .estimates import LONG, Move, paint_estimate, swap_estimate, utility_estimate
-from .moves import anywhere, below, nearby, of_batches, random_bits, same_color_as, within_color
+from . import moves as propose
+from .counting import Counting, find_sore, lanes_estimate, recount_windows, refresh_windows, windows_estimate
+from .estimates import Move, paint_estimate, swap_estimate, utility_estimate
+from .moves import below, random_bits, same_color_as
 from .state import Problem, State, refresh, refresh_backward
 
 COST, EXCESS, BEST = 0, 1, 2  # places in Chain.totals
+SWAP, NEARBY, WITHIN_COLOR, BATCHES, ANYWHERE, ANY_SWAP, TRADE, MIRROR, SHIFT, JOIN, BORDER = range(
+    11
+)  # styles of move
 ALLOWANCES = 1024
 WAITING_ODDS = 8  # in a pool, one in this many moves other than swaps brings in a waiting job; a power of two
 SLOTS_A_MOVE = 16  # copying this many slots of the best order takes about as long as one move
@@ -23,7 +31,9 @@ class Chain(NamedTuple):
     totals: Floats
     best_order: Ints  # keeps every body rule; meaningless while totals[BEST] is infinite
     allowances: Floats  # quantiles of the exponential distribution: how much worse a move may be, at heat 1
-    shares: Ints  # out of 256, cumulative: swaps, nearby moves, moves within a color, moves of batches
+    styles: Ints  # 256 equally likely styles of move
+    reach: int  # of a mirrored stretch or a shift
+    aimed: int  # of 256 moves, those that begin at a job in a violated window
 
 
 @loose_step
@@ -40,13 +50,43 @@ def _save(s: State, first: int, end: int) -> None:
 
 
 @loose_step
+def _refresh(p: Problem, s: State, w: Counting | None, first: int, end: int, repaint: bool) -> tuple[float, int]:
+    change, excess = refresh(p, s, first, end, repaint)
+    if w is not None:
+        change += refresh_windows(p, s, w, first, end)
+    return change, excess
+
+
+@loose_step
+def _is_promising(p: Problem, s: State, w: Counting | None, m: Move, allowance: float) -> bool:
+    change = paint_estimate(p, s, m) if s.run_ahead[m.a] < m.d - m.a else 0.0
+    if change > allowance + p.most_gain:
+        return False
+    change += utility_estimate(p, s, m)
+    if w is not None:
+        change += lanes_estimate(p, s, m)
+        if change <= allowance + w.relief[m.a] + w.relief[m.b] + w.relief[m.c] + w.relief[m.d]:
+            change += windows_estimate(p, s, w, m)
+    return change <= allowance
+
+
+@loose_step
 def _settle(
-    p: Problem, s: State, chain: Chain, a: int, b: int, c: int, d: int, repaint: bool, allowance: float
+    p: Problem,
+    s: State,
+    w: Counting | None,
+    chain: Chain,
+    a: int,
+    b: int,
+    c: int,
+    d: int,
+    repaint: bool,
+    allowance: float,
 ) -> None:
     """Slots a..b-1 and c..d-1 have been rewritten. Keep the change if its true cost is within the allowance."""
-    change, excess = refresh(p, s, a, b, repaint)
+    change, excess = _refresh(p, s, w, a, b, repaint)
     if c < min(d, p.slots):
-        second = refresh(p, s, c, d, repaint)
+        second = _refresh(p, s, w, c, d, repaint)
         change, excess = change + second[0], excess + second[1]
     if change + p.penalty * excess <= allowance:
         chain.totals[COST] += change
@@ -59,20 +99,18 @@ def _settle(
         return
     _put(s, a, a, b, False)
     _put(s, c, c, d, False)
-    refresh(p, s, a, b, repaint)
+    _refresh(p, s, w, a, b, repaint)
     if c < min(d, p.slots):
-        refresh(p, s, c, d, repaint)
+        _refresh(p, s, w, c, d, repaint)
 
 
 @loose_step
-def _try_move(p: Problem, s: State, chain: Chain, m: Move, allowance: float) -> None:
+def _try_move(p: Problem, s: State, w: Counting | None, chain: Chain, m: Move, allowance: float) -> None:
     if m.d - m.a < 2 or (m.a == m.b and m.c == m.d):
         return
     # While a body rule is broken, a move that mends it is worth any estimate.
-    if not chain.totals[EXCESS]:
-        paint = paint_estimate(p, s, m) if s.run_ahead[m.a] < m.d - m.a else 0.0
-        if paint > allowance + p.most_gain or paint + utility_estimate(p, s, m) > allowance:
-            return
+    if not (chain.totals[EXCESS] or _is_promising(p, s, w, m, allowance)):
+        return
     even = m.b - m.a == m.d - m.c
     b, c = (m.b, m.c) if even else (m.d, m.d)
     _save(s, m.a, b)
@@ -80,24 +118,26 @@ def _try_move(p: Problem, s: State, chain: Chain, m: Move, allowance: float) -> 
     at = _put(s, m.a, m.c, m.d, m.mirror_second)
     at = m.c if even else _put(s, at, m.b, m.c, False)
     _put(s, at, m.a, m.b, m.mirror_first)
-    _settle(p, s, chain, m.a, b, c, m.d, True, allowance)
+    _settle(p, s, w, chain, m.a, b, c, m.d, True, allowance)
 
 
 @loose_step
-def _try_swap(p: Problem, s: State, chain: Chain, one: int, other: int, allowance: float) -> None:
+def _try_swap(p: Problem, s: State, w: Counting | None, chain: Chain, one: int, other: int, allowance: float) -> None:
     """Swap two jobs of one color."""
-    a, c = min(one, other), max(one, other)
-    if c - a <= LONG and c < p.slots:
+    a, c, most = min(one, other), max(one, other), allowance
+    if w is not None:
+        most += w.relief[a] + w.relief[a + 1] + (w.relief[c] + w.relief[c + 1] if c < p.slots else 0.0)
+    if c - a <= p.near and c < p.slots:
         if p.kind[s.order[a]] != p.kind[s.order[c]]:
-            _try_move(p, s, chain, Move(a, a + 1, c, c + 1, False, False), allowance)
-    elif (swap_estimate(p, s, a, c) <= allowance or chain.totals[EXCESS]) and p.kind[s.order[a]] != p.kind[s.order[c]]:
+            _try_move(p, s, w, chain, Move(a, a + 1, c, c + 1, False, False), allowance)
+    elif (swap_estimate(p, s, a, c) <= most or chain.totals[EXCESS]) and p.kind[s.order[a]] != p.kind[s.order[c]]:
         s.saved[a], s.saved[c] = s.order[a], s.order[c]
         s.order[a], s.order[c] = s.saved[c], s.saved[a]
-        _settle(p, s, chain, a, a + 1, c, c + 1, False, allowance)
+        _settle(p, s, w, chain, a, a + 1, c, c + 1, False, allowance)
 
 
 @loose_step
-def _try_waiting(p: Problem, s: State, chain: Chain, slot: int, allowance: float) -> None:
+def _try_waiting(p: Problem, s: State, w: Counting | None, chain: Chain, slot: int, allowance: float) -> None:
     """Send one job to wait, and bring a waiting one in: at the same slot, or beside a job of its color."""
     waiting = p.slots + below(chain.seed, len(s.order) - p.slots)
     to = same_color_as(p, s, chain.seed, waiting)
@@ -107,17 +147,19 @@ def _try_waiting(p: Problem, s: State, chain: Chain, slot: int, allowance: float
     _save(s, waiting, waiting + 1)
     _put(s, slot if to > slot else to + 1, a + (to > slot), b - (to <= slot), False)
     s.order[to], s.order[waiting] = s.saved[waiting], s.saved[slot]
-    _settle(p, s, chain, a, b, waiting, waiting + 1, True, allowance)
+    _settle(p, s, w, chain, a, b, waiting, waiting + 1, True, allowance)
 
 
 @loose_step
-def _recount(p: Problem, s: State, chain: Chain) -> None:
+def _recount(p: Problem, s: State, w: Counting | None, chain: Chain) -> None:
     """Compute everything afresh from the order, which also clears the running total of its rounding."""
     refresh(p, s, 0, p.slots, True)
     refresh_backward(p, s, 0, p.slots, True)
     for place in range(len(s.order)):
         s.where[s.order[place]] = place
-    cost, excess = 0.0, 0
+    cost, excess = p.fixed, 0
+    if w is not None:
+        cost += recount_windows(p, s, w)
     for slot in range(p.slots):
         cost += s.paint[slot]
         for block in range(len(s.utility)):
@@ -138,40 +180,60 @@ def _note_best(s: State, chain: Chain) -> bool:
 
 
 @loose_step
-def _try_any(p: Problem, s: State, chain: Chain, heat: float) -> None:
+def _proposed(p: Problem, s: State, chain: Chain, style: int, slot: int) -> Move:
+    if style == NEARBY:
+        return propose.nearby(p, s, chain.seed, slot)
+    if style == WITHIN_COLOR:
+        return propose.within_color(p, s, chain.seed, slot)
+    if style == BATCHES:
+        return propose.of_batches(p, s, chain.seed, slot)
+    if style == ANYWHERE:
+        return propose.anywhere(p, s, chain.seed, slot)
+    if style == MIRROR:
+        return propose.mirrored(p, chain.seed, slot, chain.reach)
+    if style == SHIFT:
+        return propose.shifted(p, chain.seed, slot, chain.reach)
+    if style == JOIN:
+        return propose.joined(p, s, chain.seed, slot)
+    if style == BORDER:
+        return propose.at_borders(p, s, chain.seed, slot)
+    return propose.traded(p, chain.seed, slot, propose.NEAR if style == TRADE else 1)
+
+
+@loose_step
+def _try_any(p: Problem, s: State, w: Counting | None, chain: Chain, heat: float) -> None:
     bits = random_bits(chain.seed)
-    pick, allowance = bits & 255, heat * chain.allowances[bits >> 8 & ALLOWANCES - 1]
+    style, allowance = chain.styles[bits & 255], heat * chain.allowances[bits >> 8 & ALLOWANCES - 1]
     slot = (bits >> 31) * p.slots >> 32
-    if pick < chain.shares[0]:
-        _try_swap(p, s, chain, slot, same_color_as(p, s, chain.seed, slot), allowance)
+    if w is not None:  # noqa: SIM102 (numba prunes only a bare test for None)
+        if w.sore[0] and bits >> 23 & 255 < chain.aimed:
+            slot = min(s.where[w.sore[1 + ((bits >> 31) * w.sore[0] >> 32)]], p.slots - 1)
+    if style == SWAP:
+        _try_swap(p, s, w, chain, slot, same_color_as(p, s, chain.seed, slot), allowance)
     elif p.slots < len(s.order) and bits >> 20 & WAITING_ODDS - 1 == 0:
-        _try_waiting(p, s, chain, slot, allowance)
+        _try_waiting(p, s, w, chain, slot, allowance)
     else:
-        if pick < chain.shares[1]:
-            move = nearby(p, s, chain.seed, slot)
-        elif pick < chain.shares[2]:
-            move = within_color(p, s, chain.seed, slot)
-        elif pick < chain.shares[3]:
-            move = of_batches(p, s, chain.seed, slot)
-        else:
-            move = anywhere(p, s, chain.seed, slot)
-        _try_move(p, s, chain, move, allowance)
+        _try_move(p, s, w, chain, _proposed(p, s, chain, style, slot), allowance)
 
 
-def _entry(sources: str) -> Callable[[Problem, State, Chain, int, float, float], None]:
+def _entry(sources: str) -> Callable[[Problem, State, Counting | None, Chain, int, float, float], None]:
     # Numba's cache misses a change to a callee in another file, but not one to a variable of the closure.
-    def advance(p: Problem, s: State, chain: Chain, moves: int, heat: float, goal: float) -> None:
+    def advance(p: Problem, s: State, w: Counting | None, chain: Chain, moves: int, heat: float, goal: float) -> None:
         """Try `moves` moves at one heat, or fewer if the cost comes down to `goal`."""
         len(sources)
-        _recount(p, s, chain)
-        noted = -p.slots
+        _recount(p, s, w, chain)
+        noted = looked = -p.slots
         for number in range(moves):
             # Copying the order takes a while, so not every new best is noted.
             if (number - noted > p.slots // SLOTS_A_MOVE or chain.totals[COST] <= goal) and _note_best(s, chain):
                 noted = number
                 if chain.totals[BEST] <= goal:
                     return
-            _try_any(p, s, chain, heat)
+            if w is not None:  # noqa: SIM102
+                if chain.aimed and number - looked >= p.slots:
+                    find_sore(p, s, w)
+                    looked = number
+            _try_any(p, s, w, chain, heat)
         _note_best(s, chain)
 
     return loose_kernel(advance)

@@ -28,7 +28,7 @@ class Move(NamedTuple):
 
 
 @loose_step
-def _overrun(lag: Any, back_lag: Any, room: Any) -> Any:
+def overrun(lag: Any, back_lag: Any, room: Any) -> Any:
     """The utility work that arises from putting two stretches of jobs end to end."""
     return higher(subtract(add(lag, back_lag), room), zero())
 
@@ -38,8 +38,8 @@ def _replacement(p: Problem, s: State, block: int, slot: int, job: int) -> Any:
     room = load(p.stations, block, ROOM)
     around = add(load(s.lag, block, slot), load(s.back_lag, block, slot + 1))
     return subtract(
-        _overrun(around, load(p.gain, block, job), room),
-        _overrun(around, load(p.gain, block, s.order[np.uint64(slot)]), room),
+        overrun(around, load(p.gain, block, job), room),
+        overrun(around, load(p.gain, block, s.order[np.uint64(slot)]), room),
     )
 
 
@@ -65,7 +65,7 @@ def _through(
         front, rear = load(s.back_lag, block, first), load(s.lag, block, end)
         if mirrored:
             front, rear = rear, front
-        return rear, add(work, _overrun(lag, front, room))
+        return rear, add(work, overrun(lag, front, room))
     slot, stride = (end - 1, -1) if mirrored else (first, 1)
     for _ in range(end - first):
         reach = add(lag, load(p.gain, block, s.order[np.uint64(slot)]))
@@ -78,16 +78,16 @@ def _through(
 @loose_step
 def utility_estimate(p: Problem, s: State, m: Move) -> float:
     change = 0.0
-    for block in range(len(p.gain)):
+    for block in range(p.timed_blocks):
         room, before, after = (load(p.stations, block, ROOM), load(s.lag, block, m.a), load(s.back_lag, block, m.d))
         lag, new = _through(p, s, block, before, zero(), m.c, m.d, m.mirror_second)
         lag, new = _through(p, s, block, lag, new, m.b, m.c, False)
         lag, new = _through(p, s, block, lag, new, m.a, m.b, m.mirror_first)
-        new = add(new, _overrun(lag, after, room))
+        new = add(new, overrun(lag, after, room))
         lag, old = _through(p, s, block, before, zero(), m.a, m.b, False)
         lag, old = _through(p, s, block, lag, old, m.b, m.c, False)
         lag, old = _through(p, s, block, lag, old, m.c, m.d, False)
-        old = add(old, _overrun(lag, after, room))
+        old = add(old, overrun(lag, after, room))
         change += dot(subtract(new, old), load(p.stations, block, PRICE))
     return change
 

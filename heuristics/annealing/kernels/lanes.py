@@ -88,7 +88,25 @@ def _emit_same(builder: Any, a: Any, b: Any) -> Any:
     return builder.icmp_unsigned("==", differing, ir.IntType(WIDTH)(0))
 
 
+def _spread(typing: Any, number: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        value = context.cast(builder, arguments[0], number, types.float32)
+        first = builder.insert_element(_VECTOR(None), value, ir.IntType(32)(0))
+        return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), WIDTH)(None))
+
+    return LANES(number), emit
+
+
+def _where_less(typing: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", *arguments[:2]), *arguments[2:])
+
+    return LANES(a, b, then, otherwise), emit
+
+
 load, store, zero = intrinsic(_load), intrinsic(_store), intrinsic(_zero)
+spread, where_less = intrinsic(_spread), intrinsic(_where_less)
+multiply = _binary(LANES, lambda builder, a, b: builder.fmul(a, b))
 add = _binary(LANES, lambda builder, a, b: builder.fadd(a, b))
 subtract = _binary(LANES, lambda builder, a, b: builder.fsub(a, b))
 lower = _binary(LANES, lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))

@@ -20,6 +20,7 @@ LONGEST_EXTENSION = 3 * NEAR  # how far past its own batch a move of batches may
 NEARBY_STYLES, INSIDE_RUN = 24, 21
 BATCH_STYLES, MIRRORED, INSERTED = 8, 2, 6
 ANYWHERE_STYLES, BETWEEN_BATCHES, EXCHANGED = 16, 8, 12
+JOIN_STYLES, AT_ENDS = 8, 6
 
 
 @loose_step
@@ -134,3 +135,66 @@ def anywhere(p: Problem, s: State, seed: Array, slot: int) -> Move:
     elif style == EXCHANGED:
         return Move(min(a, c), max(a, c) + 1, max(a, c) + 1, max(a, c) + 1, True, False)
     return _move(seed, a, b, c, d)
+
+
+@loose_step
+def _often_near(p: Problem, seed: Array, slot: int, reach: int) -> int:
+    return _around(p, seed, slot, 2 + below(seed, reach))
+
+
+@loose_step
+def traded(p: Problem, seed: Array, slot: int, longest: int) -> Move:
+    """Exchange a stretch with any other of its length, whatever their colors."""
+    other = below(seed, p.slots)
+    length = min(1 + below(seed, longest), p.slots - max(slot, other))
+    return _move(seed, slot, slot + length, other, other + length)
+
+
+@loose_step
+def mirrored(p: Problem, seed: Array, slot: int, reach: int) -> Move:
+    """Mirror a stretch that ends at this slot."""
+    other = _often_near(p, seed, slot, reach)
+    end = max(slot, other) + 1
+    return Move(min(slot, other), end, end, end, True, False)
+
+
+@loose_step
+def shifted(p: Problem, seed: Array, slot: int, reach: int) -> Move:
+    """Take a job, or a few, from this slot to another or from another to this."""
+    other = _often_near(p, seed, slot, reach)
+    slot, other = (slot, other) if below(seed, 2) else (other, slot)
+    length = 1 + below(seed, 2) * below(seed, NEAR)
+    return _move(seed, slot, min(slot + length, p.slots), other + (other > slot), other + (other > slot))
+
+
+@loose_step
+def joined(p: Problem, s: State, seed: Array, slot: int) -> Move:
+    """Mirror a stretch so that two jobs of one color meet, mostly at the ends of their runs."""
+    other, style = same_color_as(p, s, seed, slot), below(seed, JOIN_STYLES)
+    if other >= p.slots:
+        return Move(slot, slot, slot, slot, False, False)
+    a, d = min(slot, other), max(slot, other)
+    if style % 2:
+        a, d = (a + s.run_ahead[a], d + s.run_ahead[d]) if style < AT_ENDS else (a + 1, d + 1)
+    elif style < AT_ENDS:
+        a, d = max(a + 1 - s.run[a], 0), max(d + 1 - s.run[d], 0)
+    return Move(a, d, d, d, True, False)
+
+
+@loose_step
+def _run_end(s: State, slot: int, is_last: bool) -> int:
+    return slot + s.run_ahead[slot] - 1 if is_last else max(slot + 1 - s.run[slot], 0)  # type: ignore[no-any-return]
+
+
+@loose_step
+def at_borders(p: Problem, s: State, seed: Array, slot: int) -> Move:
+    """Lengthen a run by the end of another run of its color, in exchange for its neighbour or not."""
+    bits, other = random_bits(seed), same_color_as(p, s, seed, slot)
+    if other >= p.slots:
+        return Move(slot, slot, slot, slot, False, False)
+    other, is_last = _run_end(s, other, bits & 1 == 1), bits & 2 == 2
+    cut = _run_end(s, slot, is_last) + is_last
+    if bits & 12 == 0 and abs(other - cut) < REACH:
+        return _move(seed, other, other + 1, cut, cut)
+    beside = min(max(cut - 1 + is_last, 0), p.slots - 1)
+    return _move(seed, other, other + 1, beside, beside + 1)

@@ -11,22 +11,21 @@ from typing import NamedTuple
 import numpy as np
 
 from paceline.problem.arrays import Array, Bools, Floats, Ints
-from paceline.problem.line import Line
 from paceline.solving.compiling import loose_step
 
-from .lanes import add, blocks_of, dot, higher, load, lower, same, store, subtract, zero
+from .lanes import add, dot, higher, load, lower, same, store, subtract, zero
 
-ROOM, PRICE = 0, 1  # rows of Problem.stations
-SETUPS_A_MOVE = 4  # the most changes of color that one move can add
+ROOM, PRICE, DRIFT, BIAS = range(4)  # rows of Problem.stations; counting.py explains the last two
 
 
 class Problem(NamedTuple):
-    """Costs are in units of `unit`, which keeps single-precision prices in range."""
+    """Costs are in units of a typical one, which keeps single-precision prices in range."""
 
     slots: int
-    unit: float
     gain: Array  # [block, job, lane]: time minus cycle
-    stations: Array  # [block, ROOM or PRICE, lane]; room is window minus cycle
+    stations: Array  # [block, row, lane]; room is window minus cycle
+    timed_blocks: int  # the blocks after these hold counted stations
+    near: int  # two jobs further apart than this are taken not to feel each other
     kind: Ints  # equal for identical jobs
     color: Ints
     by_color: Ints  # the jobs sorted by color
@@ -42,6 +41,7 @@ class Problem(NamedTuple):
     in_every: Ints
     most_gain: float  # a move that adds more than this in setups is not worth estimating further
     penalty: float  # for each job too many under a body rule
+    fixed: float  # the cost that no order changes
 
 
 class State(NamedTuple):
@@ -55,47 +55,6 @@ class State(NamedTuple):
     run: Ints  # jobs of one color in a row, up to and including each slot
     run_ahead: Ints  # and from each slot on
     excess: Ints  # [rule, slot]
-
-
-def lay_out(line: Line, unit: float) -> Problem:
-    stations = line.costly
-    room = (line.window - line.cycle)[stations]
-    # A window shorter than the cycle is one of no room for jobs that much longer.
-    gain = (line.work - line.cycle)[:, stations] - room.clip(max=0)
-    price = line.price[stations] / unit
-    before_last = (np.arange(line.jobs + line.start_run + 2) - 1).clip(min=0)
-    most_gain = float(2 * gain.max(axis=0).clip(min=0) @ price)
-    return Problem(
-        slots=line.slots,
-        unit=unit,
-        gain=blocks_of(gain),
-        stations=blocks_of(np.array([room.clip(min=0), price])),
-        kind=line.type_of,
-        color=line.color.copy(),
-        by_color=np.argsort(line.color, kind="stable"),
-        color_first=np.concatenate([[0], np.cumsum(line.color_count)]),
-        setup=line.setup / unit,
-        purges=before_last // line.max_run * (line.purge / unit),
-        since_purge=before_last % line.max_run + 1,
-        max_run=line.max_run,
-        start_color=line.start_color,
-        start_run=line.start_run,
-        ruled=line.ruled.copy(),
-        allowance=line.allowance.copy(),
-        in_every=line.in_every.copy(),
-        most_gain=most_gain,
-        penalty=SETUPS_A_MOVE * max(float(line.setup.max()), line.purge) / unit + most_gain + 1.0,
-    )
-
-
-def empty_state(line: Line) -> State:
-    lags = np.zeros((line.slots + 1, len(line.costly)))
-    back_lag = blocks_of(lags)
-    lags[0] = line.start_lag[line.costly]
-    order, saved, where = np.zeros((3, line.jobs), dtype=np.int64)
-    run, run_ahead = np.zeros((2, line.slots), dtype=np.int64)
-    utility, excess = np.zeros((len(back_lag), line.slots)), np.zeros_like(line.allowance)
-    return State(order, saved, where, blocks_of(lags), back_lag, utility, np.zeros(line.slots), run, run_ahead, excess)
 
 
 @loose_step

@@ -155,3 +155,16 @@ def near_arcs(w: Walks, to_go: Ints, detour: Floats, waiting: Bools, limit: floa
         if listing:
             return listed
         listing = not lowered
+
+
+@kernel
+def follow(w: Walks, table: Ints, arcs: Arcs, used: Ints) -> None:
+    """Count how often a cheapest walk pays each price. Row n of the table is for the choice with n + 1 jobs to come."""
+    between, vertex, _ = _starts(w)
+    for row in range(len(table) - 1, -1, -1):
+        while True:
+            _arcs_from(w, table[row], vertex, whole(1), arcs, whole(0))
+            vertex = whole(arcs.head[0])
+            used[arcs.place[0]] += 1
+            if vertex < between:
+                break

@@ -16,7 +16,7 @@ def command(
     source: options.Source,
     sequence: Annotated[
         Path | None,
-        typer.Argument(help="A result file, a table, or ids one a line. Default: the file's order."),
+        typer.Argument(help="A result file, a table, ids one a line, or a solution file. Default: the file's order."),
     ] = None,
     output: options.SequenceOutput = None,
     *,

@@ -18,7 +18,13 @@ Seed = Annotated[int, Option(metavar="N", help="The seed of every random choice.
 Workers = Annotated[int | None, Option(metavar="N", help="Processes to use. Default: one for each core.")]
 Stations = Annotated[int | None, Option(metavar="M", help="Stations in a generated instance.")]
 Colors = Annotated[int | None, Option(metavar="K", help="Colors in a generated instance.")]
-SequenceOutput = Annotated[Path | None, Option(metavar="FILE", help="Save the sequence as .json, .csv, .tsv or .xlsx.")]
+SequenceOutput = Annotated[
+    Path | None,
+    Option(
+        metavar="FILE",
+        help="Save the sequence as .json, .csv, .tsv or .xlsx; for ROADEF and CSPLib, also as their .txt.",
+    ),
+]
 Report = Annotated[Path | None, Option(metavar="FILE.html", help="Write a self-contained page with pictures.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
 

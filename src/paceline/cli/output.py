@@ -59,6 +59,8 @@ def print_json(document: Any) -> None:
 
 def finish(answer: Any, as_json: bool, report: Path | None, *, failed: bool = False, interrupted: bool = False) -> None:
     """The page comes last, so that a fault in it cannot cost the user the answer."""
+    if note := getattr(answer, "note", None):
+        print(f"note: {printable(note)}", file=sys.stderr, flush=True)
     if as_json:
         print_json(answer.to_dict())
     else:

@@ -21,6 +21,10 @@ class Reading:
     encoding: Annotated[
         str | None, Option(metavar="NAME", help="The code page of a text file that is not Unicode.")
     ] = None
+    objective: Annotated[
+        str,
+        Option(metavar="NAME", help="utility, or violations to score ROADEF and CSPLib files by their own rules."),
+    ] = "utility"
 
     @property
     def keywords(self) -> dict[str, Any]:

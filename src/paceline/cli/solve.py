@@ -40,10 +40,12 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Sequence an instance, with a proof where one is in reach."""
-    from paceline.formats.sequences import SUFFIXES, read_sequence, write_sequence
+    from paceline.formats.sequences import SUFFIXES, check_sequence_output, read_sequence, write_sequence
 
     out.check_outputs([source, reading.line], (output, SUFFIXES), (certificate, (".json",)), out.page(report))
     instance = paceline.read(source, **reading.keywords)
+    if output:
+        check_sequence_output(output, instance)
     sequence = None if start is None else read_sequence(start, instance, reading.encoding, keep_rules=True)
     with meter() as shown:
         result = paceline.solve(

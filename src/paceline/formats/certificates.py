@@ -12,7 +12,7 @@ import numpy as np
 
 from paceline.problem import limits
 from paceline.problem.arrays import Ints
-from paceline.problem.checker import LARGEST_PRICE, Certificate, Group
+from paceline.problem.checker import LARGEST_PRICE, Certificate, Group, columns
 from paceline.problem.errors import InputError, brief
 from paceline.problem.instance import Instance
 from paceline.problem.line import Line
@@ -74,11 +74,12 @@ def _group(group: Any, line: Line, place: str) -> Group:
     def numbers(key: str, shape: tuple[int, ...], low: int = -LARGEST_PRICE, high: int = LARGEST_PRICE) -> Ints:
         return _numbers(group[key], shape, low, high, f"{place}, {key}")
 
+    members = numbers("stations", (stations,), 0, line.stations - 1)
     return Group(
-        stations=numbers("stations", (stations,), 0, line.stations - 1),
+        stations=members,
         grids=numbers("grids", (stations,), 1),
         longest=numbers("longest", (stations,), 0),
-        nodes=numbers("nodes", (max(nodes, 1), stations), 0),
+        nodes=numbers("nodes", (max(nodes, 1), sum(columns(line, j) for j in members[: limits.STATIONS])), 0),
         start=int(numbers("start", (), 0, nodes - 1)),
         fallback=numbers("fallback", (nodes,), 0, nodes - 1),
         changes=numbers("changes", line.setup.shape),

@@ -13,7 +13,8 @@ CYCLE = 60
 UTILITY_COST = 60
 
 
-def parse_csplib(text: str) -> Document:
+def parse_csplib(text: str, counts: bool) -> Document:
+    """With `counts`, each violation costs 1."""
     lines = _number_lines(text)
     if len(lines) < 3:
         raise InputError("not an instance: expected JSON, or CSPLib's lines of sizes, H, N and car classes")
@@ -22,7 +23,7 @@ def parse_csplib(text: str) -> Document:
     checks.at_most(options, limits.STATIONS, "stations", lines[0][0])
     most, span = (_expect(line, options, "one for each option") for line in lines[1:3])
     for value in span:
-        checks.whole(value, lines[2][0], limits.SPAN)
+        checks.whole(value, lines[2][0], limits.COUNTED_SPAN if counts else limits.SPAN)
     if len(lines) - 3 != classes:
         raise InputError(f"it promises {classes} classes, but {len(lines) - 3} follow", lines[0][0])
     names = [f"option{number}" for number in range(1, options + 1)]
@@ -39,11 +40,15 @@ def parse_csplib(text: str) -> Document:
         "cycle_time": CYCLE,
         "setup_cost": 0,
         "stations": [
-            {"name": name, "spacing": f"{h}/{n}", "utility_cost": UTILITY_COST}
+            {
+                "name": name,
+                "spacing": f"{h}/{n}",
+                **({"violation_cost": 1} if counts else {"utility_cost": UTILITY_COST}),
+            }
             for name, h, n in zip(names, most, span, strict=True)
         ],
         "jobs": [
-            {"id": f"{label}-{k}", "color": "plain", "options": chosen}
+            {"id": f"{label}-{k}", "options": chosen}
             for label, (count, chosen) in rows.items()
             for k in range(1, count + 1)
         ],

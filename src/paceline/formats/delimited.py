@@ -69,8 +69,8 @@ def _separator(text: str, required: Sequence[str]) -> tuple[str, str, int]:
     return text, separator, match(separator)
 
 
-def has_headings(text: str, required: Sequence[str]) -> bool:
-    return _separator(text, required)[2] == len(required)
+def headings_found(text: str, required: Sequence[str]) -> int:
+    return _separator(text, required)[2]
 
 
 def parse_table(text: str, required: Sequence[str]) -> Table:

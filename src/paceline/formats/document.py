@@ -1,4 +1,4 @@
-"""Format 1 as plain dicts and lists. Every reader builds such a document, and every writer starts from one."""
+"""An instance file as plain dicts and lists. Every reader builds such a document, and every writer starts from one."""
 
 from __future__ import annotations
 
@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Any
 from paceline.problem import checks, limits
 from paceline.problem.errors import InputError, KeyPath, brief
 from paceline.problem.instance import Instance
-from paceline.problem.parts import BodyRule, Job, Station
+from paceline.problem.parts import PLAIN, BodyRule, Job, Origin, Station
 
 if TYPE_CHECKING:
-    from .schema import JobEntry
+    from .schema import InstanceFile, JobEntry
 
-FORMAT = 1
+FORMAT = 2
 Document = dict[str, Any]
 
 _LIST_LIMITS = {
@@ -33,7 +33,7 @@ def check_format(number: object, place: KeyPath | str = ("format",), newest: int
         raise InputError(f"format {number} is newer than this paceline reads ({newest}); upgrade paceline", place)
 
 
-def from_document(document: object, name: str) -> Instance:
+def from_document(document: object, name: str, origin: Origin | None = None) -> Instance:
     """Check a document and build its instance. `name` serves where the document gives none."""
     from .schema import check_shape
 
@@ -52,6 +52,7 @@ def from_document(document: object, name: str) -> Instance:
         if (entry.source, entry.to) in setup_costs:
             raise InputError(f"{brief(entry.source)} to {brief(entry.to)} is listed twice", ("setup_costs", index))
         setup_costs[entry.source, entry.to] = entry.cost
+    _check_colors(file)
     jobs, previous = _jobs(file.jobs, "jobs"), _jobs(file.previous, "previous")
     try:
         return Instance(
@@ -65,9 +66,19 @@ def from_document(document: object, name: str) -> Instance:
             setup_costs=setup_costs,
             body_rules=_built(BodyRule, file.body_rules, "body_rules"),
             slots=file.slots,
+            short_windows=file.short_windows,
+            run_limit=file.run_limit,
+            _origin=origin,
         )
     except InputError as error:
         raise InputError(error.cause, _before_expansion(error.place, jobs, previous)) from None
+
+
+def _check_colors(file: InstanceFile) -> None:
+    entries = {(key, index): each for key in ("jobs", "previous") for index, each in enumerate(getattr(file, key))}
+    colorless = [place for place, entry in entries.items() if entry.color is None]
+    if 0 < len(colorless) < len(entries):
+        raise InputError("'color' is missing; give every job a color, or none", colorless[0])
 
 
 def _before_expansion(
@@ -99,15 +110,21 @@ def _jobs(entries: list[JobEntry], key: str) -> list[tuple[int, Job]]:
     """Each job with the index of its entry."""
     total = 0
     for index, entry in enumerate(entries):
-        total += checks.whole(entry.count, (key, index, "count"), limits.JOBS)
+        total += checks.whole(entry.count, (key, index, "count"), limits.JOBS, low=0)
         checks.at_most(total, limits.JOBS, "jobs", (key, index, "count"))
     jobs = []
     for index, entry in enumerate(entries):
         with _under(key, index):
-            job = Job(entry.id, entry.color, entry.options, entry.times, entry.body)
+            job = Job(entry.id, PLAIN if entry.color is None else entry.color, entry.options, entry.times, entry.body)
             copies = (replace(job, id=f"{job.id}-{k}") for k in range(1, entry.count + 1))
-            jobs += [(index, each) for each in (copies if entry.count > 1 else [job])]
+            jobs += [(index, each) for each in ([job] if entry.count == 1 else copies)]
     return jobs
+
+
+def format_of(instance: Instance) -> int:
+    """The oldest format that holds the instance, so that older programs read all that they can."""
+    is_new = any(s.is_counted or (s.basic is None and not s.spacing) for s in instance.stations)
+    return 2 if is_new or instance.short_windows or instance.run_limit else 1
 
 
 def to_document(instance: Instance) -> Document:
@@ -121,11 +138,13 @@ def to_document(instance: Instance) -> Document:
     setup_costs = [{"from": a, "to": b, "cost": _plain(cost)} for (a, b), cost in instance.setup_costs.items()]
     return _entry(
         {
-            "format": FORMAT,
+            "format": format_of(instance),
             "name": instance.name,
             "cycle_time": instance.cycle_time,
             "setup_cost": instance.setup_cost,
             "max_run": instance.max_run,
+            "run_limit": instance.run_limit,
+            "short_windows": instance.short_windows or None,
             "slots": instance.slots,
             "stations": [_entry(asdict(station)) for station in instance.stations],
             "jobs": [job_entry(job) for job in instance.jobs],

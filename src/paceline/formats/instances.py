@@ -4,35 +4,51 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
+from typing import Any
 
+from paceline.problem import checks
 from paceline.problem.errors import InputError, brief, in_file, note, unknown
 from paceline.problem.instance import Instance
+from paceline.problem.parts import Origin
 
-from . import delimited, library, orders
+from . import delimited, library, mixed_models, orders
 from .csplib import parse_csplib
 from .document import from_document, to_document
 from .files import PathLike, check_output, os_errors, write_text
 from .json_files import json_text, parse_json
 from .roadef import is_roadef, read_roadef
 from .sheets import Sheets
-from .tables import Table
+from .tables import Table, header_match
 from .text import read_text
 from .workbook import read_workbook, write_workbook
 
 SUFFIXES = (".json", ".xlsx", *delimited.SUFFIXES)
+OBJECTIVES = ("utility", "violations")
 
 
 def read(
-    path: PathLike, *, line: PathLike | None = None, first: int | None = None, encoding: str | None = None
+    path: PathLike,
+    *,
+    line: PathLike | None = None,
+    first: int | None = None,
+    encoding: str | None = None,
+    objective: str = "utility",
 ) -> Instance:
     """Read a file, a ROADEF folder or a bundled example.
 
-    A table of orders needs `line`, an instance file without jobs. `first` keeps only so many jobs.
+    A table of orders needs `line`, an instance file without jobs. `first` keeps only so many jobs. The `objective`
+    "violations" reads a ROADEF folder or a CSPLib file by its own rules.
     """
-    found = locate(path)
+    found, counts = locate(path), checks.choice(objective, "objective", OBJECTIVES) == "violations"
     with in_file(path):
-        instance = _read_whole(found, encoding) if line is None else _read_orders(found, Path(line), encoding)
+        instance = _read_whole(found, encoding, counts) if line is None else _read_orders(found, Path(line), encoding)
+        if counts and not (instance._origin or any(station.is_counted for station in instance.stations)):
+            raise InputError(
+                "--objective violations is for ROADEF folders and CSPLib files; "
+                "in any other instance, give a station spacing and violation_cost"
+            )
     return instance if first is None else instance.first(first)
 
 
@@ -49,10 +65,10 @@ def locate(path: PathLike) -> Path:
     raise InputError("no such file, folder or example" + (f";{hint}" if hint else ""), file=str(path))
 
 
-def _read_whole(path: Path, encoding: str | None) -> Instance:
+def _read_whole(path: Path, encoding: str | None, counts: bool) -> Instance:
     suffix = path.suffix.lower()
     if path.is_dir():
-        return read_roadef(path, encoding)
+        return read_roadef(path, encoding, counts)
     if suffix in (".xlsx", ".xlsm"):
         return read_workbook(path)
     if suffix in (".xls", ".ods"):
@@ -62,8 +78,11 @@ def _read_whole(path: Path, encoding: str | None) -> Instance:
     if path.name.lower() == "vehicles.txt":
         raise InputError("give the ROADEF folder, not a file in it")
     text = read_text(path, encoding)
-    is_json = suffix == ".json" or text.lstrip()[:1] in ("{", "[", "")
-    return from_document(parse_json(text) if is_json else parse_csplib(text), path.stem)
+    if suffix == mixed_models.SUFFIX:
+        return from_document(mixed_models.parse_mix(text), path.stem)
+    if suffix == ".json" or text.lstrip()[:1] in ("{", "[", ""):
+        return from_document(parse_json(text), path.stem)
+    return from_document(parse_csplib(text, counts), path.stem, Origin("CSPLib"))
 
 
 def _read_orders(path: Path, line_path: Path, encoding: str | None) -> Instance:
@@ -76,28 +95,26 @@ def _read_orders(path: Path, line_path: Path, encoding: str | None) -> Instance:
         note(f"{line_path}: its own jobs are ignored")
     if path.suffix.lower() in (".xlsx", ".xlsm"):
         book = Sheets(path)
-        title = book.title_with("jobs", orders.REQUIRED)
-        table = Table(book.rows(title), orders.REQUIRED, sheet=title)
+        titles = [named] if (named := book.title("jobs")) else book.titles
+        header = orders.header_of(lambda names: max((header_match(book.rows(t), names) for t in titles), default=0))
+        title = book.title_with("jobs", header)
+        table = Table(book.rows(title), header, sheet=title)
     else:
         names = [*(station.name for station in checked.stations), *(c for pair in checked.setup_costs for c in pair)]
-        table = delimited.parse_table(read_text(path, encoding, names), orders.REQUIRED)
+        text = read_text(path, encoding, names)
+        table = delimited.parse_table(text, orders.header_of(partial(delimited.headings_found, text)))
     return orders.read_orders(table, line, checked, path, path.stem)
 
 
 def read_many(
-    paths: Iterable[PathLike],
-    *,
-    line: PathLike | None = None,
-    first: int | None = None,
-    encoding: str | None = None,
-    skip: PathLike | None = None,
+    paths: Iterable[PathLike], *, line: PathLike | None = None, skip: PathLike | None = None, **keywords: Any
 ) -> list[Instance]:
     """Read each path, and every instance at any depth inside a folder that is not itself one."""
     skipped = {Path(path).resolve() for path in (line, skip) if path}
     found = [each for path in paths for each in _inside(locate(path), tables=line is not None)]
     tables = (*delimited.SUFFIXES, ".xlsx")
     return [
-        read(path, line=line if path.suffix.lower() in tables else None, first=first, encoding=encoding)
+        read(path, line=line if path.suffix.lower() in tables else None, **keywords)
         for path in found
         if path.resolve() not in skipped
     ]
@@ -106,7 +123,7 @@ def read_many(
 def _inside(path: Path, tables: bool) -> list[Path]:
     if not path.is_dir() or is_roadef(path):
         return [path]
-    suffixes = (".json", ".xlsx", ".txt", *(delimited.SUFFIXES if tables else ()))
+    suffixes = (".json", ".xlsx", ".txt", mixed_models.SUFFIX, *(delimited.SUFFIXES if tables else ()))
     found: list[Path] = []
     for root, folders, files in os.walk(path):
         folders[:] = sorted(name for name in folders if not name.startswith((".", "__")))
@@ -161,6 +178,7 @@ def convert(
     line: PathLike | None = None,
     first: int | None = None,
     encoding: str | None = None,
+    objective: str = "utility",
 ) -> Instance:
     """Write an instance in the format that `output` ends in, and return it.
 
@@ -172,7 +190,7 @@ def convert(
     else:
         is_table = locate(source).suffix.lower() in (*delimited.SUFFIXES, ".txt", ".xlsx")
         reads_line = line is not None and (not writes_orders or (is_table and Path(line).exists()))
-        instance = read(source, line=line if reads_line else None, first=first, encoding=encoding)
+        instance = read(source, line=line if reads_line else None, first=first, encoding=encoding, objective=objective)
     if reads_line and line is not None and Path(line).resolve() == Path(output).resolve():
         raise InputError("the output would replace the line file", file=str(output))
     write(instance, output, line=None if reads_line else line)

@@ -21,3 +21,9 @@ def optima() -> dict[str, dict[str, Any]]:
     """For each example: its `optimum`, the methods it was `proved_by`, and the `content` hash they apply to."""
     recorded: dict[str, dict[str, Any]] = tomllib.loads((folder() / "optima.toml").read_text("utf-8"))["instances"]
     return recorded
+
+
+def records() -> dict[str, dict[str, dict[str, Any]]]:
+    """For each public set and instance: the best `cost` that we have found, a proved `bound`, and its `content`."""
+    paths = sorted(folder().glob("*.record.toml"))
+    return {path.name.partition(".")[0]: tomllib.loads(path.read_text("utf-8"))["instances"] for path in paths}

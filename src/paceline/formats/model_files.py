@@ -6,7 +6,6 @@ from paceline.models import mtz, mtz_paper, slots
 from paceline.models.solver.export import write
 from paceline.problem.errors import InputError
 from paceline.problem.instance import Instance
-from paceline.solving import defaults
 from paceline.solving.registry import parse
 
 from .files import PathLike, check_output, replacing
@@ -15,10 +14,17 @@ SUFFIXES = (".lp", ".mps")
 FORMULATIONS = {model.FORMULATION.name: model.FORMULATION for model in (mtz, mtz_paper, slots)}
 
 
-def export(instance: Instance, output: PathLike, method: str = defaults.EXPORTED_MODEL) -> None:
-    """Write the model of `mtz`, `mtz-paper` or `slots`. Its objective is the cost; `relax=true` is honoured."""
+def default_model(instance: Instance) -> str:
+    return "slots" if parse("mtz").refused_features(instance) else "mtz"
+
+
+def export(instance: Instance, output: PathLike, method: str | None = None) -> None:
+    """Write the model of `mtz`, `mtz-paper` or `slots`. Its objective is the cost; `relax=true` is honoured.
+
+    The default is `mtz`, or `slots` for an instance with a feature that `mtz` refuses.
+    """
     target = check_output(output, SUFFIXES)
-    parsed = parse(method)
+    parsed = parse(method or default_model(instance))
     if not parsed.info or parsed.info.name not in FORMULATIONS:
         raise InputError(f"{parsed.label} has no model to export; use {', '.join(FORMULATIONS)}")
     with replacing(target) as scratch:

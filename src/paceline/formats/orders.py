@@ -1,20 +1,21 @@
-"""A table of orders: one row a job, with a yes/no column for each station."""
+"""A table of orders: one row a job, with a column of marks or of times for each station."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from paceline.problem.errors import InputError
+from paceline.problem.errors import InputError, note
 from paceline.problem.instance import Instance
 
 from .cells import as_text
-from .document import FORMAT, Document, from_document, to_document
+from .document import Document, from_document, to_document
 from .names import Mention, survive_a_table, unify
-from .tables import FORMAT_COLUMN, Row, Table, heading_key
+from .tables import FORMAT, FORMAT_COLUMN, Row, Table, heading_key
 
 REQUIRED = ("id", "color")
+_HEADERS = (REQUIRED, ("model", "color"), ("id",), ("model",))  # what marks the row of headings, the surest first
 _RESERVED = {heading_key(name) for name in ("id", "color", "body", "count", FORMAT_COLUMN)}
 
 
@@ -43,17 +44,46 @@ def option_heading(station: str) -> str:
     return f"option:{station}" if clashes else station
 
 
-def read_jobs(table: Table, stations: Sequence[str], key: str, sources: Sources) -> list[Document]:
+def header_of(match: Callable[[Sequence[str]], int]) -> Sequence[str]:
+    """The headings to look for. `match` tells how many of some a row of the table holds."""
+    return next((names for names in _HEADERS if match(names) == len(names)), REQUIRED)
+
+
+def _is_untimed(station: object) -> bool:
+    return isinstance(station, dict) and station.get("basic") is None and station.get("spacing") is None
+
+
+def _station_columns(table: Table, stations: Sequence[Document]) -> tuple[dict[str, int], dict[str, int]]:
+    """Those of marks, and those of times. A station at which every job has its own time needs no marks."""
+    untimed = {station["name"]: _is_untimed(station) for station in stations}
+    headings, timed = [option_heading(name) for name in untimed], [f"time:{name}" for name in untimed]
+    marks, times = {}, {}
+    for name, heading in zip(untimed, headings, strict=True):
+        if (column := table.column(f"time:{name}", f"time: {name}", rivals=timed)) is not None:
+            times[name] = column
+        if column is None and untimed[name]:
+            times[name] = table.required(heading, rivals=headings)
+        elif column is None or not (untimed[name] or all(row.has(column) for row in table.rows)):
+            marks[name] = table.required(heading, rivals=headings)
+        elif (column := table.column(heading, rivals=headings)) is not None:
+            marks[name] = column
+    return marks, times
+
+
+def read_jobs(table: Table, stations: Sequence[Document], key: str, sources: Sources) -> list[Document]:
     """The entries of `jobs` or `previous`."""
     plain = {name: table.column(name) for name in ("id", "color", "body", "count")}
-    headings = [option_heading(name) for name in stations]
-    marks = {name: table.required(heading, rivals=headings) for name, heading in zip(stations, headings, strict=True)}
-    timed = [f"time:{name}" for name in stations]
-    found = {name: table.column(f"time:{name}", f"time: {name}", rivals=timed) for name in stations}
-    times = {name: column for name, column in found.items() if column is not None}
+    marks, times = _station_columns(table, stations)
+    if plain["id"] is None:
+        plain["id"] = table.required("model")
+    if plain["count"] is None:
+        plain["count"] = table.column("demand")
     entries = []
     for index, row in enumerate(table.rows):
-        entry: Document = {"id": row.text(plain["id"]), "color": row.text(plain["color"])}
+        entry: Document = {"id": row.text(plain["id"])}
+        if plain["color"] is not None:
+            entry["color"] = row.text(plain["color"])
+            sources.colors.append((entry, "color", row, plain["color"]))
         entry["options"] = [name for name, column in marks.items() if row.mark(column)]
         entry["times"] = {name: row.amount(column) for name, column in times.items() if row.has(column)}
         if row.has(plain["count"]):
@@ -61,7 +91,6 @@ def read_jobs(table: Table, stations: Sequence[str], key: str, sources: Sources)
         if row.has(plain["body"]):
             entry["body"] = row.text(plain["body"])
             sources.bodies.append((entry, "body", row, plain["body"]))
-        sources.colors.append((entry, "color", row, plain["color"]))
         sources.cells[key, index] = row, None
         sources.cells.update({(key, index, name): (row, column) for name, column in plain.items()})
         sources.cells.update({(key, index, "times", name): (row, column) for name, column in times.items()})
@@ -69,19 +98,34 @@ def read_jobs(table: Table, stations: Sequence[str], key: str, sources: Sources)
     return entries
 
 
+def check_colorless(table: Table, instance: Instance, file: object) -> None:
+    """Where paint matters, a table with no colors may only have them under another heading."""
+    paints = instance.setup_cost or instance.setup_costs or instance.run_limit
+    if paints and "color" not in map(heading_key, table.headings):
+        if table.unused:
+            cause = f"no column is headed 'color'; unused columns: {', '.join(table.unused)}"
+            raise InputError(cause, table.header_place)
+        note(f"{file}: no column is headed 'color', so all the jobs are of one color")
+
+
 def check_line(line: object, name: str) -> Instance:
-    """A line file as an instance with stand-in jobs, so that its faults are found and named on their own."""
+    """A line file as an instance with a stand-in job, so that its faults are found and named on their own."""
     if isinstance(line, dict):
-        line = {**line, "jobs": [{"id": "stand-in", "color": "none"}], "slots": None}
+        stations, previous = (line[key] if isinstance(line.get(key), list) else [] for key in ("stations", "previous"))
+        job: Document = {"id": "stand-in", "times": {str(s.get("name")): 0 for s in stations if _is_untimed(s)}}
+        if any(isinstance(each, dict) and "color" in each for each in previous):
+            job["color"] = "none"
+        line = {**line, "jobs": [job], "slots": None}
     return from_document(line, name)
 
 
 def read_orders(table: Table, line: Document, checked: Instance, file: object, name: str) -> Instance:
     """The orders of `table` on a line that `check_line` has passed."""
     sources = Sources()
-    jobs = read_jobs(table, [station.name for station in checked.stations], "jobs", sources)
+    jobs = read_jobs(table, line["stations"], "jobs", sources)
     if checked.body_rules and not sources.bodies and "body" not in map(heading_key, table.headings):
         raise InputError("no column is headed 'body', which the line's body rules need", table.header_place)
+    check_colorless(table, checked, file)
     colors = [color for pair in checked.setup_costs for color in pair]
     unify(sources.colors, [*colors, *(job.color for job in checked.previous)])
     unify(sources.bodies, _bodies(checked))

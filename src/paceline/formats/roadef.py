@@ -8,19 +8,21 @@ from pathlib import Path
 from paceline.problem import checks, limits
 from paceline.problem.errors import InputError, brief, in_file
 from paceline.problem.instance import Instance
-from paceline.problem.parts import Station
+from paceline.problem.parts import Origin, Station, parse_spacing
 
 from .delimited import parse_table
 from .document import Document, from_document
 from .files import os_errors
 from .names import unify
 from .orders import Sources
-from .tables import Row, Table
+from .tables import Row, Table, heading_key
 from .text import read_text
 
 CYCLE = 60
 SETUP_COST = 10
 UTILITY_COST = {True: 100, False: 25}  # by whether the ratio has priority
+WEIGHTS = (1_000_000, 1_000, 1)  # of the objectives in a mark, in their order
+OBJECTIVES = ("high_priority", "low_priority", "paint")  # how their names begin
 
 
 def _files(folder: Path) -> dict[str, Path]:
@@ -32,41 +34,72 @@ def is_roadef(folder: Path) -> bool:
     return folder.is_dir() and "vehicles.txt" in _files(folder)
 
 
-def read_roadef(folder: Path, encoding: str | None) -> Instance:
+def read_roadef(folder: Path, encoding: str | None, counts: bool) -> Instance:
+    """With `counts`, the cost is the challenge's mark."""
     files = _files(folder)
-    names = ("ratios.txt", "paint_batch_limit.txt", "vehicles.txt")
+    names = ("ratios.txt", "paint_batch_limit.txt", "vehicles.txt", *["optimization_objectives.txt"] * counts)
     if missing := [name for name in names if name not in files]:
         raise InputError(f"not a ROADEF 2005 folder: it has no {', '.join(missing)}", file=str(folder))
-    ratios, limit, vehicles = (files[name] for name in names)
+    ratios, limit, vehicles, *objectives = (files[name] for name in names)
     with in_file(ratios):
-        stations = _stations(parse_table(read_text(ratios, encoding), ("Ratio", "Prio", "Ident")))
+        rules = _rules(parse_table(read_text(ratios, encoding), ("Ratio", "Prio", "Ident")), counts)
     with in_file(limit):
-        max_run = _max_run(parse_table(read_text(limit, encoding), ("limitation",)))
+        longest = _max_run(parse_table(read_text(limit, encoding), ("limitation",)))
+    line: Document = {"setup_cost": SETUP_COST, "max_run": longest}
+    key, price = "utility_cost", UTILITY_COST
+    for path in objectives:
+        with in_file(path):
+            high, low, paint = _weights(parse_table(read_text(path, encoding), ("rank", "objective name")))
+        line = {"setup_cost": paint, "run_limit": longest, "short_windows": True}
+        key, price = "violation_cost", {True: high, False: low}
+    stations = [{"name": name, "spacing": rule, key: price[is_high]} for name, (rule, is_high) in rules.items()]
+    origin = Origin("ROADEF", frozenset(name for name, (_, is_high) in rules.items() if is_high))
     with in_file(vehicles):
         sources = Sources()
         table = parse_table(read_text(vehicles, encoding), ("Date", "Ident", "Paint Color"))
-        cars = _cars(table, [station["name"] for station in stations], sources)
-        line = {"cycle_time": CYCLE, "setup_cost": SETUP_COST, "max_run": max_run, "stations": stations}
+        document = line | {"cycle_time": CYCLE, "stations": stations} | _cars(table, list(rules), sources)
         with sources.naming_cells():
-            instance = from_document(line | cars, folder.resolve().name)
+            instance = from_document(document, folder.resolve().name, origin)
     table.note_unused(vehicles)
     return instance
 
 
-def _stations(table: Table) -> list[Document]:
+def _rules(table: Table, counts: bool) -> dict[str, tuple[str, bool]]:
+    """Each ratio by its name, and whether it has priority."""
     ratio, priority, ident = (table.required(name) for name in ("Ratio", "Prio", "Ident"))
     checks.at_most(len(table.rows), limits.STATIONS, "stations", "")
-    stations: dict[str, Document] = {}
+    rules = {}
     for row in table.rows:
         name = row.text(ident)
-        if name in stations:
+        if name in rules:
             raise InputError(f"duplicate name {brief(name)}", row.place(ident))
-        stations[name] = {"name": name, "spacing": row.text(ratio), "utility_cost": UTILITY_COST[row.mark(priority)]}
+        rules[name] = row.text(ratio), row.mark(priority)
         try:
-            Station(**stations[name])
+            span = parse_spacing(Station(name, spacing=rules[name][0], utility_cost=0).spacing)[1]
+            checks.at_most(span * counts, limits.COUNTED_SPAN, "jobs in a window", "")
         except InputError as error:
             raise InputError(error.cause, row.place(ident if error.place == ("name",) else ratio)) from None
-    return list(stations.values())
+    return rules
+
+
+def _weights(table: Table) -> list[int]:
+    """Of each of OBJECTIVES. One that is left out weighs nothing."""
+    rank, name = table.required("rank"), table.required("objective name")
+    ranks: dict[str, int] = {}
+    for row in table.rows:
+        text = row.text(name)
+        objective = next((each for each in OBJECTIVES if heading_key(text).startswith(heading_key(each))), None)
+        if objective is None:
+            raise InputError(f"{brief(text)} begins with none of {', '.join(OBJECTIVES)}", row.place(name))
+        number = checks.whole(row.count(rank), row.place(rank), len(WEIGHTS))
+        if objective in ranks or number in ranks.values():
+            column, what = (name, f"{objective} objective") if objective in ranks else (rank, f"rank {number}")
+            raise InputError(f"this is a second {what}", row.place(column))
+        ranks[objective] = number
+    if not ranks:
+        raise InputError("no objective is listed", table.header_place)
+    weights = dict(zip(sorted(ranks, key=ranks.__getitem__), WEIGHTS, strict=False))
+    return [weights.get(each, 0) for each in OBJECTIVES]
 
 
 def _max_run(table: Table) -> int:

@@ -1,4 +1,4 @@
-"""The shape of format 1, from which both the input checks and the JSON Schema come."""
+"""The shape of an instance file, from which both the input checks and the JSON Schema come."""
 
 from __future__ import annotations
 
@@ -27,11 +27,17 @@ Cost = Annotated[float, _within(0, limits.COST)]
 Span = Annotated[Whole, _within(1, limits.SPAN)]
 Count = Annotated[Whole, _within(1, limits.JOBS)]
 Spacing = Annotated[str, Field(json_schema_extra={"pattern": r"^\s*\d+\s*/\s*0*[1-9]\d*\s*$"})]
-_TIMES = ["basic", "optional", "window"]
+_STATION_KEYS = ("basic", "optional", "window", "spacing", "utility_cost", "violation_cost")
 
 
 class _Entry(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, use_attribute_docstrings=True)
+
+
+def _only(*keys: str) -> dict[str, Any]:
+    """A station with exactly these of its optional keys."""
+    types = {key: {"type": "string" if key == "spacing" else "number"} for key in keys}
+    return {"required": list(keys), "properties": {key: types.get(key, {"type": "null"}) for key in _STATION_KEYS}}
 
 
 class StationEntry(_Entry):
@@ -40,35 +46,40 @@ class StationEntry(_Entry):
     model_config = ConfigDict(
         json_schema_extra={
             "oneOf": [
-                {"required": list(_TIMES), "properties": {"spacing": {"type": "null"}}},
-                {"required": ["spacing"], "properties": {key: {"type": "null"} for key in _TIMES}},
+                _only("basic", "optional", "window", "utility_cost"),
+                _only("window", "utility_cost"),
+                _only("spacing", "utility_cost"),
+                _only("spacing", "violation_cost"),
             ]
         }
     )
     name: Text
     basic: Seconds | None = None
-    """Seconds of work on a job without this station's option."""
+    """Seconds of work on a job without this station's option. Leave out both times if every job has its own."""
     optional: Seconds | None = None
     """Seconds of work on a job with the option."""
     window: Window | None = None
     """Seconds for which a job stays within reach."""
     spacing: Spacing | None = None
     """H/N: at most H jobs with the option in any N."""
-    utility_cost: Cost
+    utility_cost: Cost | None = None
     """The cost of an hour of work left undone."""
+    violation_cost: Cost | None = None
+    """With spacing, in place of utility_cost: the cost of each job too many in a window."""
 
 
 class JobEntry(_Entry):
     """A car, or `count` identical cars."""
 
     id: Text
-    color: Text
+    color: Text | None = None
+    """Give every job a color, or none."""
     options: list[Text] = []
     """The stations at which it takes the optional time."""
     times: dict[str, Seconds] = {}
     """Its own time in seconds at any station."""
     body: Text | None = None
-    count: Count = 1
+    count: Annotated[Whole, _within(0, limits.JOBS)] = 1
     """Above 1, it stands for the jobs ID-1, ID-2 and so on."""
 
 
@@ -89,11 +100,11 @@ class BodyRuleEntry(_Entry):
 
 
 class InstanceFile(_Entry):
-    """A paceline instance, format 1. Times are seconds."""
+    """A paceline instance, format 1 or 2. Times are seconds."""
 
     model_config = ConfigDict(title="paceline instance")
     schema_address: str | None = Field(default=None, alias="$schema")
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 1
     name: Text | None = None
     cycle_time: Annotated[float, _within(limits.LEAST_CYCLE, limits.SECONDS)]
     """Seconds between one job and the next."""
@@ -101,6 +112,10 @@ class InstanceFile(_Entry):
     """The cost of a color change or a purge."""
     max_run: Span | None = None
     """The most jobs of one color between setups."""
+    run_limit: Span | None = None
+    """The most jobs of one color in a row. No purge lifts it, and it cannot go with max_run."""
+    short_windows: bool = False
+    """Whether the spacing windows that an end of the sequence cuts short count too."""
     stations: list[StationEntry] = Field(json_schema_extra={"maxItems": limits.STATIONS})
     jobs: list[JobEntry] = Field(json_schema_extra={"minItems": 1, "maxItems": limits.JOBS})
     previous: list[JobEntry] = []
@@ -122,6 +137,7 @@ _KINDS = {
     "string_type": "text in quotes",
     "string_unicode": "valid Unicode text",
     "float_type": "a number",
+    "bool_type": "true or false",
     "int_type": "a whole number",
     "list_type": "a list",
     "dict_type": "an object",

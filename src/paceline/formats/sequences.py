@@ -1,4 +1,4 @@
-"""A sequence in a file: a result, a table with an `id` column, or ids one a line."""
+"""A sequence in a file: a result, a table with an `id` column, ids one a line, or a solution file of the field."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from paceline.problem.instance import Instance
 from paceline.problem.schedule import Schedule, evaluate
 from paceline.solving.result import FORMAT, Result
 
-from . import delimited
+from . import delimited, solutions
 from .cells import as_text, code_number, trimmed
 from .document import check_format
 from .files import PathLike, check_output, write_text
@@ -20,7 +20,7 @@ from .sheets import Sheets, write_sheets
 from .tables import FORMAT_COLUMN, Table
 from .text import read_text
 
-SUFFIXES = (".json", ".xlsx", *delimited.SUFFIXES)
+SUFFIXES = (".json", ".xlsx", *delimited.SUFFIXES, solutions.SUFFIX)
 Placed = list[tuple[str, object]]  # each id as the file has it, after its place in the file
 
 
@@ -52,7 +52,9 @@ def _placed_ids(path: Path, instance: Instance, encoding: str | None) -> Placed:
         return list(lines)
     if is_json or text.lstrip()[:1] in ("{", "["):
         return _from_json(parse_json(text))
-    if delimited.has_headings(text, ["id"]):
+    if solved := solutions.solution_ids(lines, instance):
+        return list(solved)
+    if delimited.headings_found(text, ["id"]):
         return _from_table(delimited.parse_table(text, ["id"]))
     return [(place, line if line in ids else delimited.unguarded(line)) for place, line in lines]
 
@@ -119,15 +121,29 @@ def sequence_rows(schedule: Schedule) -> list[list[object]]:
     ]  # fmt: skip
 
 
+def check_sequence_output(path: PathLike, instance: Instance) -> Path:
+    target = check_output(path, SUFFIXES)
+    if target.suffix.lower() == solutions.SUFFIX and not instance._origin:
+        cause = (
+            f"only a ROADEF folder or a CSPLib file has a .txt solution; end the name in {' or '.join(SUFFIXES[:-1])}"
+        )
+        raise InputError(cause, file=str(path))
+    return target
+
+
 def write_sequence(result: Result, path: PathLike) -> None:
     """Write a result that has a sequence, in the format that `path` ends in."""
-    target = check_output(path, SUFFIXES)
-    suffix, schedule = target.suffix.lower(), result.schedule
+    schedule = result.schedule
     assert schedule is not None
-    if suffix == ".json":
+    target = check_sequence_output(path, schedule.instance)
+    suffix = target.suffix.lower()
+    if suffix == solutions.SUFFIX:
+        write_text(target, solutions.solution_text(schedule))
+    elif suffix == ".json":
         write_text(target, json_text(result.to_dict()))
     elif suffix == ".xlsx":
         facts = [[key, value] for key, value in result.to_dict().items() if not isinstance(value, list | dict)]
+        facts += [[key, value] for key, value in (result.counts or {}).items()]
         sheets = {"sequence": sequence_rows(schedule), "summary": [["key", "value"], *facts]}
         waiting: list[list[object]] = [[job] for job in ("waiting", *schedule.waiting)]
         write_sheets(target, sheets | ({"waiting": waiting} if schedule.waiting else {}))

@@ -17,7 +17,7 @@ from .document import check_format
 T = TypeVar("T")
 Rows = Iterable[tuple[int, Sequence[object]]]
 
-FORMAT_COLUMN = "paceline_format"
+FORMAT_COLUMN, FORMAT = "paceline_format", 1
 _TITLE_ROWS = 100
 _ALIASES = {"colour": "color", "couleur": "color", "farbe": "color", "paint color": "color", "paint colour": "color"}
 
@@ -105,7 +105,7 @@ class Table:
         version = self.column(FORMAT_COLUMN)
         for row in self.rows:
             if row.has(version):
-                check_format(row.amount(version), row.place(version))
+                check_format(row.amount(version), row.place(version), FORMAT)
 
     def _find_header(
         self, rows: Iterator[tuple[int, Sequence[object]]], required: Sequence[str]
@@ -153,16 +153,19 @@ class Table:
         return index
 
     @property
+    def unused(self) -> list[str]:
+        """The columns that hold anything and have not been asked for."""
+        width = max([len(self.headings), *(len(row.cells) for row in self.rows)])
+        return [
+            brief(heading) if heading else f"number {index + 1} (no heading)"
+            for index, heading in enumerate(self.headings + [""] * (width - len(self.headings)))
+            if index not in self._used and (heading or any(row.has(index) for row in self.rows))
+        ]
+
+    @property
     def header_place(self) -> str:
         return f"{self.prefix}row {self.header_row}"
 
     def note_unused(self, file: object) -> None:
-        width = max([len(self.headings), *(len(row.cells) for row in self.rows)])
-        headings = self.headings + [""] * (width - len(self.headings))
-        unused = [
-            brief(heading) if heading else f"number {index + 1} (no heading)"
-            for index, heading in enumerate(headings)
-            if index not in self._used and (heading or any(row.has(index) for row in self.rows))
-        ]
-        if unused:
+        if unused := self.unused:
             note(f"{file}: {self.prefix}ignored columns: {', '.join(unused)}")

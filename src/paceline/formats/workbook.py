@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 
 from paceline.problem import limits
@@ -10,18 +11,29 @@ from paceline.problem.instance import Instance
 
 from .document import Document, check_format, from_document, to_document
 from .names import unify
-from .orders import REQUIRED, Sources, job_rows, needs_exact_names, read_jobs
+from .orders import Sources, check_colorless, header_of, job_rows, needs_exact_names, read_jobs
 from .sheets import Sheets, write_sheets
 from .tables import Table, header_match, heading_key
 
-_SETTINGS = ("format", "name", "cycle_time", "setup_cost", "max_run", "slots", "exact_names")
+_SETTINGS = (
+    "format",
+    "name",
+    "cycle_time",
+    "setup_cost",
+    "max_run",
+    "slots",
+    "run_limit",
+    "short_windows",
+    "exact_names",
+)
+_SINCE_2 = ("run_limit", "short_windows", "violation_cost")
 _LISTS = {
-    "stations": ("name", "basic", "optional", "window", "spacing", "utility_cost"),
+    "stations": ("name", "basic", "optional", "window", "spacing", "utility_cost", "violation_cost"),
     "setup_costs": ("from", "to", "cost"),
     "body_rules": ("body", "at_most", "in_every"),
 }
 _TEXT = {"name", "spacing", "from", "to", "body"}
-_OPTIONAL = {"basic", "optional", "window", "spacing"}
+_OPTIONAL = {"basic", "optional", "window", "spacing", "utility_cost", "violation_cost"}
 _SHEETS = ("jobs", "stations", "settings", "previous", "setup_costs", "body_rules")
 
 
@@ -37,14 +49,14 @@ def read_workbook(path: Path) -> Instance:
     for key in ("stations", "setup_costs", "body_rules", "jobs", "previous"):
         if key not in titles or (key not in _SHEETS[:3] and not book.rows(titles[key])):
             continue
-        required = [name for name in _LISTS.get(key, REQUIRED) if name not in _OPTIONAL]
+        names = _LISTS.get(key) or header_of(partial(header_match, book.rows(titles[key])))
+        required = [name for name in names if name not in _OPTIONAL]
         most = limits.STATIONS if key == "stations" else limits.JOBS
         tables[key] = table = Table(book.rows(titles[key]), required, sheet=titles[key], exact=exact, most=most)
         if key in _LISTS:
             document[key] = _entries(table, key, sources)
         else:
-            names = list(dict.fromkeys(station["name"] for station in document["stations"]))
-            document[key] = read_jobs(table, names, key, sources)
+            document[key] = read_jobs(table, document["stations"], key, sources)
     if document.get("body_rules") and "body" not in map(heading_key, tables["jobs"].headings):
         raise InputError("no column is headed 'body', which the body rules need", tables["jobs"].header_place)
     if not exact:
@@ -52,6 +64,7 @@ def read_workbook(path: Path) -> Instance:
         unify(sources.bodies)
     with sources.naming_cells():
         instance = from_document(document, path.stem)
+    check_colorless(tables["jobs"], instance, path)
     for table in tables.values():
         table.note_unused(path)
     if spare := [repr(title) for title in book.titles if title not in titles.values()]:
@@ -75,7 +88,9 @@ def _settings(book: Sheets, title: str, sources: Sources) -> Document:
             raise InputError(f"{key} is given twice", row.place(name_column))
         sources.cells[(key,)] = row, value
         if row.has(value):
-            settings[key] = {"name": row.text, "exact_names": row.mark}.get(key, row.amount)(value)
+            settings[key] = {"name": row.text, "exact_names": row.mark, "short_windows": row.mark}.get(key, row.amount)(
+                value
+            )
         if key == "format" and key in settings:
             check_format(settings[key], row.place(value))
     for key in ("cycle_time", "setup_cost"):
@@ -104,11 +119,15 @@ def _entries(table: Table, key: str, sources: Sources) -> list[Document]:
 
 def write_workbook(instance: Instance, path: Path) -> None:
     document = to_document(instance)
-    settings: list[list[object]] = [["setting", "value"], *([key, document.get(key)] for key in _SETTINGS[:-1])]
+
+    def known(names: tuple[str, ...]) -> list[str]:
+        return [name for name in names if document["format"] > 1 or name not in _SINCE_2]
+
+    settings: list[list[object]] = [["setting", "value"], *([key, document.get(key)] for key in known(_SETTINGS[:-1]))]
     if needs_exact_names(instance):
         settings.append(["exact_names", "yes"])
     lists = {
-        key: [list(names), *([entry.get(name) for name in names] for entry in document.get(key, []))]
+        key: [list(known(names)), *([entry.get(name) for name in known(names)] for entry in document.get(key, []))]
         for key, names in _LISTS.items()
     }
     sheets = {"settings": settings, **lists, **{key: job_rows(document, key) for key in ("jobs", "previous")}}

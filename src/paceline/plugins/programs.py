@@ -1,4 +1,4 @@
-"""A user's program, named as "cmd:PROGRAM ARGS {instance}". It runs without a shell and prints ids one a line."""
+"""A user's program, named as "cmd:PROGRAM ARGS {instance}". It runs without a shell and prints a sequence."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ from typing import Any
 
 from paceline.formats.document import to_document
 from paceline.formats.json_files import json_text
+from paceline.formats.solutions import solution_ids
 from paceline.problem import limits
 from paceline.problem.errors import InputError, MethodError, brief
 from paceline.problem.instance import Instance
@@ -40,7 +41,7 @@ def words_of(source: str, options: Mapping[str, Any]) -> list[str]:
 
 
 def run_program(instance: Instance, words: list[str], values: Mapping[str, Any], timeout: float | None) -> list[str]:
-    """Fill `{instance}` and the other `values` into the words, run them, and return the lines printed."""
+    """Fill `{instance}` and the other `values` into the words, run them, and return the ids printed."""
     with tempfile.TemporaryDirectory(prefix="paceline-", ignore_cleanup_errors=True) as folder:
         path, printed, errors = (Path(folder, name) for name in ("instance.json", "out", "err"))
         path.write_text(json_text(to_document(instance)), encoding="utf-8")
@@ -62,8 +63,11 @@ def run_program(instance: Instance, words: list[str], values: Mapping[str, Any],
             last = errors.read_bytes()[-2000:].decode(errors="replace").strip().rpartition("\n")[2]
             raise MethodError(f"it ended with {exit_text(process.returncode)}" + (f": {last[:300]}" if last else ""))
         lines = printed.read_bytes().decode("utf-8-sig", errors="replace").splitlines()
-    ids = set(instance.ids)
-    return [line if line in ids else line.strip() for line in lines if line.strip()]
+    ids, placed = set(instance.ids), [(f"line {number}", line) for number, line in enumerate(lines, 1) if line.strip()]
+    try:
+        return [line if line in ids else line.strip() for _, line in solution_ids(placed, instance) or placed]
+    except InputError as error:
+        raise MethodError(f"it returned an invalid order: {error}") from None
 
 
 def _wait(process: subprocess.Popen[bytes], timeout: float | None, outputs: list[Path]) -> None:

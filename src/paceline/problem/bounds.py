@@ -13,7 +13,8 @@ import numpy as np
 
 from .arrays import Array, Floats, Ints
 from .line import Line
-from .parts import BodyRule, exact
+from .parts import exact
+from .spacing import Spacing
 
 # Table cells to spend on the one-station optima: when asked for them, and as a courtesy to every result.
 THOROUGH = 2_000_000_000
@@ -24,7 +25,7 @@ UNREACHABLE = 2**62  # above any sum of ticks, and with room below 2^63 for one 
 
 @dataclass(frozen=True)
 class StationBound:
-    """Two bounds on a station's utility cost. `alone` is None where its table would be too large."""
+    """Two bounds on a station's cost. `alone` is None where its table would be too large."""
 
     capacity: Fraction
     alone: Fraction | None
@@ -56,8 +57,8 @@ def entry_prices(line: Line) -> Floats:
 
 
 def restart_prices(line: Line) -> Floats:
-    """The cheapest way to begin another batch of each color: a change into it or a purge."""
-    return np.minimum(entry_prices(line), line.purge)
+    """The cheapest way to begin another batch of each color: a change into it or a purge. 0 if there is none."""
+    return np.nan_to_num(np.minimum(entry_prices(line), line.purge), posinf=0.0)
 
 
 def batches_needed(line: Line, jobs: Array) -> Ints:
@@ -78,7 +79,16 @@ def setup_bound(line: Line) -> Fraction:
     full, rest = np.divmod(line.color_count, line.max_run)
     sizes = np.sort(np.concatenate([np.full(full.sum(), line.max_run), rest]))[::-1]
     by_count = int(np.searchsorted(np.cumsum(sizes), line.slots)) * restart.min()
-    return Fraction(max(by_color, by_count))
+    return Fraction(max(by_color, by_count, _parting_bound(line, must_run, restart.min())))
+
+
+def _parting_bound(line: Line, must_run: Ints, cheapest: Fraction) -> Fraction:
+    """With no purge to be had, another color must part each two batches of the commonest."""
+    if not line.run_limit:
+        return Fraction()
+    is_later = np.arange(line.colors) != must_run.argmax()
+    changes = (2 * batches_needed(line, must_run).max() - 2 + is_later).clip(min=0)
+    return Fraction((_exactly(line.setup[-1]) + changes.astype(object) * cheapest).min())
 
 
 def _exactly(costs: Floats) -> Array:
@@ -95,10 +105,23 @@ def station_bounds(line: Line, cells: int) -> tuple[StationBound, ...]:
     alone: list[int | None] = [0] * line.stations
     for j in line.costly.tolist():
         alone[j] = _one_station_optimum(line, j, lightest[:, j], cells // len(line.costly))
-    return tuple(
+    bounds = [
         StationBound(price * ticks, None if least is None else price * least)
         for price, ticks, least in zip(line.exact_price, overload, alone, strict=True)
-    )
+    ]
+    for rule in line.counted:
+        cost = rule.price * fewest_violations(rule)
+        bounds[rule.station] = StationBound(cost, cost)
+    return tuple(bounds)
+
+
+def fewest_violations(rule: Spacing) -> int:
+    """Windows whose ends lie whole spans apart share no job, so each such set must take in the options on its own."""
+    must_run = int(rule.has.sum()) - (len(rule.has) - rule.slots)
+    size, sets = rule.held(np.ones(rule.slots, dtype=np.bool_)), np.array(rule.ends, dtype=np.int64) % rule.span
+    barred = np.zeros(rule.span, dtype=np.int64)  # slots in which an option would be one too many
+    np.add.at(barred, sets, size - rule.room.clip(0, size))
+    return int((-rule.room).clip(min=0).sum() + (must_run - (rule.slots - barred)).clip(min=0).sum())
 
 
 def two_times(times: Ints) -> tuple[int, int]:
@@ -141,8 +164,14 @@ def _one_station_optimum(line: Line, j: int, times: Ints, cells: int) -> int | N
     return int(least[np.searchsorted(lags, line.start_lag[j]), heavies])
 
 
-def impossible_rule(line: Line) -> tuple[BodyRule, int, int] | None:
-    """A body rule that cannot be kept even alone, the jobs of its body that must run, and how many fit."""
+def impossible_rule(line: Line) -> str | None:
+    """Why the run limit or a body rule cannot be kept even alone, if one cannot."""
+    if line.run_limit and not line.colors_allowed(line.color_count, -1, 0, line.slots).any():
+        most = int(line.color_count.max())
+        return (
+            f"the run limit of {line.run_limit} cannot be kept: one color has {most} jobs, "
+            f"and the other colors have {line.jobs - most} to part its runs"
+        )
     for r, rule in enumerate(line.rules):
         must_run = int(line.ruled[:, r].sum()) - (line.jobs - line.slots)
         # Taking every slot as early as the rule allows fits the most.
@@ -151,5 +180,7 @@ def impossible_rule(line: Line) -> tuple[BodyRule, int, int] | None:
             in_window = placed[-1] - placed[max(0, slot + 1 - rule.in_every)]
             placed.append(placed[-1] + (in_window < allowed))
         if must_run > placed[-1]:
-            return rule, must_run, placed[-1]
+            return (
+                f"the body rule '{rule}' cannot be kept: {must_run} {rule.body} jobs must run and only {placed[-1]} fit"
+            )
     return None

@@ -1,4 +1,4 @@
-"""Recomputing a flow bound from its certificate, in whole numbers. docs/certificates.md gives the argument.
+"""Recomputing a flow bound from its certificate, in whole numbers. docs/bounds.md gives the argument.
 
 Nothing here is shared with the search but `Line`, which is the instance in whole ticks. No number of a certificate
 is trusted: each is either checked, or is one that gives a true bound whatever it is.
@@ -17,7 +17,7 @@ from .errors import InputError
 from .line import Line
 from .parts import exact
 
-# With these limits, no sum of three strides of jobs comes near NEVER.
+# With these limits, no sum of four strides of jobs comes near NEVER.
 LARGEST_PRICE, LARGEST_COST, STRIDE, NEVER = 2**48, 2**36, 128, 2**61
 MOST_CELLS, MOST_STEPS, CALL_STEPS = 60_000_000, 20_000_000_000, 2_000
 
@@ -25,9 +25,9 @@ MOST_CELLS, MOST_STEPS, CALL_STEPS = 60_000_000, 20_000_000_000, 2_000
 class Group(NamedTuple):
     stations: Ints
     grids: Ints  # ticks in one step of a lag
-    longest: Ints  # the lag, in steps, past which the group counts no further
+    longest: Ints  # the lag in steps, or the cell, past which the group counts no further
     start: int
-    nodes: Ints  # [node, station]: lags in steps
+    nodes: Ints  # [node, column]: each station's lag in steps or, if it is counted, its cells
     fallback: Ints
     changes: Ints  # [color before or the day's start, color]: the price of beginning a batch
     jobs: Ints  # the price of each job
@@ -61,7 +61,9 @@ def certified_bound(line: Line, certificate: Certificate) -> Fraction:
     for group, each in zip(groups, kinds, strict=True):
         most_paid = sum(sorted(group.jobs.tolist())[-line.slots :])
         total += _cheapest_walk(line, group, each, positions, certificate.counts_runs, scale) - most_paid
-    bound = max(total, 0) / scale
+    # With short windows, no job of the day pays for the violations that `previous` has on its own.
+    prepaid = sum(rule.price * int((-rule.room).clip(min=0).sum()) for rule in line.counted if rule.is_short)
+    bound = max(total, 0) / scale + prepaid
     return math.ceil(bound / line.grain) * line.grain if line.grain else bound
 
 
@@ -75,6 +77,8 @@ def _rewards(line: Line, certificate: Certificate, scale: Fraction) -> int:
         batches = math.ceil(Fraction(must_run, line.max_run))
         total += entry[b] * batches
         for a in range(line.colors + 1):
+            if a == b and line.run_limit:
+                continue  # there are no purges
             cost, credit = line.purge if a == b else line.setup[a, b], 1
             if a == line.colors and b == line.start_color and line.start_run == line.max_run:
                 cost = line.purge
@@ -86,58 +90,82 @@ def _rewards(line: Line, certificate: Certificate, scale: Fraction) -> int:
 
 
 def _kinds(line: Line, group: Group) -> Ints:
-    """The different rows of color, price, and time less cycle at each station, in steps rounded down."""
+    """The different rows of color, price, and at each station time less cycle in steps rounded down, or the option."""
     gains = (line.work - line.cycle)[:, group.stations] // group.grids
+    for rule in line.counted:
+        gains[:, group.stations == rule.station] = rule.has[:, None]
     return np.unique(np.column_stack([line.color, group.jobs, gains]), axis=0)
 
 
 def _walked(slots: int) -> int:
-    return slots if slots < 3 * STRIDE else 2 * STRIDE + slots % STRIDE
+    return slots if slots < 4 * STRIDE else 2 * STRIDE + slots % STRIDE
 
 
 def _refuse_if_too_large(line: Line, groups: list[Group], kinds: list[Ints], positions: Ints) -> None:
     steps = 0
     for group, each in zip(groups, kinds, strict=True):
         cells = len(group.nodes) * (int(positions[each[:, 0]].sum()) + line.colors**2)
-        steps += (cells + CALL_STEPS * (len(each) + line.colors)) * (_walked(line.slots) + len(group.stations))
+        steps += (cells + CALL_STEPS * (len(each) + line.colors)) * (_walked(line.slots) + group.nodes.shape[1])
         if cells > MOST_CELLS or steps > MOST_STEPS:
             raise InputError(f"too large to check: the limits are {MOST_CELLS:,} arcs a group and {MOST_STEPS:,} steps")
 
 
+def columns(line: Line, j: int) -> int:
+    """How many numbers station j's state has."""
+    return next((rule.most if rule.is_short else rule.span - 1 for rule in line.counted if rule.station == j), 1)
+
+
+def _step(line: Line, j: int, grid: int, states: Ints, gain: int) -> tuple[Fraction, Ints, Ints]:
+    """A job at station j: the price of a unit, and from each state the units that it pays and the state after it."""
+    for rule in line.counted:
+        if rule.station == j:
+            if rule.is_short and not gain:
+                return rule.price, np.zeros(len(states), dtype=np.int64), (states - 1).clip(min=0)
+            shifted = (np.insert(states, 0, rule.span - rule.most, axis=1) - (not gain)).clip(min=0)
+            return rule.price, shifted[:, -1], shifted[:, :-1]
+    room, reach = line.window[j] - line.cycle[j], states + gain
+    return line.exact_price[j] * grid, (reach[:, 0] + -room // grid).clip(min=0), reach.clip(0, max(room, 0) // grid)
+
+
+def _start(line: Line, j: int, grid: int) -> Ints:
+    state = np.full((1, columns(line, j)), line.start_lag[j] // grid)
+    for has in next((rule.before.tolist() for rule in line.counted if rule.station == j), ()):
+        state = _step(line, j, grid, state, has)[2]
+    return state.ravel()
+
+
 def _arcs(line: Line, group: Group, gains: Ints, scale: Fraction) -> tuple[Ints, Ints]:
-    """From each node, the utility cost of a job with these gains, rounded down, and the node that it leads to."""
-    room = (line.window - line.cycle)[group.stations]
-    reach = group.nodes + gains
-    cost = np.zeros(len(reach), dtype=np.int64)
-    for overruns, j, grid in zip((reach + -room // group.grids).T, group.stations, group.grids.tolist(), strict=True):
-        steps, which = np.unique(overruns.clip(min=0), return_inverse=True)
-        price = line.exact_price[j] * grid * scale
-        cost += np.array([min(math.floor(each * price), LARGEST_COST) for each in steps.tolist()])[which]
+    """From each node, the cost of a job with these gains, rounded down, and the node that it leads to."""
+    cost, lags, first = np.zeros(len(group.nodes), dtype=np.int64), group.nodes.copy(), 0
+    for j, grid, longest, gain in zip(group.stations, group.grids.tolist(), group.longest, gains, strict=True):
+        own = slice(first, first := first + columns(line, j))
+        price, units, after = _step(line, j, grid, group.nodes[:, own], gain)
+        different, which = np.unique(units, return_inverse=True)
+        cost += np.array([min(math.floor(n * price * scale), LARGEST_COST) for n in different.tolist()])[which]
+        lags[:, own] = after.clip(max=longest)
 
     # The next node is the one with these lags, or else where the same job leads from the node's fallback.
-    lags = reach.clip(0, group.longest)
     known, sought = (
-        np.insert(rows, 0, 0, axis=1).copy().view(f"V{8 + 8 * len(room)}")[:, 0] for rows in (group.nodes, lags)
+        np.insert(rows, 0, 0, axis=1).copy().view(f"V{8 + 8 * first}")[:, 0] for rows in (group.nodes, lags)
     )
     order = np.argsort(known)
     following = order[np.searchsorted(known[order], sought).clip(max=len(known) - 1)]
     for node in np.flatnonzero(known[following] != sought).tolist():
         following[node] = following[group.fallback[node]] if node else 0
-    _require((group.longest <= room.clip(min=0) // group.grids).all(), "a group counts lags that no station can have")
     _require((group.nodes[following] <= lags).all(), "a job leads to a node with longer lags than it leaves")
     return cost, following
 
 
 def _cheapest_walk(line: Line, group: Group, kinds: Ints, positions: Ints, counts_runs: bool, scale: Fraction) -> int:
     """At most the least priced cost of filling the slots with jobs of any kinds, in batches."""
-    start_lags = line.start_lag[group.stations] // group.grids
+    start_lags = [lag for j, grid in zip(group.stations, group.grids, strict=True) for lag in _start(line, j, grid)]
     _require((group.nodes[group.start] <= start_lags).all(), "the first node has longer lags than the day starts with")
     arcs = {
         gains: _arcs(line, group, np.array(gains, dtype=np.int64), scale)
         for gains in {*map(tuple, kinds[:, 2:].tolist())}
     }
     changes = group.changes.copy()
-    changes[np.diag_indices(line.colors)] = np.where(line.can_purge, changes.diagonal(), NEVER)
+    changes[np.diag_indices(line.colors)] = np.where(line.can_purge & (not line.run_limit), changes.diagonal(), NEVER)
 
     # after[c][r, node]: the least cost of the jobs to come, after the job r + 1 of a batch of color c.
     after = earlier = [np.zeros((rows, len(group.nodes)), dtype=np.int64) for rows in positions]

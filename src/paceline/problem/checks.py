@@ -47,7 +47,7 @@ def printable(value: str) -> str:
     return _UNPRINTABLE.sub(lambda found: repr(found.group())[1:-1], value)
 
 
-def flag(value: object, place: str) -> bool:
+def flag(value: object, place: KeyPath | str) -> bool:
     if not isinstance(value, bool):
         raise InputError(f"must be true or false, not {brief(value)}", place)
     return value

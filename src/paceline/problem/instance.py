@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from . import checks
+from . import checks, limits
 from .arrays import Bools, Floats, Ints, read_only
 from .errors import InputError, brief
 from .line import Line
@@ -55,8 +55,8 @@ class Instance(Statement):
 
     @cached_property
     def utility_costs(self) -> Floats:
-        """Each station's cost of an hour of utility work."""
-        return read_only(np.array([station.utility_cost for station in self.stations], dtype=np.float64))
+        """Each station's cost of an hour of utility work; 0 where it is counted."""
+        return read_only(np.array([station.utility_cost or 0 for station in self.stations], dtype=np.float64))
 
     @cached_property
     def start_lags(self) -> Floats:
@@ -71,6 +71,13 @@ class Instance(Statement):
     @cached_property
     def _line(self) -> Line:
         return Line(self)
+
+    @cached_property
+    def _twin(self) -> Instance:
+        # An option too many overruns by about a cycle.
+        rates = {s: (s.violation_cost or 0) * 3600 / self.cycle_time for s in self.stations if s.is_counted}
+        twins = {s: replace(s, violation_cost=None, utility_cost=min(rate, limits.COST)) for s, rate in rates.items()}
+        return replace(self, stations=[twins.get(station, station) for station in self.stations])
 
     def __getstate__(self) -> dict[str, Any]:
         # Cached arrays stay behind: they are large, and would come back writable.
@@ -89,3 +96,8 @@ def line_of(instance: Instance) -> Line:
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, such as paceline.read returns, not {brief(instance)}")
     return instance._line
+
+
+def twin_of(instance: Instance) -> Instance:
+    """The instance with each counted rule priced as utility work, for the heuristics that choose by that."""
+    return instance._twin if any(station.is_counted for station in instance.stations) else instance

@@ -8,6 +8,7 @@ SECONDS = 1e6
 LEAST_CYCLE = 1e-3
 COST = 1e12
 SPAN = 1_000_000  # a spacing rule's N, a body rule's in_every, max_run
+COUNTED_SPAN = 10_000  # the N of a counted station, and of any under short_windows
 TEXT = 500  # characters in a name, id or color
 FILE_BYTES = 100 * 2**20
 UNPACKED_BYTES = 100 * 2**20

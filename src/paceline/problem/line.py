@@ -11,6 +11,7 @@ import numpy as np
 
 from .arrays import Array, Bools, Floats, Ints, read_only
 from .parts import Job, Station, exact
+from .spacing import Spacing, spacings_of
 from .statement import Statement
 from .tolerance import TOLERANCE
 
@@ -23,12 +24,13 @@ class Line:
     """Jobs are rows and stations are columns. Each station has its own tick.
 
     `setup[a, b]` prices a change of color. Its extra last row, numbered `start_color` unless a job shares
-    the color of the last previous job, prices the first job.
+    the color of the last previous job, prices the first job. A `run_limit` is a `max_run` whose purge costs infinity.
     """
 
     def __init__(self, instance: Statement) -> None:
         self.jobs, self.stations = len(instance.jobs), len(instance.stations)
         self.slots = instance.slots or self.jobs
+        self._statement = instance
         self._read_stations(instance)
         self._read_colors(instance)
         self._read_bodies(instance)
@@ -45,7 +47,7 @@ class Line:
         self.window: Ints = table[1]
         self.work: Ints = table[-self.jobs :]
         self.exact_price = [
-            tick * exact(station.utility_cost) / 3600
+            tick * exact(station.utility_cost or 0) / 3600
             for tick, station in zip(self.exact_tick, instance.stations, strict=True)
         ]
         self.tick: Floats = read_only(np.array(self.exact_tick, dtype=np.float64))
@@ -60,7 +62,8 @@ class Line:
         self.colors = len(index)
         self.color: Ints = read_only(np.array([index[job.color] for job in instance.jobs], dtype=np.int64))
         self.color_count: Ints = read_only(np.bincount(self.color))
-        self.purge = instance.setup_cost
+        self.run_limit = instance.run_limit
+        self.purge = math.inf if self.run_limit else instance.setup_cost
         last = instance.previous[-1].color if instance.previous else None
         self.starts_clean = last is None
         self.start_color = self.colors if last is None else index.get(last, self.colors)
@@ -78,8 +81,8 @@ class Line:
         run = 0
         while run < len(instance.previous) and instance.previous[-1 - run].color == last:
             run += 1
-        self.max_run = instance.max_run or self.jobs + run
-        self.start_run = (run - 1) % self.max_run + 1 if last in index else 0
+        self.max_run = instance.max_run or self.run_limit or self.jobs + run
+        self.start_run = (run - 1) % self.max_run + 1 if last in index and not self.run_limit else 0
         # For each color, the run that `previous` leaves open.
         self.carried: Ints = read_only(self.start_run * (np.arange(self.colors) == self.start_color))
         longest = np.minimum(self.color_count, self.slots) + self.carried
@@ -97,6 +100,21 @@ class Line:
             reach = np.clip(rule.in_every - 1 - np.arange(self.slots), 0, len(instance.previous))
             self.allowance[r] = rule.at_most - among_last[reach]
 
+    @cached_property
+    def spacings(self) -> tuple[Spacing, ...]:
+        """The rule of every station that has one, counted or not."""
+        return spacings_of(self._statement, self.slots)
+
+    @cached_property
+    def counted(self) -> tuple[Spacing, ...]:
+        """The rules whose violations can cost anything."""
+        is_any = any(station.violation_cost for station in self._statement.stations)
+        return tuple(rule for rule in self.spacings if rule.can_cost) if is_any else ()
+
+    @property
+    def dearest_setup(self) -> float:
+        return max(float(self.setup.max()), 0.0 if self.run_limit else self.purge)
+
     def utility(self, lag: Array, work: Array) -> Ints:
         overrun: Ints = np.maximum(lag + work - self.window, 0)
         return overrun
@@ -111,11 +129,25 @@ class Line:
         used = [self.ruled[list(order[max(0, slot + 1 - n) :]), r].sum() for r, n in enumerate(self.in_every)]
         return np.array(used, dtype=np.int64) >= self.allowance[:, slot]
 
+    def colors_allowed(self, left: Ints, last: Array | int, run: Array | int, slots: int) -> Bools:
+        """The colors that may come next, such that all `slots` can still be filled within the run limit.
+
+        `left` counts the waiting jobs by color. It may have a row for each of several `last` colors and their runs.
+        """
+        limit, after = self.max_run, slots - 1
+        next_run = np.where(np.arange(self.colors) == np.expand_dims(last, -1), np.expand_dims(run, -1) + 1, 1)
+        # Each job of another color makes room for one more run.
+        fit = left.clip(max=limit * (after + 1) // (limit + 1))
+        fit_own = np.minimum(left - 1, (limit * (after + 1) - next_run) // (limit + 1))
+        allowed: Bools = (left > 0) & (next_run <= limit) & (fit.sum(axis=-1, keepdims=True) - fit + fit_own >= after)
+        return allowed
+
     @cached_property
     def types(self) -> list[list[int]]:
         """The jobs grouped into types that no cost or rule can tell apart, each in the file's order."""
         groups: dict[bytes, list[int]] = {}
-        for job, row in enumerate(np.column_stack([self.color, self.work, self.ruled])):
+        options = [rule.has for rule in self.counted]
+        for job, row in enumerate(np.column_stack([self.color, self.work, self.ruled, *options])):
             groups.setdefault(row.tobytes(), []).append(job)
         return list(groups.values())
 
@@ -148,8 +180,9 @@ class Line:
     @cached_property
     def grain(self) -> Fraction:
         """Every cost is a whole multiple of this."""
-        setups = [exact(float(cost)) for cost in np.unique(np.append(self.setup, self.purge))]
-        return _common_unit([*setups, *(self.exact_price[j] for j in self.costly)])
+        setups = [exact(float(cost)) for cost in np.unique(np.append(self.setup, 0 if self.run_limit else self.purge))]
+        prices = [*(self.exact_price[j] for j in self.costly), *(rule.price for rule in self.counted)]
+        return _common_unit([*setups, *prices])
 
     def round_up(self, bound: float) -> float:
         """Make safe a lower bound that was summed in floats, and raise it to the next cost that a sequence can have.

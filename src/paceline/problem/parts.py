@@ -6,13 +6,15 @@ import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 from . import checks, limits
 from .errors import InputError, brief
 
 K = TypeVar("K")
 V = TypeVar("V")
+
+PLAIN = "plain"  # the color of every job where none has one
 
 
 class FrozenMap(Mapping[K, V]):
@@ -56,7 +58,7 @@ class Job:
     """One car. `options` names the stations where it takes the optional time; `times` overrides a time."""
 
     id: str
-    color: str
+    color: str = PLAIN
     options: Collection[str] = ()
     times: Mapping[str, float] = field(default_factory=FrozenMap)
     body: str | None = None
@@ -81,27 +83,27 @@ class Job:
 class Station:
     """A trim station, given by its times in seconds or by a `spacing` rule such as "2/7".
 
-    `utility_cost` is per hour of utility work.
+    `utility_cost` is per hour of utility work. A station with a rule and a `violation_cost` in its place is *counted*.
+    `basic` and `optional` may be left out where every job has its own time.
     """
 
     name: str
     basic: float | None = None
     optional: float | None = None
     window: float | None = None
-    utility_cost: float = field(kw_only=True)
+    utility_cost: float | None = field(default=None, kw_only=True)
     spacing: str | None = field(default=None, kw_only=True)
+    violation_cost: float | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
-        set_fields(
-            self,
-            name=checks.text(self.name, ("name",)),
-            utility_cost=checks.number(self.utility_cost, ("utility_cost",), limits.COST),
-        )
+        set_fields(self, name=checks.text(self.name, ("name",)))
+        self._check_cost()
+        needed = ("window",) if self.basic is None and self.optional is None else ("basic", "optional", "window")
         for key in ("basic", "optional", "window"):
             value = getattr(self, key)
             if self.spacing is not None and value is not None:
                 raise InputError("give either spacing or basic, optional and window, not both", (key,))
-            if self.spacing is None and value is None:
+            if self.spacing is None and value is None and key in needed:
                 raise InputError("is missing; a station needs basic, optional and window, or spacing", (key,))
             if value is not None:
                 set_fields(self, **{key: checks.number(value, (key,), limits.SECONDS)})
@@ -110,11 +112,27 @@ class Station:
         if self.spacing is not None:
             set_fields(self, spacing="{}/{}".format(*parse_spacing(self.spacing)))
 
+    def _check_cost(self) -> None:
+        key = "violation_cost" if self.is_counted else "utility_cost"
+        if self.is_counted and self.utility_cost is not None:
+            raise InputError("give either utility_cost or violation_cost, not both", (key,))
+        if self.is_counted and self.spacing is None:
+            raise InputError("needs a spacing rule, whose violations it prices", (key,))
+        if getattr(self, key) is None:
+            raise InputError("is missing; a station needs utility_cost, or spacing and violation_cost", (key,))
+        set_fields(self, **{key: checks.number(getattr(self, key), (key,), limits.COST)})
+
+    @property
+    def is_counted(self) -> bool:
+        return self.violation_cost is not None
+
     def exact_times(self, cycle: Fraction) -> tuple[Fraction, Fraction, Fraction]:
-        """Basic time, optional time and window, in seconds."""
+        """Basic time, optional time and window, in seconds. A counted station never lags and is never idle."""
+        if self.is_counted:
+            return cycle, cycle, cycle
         if self.spacing is None:
-            assert self.basic is not None and self.optional is not None and self.window is not None
-            return exact(self.basic), exact(self.optional), exact(self.window)
+            assert self.window is not None
+            return exact(self.basic or 0), exact(self.optional or 0), exact(self.window)
         most, span = parse_spacing(self.spacing)
         share = Fraction(min(most, span), span)
         return cycle * (1 - share), cycle * (2 - share), cycle * (1 + share * (span - min(most, span)))
@@ -146,3 +164,11 @@ class BodyRule:
 
     def __str__(self) -> str:
         return f"at most {self.at_most} {self.body} in every {self.in_every}"
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The public format that an instance was read from, whose users have their own terms and solution files."""
+
+    format: Literal["CSPLib", "ROADEF"]
+    high_priority: frozenset[str] = frozenset()

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -23,7 +24,8 @@ class Schedule:
 
     The arrays have a row for each slot and a column for each station, in seconds. `start` and `finish` are on
     the station's own clock, where the first job arrives at 0. `idle` is the operator's wait after each job.
-    `setup_before` marks the slots that follow a color change or a purge.
+    `setup_before` marks the slots that follow a color change or a purge. `cost` is the sum of `setup_cost`,
+    `utility_cost` and `violation_cost`.
     """
 
     instance: Instance
@@ -40,6 +42,32 @@ class Schedule:
     idle: Floats = field(repr=False)
     setup_before: Bools = field(repr=False)
     broken_rules: tuple[str, ...] = field(repr=False)
+    violation_cost: float = 0.0
+
+    @cached_property
+    def _window_violations(self) -> dict[int, Ints]:
+        return {rule.station: rule.violations(self.order) for rule in line_of(self.instance).spacings}
+
+    @cached_property
+    def excess(self) -> Ints:
+        """The violations of the windows that end at each slot. Those that run past the day fall in its last."""
+        excess = np.zeros(self.utility.shape, dtype=np.int64)
+        for rule in line_of(self.instance).spacings:
+            ends = np.arange(rule.ends.start, rule.ends.stop).clip(max=len(excess) - 1)
+            np.add.at(excess[:, rule.station], ends, self._window_violations[rule.station])
+        return read_only(excess)
+
+    @property
+    def violations(self) -> int | None:
+        """The total over all stations with a spacing rule, counted or not. None if there are none."""
+        by_rule = self._window_violations.values()
+        return sum(int(each.sum()) for each in by_rule) if by_rule else None
+
+    @property
+    def violated_windows(self) -> int | None:
+        """The windows with any violation, which some papers count instead."""
+        by_rule = self._window_violations.values()
+        return sum(int(np.count_nonzero(each)) for each in by_rule) if by_rule else None
 
     @property
     def waiting(self) -> tuple[str, ...]:
@@ -54,8 +82,8 @@ class Schedule:
 def evaluate(instance: Instance, sequence: Iterable[str] | None = None, *, strict: bool = True) -> Schedule:
     """Score job ids in the order given, or the instance's own order.
 
-    A sequence that breaks a body rule is an InputError; with `strict=False` it is scored all the same, and
-    `broken_rules` says where.
+    A sequence that breaks a body rule or the run limit is an InputError; with `strict=False` it is scored all the same,
+    and `broken_rules` says where.
     """
     order = range(line_of(instance).slots) if sequence is None else order_of(instance, sequence)
     schedule = score(instance, order)
@@ -100,12 +128,13 @@ def score(instance: Instance, order: Sequence[int]) -> Schedule:
     utility = line.utility(lags, work)
     ticks = utility.sum(axis=0).tolist()
     utility_cost = sum(map(Fraction.__mul__, line.exact_price, ticks), Fraction())
+    violation_cost = sum((rule.price * int(rule.violations(jobs).sum()) for rule in line.counted), Fraction())
     setup_before, setup_cost = _setups(line, line.color[jobs].tolist())
     arrival = np.arange(len(jobs))[:, None] * instance.cycle_time
     return Schedule(
         instance=instance,
         sequence=tuple(instance.ids[job] for job in order),
-        cost=float(setup_cost + utility_cost),
+        cost=float(setup_cost + utility_cost + violation_cost),
         setups=int(setup_before.sum()),
         setup_cost=float(setup_cost),
         utility_seconds=float(sum(map(Fraction.__mul__, line.exact_tick, ticks))),
@@ -117,13 +146,28 @@ def score(instance: Instance, order: Sequence[int]) -> Schedule:
         idle=read_only(np.maximum(line.cycle - (lags + work - utility), 0) * line.tick),
         setup_before=read_only(setup_before),
         broken_rules=_broken_rules(instance, jobs),
+        violation_cost=float(violation_cost),
     )
 
 
+def station_costs(schedule: Schedule) -> Floats:
+    """What each station adds to the cost."""
+    costs: Floats = schedule.utility.sum(axis=0) * schedule.instance.utility_costs
+    for rule in line_of(schedule.instance).counted:
+        costs[rule.station] = float(rule.price) * rule.violations(schedule.order).sum()
+    return costs
+
+
+def runs_of(colors: Ints) -> tuple[Ints, Ints]:
+    """The first slot and the length of each run of one color."""
+    firsts = np.flatnonzero(np.diff(colors, prepend=-1))
+    return firsts, np.diff(firsts, append=len(colors))
+
+
 def _lags(line: Line, work: Ints) -> Ints:
-    lags = np.empty_like(work)
+    lags = np.zeros_like(work)
     lag = line.start_lag
-    for slot, times in enumerate(work):
+    for slot, times in enumerate(work if line.most_lag.any() else ()):
         lags[slot] = lag
         lag = line.next_lag(lag, times)
     return lags
@@ -134,7 +178,7 @@ def _setups(line: Line, colors: list[int]) -> tuple[Bools, Fraction]:
     paid: Counter[float] = Counter()
     last, run = line.start_color, line.start_run
     for slot, color in enumerate(colors):
-        if color != last or run == line.max_run:
+        if color != last or (run == line.max_run and not line.run_limit):
             before[slot] = slot > 0 or not line.starts_clean
             paid[line.purge if color == last else float(line.setup[last, color])] += 1
             run = 0
@@ -149,8 +193,15 @@ def _broken_rules(instance: Instance, jobs: Ints) -> tuple[str, ...]:
         ruled = line.ruled[jobs, r]
         so_far = np.concatenate([[0], np.cumsum(ruled)])
         in_window = so_far[1:] - so_far[np.maximum(np.arange(len(jobs)) + 1 - rule.in_every, 0)]
-        broken += [(int(slot), rule) for slot in np.flatnonzero(ruled & (in_window > line.allowance[r]))]
+        slots = np.flatnonzero(ruled & (in_window > line.allowance[r]))
+        broken += [(int(slot), f"the body rule: {rule}") for slot in slots]
+    if limit := line.run_limit:
+        broken += [
+            (int(first) + limit, f"the run limit: {length} of one color in a row, where {limit} are allowed")
+            for first, length in zip(*runs_of(line.color[jobs]), strict=True)
+            if length > limit
+        ]
     return tuple(
-        f"job {brief(instance.ids[jobs[slot]])} in slot {slot + 1} breaks the body rule: {rule}"
+        f"job {brief(instance.ids[jobs[slot]])} in slot {slot + 1} breaks {rule}"
         for slot, rule in sorted(broken, key=lambda pair: pair[0])
     )

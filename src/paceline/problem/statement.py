@@ -9,7 +9,7 @@ from typing import Any
 
 from . import checks, limits
 from .errors import InputError, brief, unknown
-from .parts import BodyRule, FrozenMap, Job, Station, set_fields
+from .parts import BodyRule, FrozenMap, Job, Origin, Station, parse_spacing, set_fields
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -24,6 +24,9 @@ class Statement:
     setup_costs: Mapping[tuple[str, str], float] = field(default_factory=FrozenMap)
     body_rules: Sequence[BodyRule] = ()
     slots: int | None = None
+    short_windows: bool = False
+    run_limit: int | None = None
+    _origin: Origin | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         set_fields(
@@ -41,12 +44,35 @@ class Statement:
             raise InputError("there are no jobs to sequence", ("jobs",))
         if self.max_run is not None:
             set_fields(self, max_run=checks.whole(self.max_run, ("max_run",), limits.SPAN))
+        if self.run_limit is not None:
+            set_fields(self, run_limit=checks.whole(self.run_limit, ("run_limit",), limits.SPAN))
+            if self.max_run is not None:
+                raise InputError("give either max_run, which a purge lifts, or run_limit, not both", ("run_limit",))
+        checks.flag(self.short_windows, ("short_windows",))
         if self.slots is not None:
             set_fields(self, slots=checks.whole(self.slots, ("slots",), len(self.jobs)))
         checks.at_most(len(self.colors), limits.COLORS, "colors", ("jobs",))
         _check_unique([station.name for station in self.stations], "stations", "name")
         _check_unique([job.id for job in self.jobs], "jobs", "id")
         self._check_station_names()
+        self._check_stations()
+
+    def _check_stations(self) -> None:
+        for number, station in enumerate(self.stations):
+            is_limited = station.spacing and (station.is_counted or self.short_windows)
+            if is_limited and parse_spacing(station.spacing)[1] > limits.COUNTED_SPAN:
+                cause = f"violations are counted in windows of at most {limits.COUNTED_SPAN:,} jobs"
+                raise InputError(cause, ("stations", number, "spacing"))
+        counted = {station.name for station in self.stations if station.is_counted}
+        untimed = {station.name for station in self.stations if station.spacing is None and station.basic is None}
+        for key, jobs in (("jobs", self.jobs), ("previous", self.previous)) if counted or untimed else ():
+            for index, job in enumerate(jobs):
+                if name := min(counted.intersection(job.times), default=None):
+                    cause = f"station {brief(name)} counts violations, so a job has no time there"
+                    raise InputError(cause, (key, index, "times", name))
+                if name := min(untimed.difference(job.times), default=None):
+                    cause = f"no time is given at station {brief(name)}, which has no basic and optional times"
+                    raise InputError(cause, (key, index, "times", name))
 
     def _check_station_names(self) -> None:
         names = {station.name for station in self.stations}

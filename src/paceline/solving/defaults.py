@@ -7,7 +7,6 @@ STUDY_SECONDS = 60.0  # for any other method in a study, and for each proof
 
 RULE = "best"
 BATCH = 20  # the report's: sprayers need a purge after about this many jobs
-EXPORTED_MODEL = "mtz"
 MTZ_JOBS = 10  # `compare` proves with mtz up to here
 
 # Each generated family's jobs, stations and colors.

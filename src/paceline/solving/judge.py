@@ -50,18 +50,19 @@ def judge(instance: Instance, method: Method, answer: Answer, floor: float, seco
 
 
 def _why_infeasible(instance: Instance) -> str:
+    if reason := impossible_rule(line_of(instance)):
+        return reason
     if not instance.body_rules:
-        raise ProofError(f"{instance.name}: a method claimed that no sequence exists, but every order is one")
-    if found := impossible_rule(line_of(instance)):
-        rule, must_run, fit = found
-        return f"the body rule '{rule}' cannot be kept: {must_run} {rule.body} jobs must run and only {fit} fit"
+        raise ProofError(f"{instance.name}: a method claimed that no sequence exists, but one does")
     rules = ", ".join(f"'{rule}'" for rule in instance.body_rules)
-    return f"the body rules {rules} cannot be kept together"
+    return f"the body rules {rules}{' and the run limit' * bool(instance.run_limit)} cannot be kept together"
 
 
 def _why_unknown(instance: Instance, answer: Answer) -> str:
     if answer.restricted and answer.bound == math.inf:
         return "no sequence keeps the method's restriction; one may exist without it"
+    if reason := impossible_rule(line_of(instance)):
+        return reason
     if answer.stopped_by == "interrupt" or not instance.body_rules:
         return "stopped before any sequence was found"
     return (

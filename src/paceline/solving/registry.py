@@ -34,15 +34,22 @@ class MethodInfo:
 
 
 _MIP = ("solver", "relax")
-_POOL = ("body_rules", "slots")
+_NOT_IN_A_TOUR = ("body_rules", "slots", "violation_cost", "run_limit")
 
 _BUILT_IN = {
     info.name: info
     for info in [
         MethodInfo("auto", "strategies.auto:run", "auto", "proves where it can, otherwise the best sequence and bound"),
-        MethodInfo("mtz", "strategies.pyomo_models:run_mtz", "exact", "the report's model, tightened", _MIP, _POOL),
         MethodInfo(
-            "mtz-paper", "strategies.pyomo_models:run_mtz_paper", "exact", "the report's model as printed", _MIP, _POOL
+            "mtz", "strategies.pyomo_models:run_mtz", "exact", "the report's model, tightened", _MIP, _NOT_IN_A_TOUR
+        ),
+        MethodInfo(
+            "mtz-paper",
+            "strategies.pyomo_models:run_mtz_paper",
+            "exact",
+            "the report's model as printed",
+            _MIP,
+            _NOT_IN_A_TOUR,
         ),
         MethodInfo(
             "slots", "strategies.pyomo_models:run_slots", "exact", "job types assigned to slots, with no big-M", _MIP
@@ -115,7 +122,12 @@ class Method:
         return ",".join([name, *(f"{key}={_option_text(value)}" for key, value in self.options.items())])
 
     def refused_features(self, instance: Instance) -> list[str]:
-        present = {"body_rules": bool(instance.body_rules), "slots": instance.slots not in (None, len(instance.jobs))}
+        present = {
+            "body_rules": bool(instance.body_rules),
+            "slots": instance.slots not in (None, len(instance.jobs)),
+            "violation_cost": any(station.is_counted for station in instance.stations),
+            "run_limit": instance.run_limit is not None,
+        }
         return [feature for feature in (self.info.refuses if self.info else ()) if present[feature]]
 
     def check_takes(self, instance: Instance) -> None:

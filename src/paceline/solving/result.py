@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, Protocol
 
 from paceline.problem.bounds import setup_bound
+from paceline.problem.field_terms import challenge_counts, reading_note
 from paceline.problem.instance import line_of
 from paceline.problem.notebook import notebook_html
 from paceline.problem.schedule import Schedule
@@ -87,6 +88,28 @@ class Result:
         return self.schedule.utility_cost if self.schedule else None
 
     @property
+    def violations(self) -> int | None:
+        return self.schedule.violations if self.schedule else None
+
+    @property
+    def violated_windows(self) -> int | None:
+        return self.schedule.violated_windows if self.schedule else None
+
+    @property
+    def violation_cost(self) -> float | None:
+        return self.schedule.violation_cost if self.schedule else None
+
+    @property
+    def counts(self) -> dict[str, int] | None:
+        """ROADEF's three counts, for a day that was read by its rules."""
+        return challenge_counts(self.schedule) if self.schedule else None
+
+    @property
+    def note(self) -> str | None:
+        """What the reading of the instance left out."""
+        return reading_note(self.schedule.instance, self.schedule) if self.schedule else None
+
+    @property
     def sequence(self) -> tuple[str, ...] | None:
         return self.schedule.sequence if self.schedule else None
 
@@ -116,7 +139,8 @@ class Result:
         """The JSON document that `solve --json` prints."""
         keys = (
             "instance method status stopped_by cost bound setups setup_cost utility_seconds utility_cost "
-            "sequence seconds waiting proved_gap avoidable_gap reason"
+            "sequence seconds waiting proved_gap avoidable_gap reason violations violated_windows violation_cost "
+            "counts note"
         )
         values = {key: getattr(self, key) for key in keys.split()}
         values = {key: list(value) if isinstance(value, tuple) else value for key, value in values.items()}

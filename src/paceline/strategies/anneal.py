@@ -10,6 +10,7 @@ from paceline.solving.search import Search
 
 from .board import Board
 from .race import Race
+from .ranked import Ranking, is_ranked
 from .starts import EBYALG_SHARE, warm_start
 from .workers import Bounding, share_time
 
@@ -25,7 +26,11 @@ def run(instance: Instance, search: Search, *, iterations: int | None = None, bo
     if iterations is None:
         search = search.limited()
     board = Board(instance, warm_start(instance, search.share(EBYALG_SHARE) if iterations is None else search))
-    if not (board.is_settled or search.stop_reason()):
+    if board.is_settled or search.stop_reason():
+        pass
+    elif is_ranked(board.line):
+        Ranking(board, search, iterations, bound).run()
+    else:
         race = Race(board, search, iterations)
         if bound and iterations is None:
             workers = [Bounding(board, search, share=1.0)]

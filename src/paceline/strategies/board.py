@@ -10,9 +10,9 @@ from typing import Any
 
 from paceline.models.flow.certificate import evidence_of
 from paceline.models.flow.relaxation import Relaxation
-from paceline.problem.bounds import quick_bound
+from paceline.problem.bounds import impossible_rule, quick_bound
 from paceline.problem.instance import Instance, line_of
-from paceline.problem.schedule import Schedule, evaluate, score
+from paceline.problem.schedule import Schedule, evaluate, score, station_costs
 from paceline.problem.tolerance import cheaper
 from paceline.solving.result import Answer, StoppedBy
 
@@ -22,7 +22,7 @@ class Board:
 
     def __init__(self, instance: Instance, start: Schedule | None) -> None:
         self.instance, self.line, self.best, self.used = instance, line_of(instance), start, "start"
-        self.bound = quick_bound(self.line)
+        self.bound = math.inf if impossible_rule(self.line) else quick_bound(self.line)
         self.details: dict[str, Any] = {}
         self._lock = threading.Lock()
 
@@ -37,7 +37,7 @@ class Board:
     @cached_property
     def relaxation(self) -> Relaxation:
         schedule = self.best or evaluate(self.instance, strict=False)
-        return Relaxation(self.line, schedule.utility.sum(axis=0) * self.instance.utility_costs)
+        return Relaxation(self.line, station_costs(schedule))
 
     def offer(self, order: Sequence[int] | None, by: str) -> float:
         """Keep the order if it is the best. Returns its cost, which is infinite where it breaks a rule."""

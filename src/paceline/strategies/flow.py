@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 
 from paceline.problem.instance import Instance
@@ -10,9 +11,12 @@ from paceline.solving.search import Progress, Search
 
 from .board import Board
 from .race import watched
+from .ranked import Ranking, is_ranked
 from .replanning import Replanning
 from .starts import EBYALG_SHARE, warm_start
 from .workers import Bounding, Building, Polishing, Worker, share_time
+
+RANKED_SHARE = 0.5  # of the time, where prices have ranks: the flow sees only the first, so annealing does the rest
 
 
 def run(instance: Instance, search: Search) -> Answer:
@@ -21,11 +25,13 @@ def run(instance: Instance, search: Search) -> Answer:
     if not (board.is_settled or search.stop_reason()):
         workers = flow_workers(board, search)
         watched(
-            search,
+            search.share(RANKED_SHARE if is_ranked(board.line) else 1.0),
             [partial(share_time, board, workers)],
             lambda: Progress(board.cost if board.best else None, board.bound),
             lambda: board.is_settled,
         )
+    if is_ranked(board.line) and not (board.is_settled or search.stop_reason()):
+        Ranking(board, replace(search, threads=1), bounds=False).run()
     return board.answer(search.stop_reason())
 
 

@@ -16,6 +16,7 @@ from .dp import GB, default_gb
 from .flow import flow_workers
 from .proving import Proving
 from .race import Race
+from .ranked import Ranking, is_ranked
 from .workers import share_time
 
 # The share of the time that `dp` gets alone, by the base-2 logarithm of its number of job subsets.
@@ -30,7 +31,11 @@ def run(instance: Instance, start: Schedule | None, search: Search) -> Answer:
     share = next((share for size, share in DP_SHARES if subset_bits(board.line) <= size), 0.0)
     if proving and share:
         proving.run(search.share(share))
-    if not (board.is_settled or search.stop_reason()):
+    if board.is_settled or search.stop_reason():
+        pass
+    elif is_ranked(board.line):
+        Ranking(board, search).run()
+    else:
         _race(board, search, None if share else proving)
     board.details["used"] = board.used
     return board.answer(search.stop_reason(), certifies="moves" in board.details)
@@ -47,7 +52,9 @@ def _race(board: Board, search: Search, proving: Proving | None) -> None:
         def goes_on() -> bool:
             race.collect()
             flow_leads = board.used == "flow" or not cheaper(board.cost, building.cost)
-            return flow_leads or building.is_behind or proving is not None or not turn.stop_reason()
+            return (
+                flow_leads or any(each.is_behind for each in workers) or proving is not None or not turn.stop_reason()
+            )
 
         share_time(board, [*workers, *([proving] if proving else [])], search, goes_on)
 

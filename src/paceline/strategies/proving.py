@@ -6,7 +6,7 @@ import math
 from typing import NamedTuple
 
 from paceline.heuristics.annealing.annealer import Annealer
-from paceline.heuristics.annealing.cooling import Cooling, setup_heat
+from paceline.heuristics.annealing.cooling import cooling_for
 from paceline.models.dp.keys import subset_bits
 from paceline.models.dp.passes import Passes
 from paceline.models.flow.loading import load_bound
@@ -85,8 +85,7 @@ class Proving(Worker):
         board = self._board
         annealer = Annealer(board.instance, search, number=2 + len(self._stages))
         order = board.best.order if board.best else range(board.line.slots)
-        cooling = Cooling(hottest=setup_heat(board.line))
-        annealer.run(order, cooling, search.share(PREPARING_SHARE), lambda: board.bound, moves)
+        annealer.run(order, cooling_for(board.line), search.share(PREPARING_SHARE), lambda: board.bound, moves)
         board.offer(annealer.best, "anneal")
 
     def _price(self, stage: Stage, search: Search) -> None:

@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import partial
 
 from paceline.heuristics.annealing.annealer import Annealer
-from paceline.heuristics.annealing.cooling import Cooling, setup_heat
+from paceline.heuristics.annealing.cooling import Cooling, cooling_for
 from paceline.solving.orders import cheapest
 from paceline.solving.search import Progress, Search
 
@@ -86,7 +86,7 @@ class Race:
         if self._iterations is None and board.is_settled:
             return
         # Only the first chain gets hot enough to add setups, because one that does may not be rid of them all.
-        cooling = Cooling(hottest=setup_heat(board.line)) if number == 0 else Cooling()
+        cooling = cooling_for(board.line, adds_setups=number == 0)
         chain = self._chains[number]
 
         def is_outrun(done: float) -> bool:

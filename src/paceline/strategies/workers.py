@@ -24,6 +24,7 @@ POLISH_HEATS = (0.02, 0.05, 0.1)  # a heat much above these melts what the flow 
 POLISH_SHARE = 0.5
 MOVES_A_SECOND = 1e7
 FIRST_POLISH_SECONDS, POLISH_GROWTH = 0.05, 1.5
+NEAR_GRAINS, SHARPENING_TURNS = 10, 6
 SHORTEST_STEP = 1e-3
 HOPE = 0.002  # a step that gains nothing is taken to have closed this share of the gap
 
@@ -36,7 +37,7 @@ class Worker(ABC):
 
     @property
     def is_behind(self) -> bool:
-        """Whether another's step has given it something new to work on, so that it goes next."""
+        """Whether the last step has given it something new to work on, so that it goes next."""
         return False
 
     @abstractmethod
@@ -67,12 +68,20 @@ def share_time(
 class Bounding(Worker):
     def __init__(self, board: Board, search: Search, share: float = BOUND_SHARE) -> None:
         load_bound(search)
-        self._board, self._share = board, share
+        self._board, self._share, self._seconds = board, share, 0.0
+
+    @property
+    def is_behind(self) -> bool:
+        """Sharpening gains nothing for a few turns, and then often the little that a proof lacks."""
+        board = self._board
+        is_near = board.cost - board.bound <= NEAR_GRAINS * board.line.grain
+        return is_near and board.relaxation.sharpened < SHARPENING_TURNS and board.relaxation.can_sharpen(self._seconds)
 
     def step(self, search: Search) -> bool:
         longest = min(OVERRUN * self._share, 1.0)
         has_more = self._board.relaxation.improve(self._share * search.remaining(), search.share(longest))
         self._board.take_flow_bound()
+        self._seconds = self._share * search.remaining()
         return has_more
 
 

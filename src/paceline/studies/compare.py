@@ -9,6 +9,7 @@ from typing import Any
 from paceline.models.dp.keys import fits
 from paceline.problem import checks
 from paceline.problem.errors import MethodError
+from paceline.problem.field_terms import reading_note
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.notebook import notebook_html
 from paceline.problem.tolerance import cheaper, percent_above
@@ -60,9 +61,15 @@ class Comparison:
         """The cheapest sequence of any method, with the highest bound of any."""
         return _best(self.exact, [*(entry.result for entry in self.heuristics), *self.cross_checks])
 
+    @property
+    def note(self) -> str | None:
+        """What the reading of the instance left out."""
+        return reading_note(self.instance, self.best.schedule)
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "format": FORMAT,
+            "note": self.note,
             "exact": self.exact.to_dict(),
             "best": self.best.to_dict(),
             "heuristics": [entry.to_dict() for entry in self.heuristics],
@@ -147,7 +154,7 @@ def _batch_of(result: Result) -> int | None:
 
 def _policies(instance: Instance, results: Sequence[Result], search: Search) -> dict[int, Result]:
     """The best sequence made of equal batches, for each size that EBYALG used."""
-    if instance.body_rules:
+    if instance.body_rules or instance.run_limit:
         return {}  # they cut EBYALG's batches short, so its sequence is not one of the policy's
     if not fits(line_of(instance)):
         return {}

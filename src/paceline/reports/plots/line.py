@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from paceline.problem.errors import InputError, unknown
+from paceline.problem.arrays import Array
+from paceline.problem.errors import InputError, brief, unknown
 from paceline.problem.schedule import Schedule
 from paceline.reports.paints import paints_of
 from paceline.solving.result import Result
@@ -92,12 +93,25 @@ def plot_sequence(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
 def plot_utility(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
     """Utility work by station and slot. A long sequence is summed over blocks of slots."""
     schedule = schedule_of(answer)
-    names, slots = [station.name for station in schedule.instance.stations], len(schedule.order)
-    if not names:
+    if not (names := [station.name for station in schedule.instance.stations]):
         raise InputError("the instance has no stations to plot")
-    ax = axes_for(ax, 1.5 + 0.2 * min(len(names), LABELLED_ROWS))
+    return _heat_map(ax, names, schedule.utility, "seconds", f"Utility work: {schedule.utility_seconds:,.0f} s")
+
+
+def plot_violations(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
+    """Violations by spacing rule, and by the slot at which the window ends."""
+    schedule = schedule_of(answer)
+    rules = {j: f"{s.name} {s.spacing}" for j, s in enumerate(schedule.instance.stations) if s.spacing}
+    if not rules:
+        raise InputError("the instance has no spacing rules to plot")
+    title = f"Violations: {schedule.violations:,}, each at the end of its window"
+    return _heat_map(ax, list(rules.values()), schedule.excess[:, list(rules)], "violations", title)
+
+
+def _heat_map(ax: Axes | None, names: list[str], amounts: Array, unit: str, title: str) -> Axes:
+    ax, slots = axes_for(ax, 1.5 + 0.2 * min(len(names), LABELLED_ROWS)), len(amounts)
     edges = np.arange(0, slots, block := -(-slots // HEAT_COLUMNS))
-    work = np.add.reduceat(schedule.utility, edges).T
+    work = np.add.reduceat(amounts, edges).T
     most = work.max() or 1.0
     mesh = ax.pcolormesh(
         np.append(edges, slots) + 0.5,
@@ -107,13 +121,14 @@ def plot_utility(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
         vmin=0,
         vmax=most,
     )
-    ax.figure.colorbar(mesh, ax=ax, label="seconds" if block == 1 else f"seconds in {block} slots", aspect=12, pad=0.02)
+    bar = ax.figure.colorbar(mesh, ax=ax, label=unit if block == 1 else f"{unit} in {block} slots", aspect=12, pad=0.02)
+    bar.ax.locator_params(integer=amounts.dtype.kind == "i")
     if slots <= LABELLED_JOBS / (1 + is_narrow(ax)):
         for row, column in np.argwhere(work):
             ink = "white" if work[row, column] > 0.6 * most else INK
             ax.text(column + 1, row, f"{work[row, column]:.3g}", ha="center", va="center", fontsize=8, color=ink)
     ax.hlines(np.arange(len(names)) - 0.5, 0.5, slots + 0.5, color="#e6e8eb", linewidth=0.6)
-    ax.set_title(f"Utility work: {schedule.utility_seconds:,.0f} s", loc="left", fontsize=10)
+    ax.set_title(title, loc="left", fontsize=10)
     ax.set_ylim(len(names) - 0.5, -0.5)
     _label_rows(ax, names)
     _label_slots(ax, slots)
@@ -136,11 +151,11 @@ def plot_movement(
     instance, names = schedule.instance, [each.name for each in schedule.instance.stations]
     if not names or (station is not None and station not in names):
         raise InputError(unknown("station", station, names) if names else "the instance has no stations to plot")
-    j = (
-        int(np.argmax(schedule.utility.sum(axis=0) * instance.utility_costs))
-        if station is None
-        else names.index(station)
-    )
+    is_counted = [each.is_counted for each in instance.stations]
+    costs = np.where(is_counted, -1, schedule.utility.sum(axis=0) * instance.utility_costs)
+    j = int(costs.argmax()) if station is None else names.index(station)
+    if is_counted[j]:
+        raise InputError(f"station {brief(names[j])} counts violations and has no times; use plot_violations")
     rows = _shown_slots(schedule, j, slots)
     ax = axes_for(ax, 2 + 0.15 * min(len(rows), LABELLED_ROWS))
     start, finish = (times[rows, j] - rows * instance.cycle_time for times in (schedule.start, schedule.finish))

@@ -21,6 +21,11 @@ def prices_of(scenario: Scenario) -> str:
     return f"setup {scenario.setup_cost:g}{utility}"
 
 
+def station_cost_name(sweep: Sweep) -> str:
+    counted = [station.is_counted for station in sweep.instance.stations]
+    return "utility cost" if not any(counted) else "violation cost" if all(counted) else "utility and violation cost"
+
+
 def cost_axes(ax: Axes, sizes: list[int], costs: list[float]) -> None:
     """Both axes are logarithmic where they can be, since the flat end of the curves is what matters."""
     log_ticks(ax, sizes)
@@ -66,11 +71,11 @@ def plot_frontier(sweep: Sweep, *, ax: Axes | None = None) -> Axes:
     points = sweep.scenarios[0].points
     # Sizes past max_run only crowd the picture: purges give them the setups of the limit itself.
     for point in [each for each in points if each.batch <= (sweep.instance.max_run or each.batch)] or points:
-        sizes_at[point.setups, point.utility_cost].append(str(point.batch))
+        sizes_at[point.setups, point.utility_cost + point.violation_cost].append(str(point.batch))
     handles = ax.plot([x for x, _ in sizes_at], [y for _, y in sizes_at], "s", color=WORK)
     labels = ["EBYALG, by batch size"]
     if sweep.frontier:
-        setups, costs = [p.setups for p in sweep.frontier], [p.utility_cost for p in sweep.frontier]
+        setups, costs = [p.setups for p in sweep.frontier], [p.utility_cost + p.violation_cost for p in sweep.frontier]
         right = max([setups[-1], *(x for x, _ in sizes_at)])
         ax.plot([*setups, right], [*costs, costs[-1]], drawstyle="steps-post", color=INK, linewidth=1)
         handles += ax.plot(setups, costs, "o", color=INK, markersize=4)
@@ -83,7 +88,7 @@ def plot_frontier(sweep: Sweep, *, ax: Axes | None = None) -> Axes:
             ax.annotate(f"b={','.join(sizes)}", (x, y), xytext=(5, 4), textcoords="offset points", fontsize=8)
             named.append((x, y))
     whole_ticks(ax)
-    ax.set(xlabel="setups", ylabel="utility cost")
+    ax.set(xlabel="setups", ylabel=station_cost_name(sweep))
     legend(ax, handles, labels, loc="upper right")
     return ax
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 
 from paceline.problem.tolerance import percent_above
-from paceline.reports.plots.line import plot_sequence, plot_utility
+from paceline.reports.plots.line import plot_sequence, plot_utility, plot_violations
 from paceline.solving.result import Result
 from paceline.studies.compare import Comparison, Entry
 from paceline.studies.hunt.hunt import Counterexample
@@ -20,13 +20,14 @@ from .view import (
     counted,
     duration,
     legend_of,
+    meaningless,
     money,
     percent,
     percent_range,
     work_time,
 )
 
-_HEADER = ["method", "cost", "setups", "utility", "gap", "time", "sequence"]
+_HEADER = ["method", "cost", "setups", "utility", "violations", "gap", "time", "sequence"]
 
 
 def short_name(result: Result) -> str:
@@ -40,6 +41,7 @@ def _row(result: Result, gap: str) -> list[Cell]:
         money(result.cost),
         "-" if result.setups is None else str(result.setups),
         work_time(result.utility_seconds),
+        "-" if result.violations is None else str(result.violations),
     ]
     return [short_name(result), *figures, gap, duration(result.seconds), blocks_of(result.schedule)]
 
@@ -70,6 +72,13 @@ def _strips(results: list[Result]) -> list[Picture]:
     ]
 
 
+def _broken(best: Result) -> list[Picture]:
+    if not (best.schedule and best.violations):
+        return []
+    height = 1.5 + 0.2 * min(len(best.schedule.instance.stations), 30)
+    return [Picture(f"Where {short_name(best)} breaks the spacing rules.", partial(plot_violations, best), height)]
+
+
 def _what_is_known(comparison: Comparison) -> list[str]:
     exact, best = comparison.exact, comparison.best
     if exact.status == "optimal":
@@ -95,7 +104,7 @@ def comparison_view(comparison: Comparison) -> View:
         answer.insert(1, f"The best heuristic is {short_name(first.result)}, with a gap of {_gap(first, optimum)}.")
     rows = [_row(proof, _reference_gap(proof, comparison.best)) for proof in proofs]
     rows += [_row(entry.result, _gap(entry, optimum)) for entry in entries]
-    tables = [Table("", _HEADER, "lrrrrrl", rows, legend_of(exact.schedule))]
+    tables = [Table("", _HEADER, "lrrrrrrl", rows, legend_of(exact.schedule)).without(meaningless(comparison.instance))]
     split = [
         [short_name(entry.result), money(entry.policy_cost), percent(entry.policy_gap), percent(entry.greedy_gap)]
         for entry in entries
@@ -108,7 +117,7 @@ def comparison_view(comparison: Comparison) -> View:
         size_of(comparison.instance),
         [*answer, *comparison.failures],
         tables,
-        _strips([exact, *(e.result for e in entries)]),
+        _strips([exact, *(e.result for e in entries)]) + _broken(comparison.best),
     )
 
 

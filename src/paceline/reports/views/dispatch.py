@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from paceline.problem.errors import InputError, brief
@@ -40,5 +41,5 @@ _VIEWS: dict[type, Callable[[Any], View]] = {
 def view_of(answer: object) -> View:
     for kind, view in _VIEWS.items():
         if isinstance(answer, kind):
-            return view(answer)
+            return replace(view(answer), note=getattr(answer, "note", None))
     raise InputError(f"there is no view of {brief(answer)}")

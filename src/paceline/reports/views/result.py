@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from functools import partial
 
-from paceline.problem.instance import Instance
+from paceline.problem.instance import Instance, twin_of
 from paceline.problem.schedule import Schedule
 from paceline.reports.paints import paints_of
-from paceline.reports.plots.line import plot_movement, plot_sequence, plot_utility
+from paceline.reports.plots.line import plot_movement, plot_sequence, plot_utility, plot_violations
 from paceline.solving.result import Result
 
 from .view import (
@@ -20,11 +20,14 @@ from .view import (
     blocks_of,
     counted,
     duration,
+    has_utility,
     legend_of,
+    meaningless,
     money,
     percent,
     work_time,
 )
+from .violations import broken_table, violation_lines
 
 LISTED_JOBS = 2000
 
@@ -37,19 +40,21 @@ def size_of(instance: Instance) -> str:
 def instance_view(instance: Instance) -> View:
     facts = [f"Cycle {instance.cycle_time:g} s; a setup costs {instance.setup_cost:g}"]
     facts += [f"a purge after {instance.max_run} of one color"] if instance.max_run else []
+    facts += [f"at most {instance.run_limit} of one color in a row"] if instance.run_limit else []
+    facts += ["short windows count"] * instance.short_windows
     facts += [counted(len(instance.previous), "previous job")] if instance.previous else []
     facts += [counted(len(instance.setup_costs), "color change") + " priced apart"] if instance.setup_costs else []
     facts += [*map(str, instance.body_rules), *([counted(instance.slots, "slot")] if instance.slots else [])]
     stations = [
         [
             s.name,
-            s.spacing or f"{s.basic:g} / {s.optional:g} s",
-            f"{window:.4g} s",
-            f"{s.utility_cost:g}",
+            s.spacing or ("each job's own" if s.basic is None else f"{s.basic:g} / {s.optional:g} s"),
+            "-" if s.is_counted else f"{window:.4g} s",
+            f"{s.violation_cost:g} a violation" if s.is_counted else f"{s.utility_cost:g} an hour",
             f"{load:.0%}",
         ]
         for s, window, load in zip(
-            instance.stations, instance.windows, instance.times.mean(axis=0) / instance.cycle_time, strict=True
+            instance.stations, instance.windows, twin_of(instance).times.mean(axis=0) / instance.cycle_time, strict=True
         )
     ]
     shown = range(min(len(instance.jobs), ONE_BY_ONE))
@@ -60,7 +65,7 @@ def instance_view(instance: Instance) -> View:
         [
             Table(
                 "Stations",
-                ["station", "basic / optional, or rule", "window", "cost an hour", "load"],
+                ["station", "basic / optional, or rule", "window", "cost", "load"],
                 "lrrrr",
                 stations,
             ),
@@ -106,11 +111,10 @@ def result_view(result: Result) -> View:
     schedule = result.schedule
     if schedule is None:
         return View(result.instance, [verdict(result), f"Method {result.method}, {duration(result.seconds)}."])
-    answer = [
-        verdict(result),
-        f"{counted(schedule.setups, 'setup')} cost {money(schedule.setup_cost)}; "
-        f"{work_time(schedule.utility_seconds)} of utility work cost {money(schedule.utility_cost)}.",
-    ]
+    parts = [f"{counted(schedule.setups, 'setup')} cost {money(schedule.setup_cost)}"]
+    if has_utility(schedule.instance):
+        parts.append(f"{work_time(schedule.utility_seconds)} of utility work cost {money(schedule.utility_cost)}")
+    answer = [verdict(result), *violation_lines(result, schedule), "; ".join(parts) + "."]
     for key, name in (("file_order_cost", "the file's order"), ("ebyalg_cost", "EBYALG")):
         if (base := result.details.get(key)) is not None:
             saved = base - schedule.cost
@@ -138,9 +142,12 @@ def schedule_pictures(schedule: Schedule) -> list[Picture]:
     pictures = [
         Picture("The sequence, with a lane for each color.", partial(plot_sequence, schedule), strip_height(schedule))
     ]
-    if stations := len(schedule.instance.stations):
+    height = 1.5 + 0.2 * min(len(schedule.instance.stations), 30)
+    if schedule.violations:
+        pictures.append(Picture("Where the spacing rules are broken.", partial(plot_violations, schedule), height))
+    if schedule.instance.stations and has_utility(schedule.instance):
         pictures += [
-            Picture("Where the utility work falls.", partial(plot_utility, schedule), 1.5 + 0.2 * min(stations, 30)),
+            Picture("Where the utility work falls.", partial(plot_utility, schedule), height),
             Picture(
                 "The operator's movement at the dearest station.",
                 partial(plot_movement, schedule),
@@ -159,24 +166,31 @@ def _schedule_tables(schedule: Schedule) -> list[Table]:
             *cells,
             "setup" * int(schedule.setup_before[slot]),
             work_time(work) if (work := schedule.utility[slot].sum()) else "",
+            str(schedule.excess[slot].sum() or ""),
         ]
         for slot, cells in enumerate(jobs)
     ]
     stations = [
-        [station.name, work_time(work.sum()), str(int((work > 0).sum())), work_time(idle.sum())]
-        for station, work, idle in zip(instance.stations, schedule.utility.T, schedule.idle.T, strict=True)
+        [
+            station.name,
+            *(
+                ["-"] * 3
+                if station.is_counted
+                else [work_time(work.sum()), str((work > 0).sum()), work_time(idle.sum())]
+            ),
+            f"{excess.sum()} of {station.spacing}" if station.spacing else "-",
+        ]
+        for station, work, idle, excess in zip(
+            instance.stations, schedule.utility.T, schedule.idle.T, schedule.excess.T, strict=True
+        )
     ]
     cut = f"The first {LISTED_JOBS:,} slots; --output saves them all." if len(schedule.order) > LISTED_JOBS else ""
+    by_station = ["station", "utility work", "jobs unfinished", "idle", "violations"]
+    by_slot = ["slot", "job", "color", "options", "paint", "utility work", "violations"]
     tables = [
-        Table("By station", ["station", "utility work", "jobs unfinished", "idle"], "lrrr", stations, page_only=True),
-        Table(
-            "Sequence",
-            ["slot", "job", "color", "options", "paint", "utility work"],
-            "rllllr",
-            slots,
-            cut,
-            page_only=not short,
-        ),
+        Table("By station", by_station, "lrrrr", stations, page_only=True).without(meaningless(instance)),
+        broken_table(schedule),
+        Table("Sequence", by_slot, "rllllrr", slots, cut, page_only=not short).without(meaningless(instance)),
     ]
     if not short:
         tables.insert(

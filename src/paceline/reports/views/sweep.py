@@ -6,11 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from paceline.reports.plots.tradeoff import plot_frontier, plot_tradeoff, prices_of
+from paceline.reports.plots.tradeoff import plot_frontier, plot_tradeoff, prices_of, station_cost_name
 from paceline.studies.sweep.sweep import Choice, Scenario, Sweep
 
 from .result import size_of
-from .view import Picture, Table, View, money
+from .view import Picture, Table, View, meaningless, money
 
 
 def _per_job(cost: float) -> str:
@@ -46,17 +46,17 @@ def sweep_view(sweep: Sweep) -> View:
         )
     if len(first.points) > 1 and lifted.batch == first.points[-1].batch < np.bincount(sweep.instance.color_index).max():
         answer.append(f"{lifted.batch} is the largest size tried, so a larger one may be better still.")
-    tables = [_points(first, limit), _choices(sweep, limit)]
+    tables = [_points(first, limit).without(meaningless(sweep.instance)), _choices(sweep, limit)]
     pictures = [Picture("Cost per job against batch size.", partial(plot_tradeoff, sweep), 4)]
     if sweep.frontier:
-        rows = [[str(point.setups), money(point.utility_cost)] for point in sweep.frontier]
-        tables.append(Table("Exact frontier", ["setups, at most", "least utility cost"], "rr", rows))
-    pictures.append(Picture("Utility cost against setups.", partial(plot_frontier, sweep)))
+        rows = [[str(point.setups), money(point.utility_cost + point.violation_cost)] for point in sweep.frontier]
+        tables.append(Table("Exact frontier", ["setups, at most", f"least {station_cost_name(sweep)}"], "rr", rows))
+    pictures.append(Picture(f"{station_cost_name(sweep).capitalize()} against setups.", partial(plot_frontier, sweep)))
     return View(size_of(sweep.instance), answer + notes, tables, pictures)
 
 
 def _points(scenario: Scenario, limit: int | None) -> Table:
-    header = ["batch", "setups", "utility min/job", "cost/job", "report's cost/job"] + [
+    header = ["batch", "setups", "utility min/job", "violations", "cost/job", "report's cost/job"] + [
         "no limit: setups",
         "cost/job",
     ] * bool(limit)
@@ -65,6 +65,7 @@ def _points(scenario: Scenario, limit: int | None) -> Table:
             f"{p.batch}{'*' * (p.batch > (limit or p.batch))}",
             str(p.setups),
             f"{p.utility_minutes_per_job:.3f}",
+            str(p.violations),
             _per_job(p.cost_per_job),
             _per_job(p.report_cost_per_job),
             str(p.setups_unlimited),

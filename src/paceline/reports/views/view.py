@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 
+from paceline.problem.instance import Instance
 from paceline.problem.schedule import Schedule
 from paceline.reports.paints import Paint, paints_of
 
@@ -35,6 +36,11 @@ class Table:
     note: Cell = ""
     page_only: bool = False
 
+    def without(self, headings: Sequence[str]) -> Table:
+        kept = [n for n, heading in enumerate(self.header) if heading not in headings]
+        header, rows = [self.header[n] for n in kept], [[row[n] for n in kept] for row in self.rows]
+        return replace(self, header=header, align="".join(self.align[n] for n in kept), rows=rows)
+
 
 @dataclass(frozen=True)
 class Picture:
@@ -53,6 +59,7 @@ class View:
     answer: Sequence[str]
     tables: Sequence[Table] = ()
     pictures: Sequence[Picture] = ()
+    note: str | None = None  # for a page or a notebook: a command prints it on standard error
 
 
 def blocks_of(schedule: Schedule | None, ids: bool = False) -> Cell:
@@ -113,6 +120,17 @@ def work_time(seconds: float | None) -> str:
     if seconds is None:
         return "-"
     return f"{seconds:.4g} s" if seconds < 1000 else f"{seconds / 60:.1f} min"
+
+
+def has_utility(instance: Instance) -> bool:
+    """Whether utility work means anything here, as it does unless every station is counted."""
+    return not (instance.stations and all(station.is_counted for station in instance.stations))
+
+
+def meaningless(instance: Instance) -> list[str]:
+    """The headings of the columns that say nothing on this line."""
+    utility = ["utility", "utility work", "utility min/job", "jobs unfinished", "idle"]
+    return ["violations"] * (not any(s.spacing for s in instance.stations)) + utility * (not has_utility(instance))
 
 
 def counted(number: int, thing: str) -> str:

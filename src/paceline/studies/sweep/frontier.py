@@ -18,11 +18,12 @@ MOST_SUBSETS = 2**16
 
 @dataclass(frozen=True)
 class FrontierPoint:
-    """No sequence with at most this many setups has a lower utility cost."""
+    """No sequence with at most this many setups has a lower utility cost plus violation cost."""
 
     setups: int
     utility_cost: float
     sequence: tuple[str, ...]
+    violation_cost: float = 0.0
 
 
 def in_reach(instance: Instance) -> bool:
@@ -42,7 +43,8 @@ def frontier(instance: Instance, search: Search) -> tuple[FrontierPoint, ...] | 
         if not result.details["restriction_proved"]:
             return None
         if result.sequence:
-            points.append(FrontierPoint(setups, evaluate(instance, result.sequence).utility_cost, result.sequence))
-            if not cheaper(least.cost, points[-1].utility_cost):
+            found = evaluate(free_setups, result.sequence)
+            points.append(FrontierPoint(setups, found.utility_cost, found.sequence, found.violation_cost))
+            if not cheaper(least.cost, found.cost):
                 break
     return tuple(points)

@@ -7,6 +7,8 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from paceline.problem import checks, limits
+from paceline.problem.errors import InputError
+from paceline.problem.field_terms import reading_note
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.notebook import notebook_html
 from paceline.problem.schedule import score
@@ -30,7 +32,7 @@ MOST_SCENARIOS = 100
 class Point:
     """One batch size. `setups` are the real ones, purges included; `_unlimited` is with `max_run` lifted.
 
-    `report_cost_per_job` follows the report instead: one setup a batch, so setup_cost / batch plus utility.
+    `report_cost_per_job` follows the report instead: one setup a batch, so setup_cost / batch plus the stations' costs.
     """
 
     batch: int
@@ -41,6 +43,8 @@ class Point:
     setups_unlimited: int
     cost_per_job_unlimited: float
     report_cost_per_job: float
+    violations: int | None = None
+    violation_cost: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -74,6 +78,11 @@ class Sweep:
     stuck: tuple[int, ...] = ()
     interrupted: bool = False
 
+    @property
+    def note(self) -> str | None:
+        """What the reading of the instance left out."""
+        return reading_note(self.instance)
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "format": FORMAT,
@@ -84,6 +93,7 @@ class Sweep:
             "frontier": self.frontier and [asdict(point) for point in self.frontier],
             "stuck": list(self.stuck),
             "interrupted": self.interrupted,
+            "note": self.note,
         }
 
     def _repr_html_(self) -> str:
@@ -104,15 +114,20 @@ def sweep(
 ) -> Sweep:
     """Run EBYALG at each batch size and each pair of prices.
 
-    Without `setup_cost`, the instance's own is set beside half of it. A `utility_cost` applies to every station.
+    Without `setup_cost`, the instance's own is set beside half of it. A `utility_cost` applies to every station
+    that is not counted.
     """
     rule = checks.choice(rule, "rule", ("best", "fixdec", "fixinc", "fixran"))
     sizes = _sizes(instance, batches)
     setups = _prices(setup_cost, "setup cost") or list(dict.fromkeys([instance.setup_cost, instance.setup_cost / 2]))
     rates: Sequence[float | None] = _prices(utility_cost, "utility cost") or [None]
     checks.at_most(len(setups) * len(rates), MOST_SCENARIOS, "pairs of prices", "")
+    counted = [station.is_counted for station in instance.stations]
+    if any(counted) and rates[0] is not None and (all(counted) or len(rates) > 1):
+        cause = "every station counts violations" if all(counted) else "beside counted stations, give only one"
+        raise InputError(cause, "utility cost")
     # These rules ignore setup costs, and scaling every station's rate alike changes none of their choices.
-    steering = instance if rates[0] is None else priced_at(instance, instance.setup_cost, 1.0)
+    steering = priced_at(instance, instance.setup_cost, rates[0] if any(counted) or rates[0] is None else 1.0)
     calls = [(steering, rule, size, checks.seed(seed)) for size in sizes]
     processes = worker_count(workers)
     with interruptible():
@@ -152,8 +167,8 @@ def _sizes(instance: Instance, batches: Iterable[int] | None) -> list[int]:
         sizes = sorted({checks.whole(size, "batches", limits.SPAN) for size in batches})
         checks.whole(len(sizes), "the number of batch sizes", 1000)
         return sizes
-    largest = int(line_of(instance).color_count.max())
-    return sorted({min(size, largest) for size in (*SIZES, instance.max_run or 1)})
+    largest = min(int(line_of(instance).color_count.max()), instance.run_limit or limits.SPAN)
+    return sorted({min(size, largest) for size in (*SIZES, instance.max_run or instance.run_limit or 1)})
 
 
 def _prices(given: float | Sequence[float] | None, name: str) -> list[float]:
@@ -164,7 +179,9 @@ def _prices(given: float | Sequence[float] | None, name: str) -> list[float]:
 def priced_at(instance: Instance, setup_cost: float, utility_cost: float | None) -> Instance:
     """Any `setup_costs` keep their proportion to `setup_cost`."""
     factor = setup_cost / instance.setup_cost if instance.setup_cost else 1.0
-    stations = [s if utility_cost is None else replace(s, utility_cost=utility_cost) for s in instance.stations]
+    stations = [
+        s if utility_cost is None or s.is_counted else replace(s, utility_cost=utility_cost) for s in instance.stations
+    ]
     changes = {pair: cost * factor for pair, cost in instance.setup_costs.items()}
     return replace(instance, setup_cost=setup_cost, setup_costs=changes, stations=stations)
 
@@ -175,7 +192,7 @@ def _scenario(instance: Instance, rate: float | None, orders: dict[int, Sequence
     for size, order in orders.items():
         kept = score(instance, order)
         free = score(lifted, order) if instance.max_run else kept
-        by_report = instance.setup_cost / size + kept.utility_cost / jobs
+        by_report = instance.setup_cost / size + (kept.utility_cost + kept.violation_cost) / jobs
         minutes = kept.utility_seconds / 60 / jobs
         points.append(
             Point(
@@ -187,6 +204,8 @@ def _scenario(instance: Instance, rate: float | None, orders: dict[int, Sequence
                 free.setups,
                 free.cost / jobs,
                 by_report,
+                kept.violations,
+                kept.violation_cost,
             )
         )
     allowed = [point for point in points if point.batch <= (instance.max_run or point.batch)] or points

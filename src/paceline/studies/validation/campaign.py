@@ -22,6 +22,17 @@ def _key(*parts: object) -> str:
     return sha256(repr(parts).encode()).hexdigest()[:24]
 
 
+def _recorded() -> dict[str, Proof]:
+    """What the benchmarks have shown of the public sets, which the reference would take as long to show again."""
+    proofs = {}
+    for name, entries in library.records().items():
+        for entry in entries.values():
+            cost, bound, by = float(entry["cost"]), float(entry["bound"]), f"the {name} record"
+            known = Proof("feasible", None, bound, by, cost, by, cost, f"{by} has no proof")
+            proofs[entry["content"]] = Proof().joined(known, name)
+    return proofs
+
+
 class Campaign:
     """`known` holds the finished runs by key, and `proofs` all that any run has shown of each instance.
 
@@ -48,10 +59,12 @@ class Campaign:
             for entry in library.optima().values():
                 cost, provers = entry["optimum"], " ".join(entry["proved_by"])
                 self.proofs[entry["content"]] = Proof("optimal", cost, cost, provers, cost, provers)
+        recorded = _recorded() if exact == BEST else {}
+        self.proofs |= recorded
         # Costs and bounds hold for good, whichever method, code or limits gave them.
         saved = [self._learn(run) for run in saved if run.instance_key in self.proofs]
         # The reference runs again only where it could now go further.
-        self.referenced = {key for key, proof in self.proofs.items() if proof.is_settled}
+        self.referenced = {key for key, proof in self.proofs.items() if proof.is_settled or key in recorded}
         self.referenced |= {run.instance_key for run in saved if run.proof_key == self.proof_key}
         wanted = {self._run_key(key, label) for key in self.keys if key in self.referenced for label in methods}
         self.known = {run.run_key: run for run in saved if run.run_key in wanted}

@@ -76,6 +76,7 @@ class Validation:
     max_gap: float | None = None
     reused: int = 0
     interrupted: bool = False
+    note: str | None = None  # what the reading of some instances left out
 
     @property
     def passed(self) -> bool:
@@ -113,6 +114,7 @@ class Validation:
             "problems": list(self.problems),
             "reused": self.reused,
             "interrupted": self.interrupted,
+            "note": self.note,
         }
 
     def _repr_html_(self) -> str:

@@ -19,6 +19,7 @@ from paceline.plugins.sandbox import Sandbox
 from paceline.plugins.sources import pickled
 from paceline.problem import checks, limits
 from paceline.problem.errors import InputError
+from paceline.problem.field_terms import reading_note
 from paceline.problem.instance import Instance
 from paceline.solving import defaults
 from paceline.solving.registry import Method, MethodLike, parse
@@ -105,6 +106,7 @@ def validate(
         max_gap=max_gap,
         reused=reused,
         interrupted=was_interrupted,
+        note=next(filter(None, map(reading_note, chosen)), None),
     )
 
 

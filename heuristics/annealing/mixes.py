@@ -1,0 +1,39 @@
+"""How often each style of move is tried, for each sort of line."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from paceline.problem.arrays import Ints
+from paceline.problem.line import Line
+
+from .kernels.chain import ANY_SWAP, ANYWHERE, BATCHES, BORDER, JOIN, MIRROR, NEARBY, SHIFT, SWAP, TRADE, WITHIN_COLOR
+
+
+class Mix(NamedTuple):
+    shares: dict[int, int]
+    reach: int = 300  # of a mirrored stretch or a shift
+    aimed: int = 0  # of 256 moves, those that begin at a job in a violated window
+
+    @property
+    def styles(self) -> Ints:
+        """256 styles, in proportion to their shares."""
+        ends = np.cumsum(list(self.shares.values()))
+        return np.array(list(self.shares), dtype=np.int64)[
+            np.searchsorted(ends * 256, np.arange(256) * ends[-1], "right")
+        ]
+
+
+IN_BATCHES = Mix({SWAP: 120, NEARBY: 40, WITHIN_COLOR: 50, BATCHES: 26, ANYWHERE: 20})
+COLOR_BLIND = Mix({ANY_SWAP: 56, TRADE: 10, MIRROR: 166, SHIFT: 24}, aimed=64)
+COUNTED_IN_BATCHES = Mix(
+    {SWAP: 80, NEARBY: 20, WITHIN_COLOR: 36, BATCHES: 24, ANYWHERE: 16, JOIN: 36, BORDER: 36, ANY_SWAP: 8}, aimed=16
+)
+
+
+def mix_for(line: Line) -> Mix:
+    if not line.counted:
+        return IN_BATCHES
+    return COUNTED_IN_BATCHES if line.colors > 1 and line.dearest_setup else COLOR_BLIND
