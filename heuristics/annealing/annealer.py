@@ -13,7 +13,7 @@ from paceline.solving.compiling import prepare
 from paceline.solving.search import Search
 
 from .cooling import typical_overrun
-from .kernels.chain import ALLOWANCES, BEST, Chain, advance
+from .kernels.chain import ALLOWANCES, BEST, COST, Chain, advance
 from .layout import Layout
 from .mixes import Mix, mix_for
 
@@ -37,6 +37,7 @@ def _new_chain(slots: int, mix: Mix, seed: int, number: int) -> Chain:
         allowances=-np.log((np.arange(ALLOWANCES) + 0.5) / ALLOWANCES),
         styles=mix.styles,
         reach=mix.reach,
+        earning=mix.earning,
         aimed=mix.aimed,
     )
 
@@ -64,7 +65,16 @@ class Annealer:
 
     def begin_at(self, order: Sequence[int]) -> None:
         jobs = self.layout.state.order
-        jobs[:] = [*order, *np.setdiff1d(np.arange(len(jobs)), order)]
+        jobs[: len(order)] = order
+        if len(order) < len(jobs):
+            jobs[len(order) :] = np.setdiff1d(np.arange(len(jobs)), order)
+
+    def measure(self, order: Sequence[int]) -> float:
+        """About its cost at the layout's prices, far sooner than `score` would say. The chain moves there."""
+        self.begin_at(order)
+        layout = self.layout
+        advance(layout.problem, layout.state, layout.counting, self._chain, 0, 0.0, 0.0)
+        return float(self._chain.totals[COST]) * layout.unit
 
     def walk(self, moves: int, heat: float, aim: float = -np.inf) -> None:
         """One leg. It ends early if the chain's own cost comes down to `aim`."""

@@ -9,31 +9,45 @@ import numpy as np
 from paceline.problem.arrays import Ints
 from paceline.problem.line import Line
 
-from .kernels.chain import ANY_SWAP, ANYWHERE, BATCHES, BORDER, JOIN, MIRROR, NEARBY, SHIFT, SWAP, TRADE, WITHIN_COLOR
+from .kernels.chain import (
+    ALIKE,
+    ANY_SWAP,
+    ANYWHERE,
+    BATCHES,
+    BORDER,
+    JOIN,
+    MIRROR,
+    NEARBY,
+    SHIFT,
+    SWAP,
+    TRADE,
+    WITHIN_COLOR,
+)
 
 
 class Mix(NamedTuple):
     shares: dict[int, int]
     reach: int = 300  # of a mirrored stretch or a shift
     aimed: int = 0  # of 256 moves, those that begin at a job in a violated window
+    earning: float = 4.0  # slots that may be moved far for no gain, for each move tried
 
     @property
     def styles(self) -> Ints:
         """256 styles, in proportion to their shares."""
         ends = np.cumsum(list(self.shares.values()))
-        return np.array(list(self.shares), dtype=np.int64)[
-            np.searchsorted(ends * 256, np.arange(256) * ends[-1], "right")
-        ]
+        picks = np.searchsorted(ends * 256, np.arange(256) * ends[-1], "right")
+        return np.array(list(self.shares), dtype=np.int64).take(picks)
 
 
 IN_BATCHES = Mix({SWAP: 120, NEARBY: 40, WITHIN_COLOR: 50, BATCHES: 26, ANYWHERE: 20})
 COLOR_BLIND = Mix({ANY_SWAP: 56, TRADE: 10, MIRROR: 166, SHIFT: 24}, aimed=64)
 COUNTED_IN_BATCHES = Mix(
-    {SWAP: 80, NEARBY: 20, WITHIN_COLOR: 36, BATCHES: 24, ANYWHERE: 16, JOIN: 36, BORDER: 36, ANY_SWAP: 8}, aimed=16
+    {SWAP: 70, NEARBY: 16, WITHIN_COLOR: 36, BATCHES: 20, ANYWHERE: 12, JOIN: 60, BORDER: 36, ANY_SWAP: 6, ALIKE: 24},
+    aimed=48,
 )
 
 
 def mix_for(line: Line) -> Mix:
-    if not line.counted:
-        return IN_BATCHES
-    return COUNTED_IN_BATCHES if line.colors > 1 and line.dearest_setup else COLOR_BLIND
+    if line.colors == 1 or not line.dearest_setup:
+        return COLOR_BLIND
+    return COUNTED_IN_BATCHES if line.counted else IN_BATCHES

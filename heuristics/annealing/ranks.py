@@ -6,15 +6,15 @@ each higher rank is weighed just heavily enough to come back to its best cost.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from paceline.problem.arrays import Bools, Floats
-from paceline.problem.instance import Instance, line_of
+from paceline.problem.instance import Instance
 from paceline.problem.line import Line
-from paceline.problem.schedule import Schedule, score, station_costs
+from paceline.problem.schedule import score
 from paceline.problem.tolerance import cheaper
 from paceline.solving.search import Search
 
@@ -22,10 +22,12 @@ from .annealer import Annealer, legs
 from .cooling import Cooling, overruns, typical_setup
 
 RANK_RATIO = 100  # between the prices of one rank and the next
-HOT, COLD, PAINT_HOT = 0.5, 0.08, 0.3  # in prices of the rank that is annealed
-FIRST_WEIGHT, LEAST_WEIGHT, FIRM_WEIGHT = 4.0, 1.0, 30.0  # of a higher rank's price, in those of this one
+HOT, COLD, PAINT_HOT = 0.6, 0.08, 0.22  # in prices of the rank that is annealed
+FIRST_WEIGHT, LEAST_WEIGHT, FIRM_WEIGHT = 20.0, 1.0, 1000.0  # of a higher rank's price, in those of a lower one
 PACE, LONGEST_STEP = 30.0, 0.3  # the logarithm by which a weight can change in a run, and in a leg
 SLACK, SLACK_ENDS = 0.004, 0.7  # a higher rank may at first be over by so many prices a slot, and not after this share
+LOST = 0.15  # of a run: a chain that has been over for so long goes back to its best
+BLUR = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,44 +60,51 @@ def priced_only(instance: Instance, parts: Bools) -> Instance:
 
 
 class RankedChain:
-    """Anneals the last of `ranks`, on an instance in which no lower one has a price. `best` is at its true prices."""
+    """Anneals the last of `ranks`, on an instance in which no lower one has a price.
+
+    `best` is the best order of the last run at the true prices, and `cost` about its cost. It may break a hard rule
+    only if the start did.
+    """
 
     def __init__(self, instance: Instance, ranks: Sequence[Rank], search: Search, number: int) -> None:
         self.annealer = Annealer(instance, search, number)
-        self.best: Schedule | None = None
+        self.best: Sequence[int] | None = None
+        self.cost = np.inf
         self._parts = np.array([rank.parts for rank in ranks], dtype=np.float64)
         self._prices = np.array([rank.price for rank in ranks])
-        unit = ranks[-1].price / self.annealer.layout.unit
-        hot = PAINT_HOT if ranks[-1].parts[-1] else HOT
-        self._cooling = Cooling(hot=hot * unit, cold=COLD * unit, sprint=0, warm_up=0)
+        self._meters = [Annealer(instance, search) for _ in ranks]
+        for meter, rank in zip(self._meters, ranks, strict=True):
+            meter.layout.weigh(rank.parts * meter.layout.unit / rank.price)
+        self._unit = self.annealer.layout.unit
+        self._cooling = Cooling(hot=PAINT_HOT if ranks[-1].parts[-1] else HOT, cold=COLD, sprint=0, warm_up=0)
 
-    def _counts(self, schedule: Schedule) -> Floats:
-        """Each higher rank's cost, in its own prices."""
-        counts: Floats = self._parts @ np.append(station_costs(schedule), schedule.setup_cost) / self._prices
-        return counts[:-1]
+    def _counts(self, order: Sequence[int]) -> Floats:
+        """Each rank's cost, in its own prices."""
+        return np.array([meter.measure(order) / self._unit for meter in self._meters])
 
-    def run(
-        self, order: Sequence[int], search: Search, goal: Callable[[], float], iterations: int | None, is_firm: bool
-    ) -> None:
-        """A chain that `is_firm` hardly ever gives up any of a higher rank, which may have been hard to find."""
-        annealer, instance, true_weights = self.annealer, self.annealer.instance, self._prices / self._prices[-1]
+    def run(self, order: Sequence[int], search: Search, goal: float, iterations: int | None, is_firm: bool) -> None:
+        """A chain that `is_firm` never gives up any of a higher rank, which may have been hard to find."""
+        annealer, ratios = self.annealer, np.minimum(self._prices[:-1] / self._prices[1:], FIRM_WEIGHT)
+        most = np.cumprod(ratios[::-1])[::-1]
         annealer.begin_at(order)
-        start = score(instance, order)
-        self.best, wanted = None if start.broken_rules else start, self._counts(start)
-        weights, before = np.full(len(wanted), FIRST_WEIGHT), 0.0
+        wanted = self._counts(order)
+        self.best, self.cost = order, np.inf if score(annealer.instance, order).broken_rules else wanted @ self._prices
+        weights, before, kept_at = np.full(len(most), FIRST_WEIGHT), 0.0, 0.0
         for done, moves in legs(search, iterations):
-            if self.best and not cheaper(goal(), self.best.cost):
-                return
-            weights = np.minimum(weights.clip(min=FIRM_WEIGHT if is_firm else LEAST_WEIGHT), true_weights[:-1])
-            annealer.layout.weigh(np.append(weights, 1.0) / true_weights @ self._parts)
+            weights = most if is_firm else weights.clip(LEAST_WEIGHT, most)
+            annealer.layout.weigh(np.append(weights, 1.0) * self._unit / self._prices @ self._parts)
             annealer.forget()
             annealer.walk(moves, self._cooling(done))
             if annealer.best is None:
                 continue
-            found = score(instance, annealer.best)
-            counts = self._counts(found)
-            if not found.broken_rules and (self.best is None or cheaper(found.cost, self.best.cost)):
-                self.best, wanted = found, counts
-            slack = SLACK * line_of(instance).slots * max(1 - done / SLACK_ENDS, 0)
+            counts = self._counts(annealer.best)
+            if counts @ self._prices < self.cost:
+                self.best, self.cost, wanted = annealer.best, counts @ self._prices, counts
+                if not cheaper(goal, self.cost):
+                    return
+            slack = SLACK * len(order) * max(1 - done / SLACK_ENDS, 0)
+            is_over = (counts > wanted + slack + BLUR)[:-1]
             step, before = min(PACE * (done - before), LONGEST_STEP), done
-            weights *= np.exp(np.where(counts > wanted + slack + 1e-6, step, -step))
+            weights, kept_at = weights * np.exp(np.where(is_over, step, -step)), kept_at if is_over.any() else done
+            if done - kept_at > LOST:
+                annealer.begin_at(self.best)

@@ -25,7 +25,8 @@ WORK_A_SECOND = 3e8
 WALK_WORK = 0.3  # of one arc for one job, in the exact pass
 WALK_RESERVE, ROUND_WORK = 1.5, 30.0  # time is kept for so many exact passes, and for a round that cannot stop
 GROUPED_WORK, JOINT_WORK = 2500.0, 350.0  # expected for each arc of a plan, unless the last one took less
-FIRST_ARCS, FIRST_WHOLE_ARCS, MOST_ARCS = 80_000, 300_000, 30_000_000
+FIRST_ARCS, MOST_ARCS = 80_000, 30_000_000
+FIRST_WHOLE_ARCS, FIRST_WHOLE_PART = 1_000_000, 8  # a whole plan goes first if it takes so little of its time
 FIRST_SHARE = 0.99  # of the utility cost, in a large first plan: the other stations only unsettle its pricing
 GROWTH, LEAST_GROWTH = 4.0, 1.6
 # A plan with one in so many of the joint states is nearly whole. On a longer day groups go first, as they cost less.
@@ -180,7 +181,7 @@ class Relaxation:
         is_long = self.line.slots > LONG_DAY
         waits = is_long and any(sort.arcs < LONG_DAY_ARCS / GROWTH for sort in self._sorts if not sort.is_joint)
         arcs = min(self._affordable(seconds, JOINT_WORK), LONG_DAY_ARCS if waits else math.inf)
-        arcs = arcs if self.prices else min(arcs, FIRST_WHOLE_ARCS)
+        arcs = arcs if self.prices else min(arcs / FIRST_WHOLE_PART, FIRST_WHOLE_ARCS)
         if self._coldest <= COLD or arcs <= self._too_few * LEAST_GROWTH:
             return False
         self._too_few, plan = arcs, self._joint(arcs)

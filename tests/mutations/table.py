@@ -365,7 +365,7 @@ MUTATIONS = [
         FLOW,
     ),
     Mutation("count-verify-counts-the-prepaid-twice", CHECKER, "/ scale + prepaid", "/ scale + 2 * prepaid", FLOW),
-    Mutation("count-ranks-bounded-twice", RANKED, "priced_only(whole.instance, ~parts)", "whole.instance", RANKS),
+    Mutation("count-ranks-bounded-twice", RANKED, "priced_only(whole, ranks[-1].parts)", "whole", RANKS),
     # Each row that the report does not have, made a little too tight.
     Mutation("mtz-arrival", MTZ, "(n - 2) * m.Y[i, l] <=", "(n - 1) * m.Y[i, l] <=", ROWS),
     Mutation("mtz-arrival-not-first", MTZ, "(n - 2) * m.Y[i, n + 1]", "(n - 1) * m.Y[i, n + 1]", ROWS),

@@ -8,6 +8,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from paceline.problem.arrays import Array, Floats, Ints
 from paceline.solving.compiling import fingerprint, loose_kernel, loose_step
 
@@ -17,12 +19,13 @@ from .estimates import Move, paint_estimate, swap_estimate, utility_estimate
 from .moves import below, random_bits, same_color_as
 from .state import Problem, State, refresh, refresh_backward
 
-COST, EXCESS, BEST = 0, 1, 2  # places in Chain.totals
-SWAP, NEARBY, WITHIN_COLOR, BATCHES, ANYWHERE, ANY_SWAP, TRADE, MIRROR, SHIFT, JOIN, BORDER = range(
-    11
-)  # styles of move
+COST, EXCESS, BEST, CREDIT = range(4)  # places in Chain.totals
+# The styles of move.
+SWAP, NEARBY, WITHIN_COLOR, BATCHES, ANYWHERE, ANY_SWAP, TRADE, MIRROR, SHIFT, JOIN, BORDER, ALIKE = range(12)
 ALLOWANCES = 1024
 WAITING_ODDS = 8  # in a pool, one in this many moves other than swaps brings in a waiting job; a power of two
+SHORT, MOST_CREDIT = 24, 5000.0  # in slots: a move that needs no credit, and the most that can be saved up
+NO_GAIN = -1e-9
 SLOTS_A_MOVE = 16  # copying this many slots of the best order takes about as long as one move
 
 
@@ -33,6 +36,7 @@ class Chain(NamedTuple):
     allowances: Floats  # quantiles of the exponential distribution: how much worse a move may be, at heat 1
     styles: Ints  # 256 equally likely styles of move
     reach: int  # of a mirrored stretch or a shift
+    earning: float  # slots of credit for each move tried; a long move that gains nothing must pay for its length
     aimed: int  # of 256 moves, those that begin at a job in a violated window
 
 
@@ -58,16 +62,18 @@ def _refresh(p: Problem, s: State, w: Counting | None, first: int, end: int, rep
 
 
 @loose_step
-def _is_promising(p: Problem, s: State, w: Counting | None, m: Move, allowance: float) -> bool:
-    change = paint_estimate(p, s, m) if s.run_ahead[m.a] < m.d - m.a else 0.0
-    if change > allowance + p.most_gain:
-        return False
-    change += utility_estimate(p, s, m)
+def _estimate(p: Problem, s: State, w: Counting | None, m: Move, allowance: float) -> float:
+    """It stops as soon as it is sure to end above the allowance."""
+    change, repaints = 0.0, s.run_ahead[m.a] < m.d - m.a
     if w is not None:
-        change += lanes_estimate(p, s, m)
-        if change <= allowance + w.relief[m.a] + w.relief[m.b] + w.relief[m.c] + w.relief[m.d]:
-            change += windows_estimate(p, s, w, m)
-    return change <= allowance
+        change = utility_estimate(p, s, m) + lanes_estimate(p, s, m)
+        relief = w.relief[m.a] + w.relief[m.b] + w.relief[m.c] + w.relief[m.d]
+        if repaints and change - relief <= allowance + p.paint_gain:
+            change += paint_estimate(p, s, m)
+        return change + windows_estimate(p, s, w, m) if change - relief <= allowance else change
+    if repaints:
+        change = paint_estimate(p, s, m)
+    return change if change > allowance + p.most_gain else change + utility_estimate(p, s, m)
 
 
 @loose_step
@@ -109,10 +115,15 @@ def _try_move(p: Problem, s: State, w: Counting | None, chain: Chain, m: Move, a
     if m.d - m.a < 2 or (m.a == m.b and m.c == m.d):
         return
     # While a body rule is broken, a move that mends it is worth any estimate.
-    if not (chain.totals[EXCESS] or _is_promising(p, s, w, m, allowance)):
+    change = -np.inf if chain.totals[EXCESS] else _estimate(p, s, w, m, allowance)
+    if change > allowance:
         return
     even = m.b - m.a == m.d - m.c
     b, c = (m.b, m.c) if even else (m.d, m.d)
+    if b - m.a > SHORT and change > NO_GAIN:
+        if chain.totals[CREDIT] < 0:
+            return
+        chain.totals[CREDIT] -= b - m.a
     _save(s, m.a, b)
     _save(s, c, m.d)
     at = _put(s, m.a, m.c, m.d, m.mirror_second)
@@ -124,13 +135,18 @@ def _try_move(p: Problem, s: State, w: Counting | None, chain: Chain, m: Move, a
 @loose_step
 def _try_swap(p: Problem, s: State, w: Counting | None, chain: Chain, one: int, other: int, allowance: float) -> None:
     """Swap two jobs of one color."""
-    a, c, most = min(one, other), max(one, other), allowance
+    a, c = min(one, other), max(one, other)
+    if a == c:
+        return
+    if c - a > p.near or c >= p.slots:
+        change = swap_estimate(p, s, a, c)
+    else:
+        change = utility_estimate(p, s, Move(a, a + 1, c, c + 1, False, False))
+        if w is not None:
+            change += lanes_estimate(p, s, Move(a, a + 1, c, c + 1, False, False))
     if w is not None:
-        most += w.relief[a] + w.relief[a + 1] + (w.relief[c] + w.relief[c + 1] if c < p.slots else 0.0)
-    if c - a <= p.near and c < p.slots:
-        if p.kind[s.order[a]] != p.kind[s.order[c]]:
-            _try_move(p, s, w, chain, Move(a, a + 1, c, c + 1, False, False), allowance)
-    elif (swap_estimate(p, s, a, c) <= most or chain.totals[EXCESS]) and p.kind[s.order[a]] != p.kind[s.order[c]]:
+        change -= w.relief[a] + w.relief[a + 1] + (w.relief[c] + w.relief[c + 1] if c < p.slots else 0.0)
+    if (change <= allowance or chain.totals[EXCESS]) and p.kind[s.order[a]] != p.kind[s.order[c]]:
         s.saved[a], s.saved[c] = s.order[a], s.order[c]
         s.order[a], s.order[c] = s.saved[c], s.saved[a]
         _settle(p, s, w, chain, a, a + 1, c, c + 1, False, allowance)
@@ -195,6 +211,8 @@ def _proposed(p: Problem, s: State, chain: Chain, style: int, slot: int) -> Move
         return propose.shifted(p, chain.seed, slot, chain.reach)
     if style == JOIN:
         return propose.joined(p, s, chain.seed, slot)
+    if style == ALIKE:
+        return propose.alike(p, s, chain.seed, slot)
     if style == BORDER:
         return propose.at_borders(p, s, chain.seed, slot)
     return propose.traded(p, chain.seed, slot, propose.NEAR if style == TRADE else 1)
@@ -203,6 +221,7 @@ def _proposed(p: Problem, s: State, chain: Chain, style: int, slot: int) -> Move
 @loose_step
 def _try_any(p: Problem, s: State, w: Counting | None, chain: Chain, heat: float) -> None:
     bits = random_bits(chain.seed)
+    chain.totals[CREDIT] = min(chain.totals[CREDIT] + chain.earning, MOST_CREDIT)
     style, allowance = chain.styles[bits & 255], heat * chain.allowances[bits >> 8 & ALLOWANCES - 1]
     slot = (bits >> 31) * p.slots >> 32
     if w is not None:  # noqa: SIM102 (numba prunes only a bare test for None)

@@ -183,7 +183,7 @@ def joined(p: Problem, s: State, seed: Array, slot: int) -> Move:
 
 @loose_step
 def _run_end(s: State, slot: int, is_last: bool) -> int:
-    return slot + s.run_ahead[slot] - 1 if is_last else max(slot + 1 - s.run[slot], 0)  # type: ignore[no-any-return]
+    return slot + s.run_ahead[slot] - 1 if is_last else max(slot + 1 - s.run[slot], 0)
 
 
 @loose_step
@@ -198,3 +198,14 @@ def at_borders(p: Problem, s: State, seed: Array, slot: int) -> Move:
         return _move(seed, other, other + 1, cut, cut)
     beside = min(max(cut - 1 + is_last, 0), p.slots - 1)
     return _move(seed, other, other + 1, beside, beside + 1)
+
+
+@loose_step
+def alike(p: Problem, s: State, seed: Array, slot: int) -> Move:
+    """Swap the end of a run with a job that differs from it in color alone."""
+    slot = _run_end(s, slot, below(seed, 2) == 1)
+    first, end = p.pattern_first[p.pattern[s.order[slot]]], p.pattern_first[p.pattern[s.order[slot]] + 1]
+    other = s.where[p.by_pattern[first + below(seed, end - first)]]
+    if other >= p.slots or p.color[s.order[other]] == p.color[s.order[slot]]:
+        return Move(slot, slot, slot, slot, False, False)
+    return _move(seed, slot, slot + 1, other, other + 1)

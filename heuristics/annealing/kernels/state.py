@@ -30,6 +30,9 @@ class Problem(NamedTuple):
     color: Ints
     by_color: Ints  # the jobs sorted by color
     color_first: Ints
+    pattern: Ints  # equal for jobs that differ in color alone
+    by_pattern: Ints
+    pattern_first: Ints
     setup: Floats
     purges: Floats  # the cost of the purges inside a run of each length
     since_purge: Ints  # for each length of run, how many of its jobs come after its last purge
@@ -40,6 +43,7 @@ class Problem(NamedTuple):
     allowance: Ints
     in_every: Ints
     most_gain: float  # a move that adds more than this in setups is not worth estimating further
+    paint_gain: float  # and the same the other way round
     penalty: float  # for each job too many under a body rule
     fixed: float  # the cost that no order changes
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import Any
 
 from paceline.problem.errors import InputError, note
 from paceline.problem.instance import Instance
@@ -111,6 +112,8 @@ def check_colorless(table: Table, instance: Instance, file: object) -> None:
 def check_line(line: object, name: str) -> Instance:
     """A line file as an instance with a stand-in job, so that its faults are found and named on their own."""
     if isinstance(line, dict):
+        stations: list[Any]
+        previous: list[Any]
         stations, previous = (line[key] if isinstance(line.get(key), list) else [] for key in ("stations", "previous"))
         job: Document = {"id": "stand-in", "times": {str(s.get("name")): 0 for s in stations if _is_untimed(s)}}
         if any(isinstance(each, dict) and "color" in each for each in previous):

@@ -18,6 +18,7 @@ from .tolerance import TOLERANCE
 # A time stays below this many ticks, so that the sum over the most jobs allowed fits 64 bits.
 MOST_TICKS = 2**45
 LEAST_GRAIN = 100 * TOLERANCE  # as a share of a bound; a finer grain is lost in the tolerance
+SURE_GRAIN = 1e-13  # the same, for one that rounding alone could blur
 
 
 class Line:
@@ -183,6 +184,12 @@ class Line:
         setups = [exact(float(cost)) for cost in np.unique(np.append(self.setup, 0 if self.run_limit else self.purge))]
         prices = [*(self.exact_price[j] for j in self.costly), *(rule.price for rule in self.counted)]
         return _common_unit([*setups, *prices])
+
+    def sum_of_bounds(self, one: float, other: float) -> float:
+        """A bound from those on two separate parts of the cost, each the nearest float to an exact one."""
+        if self.grain < SURE_GRAIN * (one + other) or not self.grain:
+            return self.round_up(one + other)
+        return float(round((Fraction(one) + Fraction(other)) / self.grain) * self.grain)
 
     def round_up(self, bound: float) -> float:
         """Make safe a lower bound that was summed in floats, and raise it to the next cost that a sequence can have.

@@ -37,7 +37,8 @@ class Spacing:
     def room(self) -> Ints:
         """For each of `ends`, what `previous` leaves of `most`. It is negative where `previous` alone is too many."""
         among_last = np.concatenate([[0], np.cumsum(self.before[::-1])])
-        return read_only(self.most - among_last[(self.span - 1 - self._ends).clip(0, len(self.before))])
+        room: Ints = self.most - among_last[(self.span - 1 - self._ends).clip(0, len(self.before))]
+        return read_only(room)
 
     @cached_property
     def _ends(self) -> Ints:

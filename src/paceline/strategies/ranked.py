@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
 from paceline.heuristics.annealing.ranks import Rank, RankedChain, priced_only, ranks_of
 from paceline.problem.bounds import quick_bound
-from paceline.problem.instance import line_of
+from paceline.problem.instance import Instance, line_of
 from paceline.problem.line import Line
 from paceline.problem.parts import PLAIN
-from paceline.problem.schedule import score
+from paceline.problem.schedule import Schedule, score
 from paceline.problem.tolerance import cheaper
 from paceline.solving.search import Progress, Search
 
@@ -21,9 +23,10 @@ from .board import Board
 from .race import LANES, watched
 from .workers import Bounding, share_time
 
-RUN_SHARES = (0.04, 0.16, 1.0)  # of what is left of a rank's time: each run begins hot again
-STAGE_SHARE = 0.5  # of the time left, for a rank that is not the last
-SHORTEST_STAGE = 0.5  # seconds: with less left, only the last rank is annealed
+SPRINT_SHARE = 0.025  # of the time, for each rank at first, so that an early Ctrl-C has a good answer
+STAGE_SHARE = 0.6  # of the time left, for a rank that is not the last
+RUN_SHARES = (0.1, 0.25, 1.0)  # of what is left of a rank's time; each run begins hot again
+PROVING_RUN, ALONE_SHARE = 1, 0.5  # the run in which a lane goes to the flow bound, and its share if it is the only one
 
 
 def is_ranked(line: Line) -> bool:
@@ -31,85 +34,92 @@ def is_ranked(line: Line) -> bool:
 
 
 class Stage:
-    """The instance down to one rank. Its cost, and the simple bound on the ranks below, bound the whole."""
+    """The instance down to one rank. `floor` bounds that rank's own cost, and `bound` the stage's."""
 
-    def __init__(self, whole: Board, ranks: Sequence[Rank], search: Search, lanes: int) -> None:
-        parts = np.any([rank.parts for rank in ranks], axis=0)
-        self.whole, self.instance = whole, priced_only(whole.instance, parts)
-        self.bound = quick_bound(line_of(self.instance))
-        self.is_first_with_stations = not any(rank.parts[:-1].any() for rank in ranks[:-1]) and parts[:-1].any()
+    def __init__(self, whole: Instance, ranks: Sequence[Rank], search: Search, lanes: int) -> None:
+        self.instance = priced_only(whole, np.any([rank.parts for rank in ranks], axis=0))
+        self.floor = self.bound = quick_bound(line_of(priced_only(whole, ranks[-1].parts)))
         self.chains = [RankedChain(self.instance, ranks, search, LANES * len(ranks) + n) for n in range(lanes)]
-        self._below = quick_bound(line_of(priced_only(whole.instance, ~parts)))
 
-    @property
-    def cost(self) -> float:
-        return score(self.instance, self.whole.best.order).cost if self.whole.best else np.inf
+    def cost(self, schedule: Schedule | None) -> float:
+        return score(self.instance, schedule.order).cost if schedule else math.inf
 
-    def raise_bound(self, bound: float) -> None:
-        self.bound = max(self.bound, bound)
-        self.whole.bound = max(self.whole.bound, self.whole.line.round_up(self.bound + self._below))
-
-    def prove(self, search: Search) -> None:
+    def prove(self, best: Schedule | None, search: Search) -> None:
         """The flow bound, without colors where they are free: a run limit can only raise the optimum."""
-        instance, best = self.instance, self.whole.best
+        instance = self.instance
         if not line_of(instance).dearest_setup:
-            jobs, previous = (
-                [replace(job, color=PLAIN) for job in each] for each in (instance.jobs, instance.previous)
-            )
-            instance = replace(instance, jobs=jobs, previous=previous, max_run=None, run_limit=None)
+            jobs, before = ([replace(job, color=PLAIN) for job in each] for each in (instance.jobs, instance.previous))
+            instance = replace(instance, jobs=jobs, previous=before, max_run=None, run_limit=None)
         board = Board(instance, best and score(instance, best.order))
         share_time(board, [Bounding(board, search, share=1.0)], search)
-        self.raise_bound(board.bound)
+        self.bound = max(self.bound, board.bound)
 
 
 class Ranking:
     """With `iterations`, nothing that one chain does depends on another's timing."""
 
     def __init__(self, board: Board, search: Search, iterations: int | None = None, bounds: bool = True) -> None:
-        self._board, self._search, self._iterations, self._bounds = board, search, iterations, bounds
+        self._board, self._search, self._iterations = board, search, iterations
         ranks, lanes = ranks_of(board.line), 1 if search.threads == 1 and iterations is None else LANES
         self._first_price = ranks[0].price
-        self._stages = [Stage(board, ranks[:end], search, lanes) for end in range(1, len(ranks) + 1)]
+        self._stages = [Stage(board.instance, ranks[:end], search, lanes) for end in range(1, len(ranks) + 1)]
+        # The flow is too coarse for any rank below the first that has stations.
+        self._provable = next(k for k, rank in enumerate(ranks) if rank.parts[:-1].any()) if bounds else None
+        self._add_bounds()
 
     def run(self) -> None:
         board, search, stages = self._board, self._search, self._stages
-        if self._iterations is not None:
-            for stage in stages:
-                self._anneal(stage, search, self._iterations // len(stages))
-        while self._iterations is None and not (board.is_settled or search.stop_reason()):
-            for stage in stages[:-1] if search.remaining() > SHORTEST_STAGE or not board.details else ():
-                self._settle(stage, search.share(STAGE_SHARE))
-            self._settle(stages[-1], search)
-            board.details["moves"] = 0
+        for k in range(len(stages)):
+            self._anneal(k, search if self._iterations is not None else search.share(SPRINT_SHARE))
+        while self._iterations is None and (unsettled := [k for k in range(len(stages)) if self._can_gain(k)]):
+            for k in range(unsettled[0], len(stages)):
+                self._settle(k, search.share(STAGE_SHARE if k < len(stages) - 1 else 1.0))
         board.details["first_rank_bound"] = stages[0].bound / self._first_price
         board.details["moves"] = sum(chain.annealer.moves for stage in stages for chain in stage.chains)
 
-    def _settle(self, stage: Stage, search: Search) -> None:
-        """Ever longer runs, until the bound is met or one finds nothing better than the last."""
-        for number, share in enumerate(RUN_SHARES):
-            before = stage.cost
-            if not cheaper(stage.bound, before) or search.stop_reason():
-                return
-            proves = self._bounds and number == 1 and stage.is_first_with_stations
-            self._bounds &= not proves
-            self._anneal(stage, search.share(share), proves=proves)
-            if number and not cheaper(stage.cost, before):
-                return
+    def _add_bounds(self) -> None:
+        for above, stage in pairwise(self._stages):
+            stage.bound = max(stage.bound, self._board.line.sum_of_bounds(above.bound, stage.floor))
+        self._board.bound = max(self._board.bound, self._stages[-1].bound)
 
-    def _anneal(self, stage: Stage, search: Search, iterations: int | None = None, proves: bool = False) -> None:
-        board = self._board
+    def _goal(self, k: int) -> float:
+        """The least that stage k can cost, unless a higher rank gets cheaper."""
+        above = self._stages[k - 1].cost(self._board.best) if k and self._board.best else 0.0
+        return max(self._stages[k].bound, above + self._stages[k].floor)
+
+    def _can_gain(self, k: int) -> bool:
+        if self._board.is_settled or self._search.stop_reason():
+            return False
+        return cheaper(self._goal(k), self._stages[k].cost(self._board.best))
+
+    def _settle(self, k: int, search: Search) -> None:
+        """Ever longer runs. The longest is skipped where those before it found nothing, unless no rank is below."""
+        stage = self._stages[k]
+        before = stage.cost(self._board.best)
+        for run, share in enumerate(RUN_SHARES):
+            is_stuck = share == 1 and not cheaper(stage.cost(self._board.best), before)
+            if not is_stuck or not any(map(self._can_gain, range(k + 1, len(self._stages)))):
+                self._anneal(k, search.share(share), proves=run == PROVING_RUN and k == self._provable)
+
+    def _anneal(self, k: int, search: Search, proves: bool = False) -> None:
+        if not self._can_gain(k):
+            return
+        board, stage, goal = self._board, self._stages[k], self._goal(k)
         order = board.best.order if board.best else range(board.line.slots)
+        iterations = self._iterations and self._iterations // len(self._stages)
+        self._provable = None if proves else self._provable
 
         def lane(number: int, search: Search) -> None:
             if proves and number == len(stage.chains) - 1:
-                stage.prove(search if number else search.share(0.5))
-            stage.chains[number].run(order, search, lambda: stage.bound, iterations, is_firm=number == 1)
+                stage.prove(board.best, search if number else search.share(ALONE_SHARE))
+            is_firm = number == len(stage.chains) - 1
+            stage.chains[number].run(order, search, max(goal, stage.bound), iterations, is_firm)
 
         def is_over() -> bool:
-            costs = [chain.best.cost for chain in stage.chains if chain.best]
-            return iterations is None and not cheaper(stage.bound, min(costs, default=np.inf))
+            return iterations is None and not cheaper(max(goal, stage.bound), min(each.cost for each in stage.chains))
 
         lanes = [partial(lane, number) for number in range(len(stage.chains))]
         watched(search, lanes, lambda: Progress(board.cost if board.best else None, board.bound), is_over)
         for chain in stage.chains:
-            board.offer(chain.best and chain.best.order, "anneal")
+            board.offer(chain.best, "anneal")
+        self._add_bounds()

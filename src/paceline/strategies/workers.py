@@ -16,6 +16,7 @@ from paceline.solving.search import Search
 from .board import Board
 
 BOUND_SHARE = 0.55  # of the time left: the most that one plan is sized for
+LEAST_BOUND_SHARE = 0.07  # of the time so far
 OVERRUN = 1.4  # a plan is cut short at this many times that
 BEAM_SHARE = 0.4
 FIRST_BEAM_SECONDS, BEAM_GROWTH = 0.05, 3
@@ -68,20 +69,24 @@ def share_time(
 class Bounding(Worker):
     def __init__(self, board: Board, search: Search, share: float = BOUND_SHARE) -> None:
         load_bound(search)
-        self._board, self._share, self._seconds = board, share, 0.0
+        self._board, self._share, self._clock = board, share, search.clock
+        self._spent, self._allowed = 0.0, 0.0
 
     @property
     def is_behind(self) -> bool:
-        """Sharpening gains nothing for a few turns, and then often the little that a proof lacks."""
-        board = self._board
+        """Its gains come late: after a larger plan, or after some turns of sharpening where a proof lacks little."""
+        board, relaxation = self._board, self._board.relaxation
         is_near = board.cost - board.bound <= NEAR_GRAINS * board.line.grain
-        return is_near and board.relaxation.sharpened < SHARPENING_TURNS and board.relaxation.can_sharpen(self._seconds)
+        if is_near and relaxation.sharpened < SHARPENING_TURNS and relaxation.can_sharpen(self._allowed):
+            return True
+        return self._allowed > 0 and self._spent < LEAST_BOUND_SHARE * self._clock.read()
 
     def step(self, search: Search) -> bool:
-        longest = min(OVERRUN * self._share, 1.0)
+        longest, began = min(OVERRUN * self._share, 1.0), self._clock.read()
         has_more = self._board.relaxation.improve(self._share * search.remaining(), search.share(longest))
         self._board.take_flow_bound()
-        self._seconds = self._share * search.remaining()
+        self._spent += self._clock.read() - began
+        self._allowed = self._share * search.remaining() if has_more else 0.0
         return has_more
 
 
