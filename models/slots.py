@@ -24,7 +24,8 @@ def build(instance: Instance) -> Model:
     m = pyo.ConcreteModel("slots")
     m.types = pyo.RangeSet(len(line.types))
     m.slots = pyo.RangeSet(line.slots)
-    m.stations = pyo.Set(initialize=[j for j, station in enumerate(instance.stations, 1) if not station.is_counted])
+    timed = [j for j, station in enumerate(instance.stations, 1) if not station.is_counted]
+    m.stations = pyo.RangeSet(line.stations) if len(timed) == line.stations else pyo.Set(initialize=timed)
     m.colors = pyo.RangeSet(0, line.colors - 1)
     m.X = pyo.Var(m.types, m.slots, domain=pyo.Binary, doc="1 if a job of type t takes slot s")
 

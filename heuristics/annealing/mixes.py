@@ -36,7 +36,8 @@ class Mix(NamedTuple):
         """256 styles, in proportion to their shares."""
         ends = np.cumsum(list(self.shares.values()))
         picks = np.searchsorted(ends * 256, np.arange(256) * ends[-1], "right")
-        return np.array(list(self.shares), dtype=np.int64).take(picks)
+        styles: Ints = np.array(list(self.shares), dtype=np.int64)[picks]
+        return styles
 
 
 IN_BATCHES = Mix({SWAP: 120, NEARBY: 40, WITHIN_COLOR: 50, BATCHES: 26, ANYWHERE: 20})

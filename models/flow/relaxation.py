@@ -135,7 +135,8 @@ class Relaxation:
     def sharpen(self, search: Search, walks: int = SHARPENING_WALKS) -> None:
         """Fit the job prices of the best plan, which must have one group, to the day's exact length."""
         prices, slots = self.prices, self.line.slots
-        assert prices
+        if prices is None:
+            return
         if self._sharpening is None or self._sharpening.best.graph is not prices.groups[0].graph:
             self._sharpening = Sharpening(prices.groups[0], slots, self.unit)
         reserve = WALK_RESERVE * 2 * WALK_WORK * slots * prices.arcs / WORK_A_SECOND

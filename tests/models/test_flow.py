@@ -10,7 +10,7 @@ from oracle import Oracle, painters_instance, random_instance, repeated_instance
 from plain_solver import least_cost
 from relaxations import WAYS, certificate_of, forced, relaxed
 
-from paceline import Instance, Job, Station, generate, lower_bounds, verify
+from paceline import Instance, Job, Station, generate, lower_bounds, read, verify
 from paceline.models.dp.passes import Passes
 from paceline.models.flow.beam import Builder
 from paceline.models.flow.graph import bare_graph
@@ -154,5 +154,15 @@ def test_every_instance_uses_the_kernels_that_were_loaded():
     for family in FAMILIES:
         for seed in range(6):
             Builder(priced(family, seed, WAYS[seed])).build(3, 0.01, Search())
-    kernels = (states.connect, walks.lengthen, walks.near_arcs, scaling.balance, beam.lengthen_beam)
-    assert [len(kernel.signatures) for kernel in kernels] == [1] * 5
+    kernels = (states.connect, walks.lengthen, walks.follow, walks.near_arcs, scaling.balance, beam.lengthen_beam)
+    assert [len(kernel.signatures) for kernel in kernels] == [1] * 6
+
+
+def test_sharpening_closes_what_a_flow_leaves_open(data):
+    """CSPLib gives this instance's optimum as 2."""
+    instance = read(data / "csplib/classic100/36-92.txt", objective="violations")
+    relaxation = Relaxation(line := line_of(instance), line.price)
+    relaxation.solve_joint(1e6, Search(), 3e-4)
+    assert relaxation.rounded_bound == 1
+    relaxation.sharpen(Search(), walks=300)
+    assert verify(instance, certificate_of(instance, relaxation)).bound == relaxation.rounded_bound == 2

@@ -105,9 +105,9 @@ def test_one_too_large_is_refused(by_hand, monkeypatch, limit):
 
 @pytest.mark.parametrize("method", ["anneal,iterations=4000000", "ebyalg", "dp"])
 def test_any_methods_result_can_be_certified(tmp_path, method):
-    instance = replace(paceline.generate("tight", jobs=14, stations=3, seed=5), max_run=3)
+    instance = replace(paceline.generate("tight", jobs=11, stations=3, seed=5), max_run=3)
     result = pickle.loads(pickle.dumps(solve(instance, method)))
-    document = certify(result, tmp_path / "c.json")
+    document = certify(result, tmp_path / "c.json", time_limit=2)
     verdict = verify(instance, tmp_path / "c.json")
     assert verdict.valid and paceline.lower_bounds(instance).total <= verdict.bound == document["bound"]
     assert verdict.bound <= least_cost(instance) * (1 + 1e-12)

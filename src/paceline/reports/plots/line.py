@@ -122,7 +122,8 @@ def _heat_map(ax: Axes | None, names: list[str], amounts: Array, unit: str, titl
         vmax=most,
     )
     bar = ax.figure.colorbar(mesh, ax=ax, label=unit if block == 1 else f"{unit} in {block} slots", aspect=12, pad=0.02)
-    bar.ax.locator_params(integer=amounts.dtype.kind == "i")
+    if amounts.dtype.kind == "i":
+        bar.set_ticks(np.arange(0, most + 1, -(-most // 5)).tolist())
     if slots <= LABELLED_JOBS / (1 + is_narrow(ax)):
         for row, column in np.argwhere(work):
             ink = "white" if work[row, column] > 0.6 * most else INK
