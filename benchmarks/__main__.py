@@ -1,4 +1,5 @@
 import argparse
+import subprocess
 import sys
 from importlib import import_module
 
@@ -11,6 +12,7 @@ NAMES = (
     "gaps",
     "paper",
     "long",
+    "one_color",
     "verdict",
     "days",
     "csplib",
@@ -25,5 +27,7 @@ parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join
 chosen = parser.parse_args().names or NAMES
 if unknown := set(chosen) - {*NAMES, "library"}:
     parser.error(f"unknown benchmark {min(unknown)}")
-met = [import_module(f"benchmarks.{name}").main() for name in chosen]
-sys.exit(0 if all(met) else 1)
+if len(chosen) == 1:
+    sys.exit(not import_module(f"benchmarks.{chosen[0]}").main())
+# Each gets a process of its own, since a child's peak memory starts at its parent's.
+sys.exit(max(bool(subprocess.call([sys.executable, "-m", "benchmarks", name])) for name in chosen))

@@ -8,7 +8,7 @@ from statistics import fmean, median
 
 import paceline
 
-from .common import HERE, Page, compile_kernels, reference, run_process
+from .common import Page, compile_kernels, reference, run_process
 
 FIRST_SEED = 3000  # `auto` was tuned on lower ones
 TIGHT_JOBS, TIGHT_SEEDS = (60, 100, 300, 1000), 5
@@ -20,11 +20,8 @@ NOISE = 0.5  # percent by which two runs of `anneal` with different seeds often 
 
 def solve_one(method: str, seconds: str, family: str, *size: str) -> dict:
     """Runs in a process of its own, so that its memory can be read."""
-    if size:
-        jobs, stations, seed = map(int, size)
-        instance = paceline.generate(family, jobs=jobs, stations=stations, seed=seed)
-    else:
-        instance = paceline.read(HERE / "reference" / "long" / f"{family}.json")
+    jobs, stations, seed = map(int, size)
+    instance = paceline.generate(family, jobs=jobs, stations=stations, seed=seed)
     result = paceline.solve(instance, method, time_limit=float(seconds))
     return {"cost": result.cost, "bound": result.bound, "gap": result.proved_gap, "seconds": result.seconds}
 
@@ -76,9 +73,6 @@ def targets(runs: dict[tuple, list[dict]]) -> list[tuple[str, str, bool]]:
         before = reference("long")[f"tight {n} 5 7"]
         rows.append(within(("tight", n, 5, "auto", SHORT), 50 * (1 - before["bound"] / before["cost"])))
     rows += [within((*line, 14, "auto", LONG), most) for line, most in WIDE.items()]
-    one = measure("auto", 30, "one-color-1000")
-    rows.append(("one-color-1000, 30 s: a cost of at most 467.33", f"{one['cost']:.2f}", one["cost"] <= 467.34))
-    rows.append(("and a bound of at least 460", f"{one['bound']:.2f}", one["bound"] >= 460))
     worse = max(
         100 * (ours["cost"] / theirs["cost"] - 1)
         for n in TIGHT_JOBS

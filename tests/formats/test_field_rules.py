@@ -82,6 +82,7 @@ def test_roadef_solution_files():
     save("answer.txt", "1;0101\n3;0102;\n2; 0103\n4;104")
     with pytest.warns(UserWarning, match="matched 1 ids"):
         assert read_sequence("answer.txt", instance) == ["0101", "0103", "0102", "0104"]
+    assert read_sequence(save("a.csv", '"1","0102"\n2,0101\n3\t0103\n4,0104\n,'), instance)[:2] == ["0102", "0101"]
     assert run_json("evaluate", "day", "answer.txt").items() >= {"setups": 3, "cost": 30, "violations": 0}.items()
     done = run("solve", "day", *VIOLATIONS, "--method", "enumerate", "--output", "best.txt")
     assert "ROADEF mark 2000: 0 high-priority violations, 0 low-priority violations, 2 color changes." in done.stdout

@@ -239,9 +239,17 @@ def test_models_by_stations_with_a_demand(header):
         assert read(name, line="a.line.json" if name.endswith("sv") else None) == instance
 
 
-def test_a_model_with_no_time_is_named():
-    with pytest.raises(InputError, match="row 3, column 'time:n': no time is given at station 'n'"):
-        orders(MODELS.replace("4,3", "4,"), **MODEL_LINE)
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (MODELS.replace("4,3", "4,"), "row 3, column 'time:n': no time is given at station 'n'"),
+        (MODELS + "Total,6,21,21", "row 6: 'Total' looks like a total row"),
+        (MODELS.replace("count", "demand").replace("B,1", "B,"), "row 3, column 'demand'"),
+    ],
+)
+def test_a_doubtful_table_of_models(content, message):
+    with pytest.raises(InputError, match=message):
+        orders(content, **MODEL_LINE)
 
 
 def test_colors_under_another_heading_are_not_lost():

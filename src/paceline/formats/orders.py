@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-from paceline.problem.errors import InputError, note
+from paceline.problem.errors import InputError, brief, note
 from paceline.problem.instance import Instance
 
-from .cells import as_text
+from .cells import as_text, folded
 from .document import Document, from_document, to_document
 from .names import Mention, survive_a_table, unify
 from .tables import FORMAT, FORMAT_COLUMN, Row, Table, heading_key
 
 REQUIRED = ("id", "color")
 _HEADERS = (REQUIRED, ("model", "color"), ("id",), ("model",))  # what marks the row of headings, the surest first
+_TOTAL = re.compile(r"(grand |sub-?)?(totals?|totaux|totale|sum|summe|somme|gesamt(ergebnis)?)( général)?:?")
 _RESERVED = {heading_key(name) for name in ("id", "color", "body", "count", FORMAT_COLUMN)}
 
 
@@ -74,20 +76,22 @@ def _station_columns(table: Table, stations: Sequence[Document]) -> tuple[dict[s
 def read_jobs(table: Table, stations: Sequence[Document], key: str, sources: Sources) -> list[Document]:
     """The entries of `jobs` or `previous`."""
     plain = {name: table.column(name) for name in ("id", "color", "body", "count")}
-    marks, times = _station_columns(table, stations)
+    (marks, times), demand = _station_columns(table, stations), None
     if plain["id"] is None:
         plain["id"] = table.required("model")
     if plain["count"] is None:
-        plain["count"] = table.column("demand")
+        plain["count"] = demand = table.column("demand")
     entries = []
     for index, row in enumerate(table.rows):
         entry: Document = {"id": row.text(plain["id"])}
+        if _TOTAL.fullmatch(folded(entry["id"])) and not row.has(plain["color"]):
+            raise InputError(f"{brief(entry['id'])} looks like a total row; delete it", row.place())
         if plain["color"] is not None:
             entry["color"] = row.text(plain["color"])
             sources.colors.append((entry, "color", row, plain["color"]))
         entry["options"] = [name for name, column in marks.items() if row.mark(column)]
         entry["times"] = {name: row.amount(column) for name, column in times.items() if row.has(column)}
-        if row.has(plain["count"]):
+        if demand is not None or row.has(plain["count"]):
             entry["count"] = row.count(plain["count"])
         if row.has(plain["body"]):
             entry["body"] = row.text(plain["body"])

@@ -52,10 +52,10 @@ def _placed_ids(path: Path, instance: Instance, encoding: str | None) -> Placed:
         return list(lines)
     if is_json or text.lstrip()[:1] in ("{", "["):
         return _from_json(parse_json(text))
-    if solved := solutions.solution_ids(lines, instance):
-        return list(solved)
     if delimited.headings_found(text, ["id"]):
         return _from_table(delimited.parse_table(text, ["id"]))
+    if solved := solutions.solution_ids(lines, instance):
+        return list(solved)
     return [(place, line if line in ids else delimited.unguarded(line)) for place, line in lines]
 
 

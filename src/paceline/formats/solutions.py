@@ -10,6 +10,7 @@ from paceline.problem.instance import Instance
 from paceline.problem.schedule import Schedule
 
 SUFFIX = ".txt"
+_RANKED = re.compile(r'"?([0-9]{1,9})"? *[;,\t] *"?([^;,\t"]*[^;,\s"])"?[;,\s]*')  # a spreadsheet may have saved it
 Placed = list[tuple[str, str]]  # each piece of text after its place in the file
 
 
@@ -22,21 +23,21 @@ def solution_text(schedule: Schedule) -> str:
 
 def solution_ids(lines: Placed, instance: Instance) -> Placed | None:
     """The ids that the lines stand for, or None if they are in neither format."""
-    lines = [(place, line.strip()) for place, line in lines if not re.match(r"\s*[%#]", line)]
+    lines = [(place, line.strip()) for place, line in lines if not re.match(r"\s*(%|# |#$|[;,\s]*$)", line)]
     ids = set(instance.ids)
     if not lines or all(line in ids for _, line in lines):
         return None
-    if re.fullmatch(r"[0-9]+\s*;.+", lines[0][1]):
-        return _ranked(lines)
-    is_by_class = all(re.fullmatch("[0-9]{1,18}-[0-9]+", job) for job in ids)
-    return _of_classes(lines, instance) if is_by_class and re.fullmatch(r"[0-9\s,]+", lines[0][1]) else None
+    if all(re.fullmatch("[0-9]{1,18}-[0-9]+", job) for job in ids) and re.fullmatch(r"[0-9\s,]+", lines[0][1]):
+        return _of_classes(lines, instance)
+    is_ranked = 2 * sum(bool(_RANKED.fullmatch(line)) and line not in ids for _, line in lines) >= len(lines)
+    return _ranked(lines) if is_ranked else None
 
 
 def _ranked(lines: Placed) -> Placed:
     by_rank: dict[int, tuple[str, str]] = {}
     for place, line in lines:
-        if not (found := re.fullmatch(r"([0-9]{1,9})\s*;\s*([^;]*[^;\s])[;\s]*", line)):
-            raise InputError(f"expected rank;Ident, as on the first line, not {brief(line)}", place)
+        if not (found := _RANKED.fullmatch(line)):
+            raise InputError(f"expected rank;Ident, as on other lines, not {brief(line)}", place)
         if (rank := int(found[1])) in by_rank:
             raise InputError(f"rank {rank} is on {by_rank[rank][0]} too", place)
         by_rank[rank] = place, found[2]

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 LABELLED_JOBS = 30
 LABELLED_ROWS = 30
 HEAT_COLUMNS = 100
+PALEST = 0.2  # of the color scale: one violation among many must still show
 
 
 def _label_rows(ax: Axes, names: list[str]) -> None:
@@ -109,6 +110,9 @@ def plot_violations(answer: Result | Schedule, *, ax: Axes | None = None) -> Axe
 
 
 def _heat_map(ax: Axes | None, names: list[str], amounts: Array, unit: str, title: str) -> Axes:
+    from matplotlib import colormaps
+    from matplotlib.colors import ListedColormap
+
     ax, slots = axes_for(ax, 1.5 + 0.2 * min(len(names), LABELLED_ROWS)), len(amounts)
     edges = np.arange(0, slots, block := -(-slots // HEAT_COLUMNS))
     work = np.add.reduceat(amounts, edges).T
@@ -117,7 +121,7 @@ def _heat_map(ax: Axes | None, names: list[str], amounts: Array, unit: str, titl
         np.append(edges, slots) + 0.5,
         np.arange(len(names) + 1) - 0.5,
         np.ma.masked_equal(work, 0),
-        cmap="YlOrRd",
+        cmap=ListedColormap(colormaps["YlOrRd"](np.linspace(PALEST, 1, 200))),
         vmin=0,
         vmax=most,
     )
@@ -126,7 +130,7 @@ def _heat_map(ax: Axes | None, names: list[str], amounts: Array, unit: str, titl
         bar.set_ticks(np.arange(0, most + 1, -(-most // 5)).tolist())
     if slots <= LABELLED_JOBS / (1 + is_narrow(ax)):
         for row, column in np.argwhere(work):
-            ink = "white" if work[row, column] > 0.6 * most else INK
+            ink = "white" if work[row, column] > 0.5 * most else INK
             ax.text(column + 1, row, f"{work[row, column]:.3g}", ha="center", va="center", fontsize=8, color=ink)
     ax.hlines(np.arange(len(names)) - 0.5, 0.5, slots + 0.5, color="#e6e8eb", linewidth=0.6)
     ax.set_title(title, loc="left", fontsize=10)

@@ -178,17 +178,17 @@ def _schedule_tables(schedule: Schedule) -> list[Table]:
                 if station.is_counted
                 else [work_time(work.sum()), str((work > 0).sum()), work_time(idle.sum())]
             ),
-            f"{excess.sum()} of {station.spacing}" if station.spacing else "-",
+            *([station.spacing, str(excess.sum())] if station.spacing else ["-", "-"]),
         ]
         for station, work, idle, excess in zip(
             instance.stations, schedule.utility.T, schedule.idle.T, schedule.excess.T, strict=True
         )
     ]
     cut = f"The first {LISTED_JOBS:,} slots; --output saves them all." if len(schedule.order) > LISTED_JOBS else ""
-    by_station = ["station", "utility work", "jobs unfinished", "idle", "violations"]
+    by_station = ["station", "utility work", "jobs unfinished", "idle", "rule", "violations"]
     by_slot = ["slot", "job", "color", "options", "paint", "utility work", "violations"]
     tables = [
-        Table("By station", by_station, "lrrrr", stations, page_only=True).without(meaningless(instance)),
+        Table("By station", by_station, "lrrrrr", stations, page_only=True).without(meaningless(instance)),
         broken_table(schedule),
         Table("Sequence", by_slot, "rllllrr", slots, cut, page_only=not short).without(meaningless(instance)),
     ]

@@ -130,7 +130,9 @@ def has_utility(instance: Instance) -> bool:
 def meaningless(instance: Instance) -> list[str]:
     """The headings of the columns that say nothing on this line."""
     utility = ["utility", "utility work", "utility min/job", "jobs unfinished", "idle"]
-    return ["violations"] * (not any(s.spacing for s in instance.stations)) + utility * (not has_utility(instance))
+    return ["rule", "violations"] * (not any(s.spacing for s in instance.stations)) + utility * (
+        not has_utility(instance)
+    )
 
 
 def counted(number: int, thing: str) -> str:

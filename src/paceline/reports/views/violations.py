@@ -28,7 +28,7 @@ def violation_lines(result: Result, schedule: Schedule) -> list[str]:
     if counts := result.counts:
         parts = ", ".join(counted(number, _COUNTS.get(key, "color change")) for key, number in counts.items())
         lines.insert(0, f"ROADEF mark {schedule.cost:.0f}: {parts}.")
-        if (least := result.details.get("first_rank_bound")) is not None and result.status != "optimal":
+        if (least := result.details.get("first_rank_bound")) and result.status != "optimal":
             lines.insert(1, f"The first-ranked count is at least {least:g} in any sequence.")
     return lines
 
@@ -44,7 +44,7 @@ def broken_table(schedule: Schedule) -> Table:
                 where = max(end + 1 - rule.span, 1), min(end + length - 1, slots)
                 stretches.append((where, station.name, station.spacing or "", excess[first : first + length].sum()))
     rows = [
-        [f"{first} to {last}", name, spacing, str(violations)]
+        [f"{first} to {last}" if first < last else str(first), name, spacing, str(violations)]
         for (first, last), name, spacing, violations in sorted(stretches)[:LISTED_STRETCHES]
     ]
     note = f"The first {len(rows)} of {len(stretches):,}." if len(rows) < len(stretches) else ""
