@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import os
 import platform
 import subprocess
@@ -48,12 +49,16 @@ def run_process(*arguments: object) -> tuple[str, float, float]:
     with tempfile.TemporaryFile() as output:
         began = time.perf_counter()
         process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=output)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds, process.returncode = time.perf_counter() - began, os.waitstatus_to_exitcode(status)
-        if process.returncode:
+        peak = math.nan  # Windows keeps none for a process that has ended
+        if hasattr(os, "wait4"):
+            _, status, usage = os.wait4(process.pid, 0)
+            process.returncode = os.waitstatus_to_exitcode(status)
+            peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+        if process.wait():
             raise subprocess.CalledProcessError(process.returncode, process.args)
+        seconds = time.perf_counter() - began
         output.seek(0)
-        return output.read().decode(), seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+        return output.read().decode(), seconds, peak
 
 
 def machine() -> str:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import resource
 import shutil
 import tempfile
 import time
@@ -24,6 +23,8 @@ def main() -> bool:
         whole = time.perf_counter() - began
         for number in (1, 2, 3):
             shutil.copy(Path(folder, f"figure{number}.png"), PICTURES)
+    import resource  # not on Windows, where the other benchmarks can still be imported
+
     own, worker = (resource.getrusage(who).ru_maxrss / 1e6 for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
     memory = own + worker * (os.cpu_count() or 1)
     view = view_of(study)

@@ -20,7 +20,7 @@ def test_a_built_wheel_works_on_its_own(here):
         packed = {name for name in wheel.namelist() if ".dist-info" not in name}
     homes = {"src/paceline": "paceline", **{name: f"paceline/{name}" for name in ("models", "heuristics", "instances")}}
     files = {
-        f"{home}/{path.relative_to(ROOT / folder)}"
+        f"{home}/{path.relative_to(ROOT / folder).as_posix()}"
         for folder, home in homes.items()
         for path in (ROOT / folder).rglob("*.*")
     }

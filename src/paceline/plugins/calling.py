@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import random
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import islice
 
 import numpy as np
@@ -67,19 +68,31 @@ def run(instance: Instance, search: Search, method: Method) -> Answer:
         raise kind(printable(f"{method.label} failed on {instance.name}: {error}")) from error.__cause__
 
 
-def _call(instance: Instance, method: Method, seed: int, time_limit: float | None) -> object:
+def call_seeded(instance: Instance, method: Method, seed: int, time_limit: float | None) -> object:
+    """What the user's function returns."""
     function = find_function(method.source)
     keywords = keywords_for(function, method.options, seed, time_limit)
     if INSIDE in os.environ:  # so that a result does not depend on what this process ran before
         random.seed(seed)
         np.random.seed(seed)
+    with _blaming_the_user():
+        return function(instance, **keywords)
+
+
+@contextmanager
+def _blaming_the_user() -> Iterator[None]:
     try:
-        returned = function(instance, **keywords)
+        yield
+    except (Exception, SystemExit) as error:
+        raise MethodError(f"it raised {describe(error)}") from error
+
+
+def _call(instance: Instance, method: Method, seed: int, time_limit: float | None) -> object:
+    returned = call_seeded(instance, method, seed, time_limit)
+    with _blaming_the_user():
         returned = getattr(returned, "sequence", returned)
         if isinstance(returned, Iterator):
             return list(islice(returned, len(instance.jobs) + 1))
-    except (Exception, SystemExit) as error:
-        raise MethodError(f"it raised {describe(error)}") from error
     # Checked here as well, because only plain text is sure to cross to another process.
     return [instance.ids[job] for job in _checked(instance, returned)]
 

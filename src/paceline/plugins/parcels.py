@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import pickle
-import shlex
 import sys
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -13,16 +12,18 @@ from paceline.solving.registry import Method
 
 from .programs import PREFIX, words_of
 from .sources import files_of, fingerprint, is_local, pickled
+from .words import join_words
 
 
 @dataclass(frozen=True)
 class Parcel:
-    """Paths are relative to the folder that holds all the files."""
+    """Paths are relative to the folder that holds all the files. They and `words` suit any system."""
 
     key: str
     method: bytes
     files: dict[str, bytes]
     import_from: tuple[str, ...]
+    words: tuple[str, ...]  # of a command
     named: dict[str, str]  # each of the method's own words that names a file, and that file
 
 
@@ -31,13 +32,13 @@ def pack(method: Method) -> Parcel:
     words = words_of(source, method.options) if source.startswith(PREFIX) else [source.rpartition(":")[0]]
     # An interpreter, or any program found by its bare name, is the other machine's own to provide.
     program = Path(words[0]) if source.startswith(PREFIX) else None
-    sends_program = program is not None and os.sep in words[0] and program.resolve().is_relative_to(Path.cwd())
+    sends_program = program is not None and program.name != words[0] and program.resolve().is_relative_to(Path.cwd())
     theirs = (
-        set() if program is None or sends_program else files_of(Method(PREFIX + shlex.join([words[0], "{instance}"])))
+        set() if program is None or sends_program else files_of(Method(PREFIX + join_words([words[0], "{instance}"])))
     )
     files = {path for path in files_of(method) - theirs if is_local(path)}
     if not files:
-        return Parcel(fingerprint(method), pickled(method), {}, (), {})
+        return Parcel(fingerprint(method), pickled(method), {}, (), tuple(words), {})
     holders = [
         Path(folder).resolve()
         for folder in sys.path
@@ -47,9 +48,10 @@ def pack(method: Method) -> Parcel:
     return Parcel(
         key=fingerprint(method),
         method=pickled(method),
-        files={str(file.relative_to(top)): file.read_bytes() for file in files},
-        import_from=tuple(str(folder.relative_to(top)) for folder in holders),
-        named={word: str(path.relative_to(top)) for word in words if (path := Path(word).resolve()) in files},
+        files={file.relative_to(top).as_posix(): file.read_bytes() for file in files},
+        import_from=tuple(folder.relative_to(top).as_posix() for folder in holders),
+        words=tuple(words),
+        named={word: path.relative_to(top).as_posix() for word in words if (path := Path(word).resolve()) in files},
     )
 
 
@@ -64,10 +66,9 @@ def unpack(parcel: Parcel, scratch: Path) -> Method:
     sys.path[:0] = [str(top / folder) for folder in parcel.import_from if str(top / folder) not in sys.path]
     method = Method(*pickle.loads(parcel.method))
     source, moved = method.source, {word: str(top / name) for word, name in parcel.named.items()}
+    if isinstance(source, str) and source.startswith(PREFIX):
+        return replace(method, source=PREFIX + join_words(moved.get(word, word) for word in parcel.words))
     if not isinstance(source, str) or not moved:
         return method
-    if source.startswith(PREFIX):
-        words = shlex.split(source.removeprefix(PREFIX))
-        return replace(method, source=PREFIX + shlex.join(moved.get(word, word) for word in words))
     home, _, name = source.rpartition(":")
     return replace(method, source=f"{moved[home]}:{name}")

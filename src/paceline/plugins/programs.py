@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import codecs
 import contextlib
+import locale
 import os
-import shlex
 import shutil
 import subprocess
 import tempfile
@@ -19,17 +20,20 @@ from paceline.formats.solutions import solution_ids
 from paceline.problem import limits
 from paceline.problem.errors import InputError, MethodError, brief
 from paceline.problem.instance import Instance
+from paceline.solving.processes import apart, kill_with_children
 from paceline.solving.search import interrupted
 
-from .sandbox import INSIDE, Cancelled, TimedOut, exit_text, kill_with_children
+from .sandbox import INSIDE, Cancelled, TimedOut, exit_text
+from .words import split_words
 
 PREFIX = "cmd:"
+CODE_PAGES = ("cp1252", "cp850")  # of Windows and of its console, in the West
 
 
 def words_of(source: str, options: Mapping[str, Any]) -> list[str]:
     """The command's words, once it is known to be one that can run."""
     try:
-        words = shlex.split(source.removeprefix(PREFIX), posix=os.name != "nt")
+        words = split_words(source.removeprefix(PREFIX))
     except ValueError as error:
         raise InputError(str(error), f"method {brief(source)}") from None
     for key in ("instance", *options):
@@ -49,10 +53,9 @@ def run_program(instance: Instance, words: list[str], values: Mapping[str, Any],
             words = [word.replace(f"{{{key}}}", str(value)) for word in words]
         with printed.open("wb") as out, errors.open("wb") as err:
             try:
-                # In a sandbox it joins the sandbox's session, and so dies with it.
-                process = subprocess.Popen(
-                    words, stdin=subprocess.DEVNULL, stdout=out, stderr=err, start_new_session=INSIDE not in os.environ
-                )
+                # In a sandbox it joins the sandbox's group, and so dies with it.
+                group = {} if INSIDE in os.environ else apart()
+                process = subprocess.Popen(words, stdin=subprocess.DEVNULL, stdout=out, stderr=err, **group)
             except OSError as error:
                 raise MethodError(f"it could not be started: {error.strerror}") from None
         try:
@@ -62,12 +65,21 @@ def run_program(instance: Instance, words: list[str], values: Mapping[str, Any],
         if process.returncode:
             last = errors.read_bytes()[-2000:].decode(errors="replace").strip().rpartition("\n")[2]
             raise MethodError(f"it ended with {exit_text(process.returncode)}" + (f": {last[:300]}" if last else ""))
-        lines = printed.read_bytes().decode("utf-8-sig", errors="replace").splitlines()
+        lines = _decoded(printed.read_bytes(), instance).splitlines()
     ids, placed = set(instance.ids), [(f"line {number}", line) for number, line in enumerate(lines, 1) if line.strip()]
     try:
         return [line if line in ids else line.strip() for _, line in solution_ids(placed, instance) or placed]
     except InputError as error:
         raise MethodError(f"it returned an invalid order: {error}") from None
+
+
+def _decoded(printed: bytes, instance: Instance) -> str:
+    """A program prints in whichever encoding its system has, and the right one gives back the ids."""
+    if printed.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return printed.decode("utf-16", errors="replace")
+    ids = set(instance.ids)
+    texts = [printed.decode(each, errors="replace") for each in ("utf-8-sig", locale.getencoding(), *CODE_PAGES)]
+    return max(texts, key=lambda text: sum(line.strip() in ids for line in text.splitlines()))
 
 
 def _wait(process: subprocess.Popen[bytes], timeout: float | None, outputs: list[Path]) -> None:
@@ -77,9 +89,9 @@ def _wait(process: subprocess.Popen[bytes], timeout: float | None, outputs: list
             process.wait(0.02)
         if any(path.stat().st_size > limits.FILE_BYTES for path in outputs):
             raise MethodError(f"it printed over {limits.FILE_BYTES >> 20} MB")
-        if process.returncode is not None:
-            return
         if interrupted():
             raise Cancelled
+        if process.returncode is not None:
+            return
         if timeout is not None and time.perf_counter() - began > timeout:
             raise TimedOut(f"it timed out: no answer after {timeout:.3g} s")

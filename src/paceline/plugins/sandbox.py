@@ -1,7 +1,4 @@
-"""A spawned process that makes calls for us, and that may hang or die without taking us along.
-
-It is started as a plain subprocess, so a user's script needs no `if __name__ == "__main__"` guard.
-"""
+"""A spawned process that makes calls for us, and that may hang or die without taking us along."""
 
 from __future__ import annotations
 
@@ -18,13 +15,14 @@ from collections.abc import Callable
 from typing import IO, Any, TypeVar
 
 from paceline.problem.errors import MethodError, PacelineError
+from paceline.solving.processes import descendants, kill_group, kill_with_children, start_python
 from paceline.solving.search import interrupted
 
 T = TypeVar("T")
 
 INSIDE = "PACELINE_IN_SANDBOX"
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-_START = "import sys; sys.path[:] = sys.argv[1:]; from paceline.plugins.sandbox import serve; serve()"
+_SERVE = "from paceline.plugins.sandbox import serve; serve()"
 
 
 class Cancelled(Exception):
@@ -33,16 +31,6 @@ class Cancelled(Exception):
 
 class TimedOut(MethodError):
     pass
-
-
-def kill_with_children(process: subprocess.Popen[bytes]) -> None:
-    """Kill a process that was started in a session of its own, and whatever it started."""
-    with contextlib.suppress(OSError):
-        if hasattr(os, "killpg"):
-            os.killpg(process.pid, signal.SIGKILL)
-    with contextlib.suppress(OSError):
-        process.kill()
-    process.wait()
 
 
 def exit_text(code: int) -> str:
@@ -60,13 +48,7 @@ class Sandbox:
     def _start(self) -> None:
         # No bytecode is written, so that a helper edited twice in one second is never run stale.
         environment = {**_ONE_THREAD, **os.environ, **self._environment, INSIDE: "1", "PYTHONDONTWRITEBYTECODE": "1"}
-        self._process = subprocess.Popen(
-            [sys.executable, "-c", _START, *sys.path],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=environment,
-            start_new_session=True,  # Ctrl-C is for the parent to handle
-        )
+        self._process = start_python(_SERVE, stdout=subprocess.PIPE, env=environment)
         self._replies: queue.SimpleQueue[Any] = queue.SimpleQueue()
         threading.Thread(target=_pump, args=(self._process.stdout, self._replies), daemon=True).start()
         self._await_reply(None)
@@ -80,10 +62,12 @@ class Sandbox:
             self.close()
             self._start()
         assert self._process and self._process.stdin
-        with contextlib.suppress(BrokenPipeError):  # the reply will tell
+        with contextlib.suppress(OSError):  # the reply will tell
             self._process.stdin.write(request)
             self._process.stdin.flush()
         succeeded, value = self._await_reply(timeout)
+        if interrupted():  # Ctrl-C may have reached a program that the call ran, and that is no failure of it
+            raise Cancelled
         if not succeeded:
             raise value
         return value  # type: ignore[no-any-return]
@@ -97,12 +81,12 @@ class Sandbox:
                     return reply
                 with contextlib.suppress(subprocess.TimeoutExpired):
                     process.wait(1)
-            if process.poll() is not None:
-                self.close()
-                raise MethodError(f"its process died with {exit_text(process.returncode)}")
             if interrupted() or self._cancel.is_set():
                 self.close()
                 raise Cancelled
+            if process.poll() is not None:
+                self.close()
+                raise MethodError(f"its process died with {exit_text(process.returncode)}")
             if timeout is not None and time.perf_counter() - began > timeout:
                 self.close()
                 raise TimedOut(f"it timed out: no answer after {timeout:.3g} s")
@@ -135,13 +119,15 @@ def serve() -> None:
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
     def listen() -> None:
         _pump(requests, inbox)
         # The parent is gone, perhaps killed: leave nothing running.
-        if hasattr(os, "killpg"):
-            os.killpg(0, signal.SIGKILL)
+        kill_group(os.getpid(), descendants(os.getpid()))
         os._exit(0)
 
     import paceline.solving.solve  # noqa: F401  (before the parent starts any clock)

@@ -37,7 +37,9 @@ def own_fingerprint() -> str:
     """A hash of the code behind the built-in methods' answers, since that can change too."""
     main, *methods = _own_folders().values()
     folders = [main / "problem", main / "solving", main / "strategies", *methods]
-    return sha256(b"".join(sorted(file.read_bytes() for each in folders for file in each.rglob("*.py")))).hexdigest()
+    # A checkout on Windows may end its lines otherwise.
+    texts = (file.read_bytes().replace(b"\r\n", b"\n") for each in folders for file in each.rglob("*.py"))
+    return sha256(b"".join(sorted(texts))).hexdigest()
 
 
 def fingerprint(method: Method) -> str:
@@ -108,6 +110,8 @@ def _is_file(word: str) -> bool:
 def is_local(path: Path) -> bool:
     """Not part of Python, of an installed library or of paceline."""
     homes = [Path(sysconfig.get_path(name)).resolve() for name in ("stdlib", "purelib", "platlib")]
+    if {"site-packages", "dist-packages"} & set(path.parts):  # those of `pip --user` and of the system too
+        return False
     return not any(path.is_relative_to(home) for home in [*homes, *_own_folders().values()])
 
 

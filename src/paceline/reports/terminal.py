@@ -31,18 +31,25 @@ def _grid(table: Table) -> RichTable:
     return grid
 
 
+def _print(view: View, console: Console) -> None:
+    console.print(_text(view.title), soft_wrap=True)
+    for number, line in enumerate(view.answer):
+        console.print(_text(line), style="" if number else "bold", soft_wrap=True)
+    for table in view.tables:
+        if table.rows and not table.page_only:
+            console.print()
+            if table.title:
+                console.print(_text(table.title), style="bold")
+            console.print(_grid(table))
+            if table.note:
+                console.print(_text(table.note))
+
+
 def show(view: View) -> None:
     console = Console(width=None if sys.stdout.isatty() else PIPE_WIDTH, highlight=False)
+    if console.is_terminal:  # only rich's own writing can color an old Windows console
+        _print(view, console)
+        return
     with console.capture() as captured:
-        console.print(_text(view.title), soft_wrap=True)
-        for number, line in enumerate(view.answer):
-            console.print(_text(line), style="" if number else "bold", soft_wrap=True)
-        for table in view.tables:
-            if table.rows and not table.page_only:
-                console.print()
-                if table.title:
-                    console.print(_text(table.title), style="bold")
-                console.print(_grid(table))
-                if table.note:
-                    console.print(_text(table.note))
+        _print(view, console)
     print("\n".join(line.rstrip() for line in captured.get().splitlines()))
