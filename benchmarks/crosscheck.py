@@ -8,8 +8,10 @@ import random
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from unittest.mock import patch
 
 import paceline
+from paceline.models.dp import small
 from paceline.models.dp.passes import Passes
 from paceline.problem.instance import line_of
 from paceline.problem.schedule import score
@@ -28,11 +30,12 @@ def check(number: int) -> list[tuple[str, bool]]:
     counts = number % 7 < 2
     instance = with_counting(instance, number) if counts else instance
     truth = paceline.solve(instance, "enumerate")
-    methods = ["dp"] + ["slots"] * (number % 25 == 0) + ["mtz"] * (number % 30 == 1 and not counts)
+    methods = ["dp", "dp (compiled)"] + ["slots"] * (number % 25 == 0) + ["mtz"] * (number % 30 == 1 and not counts)
     methods += ["mtz-paper"] * (number % 45 == 2 and len(instance.jobs) <= 6 and not counts)
     verdicts = []
     for method in methods:
-        result = paceline.solve(instance, method)
+        with patch.object(small, "MOST_JOBS", 0 if "compiled" in method else small.MOST_JOBS):
+            result = paceline.solve(instance, method.split()[0])
         same = truth.cost is None or abs(result.cost - truth.cost) <= 1e-9 * truth.cost
         verdicts.append((f"{method} agrees with enumerate", result.status == truth.status and same))
     return reported(number, verdicts + check_bounds(number, instance, truth.cost, "up to 8 jobs"))

@@ -1,6 +1,4 @@
 import os
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -8,21 +6,24 @@ import pytest
 import paceline
 
 os.environ.setdefault("MPLBACKEND", "Agg")
-HERE = Path(__file__).parent
-
-
-COMPILING = (
-    "solve(counted('mixed'), 'anneal', iterations=1, bound=False)",
-    "solve(ladder('n15-m5-1'), 'dp'); solve(ladder('n40-m5-1'), 'flow', time_limit=0.5)",
-)
 
 
 def pytest_sessionstart(session):
     """Each of several workers would compile every kernel for itself, so first compile them side by side."""
     if getattr(session.config.option, "numprocesses", None):
-        imports = "from paceline import solve; from support import counted, ladder; "
-        for process in [subprocess.Popen([sys.executable, "-c", imports + each], cwd=HERE) for each in COMPILING]:
-            process.wait()
+        from paceline.heuristics.annealing.loading import COUNTING, PLAIN
+        from paceline.models.dp.loading import DP
+        from paceline.models.flow.loading import FLOW
+        from paceline.solving.loading import load
+        from paceline.solving.search import Search
+
+        load(Search(), [COUNTING, PLAIN, FLOW, DP])
+
+
+@pytest.fixture
+def compiled_dp(monkeypatch):
+    """Make `dp` use its kernel on small instances too."""
+    monkeypatch.setattr("paceline.models.dp.small.MOST_JOBS", 0)
 
 
 @pytest.fixture(scope="session")

@@ -115,7 +115,8 @@ def test_running_many_things_knows_of_no_study():
     ("script", "unwanted"),
     [
         ("p.evaluate(p.Instance(cycle_time=1, setup_cost=1, stations=[], jobs=[p.Job('a', 'b')]))", "paceline.solving"),
-        ("p.solve(p.read('five-cars'), 'dp')", "pyomo"),
+        ("p.solve(p.read('toy')); p.solve(p.generate('tight', jobs=10), 'dp')", "pyomo numba"),
+        ("p.compare(p.read('five-cars')); p.sweep(p.generate('tight', jobs=10))", "numba"),
         ("p.lower_bounds(p.read('five-cars'))", "numba"),
         ("p.solve(p.read('five-cars'), 'greedy')._repr_html_()", "matplotlib pyomo numba"),
     ],

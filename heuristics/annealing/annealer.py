@@ -9,7 +9,6 @@ import numpy as np
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import score
 from paceline.problem.tolerance import cheaper
-from paceline.solving.compiling import prepare
 from paceline.solving.search import Search
 
 from .cooling import typical_overrun
@@ -45,8 +44,8 @@ def _new_chain(slots: int, mix: Mix, seed: int, number: int) -> Chain:
 class Annealer:
     """A chain whose random stream is set by the search's seed and its own `number`.
 
-    Making one does any compiling, so make it before other threads run on the search's clock. They may read `best`,
-    the cheapest order so far that keeps the body rules, and `moves`. Once the chain keeps a run limit, it always does.
+    Other threads may read `best`, the cheapest order so far that keeps the body rules, and `moves`. Once the chain
+    keeps a run limit, it always does.
     """
 
     def __init__(self, instance: Instance, search: Search, number: int = 0) -> None:
@@ -54,9 +53,8 @@ class Annealer:
         self.instance = instance
         self.best: list[int] | None = None
         self.moves = 0
-        self.layout = layout = Layout(line, typical_overrun(line))
+        self.layout = Layout(line, typical_overrun(line))
         self._chain = _new_chain(line.slots, mix_for(line), search.seed, number)
-        prepare(advance, (layout.problem, layout.state, layout.counting, self._chain, 0, 0.0, 0.0), search, "anneal")
 
     @property
     def cost(self) -> float:

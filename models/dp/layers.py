@@ -12,7 +12,6 @@ import numpy as np
 from paceline.problem.arrays import Array
 from paceline.problem.line import Line
 from paceline.problem.tolerance import TOLERANCE
-from paceline.solving.compiling import prepare
 from paceline.solving.result import StoppedBy
 from paceline.solving.search import Search
 
@@ -44,8 +43,6 @@ class Layers:
         self._label_bytes = label_bytes(problem)
         self._sizes: list[int] = []  # of the blocks built for this layer; threads append to it
         self._room = 0.0
-        layer = root(problem, line)
-        prepare(extend, (problem, scratch(problem, 1), layer, layer, 0, 0, 0, 0.0, 0.0, self._stop), search, "dp")
 
     def run(self, width: float, to_beat: float) -> Pass:
         """Look for a sequence cheaper than `to_beat`, keeping at most `width` labels a layer."""

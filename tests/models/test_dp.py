@@ -18,7 +18,7 @@ LADDER = json.loads((ROOT / "benchmarks/reference/ladder.values.json").read_text
 
 
 @pytest.fixture
-def every_path(monkeypatch):
+def every_path(monkeypatch, compiled_dp):
     """Make small instances take the paths of large ones: beams, prices, threads, full blocks, coarse tables."""
     stages = (proving.Stage(1), proving.Stage(4, 500, 0.3, 0.2), proving.Stage(64, 5000, 0.02, 0.3))
     monkeypatch.setattr(proving, "TINY_STAGES", (*stages, proving.Stage(float("inf"))))

@@ -15,7 +15,7 @@ from oracle import Oracle, painters_instance, random_instance, repeated_instance
 from plain_solver import least_cost
 
 from paceline import Instance, Job, Station, generate, solve
-from paceline.models.dp import kernels, problem
+from paceline.models.dp import kernels, problem, small
 from paceline.models.dp.layers import Layers
 from paceline.problem.instance import line_of
 from paceline.solving.search import Search
@@ -55,7 +55,7 @@ def exactly(cost):
 
 
 @each_case
-def test_a_whole_run(family, seed):
+def test_a_whole_run(compiled_dp, family, seed):
     instance, optimum = solved(family, seed)
     result = solve(instance, "dp")
     assert (result.status, result.cost) == ("infeasible" if optimum is None else "optimal", exactly(optimum))
@@ -71,6 +71,25 @@ def test_dominance_alone_keeps_the_optimum(family, seed):
 def test_dominance_keeps_a_setup_in_hand(seed):
     instance, most = replace(painters_instance(seed), setup_cost=0, setup_costs={}), 3 + seed % 3
     assert cost_of_one_pass(instance, max_setups=most) == exactly(least_cost(instance, most))
+
+
+def cost_without_a_compiler(instance, **restrictions):
+    search = small.SmallSearch(line_of(instance), **restrictions)
+    assert search.run(math.inf, Search(), 1e9)
+    return search.order and float(Oracle(instance).cost(instance.ids[job] for job in search.order))
+
+
+@each_case
+def test_the_small_search_keeps_the_optimum(family, seed):
+    instance = solved(family, seed)[0].first(small.MOST_JOBS - 2)
+    assert cost_without_a_compiler(instance) == exactly(least_cost(instance))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_small_search_under_restrictions(seed):
+    instance, most = replace(painters_instance(seed), setup_cost=0, setup_costs={}).first(9), 3 + seed % 3
+    assert cost_without_a_compiler(instance, max_setups=most) == exactly(least_cost(instance, most))
+    assert cost_without_a_compiler(instance, batch=most - 1) == exactly(cost_of_one_pass(instance, batch=most - 1))
 
 
 def test_dominance_prices_a_lag_in_full():

@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import replace
+from unittest.mock import patch
 
 import pytest
 from oracle import counted_instance, optimum, random_instance
@@ -14,7 +15,13 @@ POOL_METHODS = METHODS[2:]
 
 
 def assert_proves(instance, method, expected, tolerance=0.0):
-    result = solve(instance, method)
+    assert_result(solve(instance, method), expected, tolerance)
+    if method == "dp":
+        with patch("paceline.models.dp.small.MOST_JOBS", 0):  # the kernel, which small instances do not reach
+            assert_result(solve(instance, method), expected, tolerance)
+
+
+def assert_result(result, expected, tolerance):
     if expected is None:
         assert result.status == "infeasible" and ("body rule" in result.reason or "run limit" in result.reason)
     else:

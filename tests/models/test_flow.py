@@ -15,9 +15,10 @@ from paceline.models.dp.passes import Passes
 from paceline.models.flow.beam import Builder
 from paceline.models.flow.graph import bare_graph
 from paceline.models.flow.kernels import beam, scaling, states, walks
-from paceline.models.flow.loading import load_beam
+from paceline.models.flow.loading import FLOW
 from paceline.models.flow.relaxation import Relaxation
 from paceline.problem.instance import line_of
+from paceline.solving.loading import load
 from paceline.solving.search import Search
 
 
@@ -150,7 +151,7 @@ def test_a_beam_too_wide_to_drop_anything_finds_the_optimum(family, seed):
 
 def test_every_instance_uses_the_kernels_that_were_loaded():
     """A second signature would be compiled on the clock."""
-    load_beam(Search())
+    load(Search(), [FLOW])
     for family in FAMILIES:
         for seed in range(6):
             Builder(priced(family, seed, WAYS[seed])).build(3, 0.01, Search())

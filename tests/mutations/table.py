@@ -43,6 +43,8 @@ COST = ("tests/problem/test_schedule.py",)
 SIMPLE = ("tests/problem/test_bounds.py",)
 SUMS = ("tests/problem/test_long_sums.py",)
 ROWS = ("tests/models/test_tightening.py",)
+SMALL = "models/dp/small.py"
+FEW = dp_rules("the_small_search_keeps_the_optimum", "the_small_search_under_restrictions")
 DOMINANCE = dp_rules(
     "dominance_prices_a_lag_in_full",
     "slack_does_not_add_up_along_a_chain_of_labels",
@@ -219,6 +221,20 @@ MUTATIONS = [
     Mutation(
         "dp-shows-a-restricted-bound", PROVING, "quick_bound(board.line) if self._is_restricted else ", "", RESTRICTED
     ),
+    # dp without a compiler.
+    Mutation("small-ignores-lags", SMALL, "labels.cost[leader] + behind", "labels.cost[leader] + 0 * behind", FEW),
+    Mutation(
+        "small-nets-lags",
+        SMALL,
+        "np.maximum(labels.held[leader] - labels.held[rest], 0)",
+        "(labels.held[leader] - labels.held[rest])",
+        FEW,
+    ),
+    Mutation("small-ignores-the-run", SMALL, "labels.run * self._line.colors + ", "", FEW),
+    Mutation("small-ignores-the-color", SMALL, " + labels.color) <<", ") <<", FEW),
+    Mutation("small-ignores-setups", SMALL, "keys += [labels.setups]", "keys += []", FEW),
+    Mutation("small-ignores-bodies", SMALL, "keys.append(recent @", "keys.append(0 * recent @", FEW),
+    Mutation("small-cuts-too-low", SMALL, "labels.cost < to_beat", "labels.cost < 0.9 * to_beat", AMONG_THE_OLD),
     # The flow bound, its tables in dp, and its checker.
     Mutation(
         "flow-times-rounded-up",

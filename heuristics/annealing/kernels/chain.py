@@ -28,6 +28,9 @@ SHORT, MOST_CREDIT = 24, 5000.0  # in slots: a move that needs no credit, and th
 NO_GAIN = -1e-9
 SLOTS_A_MOVE = 16  # copying this many slots of the best order takes about as long as one move
 
+Rewritten = tuple[int, int, int, int, bool]  # the slots a..b-1 and c..d-1, and whether their colors have changed
+NOTHING: Rewritten = (0, 0, 0, 0, False)
+
 
 class Chain(NamedTuple):
     seed: Array
@@ -77,67 +80,63 @@ def _estimate(p: Problem, s: State, w: Counting | None, m: Move, allowance: floa
 
 
 @loose_step
-def _settle(
-    p: Problem,
-    s: State,
-    w: Counting | None,
-    chain: Chain,
-    a: int,
-    b: int,
-    c: int,
-    d: int,
-    repaint: bool,
-    allowance: float,
-) -> None:
-    """Slots a..b-1 and c..d-1 have been rewritten. Keep the change if its true cost is within the allowance."""
-    change, excess = _refresh(p, s, w, a, b, repaint)
-    if c < min(d, p.slots):
-        second = _refresh(p, s, w, c, d, repaint)
-        change, excess = change + second[0], excess + second[1]
-    if change + p.penalty * excess <= allowance:
-        chain.totals[COST] += change
-        chain.totals[EXCESS] += excess
-        if c >= p.slots and c < d:
-            s.where[s.order[c]] = c
-        elif c < d:
-            refresh_backward(p, s, c, d, repaint)
-        refresh_backward(p, s, a, b, repaint)
-        return
-    _put(s, a, a, b, False)
-    _put(s, c, c, d, False)
-    _refresh(p, s, w, a, b, repaint)
-    if c < min(d, p.slots):
-        _refresh(p, s, w, c, d, repaint)
+def _settle(p: Problem, s: State, w: Counting | None, chain: Chain, made: Rewritten, allowance: float) -> None:
+    """Keep the change if its true cost is within the allowance, and else take it back.
+
+    Every call of a step is compiled anew, so the loops have one call of each large step.
+    """
+    a, b, c, d, repaint = made
+    parts, is_undone = 1 + (c < min(d, p.slots)), False
+    while True:
+        change, excess = 0.0, 0
+        for part in range(parts):
+            more = _refresh(p, s, w, c if part else a, d if part else b, repaint)
+            change, excess = change + more[0], excess + more[1]
+        if is_undone:
+            return
+        if change + p.penalty * excess <= allowance:
+            break
+        _put(s, a, a, b, False)
+        _put(s, c, c, d, False)
+        is_undone = True
+    chain.totals[COST] += change
+    chain.totals[EXCESS] += excess
+    if c >= p.slots and c < d:
+        s.where[s.order[c]] = c
+    for part in range(parts - 1, -1, -1):
+        refresh_backward(p, s, c if part else a, d if part else b, repaint)
 
 
 @loose_step
-def _try_move(p: Problem, s: State, w: Counting | None, chain: Chain, m: Move, allowance: float) -> None:
+def _try_move(p: Problem, s: State, w: Counting | None, chain: Chain, m: Move, allowance: float) -> Rewritten:
     if m.d - m.a < 2 or (m.a == m.b and m.c == m.d):
-        return
+        return NOTHING
     # While a body rule is broken, a move that mends it is worth any estimate.
     change = -np.inf if chain.totals[EXCESS] else _estimate(p, s, w, m, allowance)
     if change > allowance:
-        return
+        return NOTHING
     even = m.b - m.a == m.d - m.c
     b, c = (m.b, m.c) if even else (m.d, m.d)
     if b - m.a > SHORT and change > NO_GAIN:
         if chain.totals[CREDIT] < 0:
-            return
+            return NOTHING
         chain.totals[CREDIT] -= b - m.a
     _save(s, m.a, b)
     _save(s, c, m.d)
     at = _put(s, m.a, m.c, m.d, m.mirror_second)
     at = m.c if even else _put(s, at, m.b, m.c, False)
     _put(s, at, m.a, m.b, m.mirror_first)
-    _settle(p, s, w, chain, m.a, b, c, m.d, True, allowance)
+    return m.a, b, c, m.d, True
 
 
 @loose_step
-def _try_swap(p: Problem, s: State, w: Counting | None, chain: Chain, one: int, other: int, allowance: float) -> None:
+def _try_swap(
+    p: Problem, s: State, w: Counting | None, chain: Chain, one: int, other: int, allowance: float
+) -> Rewritten:
     """Swap two jobs of one color."""
     a, c = min(one, other), max(one, other)
     if a == c:
-        return
+        return NOTHING
     if c - a > p.near or c >= p.slots:
         change = swap_estimate(p, s, a, c)
     else:
@@ -149,11 +148,12 @@ def _try_swap(p: Problem, s: State, w: Counting | None, chain: Chain, one: int, 
     if (change <= allowance or chain.totals[EXCESS]) and p.kind[s.order[a]] != p.kind[s.order[c]]:
         s.saved[a], s.saved[c] = s.order[a], s.order[c]
         s.order[a], s.order[c] = s.saved[c], s.saved[a]
-        _settle(p, s, w, chain, a, a + 1, c, c + 1, False, allowance)
+        return a, a + 1, c, c + 1, False
+    return NOTHING
 
 
 @loose_step
-def _try_waiting(p: Problem, s: State, w: Counting | None, chain: Chain, slot: int, allowance: float) -> None:
+def _try_waiting(p: Problem, s: State, chain: Chain, slot: int) -> Rewritten:
     """Send one job to wait, and bring a waiting one in: at the same slot, or beside a job of its color."""
     waiting = p.slots + below(chain.seed, len(s.order) - p.slots)
     to = same_color_as(p, s, chain.seed, waiting)
@@ -163,7 +163,7 @@ def _try_waiting(p: Problem, s: State, w: Counting | None, chain: Chain, slot: i
     _save(s, waiting, waiting + 1)
     _put(s, slot if to > slot else to + 1, a + (to > slot), b - (to <= slot), False)
     s.order[to], s.order[waiting] = s.saved[waiting], s.saved[slot]
-    _settle(p, s, w, chain, a, b, waiting, waiting + 1, True, allowance)
+    return a, b, waiting, waiting + 1, True
 
 
 @loose_step
@@ -219,20 +219,11 @@ def _proposed(p: Problem, s: State, chain: Chain, style: int, slot: int) -> Move
 
 
 @loose_step
-def _try_any(p: Problem, s: State, w: Counting | None, chain: Chain, heat: float) -> None:
-    bits = random_bits(chain.seed)
-    chain.totals[CREDIT] = min(chain.totals[CREDIT] + chain.earning, MOST_CREDIT)
-    style, allowance = chain.styles[bits & 255], heat * chain.allowances[bits >> 8 & ALLOWANCES - 1]
-    slot = (bits >> 31) * p.slots >> 32
+def _first_slot(p: Problem, s: State, w: Counting | None, chain: Chain, bits: int) -> int:
     if w is not None:  # noqa: SIM102 (numba prunes only a bare test for None)
         if w.sore[0] and bits >> 23 & 255 < chain.aimed:
-            slot = min(s.where[w.sore[1 + ((bits >> 31) * w.sore[0] >> 32)]], p.slots - 1)
-    if style == SWAP:
-        _try_swap(p, s, w, chain, slot, same_color_as(p, s, chain.seed, slot), allowance)
-    elif p.slots < len(s.order) and bits >> 20 & WAITING_ODDS - 1 == 0:
-        _try_waiting(p, s, w, chain, slot, allowance)
-    else:
-        _try_move(p, s, w, chain, _proposed(p, s, chain, style, slot), allowance)
+            return min(s.where[w.sore[1 + ((bits >> 31) * w.sore[0] >> 32)]], p.slots - 1)  # type: ignore[no-any-return]
+    return (bits >> 31) * p.slots >> 32
 
 
 def _entry(sources: str) -> Callable[[Problem, State, Counting | None, Chain, int, float, float], None]:
@@ -252,7 +243,18 @@ def _entry(sources: str) -> Callable[[Problem, State, Counting | None, Chain, in
                 if chain.aimed and number - looked >= p.slots:
                     find_sore(p, s, w)
                     looked = number
-            _try_any(p, s, w, chain, heat)
+            bits = random_bits(chain.seed)
+            chain.totals[CREDIT] = min(chain.totals[CREDIT] + chain.earning, MOST_CREDIT)
+            style, allowance = chain.styles[bits & 255], heat * chain.allowances[bits >> 8 & ALLOWANCES - 1]
+            slot = _first_slot(p, s, w, chain, bits)
+            if style == SWAP:
+                made = _try_swap(p, s, w, chain, slot, same_color_as(p, s, chain.seed, slot), allowance)
+            elif p.slots < len(s.order) and bits >> 20 & WAITING_ODDS - 1 == 0:
+                made = _try_waiting(p, s, chain, slot)
+            else:
+                made = _try_move(p, s, w, chain, _proposed(p, s, chain, style, slot), allowance)
+            if made[0] < made[1]:
+                _settle(p, s, w, chain, made, allowance)
         _note_best(s, chain)
 
     return loose_kernel(advance)

@@ -16,6 +16,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
 from paceline.problem.arrays import Array
+from paceline.solving.compiling import INTERPRETED
 
 WIDTH = 16
 _VECTOR = ir.VectorType(ir.FloatType(), WIDTH)
@@ -113,3 +114,14 @@ lower = _binary(LANES, lambda builder, a, b: builder.select(builder.fcmp_ordered
 higher = _binary(LANES, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
 dot = _binary(types.float64, _emit_dot)
 same = _binary(types.boolean, _emit_same)
+
+
+def _plain_store(array: Array, block: int, row: int, value: Array) -> None:
+    array[block, row] = value
+
+
+if INTERPRETED:  # NUMBA_DISABLE_JIT is set, and Python cannot call an intrinsic
+    load, store, zero = (lambda array, block, row: array[block, row].copy()), _plain_store, lambda: np.zeros(WIDTH, "f")
+    spread, where_less = (lambda number: np.full(WIDTH, number, "f")), lambda a, b, *values: np.where(a < b, *values)
+    multiply, add, subtract, lower, higher = np.multiply, np.add, np.subtract, np.minimum, np.maximum
+    dot, same = (lambda a, b: float(a @ b)), np.array_equal

@@ -1,41 +1,92 @@
-"""Numba for the compiled methods: how kernels are declared, and their one-time compilation."""
+"""Numba for the compiled methods: how kernels are declared, and the cache of their machine code."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+import contextlib
+import threading
+from collections.abc import Callable
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event
-
-from .search import Search
+from numba.core.caching import FunctionCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so they can do without reference counts, which cost more than a small step does.
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_STEP_OPTIONS = {"no_cpython_wrapper": True, "forceinline": True}
 # A bound's rounding can be reasoned about only if its sums run as written. `loose` lets the compiler reorder them.
 _AS_WRITTEN, _LOOSE = {"nsz"}, {"reassoc", "nsz"}
+_SETTINGS = ("OPT", "BOUNDSCHECK", "LOOP_VECTORIZE", "SLP_VECTORIZE", "ENABLE_AVX")  # numba's own, from NUMBA_...
 
-# For a plain 0 or another constant, numba would compile each callee a second time.
+INTERPRETED: bool = bool(numba.config.DISABLE_JIT)
+uncached: list[str] = []  # the kernels for which no folder is writable
+_thread = threading.local()
+
 whole = cast(Callable[[Any], int], np.int64)
+
+
+class _Missing(Exception):
+    pass
+
+
+class _HealingCache(FunctionCache):  # type: ignore[misc]
+    """A damaged file is a miss, and one that cannot be written is done without."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            found = super().load_overload(signature, context)
+        except Exception:  # unpickling raises every kind
+            found = None
+            with contextlib.suppress(OSError):
+                self.flush()
+        if found is None and getattr(_thread, "only_loads", False):
+            raise _Missing
+        return found
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with contextlib.suppress(Exception):
+            super().save_overload(signature, compiled)
+
+
+def runs_from_cache(run: Callable[[], object]) -> bool:
+    """Call `run`, but give up at the first kernel that would have to be compiled."""
+    _thread.only_loads = True
+    try:
+        run()
+    except _Missing:
+        return False
+    finally:
+        _thread.only_loads = False
+    return True
 
 
 def step(function: F, fastmath: set[str] = _AS_WRITTEN) -> F:
     """A kernel that only other kernels call. They must share its file, or carry its `fingerprint`."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, forceinline=True, fastmath=fastmath, **_OPTIONS)(function))
+    compiled = numba.njit(fastmath=fastmath, **_STEP_OPTIONS, **_OPTIONS)(function)
+    if template := getattr(compiled, "get_call_template", None):
+        # Numba would compile the step anew for each constant that it is given.
+        compiled.get_call_template = lambda kinds, named: template(tuple(map(numba.types.unliteral, kinds)), named)
+    return cast(F, compiled)
 
 
 def kernel(function: F, fastmath: set[str] = _AS_WRITTEN) -> F:
     """A kernel that Python calls."""
+    if INTERPRETED:
+        return np.errstate(all="ignore")(function)  # hashes overflow on purpose
+    # Numba's cache ignores the options, but it names its files after the function.
+    settings = [getattr(numba.config, name, None) for name in _SETTINGS]
+    options = repr([_OPTIONS, _STEP_OPTIONS, sorted(fastmath), settings, Path(__file__).read_text("utf-8")])
+    function.__qualname__ += "_" + sha256(options.encode()).hexdigest()[:8]
+    compiled = numba.njit(fastmath=fastmath, **_OPTIONS)(function)
     try:
-        return cast(F, numba.njit(cache=True, fastmath=fastmath, **_OPTIONS)(function))
-    except RuntimeError:  # neither the package nor the home folder is writable
-        return cast(F, numba.njit(fastmath=fastmath, **_OPTIONS)(function))
+        compiled._cache = _HealingCache(function)
+    except (RuntimeError, OSError):
+        uncached.append(function.__name__)
+    return cast(F, compiled)
 
 
 def loose_step(function: F) -> F:
@@ -51,31 +102,3 @@ def loose_kernel(function: F) -> F:
 def fingerprint(file: str) -> str:
     """A hash of the Python files beside this one."""
     return sha256(b"".join(path.read_bytes() for path in sorted(Path(file).parent.glob("*.py")))).hexdigest()
-
-
-@contextmanager
-def compiling(search: Search, name: str) -> Iterator[None]:
-    """If a kernel has to be compiled meanwhile, say so, and keep that off the search's clock."""
-    began = search.clock.read()
-    compiled: list[bool] = []
-
-    class Announcer(event.Listener):  # type: ignore[misc]
-        def on_start(self, _: object) -> None:
-            if not compiled:
-                search.announce(f"Compiling {name}. This happens once, and the time limit waits for it.")
-            compiled.append(True)
-
-        def on_end(self, _: object) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Announcer()):
-        yield
-    if compiled:
-        search.clock.set(began)
-
-
-def prepare(function: Any, arguments: tuple[Any, ...], search: Search, name: str) -> None:
-    """Load a kernel for arguments like these from the cache, or else compile it."""
-    if not getattr(function, "signatures", True):
-        with compiling(search, name):
-            function.compile(tuple(numba.typeof(argument) for argument in arguments))

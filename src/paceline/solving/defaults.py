@@ -19,3 +19,7 @@ VALIDATE_COUNT = 100
 HUNT_JOBS = 7
 HUNT_MOST_JOBS = 12  # mtz has to confirm the optimum
 HUNT_SECONDS = 30.0
+
+AUDIT_JOBS, AUDIT_MOST_JOBS = 6, 10
+AUDIT_COUNT = 40
+AUDIT_SECONDS = 20.0  # to build one model, and again to solve it

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from paceline.models.flow.loading import load_bound
+from paceline.heuristics.annealing.loading import annealing
+from paceline.models.flow.loading import BOUND
 from paceline.problem import checks
 from paceline.problem.instance import Instance
+from paceline.solving.loading import load
 from paceline.solving.result import Answer
 from paceline.solving.search import Search
 
@@ -26,7 +28,7 @@ def run(instance: Instance, search: Search, *, iterations: int | None = None, bo
     if iterations is None:
         search = search.limited()
     board = Board(instance, warm_start(instance, search.share(EBYALG_SHARE) if iterations is None else search))
-    if board.is_settled or search.stop_reason():
+    if board.is_settled or search.stop_reason() or not load(search, [*annealing(board.line), *[BOUND] * bound]):
         pass
     elif is_ranked(board.line):
         Ranking(board, search, iterations, bound).run()
@@ -44,6 +46,5 @@ def run(instance: Instance, search: Search, *, iterations: int | None = None, bo
 
 
 def _bound_for(board: Board, seconds: float, search: Search) -> None:
-    load_bound(search)
     while not board.is_settled and board.relaxation.improve(seconds - board.relaxation.seconds, search):
         board.take_flow_bound()

@@ -13,6 +13,7 @@ from paceline.solving.orders import cheapest, given_orders
 from paceline.solving.result import Answer
 from paceline.solving.search import Search
 
+from .dp import prove_small
 from .starts import EBYALG_SHARE, ebyalg_start
 
 
@@ -33,6 +34,9 @@ def run(instance: Instance, search: Search) -> Answer:
     if is_settled or search.stop_reason():
         stopped_by = None if is_settled else search.stop_reason()
         return Answer(best.order if best else None, None, stopped_by or "finished", {"used": "start", **details})
+
+    if answer := prove_small(instance, best, search):
+        return replace(answer, details={**details, **answer.details, "used": "dp"})
 
     from . import mix  # it imports numba, which must not take EBYALG's part of a short time limit
 

@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import math
-import os
 from dataclasses import replace
+from functools import cache
 
+from paceline.models.dp import small
 from paceline.models.dp.keys import fits
 from paceline.problem import checks, limits
 from paceline.problem.bounds import impossible_rule, quick_bound
 from paceline.problem.instance import Instance, line_of
+from paceline.problem.schedule import Schedule
 from paceline.problem.tolerance import cheaper
 from paceline.solving.orders import cheapest, given_orders
 from paceline.solving.result import Answer, StoppedBy
 from paceline.solving.search import Search
 
-from .board import Board
-from .proving import Proving
 from .starts import warm_start
 
 GB = 1e9
@@ -40,11 +40,13 @@ def run(
     if impossible_rule(line):
         return Answer(None, math.inf)
     restricted = batch is not None or max_setups is not None
+    given = None if restricted else cheapest(instance, given_orders(instance, search))
+    if answer := prove_small(instance, given, search, memory, batch, max_setups):
+        return replace(answer, restricted=restricted)
     if fits(line):
-        board = Board(instance, None if restricted else cheapest(instance, given_orders(instance, search)))
-        proving = Proving(board, search, memory * GB, batch, max_setups)
-        proving.run(search)
-        return replace(board.answer(proving.stopped_by, certifies=False), restricted=restricted)
+        from .proving import prove  # it imports numba
+
+        return replace(prove(instance, given, search, memory * GB, batch, max_setups), restricted=restricted)
 
     start = None if restricted else warm_start(instance, search)
     search.announce("dp cannot index this many different jobs; auto is the method for them.")
@@ -54,9 +56,29 @@ def run(
     return Answer(start.order if start else None, bound, search.stop_reason() or stopped_by, details, restricted)
 
 
+def prove_small(
+    instance: Instance,
+    start: Schedule | None,
+    search: Search,
+    memory: float | None = None,
+    batch: int | None = None,
+    max_setups: int | None = None,
+) -> Answer | None:
+    """The proof that needs no compiler. None where the instance is too large for it."""
+    line = line_of(instance)
+    if line.jobs > small.MOST_JOBS:
+        return None
+    layers = small.SmallSearch(line, batch, max_setups)
+    if layers.run(start.cost if start else math.inf, search, (memory or default_gb()) * GB):
+        best = cheapest(instance, [start, layers.order])
+        return Answer(best.order if best else None, best.cost if best else math.inf, details={"labels": layers.labels})
+    reason = search.stop_reason()
+    return Answer(start.order if start else None, None, reason) if reason else None
+
+
+@cache
 def default_gb() -> float:
     """4 GB, or half of a smaller machine's memory."""
-    try:
-        return min(DEFAULT_GB, os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / GB / 2)
-    except (AttributeError, ValueError, OSError):
-        return DEFAULT_GB
+    import psutil
+
+    return min(DEFAULT_GB, float(psutil.virtual_memory().total) / GB / 2)

@@ -5,7 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
+from paceline.heuristics.annealing.loading import annealing
+from paceline.models.flow.loading import FLOW
 from paceline.problem.instance import Instance
+from paceline.solving.loading import load
 from paceline.solving.result import Answer
 from paceline.solving.search import Progress, Search
 
@@ -22,7 +25,7 @@ RANKED_SHARE = 0.5  # of the time, where prices have ranks: the flow sees only t
 def run(instance: Instance, search: Search) -> Answer:
     search = search.limited()
     board = Board(instance, warm_start(instance, search.share(EBYALG_SHARE)))
-    if not (board.is_settled or search.stop_reason()):
+    if not (board.is_settled or search.stop_reason()) and load(search, [*annealing(board.line), FLOW]):
         workers = flow_workers(board, search)
         watched(
             search.share(RANKED_SHARE if is_ranked(board.line) else 1.0),
@@ -37,5 +40,5 @@ def run(instance: Instance, search: Search) -> Answer:
 
 def flow_workers(board: Board, search: Search) -> tuple[Worker, Building, Worker, Worker]:
     polishing = Polishing(board, search)
-    building = Building(board, search, polishing)
+    building = Building(board, polishing)
     return Bounding(board, search), building, polishing, Replanning(board, building, polishing)

@@ -55,12 +55,18 @@ def flow_bound(
     instance: Instance, time_limit: float, start: Schedule | None = None, listener: Listener | None = None
 ) -> Answer:
     """The flow bound alone, with its evidence, in up to so many seconds."""
-    from .board import Board  # only these wait for numba
+    # Only these wait for numba.
+    from paceline.models.flow.loading import BOUND
+    from paceline.solving.loading import load
+
+    from .board import Board
     from .workers import Bounding
 
     search = Search(checks.time_limit(time_limit), listener=listener)
     with interruptible():
         board = Board(instance, start or warm_start(instance, search.share(GUIDE_SHARE)))
+        if not load(search, [BOUND]):
+            return board.answer("interrupt")
         bounding = Bounding(board, search, PLANNED_SHARE)
         while cheaper(board.relaxation.rounded_bound, board.cost) and bounding.step(search):
             pass

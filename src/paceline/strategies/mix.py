@@ -4,17 +4,21 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from paceline.heuristics.annealing.loading import annealing
 from paceline.models.dp.keys import fits, subset_bits
+from paceline.models.dp.loading import DP
+from paceline.models.flow.loading import BOUND, FLOW
 from paceline.problem.instance import Instance
 from paceline.problem.schedule import Schedule
 from paceline.problem.tolerance import cheaper
+from paceline.solving.loading import load
 from paceline.solving.result import Answer
 from paceline.solving.search import Search
 
 from .board import Board
 from .dp import GB, default_gb
 from .flow import flow_workers
-from .proving import Proving
+from .proving import Proving, proving_kernels
 from .race import Race
 from .ranked import Ranking, is_ranked
 from .workers import share_time
@@ -27,16 +31,18 @@ MEMORY_SHARE = 0.75  # for `dp`; the flow needs the rest
 
 def run(instance: Instance, start: Schedule | None, search: Search) -> Answer:
     board = Board(instance, start)
-    proving = Proving(board, search, MEMORY_SHARE * default_gb() * GB) if fits(board.line) else None
-    share = next((share for size, share in DP_SHARES if subset_bits(board.line) <= size), 0.0)
-    if proving and share:
-        proving.run(search.share(share))
+    line, memory = board.line, MEMORY_SHARE * default_gb() * GB
+    share = next((share for size, share in DP_SHARES if subset_bits(line) <= size), 0.0)
+    if fits(line) and share and load(search, proving_kernels(line)):
+        Proving(board, search, memory).run(search.share(share))
+    races_dp = fits(line) and not share
     if board.is_settled or search.stop_reason():
         pass
-    elif is_ranked(board.line):
-        Ranking(board, search).run()
-    else:
-        _race(board, search, None if share else proving)
+    elif is_ranked(line):
+        if load(search, [*annealing(line), BOUND]):
+            Ranking(board, search).run()
+    elif load(search, [*annealing(line), FLOW, *[DP] * races_dp]):
+        _race(board, search, Proving(board, search, memory) if races_dp else None)
     board.details["used"] = board.used
     return board.answer(search.stop_reason(), certifies="moves" in board.details)
 

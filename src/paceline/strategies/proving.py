@@ -7,15 +7,22 @@ from typing import NamedTuple
 
 from paceline.heuristics.annealing.annealer import Annealer
 from paceline.heuristics.annealing.cooling import cooling_for
+from paceline.heuristics.annealing.loading import annealing
 from paceline.models.dp.keys import subset_bits
+from paceline.models.dp.loading import DP
 from paceline.models.dp.passes import Passes
-from paceline.models.flow.loading import load_bound
+from paceline.models.flow.loading import BOUND
 from paceline.problem.bounds import quick_bound
+from paceline.problem.instance import Instance
+from paceline.problem.line import Line
+from paceline.problem.schedule import Schedule
 from paceline.problem.tolerance import cheaper
-from paceline.solving.result import StoppedBy
+from paceline.solving.loading import Kernels, load, missing
+from paceline.solving.result import Answer, StoppedBy
 from paceline.solving.search import Search
 
 from .board import Board
+from .starts import warm_start
 from .workers import Worker
 
 
@@ -28,9 +35,10 @@ class Stage(NamedTuple):
     most_bits: float = math.inf  # it is skipped where the jobs have over 2 to this many subsets
 
 
+UNANNEALED_BITS = 17
 STAGES = (
     Stage(64),
-    Stage(2**14, 2_000, 0.25, 0.15, most_bits=17),
+    Stage(2**14, 2_000, 0.25, 0.15, most_bits=UNANNEALED_BITS),
     Stage(2**12, 30_000, 0.02, 0.3, 100_000),
     Stage(2**15, 300_000, 0.006, 0.5, 1_000_000),
     Stage(2**18, 8_000_000, 0.002, 1, 10_000_000),
@@ -40,6 +48,27 @@ TINY_STAGES, TINY_BITS = (Stage(4), Stage(128), Stage(math.inf)), 12
 PREPARING_SHARE = 0.4  # of the time left, for the flow and again for the annealer
 BYTES_AN_ARC = 100
 ARCS_A_SECOND = 1e6
+
+
+def prove(
+    instance: Instance, start: Schedule | None, search: Search, memory: float, batch: int | None, max_setups: int | None
+) -> Answer:
+    board, is_restricted = Board(instance, start), batch is not None or max_setups is not None
+    kernels = proving_kernels(board.line, is_restricted)
+    # Only an interrupted compilation returns EBYALG's sequence, so that the first run's answer is that of later ones.
+    spare = warm_start(instance, search) if missing(kernels) and not is_restricted else None
+    if not load(search, kernels):
+        return Answer(spare.order if spare else None, None, "interrupt")
+    proving = Proving(board, search, memory, batch, max_setups)
+    proving.run(search)
+    return board.answer(proving.stopped_by, certifies=False)
+
+
+def proving_kernels(line: Line, is_restricted: bool = False) -> list[Kernels]:
+    """Those that the stages are likely to need, to be compiled side by side."""
+    bits = subset_bits(line)
+    anneals = bits > UNANNEALED_BITS and not is_restricted
+    return [DP, *[BOUND] * (bits > TINY_BITS), *annealing(line) * anneals]
 
 
 class Proving(Worker):
@@ -66,9 +95,9 @@ class Proving(Worker):
 
     def step(self, search: Search) -> bool:
         board, stage = self._board, self._stages[0]
-        if stage.moves and not self._is_restricted:
+        if stage.moves and not self._is_restricted and load(search, annealing(board.line)):
             self._anneal(stage.moves, search)
-        if stage.arcs and board.best:
+        if stage.arcs and board.best and load(search, [BOUND]):
             self._price(stage, search)
         if board.is_settled:
             return False
@@ -89,7 +118,6 @@ class Proving(Worker):
         board.offer(annealer.best, "anneal")
 
     def _price(self, stage: Stage, search: Search) -> None:
-        load_bound(search)
         relaxation, part = self._board.relaxation, search.share(PREPARING_SHARE)
         arcs = min(stage.arcs, self._memory / BYTES_AN_ARC, part.remaining() * ARCS_A_SECOND)
         relaxation.solve_joint(arcs, part, stage.cold, stage.patience)

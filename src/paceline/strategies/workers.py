@@ -10,7 +10,6 @@ from collections.abc import Callable, Sequence
 from paceline.heuristics.annealing.annealer import Annealer
 from paceline.heuristics.annealing.cooling import Cooling
 from paceline.models.flow.beam import Builder
-from paceline.models.flow.loading import load_beam, load_bound
 from paceline.solving.search import Search
 
 from .board import Board
@@ -68,7 +67,6 @@ def share_time(
 
 class Bounding(Worker):
     def __init__(self, board: Board, search: Search, share: float = BOUND_SHARE) -> None:
-        load_bound(search)
         self._board, self._share, self._clock = board, share, search.clock
         self._spent, self._allowed = 0.0, 0.0
 
@@ -114,8 +112,7 @@ class Polishing(Worker):
 class Building(Worker):
     """Ever wider beams along the flow, each polished. `cost` is the least reached, and `order` the best beam's."""
 
-    def __init__(self, board: Board, search: Search, polishing: Polishing) -> None:
-        load_beam(search)
+    def __init__(self, board: Board, polishing: Polishing) -> None:
         self._board, self._polishing, self._builder = board, polishing, Builder(board.relaxation)
         self._seconds, self._waiting = FIRST_BEAM_SECONDS, list(EVENNESS)
         self._costs: dict[float, float] = {}

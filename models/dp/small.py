@@ -1,0 +1,131 @@
+"""`dp` for a few jobs, in plain numpy, so that a first run waits for no compiler.
+
+It has the layers and the dominance of docs/dp.md, but no bounds, and it compares only labels with the same paint.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from paceline.models.registers import first_cells, prepaid, stepped, width_of
+from paceline.problem.arrays import Array, Bools, Floats, Ints
+from paceline.problem.line import Line
+from paceline.solving.search import Search
+
+MOST_JOBS = 10
+ROUNDS = 16  # of dominance: each key's best label left is held against the others
+BYTES_A_CELL = 64  # of a layer, with numpy's copies
+
+
+class Labels(NamedTuple):
+    types: Array  # [label, slot]
+    left: Array  # [label, type]
+    cost: Floats
+    held: Array  # the lags, and after them the cells of the counted stations
+    color: Ints
+    run: Ints
+    setups: Ints
+
+    def take(self, rows: Array) -> Labels:
+        return Labels._make(part[rows] for part in self)
+
+
+class SmallSearch:
+    """After `run`, `order` is the best one below the cost to beat, if there is any."""
+
+    def __init__(self, line: Line, batch: int | None = None, max_setups: int | None = None) -> None:
+        self._line, self._batch, self._max_setups = line, batch, max_setups
+        self._first = first = np.array([jobs[0] for jobs in line.types])
+        self._count = np.array([len(jobs) for jobs in line.types])
+        self._color, self._ruled = line.color[first], line.ruled[first]
+        self._gain = (line.work - line.cycle)[first][:, line.costly].astype(np.float64)
+        self._room = (line.window - line.cycle)[line.costly].astype(np.float64)
+        cells = [np.full(width_of(rule), float(rule.price)) for rule in line.counted]
+        self._held_price = np.concatenate([line.price[line.costly], *cells])
+        self.order: list[int] | None = None
+        self.labels = 0
+
+    def run(self, to_beat: float, search: Search, memory: float) -> bool:
+        """False if the search stopped, or a layer would not fit in `memory` bytes."""
+        labels = self._root()
+        for slot in range(self._line.slots):
+            parents, types = np.nonzero(self._moves(labels, slot))
+            if search.stop_reason() or BYTES_A_CELL * len(parents) * (len(self._held_price) + 4) > memory:
+                return False
+            labels = self._placed(labels.take(parents), types, slot)
+            is_allowed = True if self._max_setups is None else labels.setups <= self._max_setups
+            labels = labels.take((labels.cost < to_beat) & is_allowed)
+            if not len(labels.cost):
+                return True
+            labels = labels.take(self._undominated(labels))
+            self.labels += len(labels.cost)
+        self.order = self._line.jobs_of(labels.types[labels.cost.argmin()].tolist())
+        return True
+
+    def _root(self) -> Labels:
+        line = self._line
+        held = np.concatenate([line.start_lag[line.costly], *map(first_cells, line.counted)]).astype(np.float64)
+        start = np.zeros(0, np.int8), self._count.astype(np.int8), float(prepaid(line)), held
+        return Labels._make(np.array([part]) for part in (*start, line.start_color, line.start_run, 0))
+
+    def _recent(self, labels: Labels, rule: int) -> Bools:
+        """Which of the slots that share a window with the next one hold this rule's body."""
+        first = max(0, labels.types.shape[1] + 1 - int(self._line.in_every[rule]))
+        recent: Bools = self._ruled[labels.types[:, first:], rule]
+        return recent
+
+    def _moves(self, labels: Labels, slot: int) -> Bools:
+        moves: Bools = labels.left > 0
+        if self._batch:
+            painted = (self._count - labels.left) @ (self._color[:, None] == self._color)
+            in_batch = moves & (painted % self._batch > 0)
+            moves = np.where(in_batch.any(axis=1, keepdims=True), in_batch, moves)
+        for rule in range(len(self._line.rules)):
+            is_full = self._recent(labels, rule).sum(axis=1) >= self._line.allowance[rule, slot]
+            moves &= ~(is_full[:, None] & self._ruled[:, rule])
+        return moves
+
+    def _placed(self, before: Labels, types: Ints, slot: int) -> Labels:
+        """Each label with a job of its type added."""
+        line, color, end = self._line, self._color[types], len(self._room)
+        changes = color != before.color
+        purges = ~changes & (before.run == line.max_run)
+        cost = before.cost + np.where(purges, line.purge, line.setup[before.color, color])
+        run = np.where(changes | purges, 1, before.run + 1) * line.can_purge[color]
+        setups = before.setups + (changes | purges) * (slot > 0 or not line.starts_clean)
+
+        reach = before.held[:, :end] + self._gain[types]
+        kept = np.minimum(reach, self._room)
+        cost += (reach - kept) @ self._held_price[:end]
+        held = [np.maximum(kept, 0)]
+        for rule in line.counted:
+            cells, has = before.held[:, end : end + width_of(rule)], rule.has[self._first][types]
+            (paid, after), (paid_without, after_without) = stepped(rule, cells, True), stepped(rule, cells, False)
+            cost += float(rule.price) * np.where(has, paid, paid_without)
+            held.append(np.where(has[:, None], after, after_without))
+            end += width_of(rule)
+
+        left = before.left - (types[:, None] == np.arange(len(self._count)))
+        placed = np.column_stack([before.types, types.astype(np.int8)])
+        return Labels(placed, left, cost, np.hstack(held), color, run, setups)
+
+    def _undominated(self, labels: Labels) -> Ints:
+        subset = labels.left @ np.cumprod([1, *(self._count[:-1] + 1)])
+        keys = [(labels.run * self._line.colors + labels.color) << MOST_JOBS | subset]
+        keys += [labels.setups] if self._max_setups is not None else []
+        for rule in range(len(self._line.rules)):
+            recent = self._recent(labels, rule)
+            keys.append(recent @ (1 << np.arange(recent.shape[1])))
+        rest = np.lexsort([labels.cost + labels.held @ self._held_price, *keys])
+        group = np.cumsum(np.diff(np.array(keys)[:, rest], prepend=-1).any(axis=0))
+        kept: list[Ints] = []
+        while len(rest) and len(kept) < ROUNDS:
+            leads = np.diff(group, prepend=-1) > 0
+            kept.append(rest[leads])
+            leader = kept[-1][np.cumsum(leads) - 1]
+            behind = np.maximum(labels.held[leader] - labels.held[rest], 0) @ self._held_price
+            may_win = labels.cost[rest] < labels.cost[leader] + behind
+            rest, group = rest[may_win], group[may_win]
+        return np.concatenate([*kept, rest])
