@@ -10,16 +10,15 @@ from itertools import pairwise
 
 import pyomo.environ as pyo
 
+from paceline.models import mtz_paper
+from paceline.models.solver import tour
+from paceline.models.solver.cycles import Cycles
+from paceline.models.solver.formulation import Formulation, Model, Row
 from paceline.problem.bounds import batches_needed, station_floors
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.line import Line
 from paceline.problem.schedule import Schedule, score
 from paceline.solving.registry import check_features
-
-from . import mtz_paper
-from .solver import tour
-from .solver.cycles import Cycles
-from .solver.formulation import Formulation, Model, Row
 
 __all__ = ["build"]
 

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import pyomo.environ as pyo
 
+from paceline.models.solver.cycles import Cycles
+from paceline.models.solver.formulation import Formulation, Model, Row, Value
 from paceline.problem.errors import ProofError
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.line import Line
 from paceline.problem.schedule import Schedule
-
-from .solver.cycles import Cycles
-from .solver.formulation import Formulation, Model, Row, Value
 
 __all__ = ["build"]
 

@@ -21,5 +21,7 @@ def write(formulation: Formulation, instance: Instance, path: Path, relax: objec
     model = formulation.build(instance)
     if checks.flag(relax, "relax"):
         pyo.TransformationFactory("core.relax_integer_vars").apply_to(model)
+    # Minimizing is the default, and GLPK cannot read the section that says so.
+    options = {"symbolic_solver_labels": True} | ({"skip_objective_sense": True} if path.suffix == ".mps" else {})
     with LoggingIntercept(level=logging.WARNING, module="pyomo"):  # it warns of an objective that is always 0
-        model.write(str(path), io_options={"symbolic_solver_labels": True})
+        model.write(str(path), io_options=options)

@@ -3,25 +3,30 @@
 from __future__ import annotations
 
 import math
-import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import highspy
+import numpy as np
 
 from paceline.problem import checks
-from paceline.problem.errors import ProofError
+from paceline.problem.arrays import Floats
+from paceline.problem.errors import InputError, ProofError
 from paceline.solving.search import Search, interruptible
 
 from .formulation import Value
+from .matrix import Matrix, read_model
 from .outcome import Outcome
 
-# Pyomo redirects the process's output while it works, so two solves in threads of one process hang.
-ONE_SOLVE = threading.Lock()
+MOST_THREADS = 8  # more only take longer to start
+_STATUS = highspy.HighsModelStatus
 
-_STOPPED = (highspy.HighsModelStatus.kTimeLimit, highspy.HighsModelStatus.kInterrupt)
-_INFEASIBLE = (highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnboundedOrInfeasible)
+
+class Unbounded(ProofError):
+    """The objective can fall without end."""
 
 
 def solve_model(model: Any, *, time_limit: float | None = None, relax: bool = False) -> Outcome:
@@ -42,22 +47,98 @@ def run_model(
     on_bound: Callable[[float], None] | None = None,
 ) -> Outcome:
     """`warm` starts from the values of the binary variables."""
-    from pyomo.contrib.solver.solvers.highs import Highs
-
     began = time.perf_counter()
-    with ONE_SOLVE:
-        solver = Highs()  # a fresh one, because options persist
-        solver.set_instance(model)
-        highs, columns = solver._solver_model, solver._pyomo_var_to_solver_var_map
-        _set_options(highs, {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, **options}, search)
-        failures = _watch(highs, search, columns, on_solution, on_bound)
-        if warm:
-            solver._mipstart()
-        # Run directly: Pyomo's `solve` knows no interrupt, and captures the output that shows progress.
+    matrix, variables, _ = read_model(model)
+    columns = {id(variable): column for column, variable in enumerate(variables)}
+    start = [
+        (k, each.value) for k, each in enumerate(variables) if warm and each.is_integer() and each.value is not None
+    ]
+
+    def found(values: Sequence[float]) -> None:
+        if on_solution:
+            on_solution(lambda each: float(values[columns[id(each)]] if id(each) in columns else each.value or 0))
+
+    outcome, values = run_matrix(matrix, search, options, start, found, on_bound)
+    for variable, value in zip(variables, values.tolist(), strict=False):
+        variable.set_value(value, skip_validation=True)
+    return replace(outcome, seconds=time.perf_counter() - began)
+
+
+def run_matrix(
+    matrix: Matrix,
+    search: Search,
+    options: Mapping[str, Any],
+    start: Sequence[tuple[int, float]] = (),
+    on_solution: Callable[[Sequence[float]], object] | None = None,
+    on_bound: Callable[[float], None] | None = None,
+) -> tuple[Outcome, Floats]:
+    """The outcome, and each column's value if there is a solution. `start` gives some columns' values."""
+    began, highs = time.perf_counter(), highspy.Highs()
+    threads = min(search.threads, MOST_THREADS)
+    _set_options(highs, {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "threads": threads, **options}, search)
+    _pass_matrix(highs, matrix)
+    failures = _watch(highs, search, on_solution, on_bound)
+    if start:
+        columns, values = zip(*start, strict=True)
+        highs.setSolution(len(start), np.array(columns, dtype=np.int32), np.array(values, dtype=np.float64))
+    with fresh_threads():
         highs.run()
     if failures:
         raise failures[0]
-    return _outcome(highs, model, columns, time.perf_counter() - began)
+    status = highs.getModelStatus()
+    if status == _STATUS.kUnboundedOrInfeasible and matrix.cost.any():
+        outcome, _ = run_matrix(replace(matrix, cost=0 * matrix.cost, products=()), search, options)
+        if outcome.objective is None:
+            return replace(outcome, bound=None), np.zeros(0)
+        status = _STATUS.kUnbounded
+    if status == _STATUS.kUnbounded:
+        raise Unbounded("HiGHS ended with the status 'Unbounded'")
+    outcome = replace(_outcome(highs, matrix), seconds=time.perf_counter() - began)
+    return outcome, np.array([] if outcome.objective is None else highs.getSolution().col_value)
+
+
+@contextmanager
+def fresh_threads() -> Iterator[None]:
+    """HiGHS keeps its threads between solves. Their number could not change, and a forked child would wait for them."""
+    highspy.Highs.resetGlobalScheduler(False)  # those of the user's own solves, which a fork may have lost
+    try:
+        yield
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
+
+
+def _pass_matrix(highs: Any, matrix: Matrix) -> None:
+    size = len(matrix.cost)
+    squares: dict[tuple[int, int], float] = {}
+    for one, other, factor in matrix.products:
+        place = min(one, other), max(one, other)
+        squares[place] = squares.get(place, 0.0) + factor * (2 if one == other else 1)
+    places = np.array(sorted(squares), dtype=np.int32).reshape(-1, 2)
+    status = highs.passModel(
+        size,
+        len(matrix.row_lower),
+        len(matrix.value),
+        len(places),
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.HessianFormat.kTriangular),
+        int(highspy.ObjSense.kMaximize if matrix.maximizes else highspy.ObjSense.kMinimize),
+        matrix.offset,
+        matrix.cost,
+        matrix.lower,
+        matrix.upper,
+        matrix.row_lower,
+        matrix.row_upper,
+        matrix.first.astype(np.int32),
+        matrix.column.astype(np.int32),
+        matrix.value,
+        np.searchsorted(places[:, 0], np.arange(size + 1)).astype(np.int32),
+        places[:, 1].copy(),
+        np.array([squares[place] for place in sorted(squares)], dtype=np.float64),
+        matrix.is_integer.astype(np.int32),
+    )
+    numbers = np.concatenate([matrix.value, matrix.cost, [matrix.offset]])
+    if status == highspy.HighsStatus.kError or not np.isfinite(numbers).all():
+        raise InputError("HiGHS refuses the model: a coefficient or a bound is infinite, too large or not a number")
 
 
 def _set_options(highs: Any, options: Mapping[str, Any], search: Search) -> None:
@@ -69,8 +150,7 @@ def _set_options(highs: Any, options: Mapping[str, Any], search: Search) -> None
 def _watch(
     highs: Any,
     search: Search,
-    columns: Mapping[int, int],
-    on_solution: Callable[[Value], object] | None = None,
+    on_solution: Callable[[Sequence[float]], object] | None = None,
     on_bound: Callable[[float], None] | None = None,
 ) -> list[BaseException]:
     """Subscribe to the solver's events. Returns the list in which a callback's error will be kept."""
@@ -95,33 +175,23 @@ def _watch(
     if on_bound:
         highs.cbMipInterrupt.subscribe(guarded(lambda event: on_bound(event.data_out.mip_dual_bound)))
     if on_solution:
-        highs.cbMipImprovingSolution.subscribe(
-            guarded(lambda event: on_solution(_values(event.data_out.mip_solution, columns)))
-        )
+        highs.cbMipImprovingSolution.subscribe(guarded(lambda event: on_solution(list(event.data_out.mip_solution))))
     return failures
 
 
-def _values(solution: Any, columns: Mapping[int, int]) -> Value:
-    values = list(solution)
-    return lambda variable: float(values[columns[id(variable)]] if id(variable) in columns else variable.value or 0)
-
-
-def _outcome(highs: Any, model: Any, columns: Mapping[int, int], seconds: float) -> Outcome:
-    from pyomo.environ import Var
-
+def _outcome(highs: Any, matrix: Matrix) -> Outcome:
     status, info = highs.getModelStatus(), highs.getInfo()
-    if status in _INFEASIBLE:
-        return Outcome("infeasible", None, None, seconds=seconds)
-    optimal = status == highspy.HighsModelStatus.kOptimal
-    if not optimal and status not in _STOPPED:
+    if status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):
+        return Outcome("infeasible", None, None)
+    if status == _STATUS.kModelEmpty:
+        holds = (matrix.row_lower <= 0).all() and (matrix.row_upper >= 0).all()
+        return Outcome("optimal", matrix.offset, matrix.offset, 0) if holds else Outcome("infeasible", None, None)
+    optimal = status == _STATUS.kOptimal
+    if not optimal and status not in (_STATUS.kTimeLimit, _STATUS.kInterrupt):
         raise ProofError(f"HiGHS ended with the status '{highs.modelStatusToString(status)}'")
-    objective = None
-    if optimal or info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
-        objective, value = info.objective_function_value, _values(highs.getSolution().col_value, columns)
-        for variable in model.component_data_objects(Var):
-            if id(variable) in columns:
-                variable.set_value(value(variable), skip_validation=True)
+    has_solution = optimal or info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+    objective = info.objective_function_value if has_solution else None
     is_mip = info.mip_node_count >= 0 and not highs.getOptions().solve_relaxation
     bound = info.mip_dual_bound if is_mip else objective if optimal else None
     bound = bound if bound is not None and math.isfinite(bound) else None
-    return Outcome("optimal" if optimal else "stopped", objective, bound, max(info.mip_node_count, 0), seconds)
+    return Outcome("optimal" if optimal else "stopped", objective, bound, max(info.mip_node_count, 0))

@@ -1,4 +1,4 @@
-"""Looking into a Pyomo model: its mathematics, its size, and the tour that its variables hold."""
+"""Looking into a Pyomo model: its mathematics and its size."""
 
 from __future__ import annotations
 
@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import pyomo.environ as pyo
-
-from paceline.problem.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -60,17 +58,3 @@ def model_size(model: Any) -> ModelSize:
     return ModelSize(
         binaries, len(variables) - binaries, sum(1 for _ in model.component_data_objects(pyo.Constraint, active=True))
     )
-
-
-def tours(model: Any) -> list[list[int]]:
-    """The path from job 0 in a solved tour model, then each subtour. Jobs are numbered from 1."""
-    if not hasattr(model, "Y") or all(arc.value is None for arc in model.Y.values()):
-        raise InputError("this needs a solved mtz or mtz-paper model")
-    following = {l: i for l, i in model.arcs if (model.Y[l, i].value or 0) > 0.5}
-    found = []
-    while following:
-        path = [min(following)]
-        while path[-1] in following:
-            path.append(following.pop(path[-1]))
-        found.append(path)
-    return found

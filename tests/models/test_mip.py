@@ -1,14 +1,17 @@
+import re
 import shutil
+import subprocess
 from dataclasses import astuple, replace
 
 import highspy
+import pyomo.environ as pyo
 import pytest
 from oracle import optimum, random_instance
 from support import SMALL, ctrl_c_when, ladder, small
 
 import paceline
 from paceline import InputError, ProofError, models, solve
-from paceline.models.solver import highs, tour
+from paceline.models.solver import highs, other_solvers, tour
 from paceline.problem.instance import line_of
 from paceline.solving.search import Search
 
@@ -120,12 +123,60 @@ def test_optimal_with_a_bound_short_of_the_cost_is_not_believed(monkeypatch):
     assert solve(paceline.read("five-cars"), "mtz").status == "feasible"
 
 
-@pytest.mark.parametrize(("solver", "program"), [("appsi_highs", None), ("glpk", "glpsol"), ("cbc", "cbc")])
-def test_other_solvers(solver, program):
+def needs(program):
     if program and not shutil.which(program):
         pytest.skip(f"{program} is not installed")
+
+
+@pytest.mark.parametrize(
+    ("solver", "program"), [("appsi_highs", None), ("glpk", "glpsol"), ("cbc", "cbc"), ("appsi_cbc", "cbc")]
+)
+def test_other_solvers(solver, program):
+    needs(program)
     result = solve(small("previous-2"), "mtz", solver=solver, time_limit=60)
     assert (result.status, result.cost) == ("optimal", pytest.approx(SMALL["previous-2"]["optimum"]))
+
+
+@pytest.mark.parametrize(("solver", "program"), [("appsi_highs", None), ("glpk", "glpsol"), ("cbc", "cbc")])
+def test_another_solvers_bound_outlasts_a_time_limit(solver, program):
+    needs(program)
+    instance = ladder("n15-m14-1")
+    outcome = other_solvers.run_model(models.slots.build(instance), Search(2.5), solver, warm=False)
+    assert outcome.status == "stopped" and 0 < outcome.bound <= 69.833334
+
+
+@pytest.mark.parametrize("method", MODELS)
+@pytest.mark.parametrize(("suffix", "flag"), [(".lp", "--lp"), (".mps", "--freemps")])
+def test_glpk_and_cbc_read_what_we_export(here, method, suffix, flag):
+    needs("glpsol")
+    needs("cbc")
+    paceline.export(paceline.read("five-cars"), path := f"model{suffix}", method)
+    subprocess.run(["glpsol", flag, path, "-o", "glpk.txt"], check=True, capture_output=True)
+    subprocess.run(["cbc", path, "solve", "solution", "cbc.txt"], check=True, capture_output=True)
+    for name, words in (("glpk.txt", r"Objective:.* = (\S+)"), ("cbc.txt", r"Optimal - objective value (\S+)")):
+        assert float(re.search(words, (here / name).read_text())[1]) == pytest.approx(13)
+
+
+def test_highs_gets_the_searchs_threads(monkeypatch, toy):
+    run, threads = highspy.Highs.run, []
+    monkeypatch.setattr(highspy.Highs, "run", lambda self: threads.append(self.getOptions().threads) or run(self))
+    for number in (1, 2, 1):
+        assert highs.run_model(models.slots.build(toy.first(3)), Search(threads=number), {}).status == "optimal"
+    assert threads == [1, 2, 1]
+
+
+def test_a_changed_model_may_maximize_or_be_quadratic():
+    m = pyo.ConcreteModel()
+    m.x, m.y = pyo.Var(bounds=(0, 4)), pyo.Var(bounds=(0, 4))
+    m.row = pyo.Constraint(expr=(1, m.x + m.y + 1, 3))
+    m.goal = pyo.Objective(expr=2 * m.x + m.y + 5, sense=pyo.maximize)
+    assert (models.solve_model(m).objective, m.x.value) == (9, 2)
+    m.goal.set_value((m.x - 3) ** 2 + (m.y - 3) ** 2 + m.x * m.y)
+    m.goal.sense = pyo.minimize
+    assert models.solve_model(m).objective == pytest.approx(9, abs=1e-5)  # at (1, 1)
+    m.product = pyo.Constraint(expr=m.x * m.y <= 1)
+    with pytest.raises(InputError, match="the row product is not linear"):
+        models.solve_model(m)
 
 
 def test_subtours_appear_without_the_arrival_rows():

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from paceline.models.solver.inspection import tours
+from paceline.models.solver.paths import tours
 from paceline.problem.instance import Instance
 from paceline.reports.paints import Paint, paints_of
 
@@ -19,10 +19,15 @@ if TYPE_CHECKING:
 
 def plot_tour(instance: Instance, model: Any, *, ax: Axes | None = None) -> Axes:
     """The arcs chosen in a solved `mtz` or `mtz-paper` model: the path from job 0, and each subtour dashed."""
-    path, *subtours = tours(model)
+    return draw_tours(instance, tours(model), ax=ax)
+
+
+def draw_tours(instance: Instance, found: list[list[int]], *, ax: Axes | None = None) -> Axes:
+    """Jobs are numbered from 1, between the dummies 0 and N + 1."""
+    paths, subtours = ([tour for tour in found if (tour[0] == tour[-1]) == is_loop] for is_loop in (False, True))
     ax = axes_for(ax, 3.2)
     paints, n = paints_of(instance), len(instance.jobs)
-    places = {job: (float(x), 0.0) for x, job in enumerate(path)}
+    places = {job: (float(x), 0.0) for x, job in enumerate(job for path in paths for job in path)}
     left = 0.0
     for loop in subtours:
         radius = max(0.55, 0.19 * len(loop))
@@ -35,11 +40,14 @@ def plot_tour(instance: Instance, model: Any, *, ax: Axes | None = None) -> Axes
         name = f"{plain(instance.ids[job - 1], 7)}\n{paint.code}" if real else "start" if job == 0 else "end"
         box = {"boxstyle": "circle" if real else "round", "facecolor": paint.fill, "edgecolor": INK}
         ax.text(*place, name, color=paint.ink, ha="center", va="center", fontsize=8, bbox=box)
-    for tour in (path, *subtours):
+    for tour in found:
         look = (
-            {"color": INK} if tour is path else {"color": ALARM, "linestyle": "--", "connectionstyle": "arc3,rad=-0.3"}
+            {"color": INK} if tour in paths else {"color": ALARM, "linestyle": "--", "connectionstyle": "arc3,rad=-0.3"}
         )
         for source, target in pairwise(tour):
+            if source == target:
+                ax.annotate("\u21bb", places[source], (14, 4), textcoords="offset points", color=ALARM, fontsize=16)
+                continue
             ax.annotate(
                 "",
                 places[target],
