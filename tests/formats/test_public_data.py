@@ -6,7 +6,7 @@ import pytest
 from support import save
 
 from paceline import InputError, Job, convert, read
-from paceline.formats.instances import read_many
+from paceline.formats.folders import read_many
 
 pytestmark = pytest.mark.usefixtures("here")
 

@@ -243,7 +243,7 @@ def test_models_by_stations_with_a_demand(header):
     ("content", "message"),
     [
         (MODELS.replace("4,3", "4,"), "row 3, column 'time:n': no time is given at station 'n'"),
-        (MODELS + "Total,6,21,21", "row 6: 'Total' looks like a total row"),
+        (MODELS + "Total,6,21,21", "row 6: this looks like a total row"),
         (MODELS.replace("count", "demand").replace("B,1", "B,"), "row 3, column 'demand'"),
     ],
 )

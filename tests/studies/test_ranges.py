@@ -135,7 +135,7 @@ def test_a_migration_that_fails_leaves_the_old_file(monkeypatch):
         raise OSError(28, "No space left on device")
 
     monkeypatch.setattr("os.fsync", full)
-    with pytest.raises(paceline.InputError, match="No space"):
+    with pytest.warns(UserWarning, match="No space"):
         journal.append(old)
     assert [path.read_bytes() for path in Path().iterdir()] == [(SAVED / "runs.csv").read_bytes()]
 

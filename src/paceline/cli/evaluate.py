@@ -25,14 +25,15 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Score a sequence."""
-    from paceline.formats.sequences import SUFFIXES, read_sequence, write_sequence
+    from paceline.formats.sequences import SUFFIXES, check_sequence_output, read_sequence, write_sequence
     from paceline.solving.result import as_result
 
     out.check_outputs([source, reading.line, sequence], (output, SUFFIXES), out.page(report))
     instance = paceline.read(source, **reading.keywords)
+    if output:
+        check_sequence_output(output, instance)
     ids = None if sequence is None else read_sequence(sequence, instance, reading.encoding)
     result = as_result(paceline.evaluate(instance, ids, strict=False))
     if output:
-        write_sequence(result, output)
-        out.wrote(output)
+        out.save(output, lambda path: write_sequence(result, path))
     out.finish(result, as_json, report, failed=result.status == "infeasible")

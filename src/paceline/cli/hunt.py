@@ -41,5 +41,5 @@ def command(
             output=output,
             progress=shown.listen,
         )
-    out.wrote(output)
+    out.wrote(found.saved)
     out.finish(found, as_json, report, failed=found.failure is not None, interrupted=found.interrupted)

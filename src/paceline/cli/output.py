@@ -5,14 +5,14 @@ from __future__ import annotations
 import json
 import os
 import sys
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import typer
 
-from paceline.formats.files import check_output
+from paceline.formats.files import check_output, keep
 from paceline.problem.checks import printable
 from paceline.problem.errors import InputError
 
@@ -53,6 +53,10 @@ def wrote(path: Path | None) -> None:
         print(f"Wrote {printable(str(path))}", file=sys.stderr)
 
 
+def save(path: Path, write: Callable[[Path], object]) -> None:
+    wrote(keep(path, write))
+
+
 def print_json(document: Any) -> None:
     print(json.dumps(document, allow_nan=False))
 
@@ -71,8 +75,7 @@ def finish(answer: Any, as_json: bool, report: Path | None, *, failed: bool = Fa
     if report:
         from paceline.reports import pages
 
-        pages.report(answer, report)
-        wrote(report)
+        save(report, lambda path: pages.report(answer, path))
     raise typer.Exit(INTERRUPTED if interrupted else FAILED if failed else DONE)
 
 

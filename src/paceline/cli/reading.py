@@ -9,6 +9,8 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from paceline.problem.errors import InputError, brief
+
 
 @dataclass(frozen=True, kw_only=True)
 class Reading:
@@ -25,10 +27,26 @@ class Reading:
         str,
         Option(metavar="NAME", help="utility, or violations to score ROADEF and CSPLib files by their own rules."),
     ] = "utility"
+    columns: Annotated[
+        list[str] | None,
+        Option(
+            "--column", metavar="NAME=HEADING", help="The heading of a table's column, as in id=VIN. May be repeated."
+        ),
+    ] = None
+    pick: Annotated[
+        str | None, Option(metavar="NAME", help="The name or number of one instance in a CSPLib file of several.")
+    ] = None
 
     @property
     def keywords(self) -> dict[str, Any]:
-        return dict(vars(self))
+        columns: dict[str, str] = {}
+        for text in self.columns or ():
+            name, equals, heading = (part.strip() for part in text.partition("="))
+            if not (name and equals) or name in columns:
+                cause = f"{brief(name)} is given twice" if name in columns else f"write NAME=HEADING, not {brief(text)}"
+                raise InputError(cause, "--column")
+            columns[name] = heading
+        return {**vars(self), "columns": columns}
 
 
 def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:

@@ -52,21 +52,22 @@ def command(
             instance, method, time_limit=time_limit, seed=seed, start=sequence, progress=shown.listen
         )
     if output and result.schedule:
-        write_sequence(result, output)
-        out.wrote(output)
+        out.save(output, lambda path: write_sequence(result, path))
     if certificate:
         _certify(result, certificate, time_limit)
     out.finish(result, as_json, report, failed=result.schedule is None, interrupted=result.stopped_by == "interrupt")
 
 
 def _certify(result: "Result", path: Path, time_limit: float | None) -> None:
+    from paceline.formats.certificates import write_certificate
+
     if result.bound is None or result.schedule is None:
         print("There is no sequence, so no certificate was written.", file=sys.stderr)
         return
     with meter() as shown:
-        bound = paceline.certify(result, path, time_limit=time_limit, progress=shown.listen)["bound"]
-    out.wrote(path)
-    if bound < result.bound:
+        document = paceline.certify(result, time_limit=time_limit, progress=shown.listen)
+    out.save(path, lambda target: write_certificate(document, target))
+    if (bound := document["bound"]) < result.bound:
         print(
             f"It certifies {bound:.10g} of the bound {result.bound:.10g}. Only the flow bound has a certificate; "
             "a proof by the search of dp or HiGHS has none.",

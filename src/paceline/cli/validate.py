@@ -65,7 +65,7 @@ def command(
 ) -> None:
     """Score methods against proved optima, or proved ranges, on many instances."""
     from paceline.formats import library
-    from paceline.formats.instances import read_many
+    from paceline.formats.folders import read_many
 
     if not methods:
         raise paceline.InputError("give at least one --method to validate")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 import re
 import unicodedata
+from dataclasses import dataclass
 from functools import lru_cache
 
 from paceline.problem.errors import InputError, brief
@@ -13,6 +14,13 @@ _YES = {"1", "x", "y", "yes", "true", "t", "oui", "o", "vrai", "ja", "j", "wahr"
 _NO = {"", "0", "-", "n", "no", "false", "f", "non", "faux", "nein", "falsch", "☐", "\u2013", "\u2014"}
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|(REF|VALUE|DIV/0|NULL|NUM|BEZUG|WERT|VALEUR)!|(NAME|NOM)\?)")
 _INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"
+
+
+@dataclass(frozen=True)
+class Merged:
+    """A cell that a merged one covers, with that one's value."""
+
+    value: object
 
 
 def trimmed(text: str) -> str:

@@ -1,23 +1,99 @@
-"""CSPLib prob001 files: a size line, each option's H, each option's N, then one line for each class of car."""
+"""CSPLib prob001 files: a size line, each option's H, each option's N, then one line for each class of car.
+
+A file may hold several instances, each named by a comment such as "# Problem 4/72".
+"""
 
 from __future__ import annotations
 
 import re
+from collections import Counter
+from typing import NamedTuple
 
 from paceline.problem import checks, limits
 from paceline.problem.errors import InputError, brief
 
 from .document import Document
+from .foreign import WE_READ, text_kind
 
 CYCLE = 60
 UTILITY_COST = 60
+_NUMBER, _TITLE = re.compile("[0-9]{1,18}"), re.compile(r"\s*[%#]+\s*(?i:problem|instance)\s+(\S{1,100})")
+NumberLine = tuple[str, list[int]]  # its place, and its numbers
 
 
-def parse_csplib(text: str, counts: bool) -> Document:
+class Listed(NamedTuple):
+    """One instance of a file. It is named by its comment, or else by its number from 1."""
+
+    name: str
+    lines: list[NumberLine]
+
+    @property
+    def lacks_ratios(self) -> bool:
+        (_, sizes), *rest = self.lines
+        return len(sizes) == 3 and len(rest) == sizes[2] > 0 and all(len(each) == sizes[1] + 2 for _, each in rest)
+
+
+def is_csplib(text: str) -> bool:
+    """Whether the start of a file is in this format, whatever its name."""
+    try:
+        (_, sizes), (_, second), *_ = listed_in(text)[0].lines
+    except ValueError:
+        return False
+    return len(sizes) == 3 and len(second) in (sizes[1], sizes[1] + 2)
+
+
+def listed_in(text: str) -> list[Listed]:
+    lines, titles = _number_lines(text)
+    if not lines:
+        kind = text_kind(text)
+        raise InputError(f"it looks like {kind}. {WE_READ}" if kind else f"not an instance. {WE_READ}")
+    found: list[Listed] = []
+    first = 0
+    while first < len(lines):
+        end = _end_of(lines, first)
+        found.append(Listed(titles.get(first, str(len(found) + 1)), lines[first:end]))
+        first = end
+    uses = Counter(each.name for each in found)
+    return [each._replace(name=f"{each.name}#{n}") if uses[each.name] > 1 else each for n, each in enumerate(found, 1)]
+
+
+def _end_of(lines: list[NumberLine], first: int) -> int:
+    """Where the next instance begins. Lines that begin none stay with this one, whose checks then name them."""
+    widths = [len(numbers) for _, numbers in lines[first : first + 2]]
+    if widths[0] != 3 or len(widths) < 2:
+        return len(lines)
+    _, options, classes = lines[first][1]
+    end = first + 1 + classes + 2 * (widths[1] != options + 2)
+    following = [numbers for _, numbers in lines[end : end + 2]]
+    if len(following) < 2 or len(following[0]) != 3:
+        return len(lines)
+    # With one option, a class too has three numbers.
+    return end if len(following[1]) == following[0][1] or options != 1 else len(lines)
+
+
+def picked(listed: list[Listed], pick: str | None) -> Listed:
+    """The instance of that name or number, or the only one."""
+    choices = {str(number): each for number, each in enumerate(listed, 1)} | {each.name: each for each in listed}
+    if pick in choices or (pick is None and len(listed) == 1):
+        return choices[pick or "1"]
+    names = ", ".join(each.name for each in listed[:12]) + f" and {len(listed) - 12} more" * (len(listed) > 12)
+    asked = "" if pick is None else f"there is no {brief(pick)}; "
+    raise InputError(
+        f"{asked}it holds {len(listed)} instances: {names}. Choose one with --pick NAME or --pick NUMBER; "
+        "validate takes them all"
+    )
+
+
+def parse_csplib(listed: Listed, counts: bool) -> Document:
     """With `counts`, each violation costs 1."""
-    lines = _number_lines(text)
-    if len(lines) < 3:
-        raise InputError("not an instance: expected JSON, or CSPLib's lines of sizes, H, N and car classes")
+    lines = listed.lines
+    if listed.lacks_ratios:
+        cause = "the two ratio lines are missing after this one: each option's H, and then each option's N"
+        raise InputError(cause, lines[0][0])
+    if len(lines) < 3 or len(lines[0][1]) != 3:
+        raise InputError(
+            f"it holds numbers, but not CSPLib's lines of sizes, H, N and car classes. {WE_READ}", lines[0][0]
+        )
     cars, options, classes = _expect(lines[0], 3, "cars, options and classes")
     checks.at_most(cars, limits.JOBS, "jobs", lines[0][0])
     checks.at_most(options, limits.STATIONS, "stations", lines[0][0])
@@ -55,18 +131,24 @@ def parse_csplib(text: str, counts: bool) -> Document:
     }
 
 
-def _number_lines(text: str) -> list[tuple[str, list[int]]]:
-    lines = []
+def _number_lines(text: str) -> tuple[list[NumberLine], dict[int, str]]:
+    """The lines of numbers, and the title that comes before some of them. Prose before the first is passed over."""
+    lines: list[NumberLine] = []
+    titles = {}
     for number, line in enumerate(text.split("\n"), 1):
+        if title := _TITLE.match(line):
+            titles[len(lines)] = title[1]
         words = re.split("[%#]", line)[0].split()
-        for word in words:
-            if not re.fullmatch("[0-9]{1,18}", word):
-                cause = f"read as a CSPLib file, which holds whole numbers, not {brief(word)}"
-                raise InputError(cause, f"line {number}")
-        if words:
-            lines.append((f"line {number}", [int(word) for word in words]))
+        odd = [word for word in words if not _NUMBER.fullmatch(word)]
+        if not words or (not lines and 2 * len(odd) > len(words)):
+            continue
+        if odd:
+            kind = text_kind(text)
+            cause = f"it looks like {kind}" if kind else f"a CSPLib file holds whole numbers, not {brief(odd[0])}"
+            raise InputError(f"{cause}. {WE_READ}", "" if kind else f"line {number}")
+        lines.append((f"line {number}", [int(word) for word in words]))
         checks.at_most(len(lines) - 3, limits.JOBS, "classes", f"line {number}")
-    return lines
+    return lines, titles
 
 
 def _expect(line: tuple[str, list[int]], count: int, meaning: str) -> list[int]:

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import os
 import shutil
+import tempfile
 import uuid
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+import warnings
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from paceline.problem import limits
-from paceline.problem.errors import InputError, brief
+from paceline.problem.errors import InputError, Unsaved, brief
 
 PathLike = str | os.PathLike[str]
 
@@ -47,6 +49,11 @@ def check_output(path: PathLike, suffixes: Collection[str] = ()) -> Path:
             raise InputError(f"cannot write it: there is no folder {target.parent}", file=str(path))
         if not os.access(target if target.exists() else target.parent, os.W_OK):
             raise InputError("cannot write it: permission denied", file=str(path))
+        if target.exists():
+            try:
+                target.open("rb+").close()
+            except PermissionError:  # as on Windows while a spreadsheet has it open
+                raise InputError("cannot write it: close it in any program that has it open", file=str(path)) from None
     return target
 
 
@@ -70,9 +77,36 @@ def replacing(path: PathLike) -> Iterator[Path]:
                 shutil.copymode(target, scratch)
             os.replace(scratch, target)
     finally:
-        scratch.unlink(missing_ok=True)
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def write_bytes(path: PathLike, data: bytes) -> None:
+    with replacing(path) as scratch:
+        scratch.write_bytes(data)
 
 
 def write_text(path: PathLike, text: str, encoding: str = "utf-8") -> None:
-    with replacing(path) as scratch:
-        scratch.write_bytes(text.encode(encoding))
+    write_bytes(path, text.encode(encoding))
+
+
+def keep(path: PathLike, write: Callable[[Path], object]) -> Path | None:
+    """Save what took time to find. If that fails, warn, and try another name: beside it, here, and in the temp folder.
+
+    Returns where it went.
+    """
+    target = Path(path)
+    try:
+        write(target)
+    except InputError as error:
+        problem = str(error)
+    else:
+        return target
+    name = f"{target.stem[:100]}-kept-{uuid.uuid4().hex[:4]}{target.suffix}"
+    for folder in (lambda: target.parent, Path, tempfile.gettempdir):
+        with suppress(InputError, OSError):
+            write(other := Path(folder(), name))
+            warnings.warn(f"{problem}; it is kept as {other}", Unsaved, stacklevel=2)
+            return other
+    warnings.warn(f"{problem}; nor could it be kept anywhere else", Unsaved, stacklevel=2)
+    return None

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from paceline.problem import checks
 from paceline.problem.errors import InputError, brief, in_file, note, unknown
@@ -14,17 +13,18 @@ from paceline.problem.instance import Instance
 from paceline.problem.parts import Origin
 
 from . import delimited, library, mixed_models, orders
-from .csplib import parse_csplib
+from .csplib import listed_in, parse_csplib, picked
 from .document import from_document, to_document
 from .files import PathLike, check_output, os_errors, write_text
 from .json_files import json_text, parse_json
-from .roadef import is_roadef, read_roadef
+from .roadef import read_roadef
 from .sheets import Sheets
 from .tables import Table, header_match
 from .text import read_text
 from .workbook import read_workbook, write_workbook
 
 SUFFIXES = (".json", ".xlsx", *delimited.SUFFIXES)
+WORKBOOKS = (".xlsx", ".xlsm")
 OBJECTIVES = ("utility", "violations")
 
 
@@ -35,15 +35,26 @@ def read(
     first: int | None = None,
     encoding: str | None = None,
     objective: str = "utility",
+    columns: Mapping[str, str] | None = None,
+    pick: str | int | None = None,
 ) -> Instance:
     """Read a file, a ROADEF folder or a bundled example.
 
-    A table of orders needs `line`, an instance file without jobs. `first` keeps only so many jobs. The `objective`
-    "violations" reads a ROADEF folder or a CSPLib file by its own rules.
+    A table of orders needs `line`, an instance file without jobs, and `columns` may give the heading for a name such
+    as "id". `first` keeps only so many jobs. The `objective` "violations" reads a ROADEF folder or a CSPLib file by
+    its own rules. `pick` is the name or number of one instance in a CSPLib file of several.
     """
     found, counts = locate(path), checks.choice(objective, "objective", OBJECTIVES) == "violations"
+    columns = {} if columns is None else columns
+    if not isinstance(columns, Mapping) or not all(isinstance(each, str) for pair in columns.items() for each in pair):
+        raise InputError(f"must map names such as 'id' to headings, not {brief(columns)}", "columns")
     with in_file(path):
-        instance = _read_whole(found, encoding, counts) if line is None else _read_orders(found, Path(line), encoding)
+        if line is None:
+            instance = _read_whole(found, encoding, counts, columns, None if pick is None else str(pick))
+        else:
+            instance = _read_orders(found, Path(line), encoding, columns)
+        if pick is not None and instance._origin != Origin("CSPLib"):
+            raise InputError("--pick is for a CSPLib file of several instances")
         if counts and not (instance._origin or any(station.is_counted for station in instance.stations)):
             raise InputError(
                 "--objective violations is for ROADEF folders and CSPLib files; "
@@ -65,16 +76,20 @@ def locate(path: PathLike) -> Path:
     raise InputError("no such file, folder or example" + (f";{hint}" if hint else ""), file=str(path))
 
 
-def _read_whole(path: Path, encoding: str | None, counts: bool) -> Instance:
+def _read_whole(
+    path: Path, encoding: str | None, counts: bool, columns: Mapping[str, str], pick: str | None
+) -> Instance:
     suffix = path.suffix.lower()
-    if path.is_dir():
-        return read_roadef(path, encoding, counts)
-    if suffix in (".xlsx", ".xlsm"):
-        return read_workbook(path)
+    if suffix in WORKBOOKS:
+        return read_workbook(path, columns)
     if suffix in (".xls", ".ods"):
         raise InputError(f"{suffix} workbooks are not read; save it as .xlsx")
     if suffix in delimited.SUFFIXES:
         raise InputError("a table of orders needs its line: give --line LINE.json")
+    if columns:
+        raise InputError("--column is for a workbook, or a table of orders with its --line")
+    if path.is_dir():
+        return read_roadef(path, encoding, counts)
     if path.name.lower() == "vehicles.txt":
         raise InputError("give the ROADEF folder, not a file in it")
     text = read_text(path, encoding)
@@ -82,10 +97,13 @@ def _read_whole(path: Path, encoding: str | None, counts: bool) -> Instance:
         return from_document(mixed_models.parse_mix(text), path.stem)
     if suffix == ".json" or text.lstrip()[:1] in ("{", "[", ""):
         return from_document(parse_json(text), path.stem)
-    return from_document(parse_csplib(text, counts), path.stem, Origin("CSPLib"))
+    chosen = picked(listed := listed_in(text), pick)
+    name = path.stem if len(listed) == 1 else f"{path.stem} {chosen.name}"
+    return from_document(parse_csplib(chosen, counts), name, Origin("CSPLib"))
 
 
-def _read_orders(path: Path, line_path: Path, encoding: str | None) -> Instance:
+@orders.suggesting_columns()
+def _read_orders(path: Path, line_path: Path, encoding: str | None, columns: Mapping[str, str]) -> Instance:
     if path.is_dir() or path.suffix.lower() == ".json":
         raise InputError("--line goes with a table of orders, and this is a whole instance")
     with in_file(line_path):
@@ -93,51 +111,20 @@ def _read_orders(path: Path, line_path: Path, encoding: str | None) -> Instance:
         checked = orders.check_line(line, line_path.stem)
     if line.get("jobs"):
         note(f"{line_path}: its own jobs are ignored")
-    if path.suffix.lower() in (".xlsx", ".xlsm"):
+    if path.suffix.lower() in WORKBOOKS:
         book = Sheets(path)
         titles = [named] if (named := book.title("jobs")) else book.titles
-        header = orders.header_of(lambda names: max((header_match(book.rows(t), names) for t in titles), default=0))
+        header = orders.header_of(
+            lambda names: max((header_match(book.rows(t), names) for t in titles), default=0), columns
+        )
         title = book.title_with("jobs", header)
         table = Table(book.rows(title), header, sheet=title)
     else:
         names = [*(station.name for station in checked.stations), *(c for pair in checked.setup_costs for c in pair)]
         text = read_text(path, encoding, names)
-        table = delimited.parse_table(text, orders.header_of(partial(delimited.headings_found, text)))
+        table = delimited.parse_table(text, orders.header_of(partial(delimited.headings_found, text), columns))
+    orders.choose_columns(table, line["stations"], columns)
     return orders.read_orders(table, line, checked, path, path.stem)
-
-
-def read_many(
-    paths: Iterable[PathLike], *, line: PathLike | None = None, skip: PathLike | None = None, **keywords: Any
-) -> list[Instance]:
-    """Read each path, and every instance at any depth inside a folder that is not itself one."""
-    skipped = {Path(path).resolve() for path in (line, skip) if path}
-    found = [each for path in paths for each in _inside(locate(path), tables=line is not None)]
-    tables = (*delimited.SUFFIXES, ".xlsx")
-    return [
-        read(path, line=line if path.suffix.lower() in tables else None, **keywords)
-        for path in found
-        if path.resolve() not in skipped
-    ]
-
-
-def _inside(path: Path, tables: bool) -> list[Path]:
-    if not path.is_dir() or is_roadef(path):
-        return [path]
-    suffixes = (".json", ".xlsx", ".txt", mixed_models.SUFFIX, *(delimited.SUFFIXES if tables else ()))
-    found: list[Path] = []
-    for root, folders, files in os.walk(path):
-        folders[:] = sorted(name for name in folders if not name.startswith((".", "__")))
-        if is_roadef(Path(root)):
-            found.append(Path(root))
-        else:
-            found += [
-                Path(root, name)
-                for name in sorted(files)
-                if name.lower().endswith(suffixes) and not name.startswith((".", "~$"))
-            ]
-    if not found:
-        raise InputError("the folder holds no instances", file=str(path))
-    return found
 
 
 def write(instance: Instance, path: PathLike, *, line: PathLike | None = None) -> None:
@@ -179,6 +166,8 @@ def convert(
     first: int | None = None,
     encoding: str | None = None,
     objective: str = "utility",
+    columns: Mapping[str, str] | None = None,
+    pick: str | int | None = None,
 ) -> Instance:
     """Write an instance in the format that `output` ends in, and return it.
 
@@ -190,7 +179,15 @@ def convert(
     else:
         is_table = locate(source).suffix.lower() in (*delimited.SUFFIXES, ".txt", ".xlsx")
         reads_line = line is not None and (not writes_orders or (is_table and Path(line).exists()))
-        instance = read(source, line=line if reads_line else None, first=first, encoding=encoding, objective=objective)
+        instance = read(
+            source,
+            line=line if reads_line else None,
+            first=first,
+            encoding=encoding,
+            objective=objective,
+            columns=columns,
+            pick=pick,
+        )
     if reads_line and line is not None and Path(line).resolve() == Path(output).resolve():
         raise InputError("the output would replace the line file", file=str(output))
     write(instance, output, line=None if reads_line else line)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
-from paceline.problem.errors import InputError, brief
+from paceline.problem.errors import InputError, brief, note
 
 from .cells import code_number, folded
 from .document import Document
@@ -14,7 +14,7 @@ from .tables import Row
 Mention = tuple[Document, str, Row, int | None]  # an entry, its key, and the cell that it came from
 
 
-def unify(mentions: Sequence[Mention], known: Iterable[str] = ()) -> None:
+def unify(mentions: Sequence[Mention], file: object, known: Iterable[str] = ()) -> None:
     """Respell each mention in place: as in `known`, else as most rows spell it.
 
     A code that lost its leading zeros takes them back from `known`, or from text cells where it is a number.
@@ -48,6 +48,16 @@ def unify(mentions: Sequence[Mention], known: Iterable[str] = ()) -> None:
             cause = f"{brief(name)} could be {' or '.join(map(brief, choices))}; spell it one way throughout"
             raise InputError(cause, row.place(column))
         entry[key] = choices[0]
+    _note_lookalikes([*settled, *(entry[key] for entry, key, _, _ in mentions)], file)
+
+
+def _note_lookalikes(names: Iterable[str], file: object) -> None:
+    alike: dict[str, list[str]] = defaultdict(list)
+    for name in dict.fromkeys(names):
+        alike["".join(filter(str.isalnum, folded(name)))].append(name)
+    pairs = [" and ".join(map(brief, each[:3])) for each in alike.values() if len(set(map(folded, each))) > 1]
+    if pairs:
+        note(f"{file}: {'; '.join(pairs[:5])} differ only in punctuation or spaces, and are read as different")
 
 
 def survive_a_table(names: Iterable[str]) -> bool:

@@ -3,22 +3,27 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-from paceline.problem.errors import InputError, brief, note
+from paceline.problem.errors import InputError, brief, note, unknown
 from paceline.problem.instance import Instance
 
-from .cells import as_text, folded
+from .cells import as_text, code_number
 from .document import Document, from_document, to_document
 from .names import Mention, survive_a_table, unify
+from .ranks import sort_rows
 from .tables import FORMAT, FORMAT_COLUMN, Row, Table, heading_key
+from .totals import is_total_label
 
-REQUIRED = ("id", "color")
-_HEADERS = (REQUIRED, ("model", "color"), ("id",), ("model",))  # what marks the row of headings, the surest first
-_TOTAL = re.compile(r"(grand |sub-?)?(totals?|totaux|totale|sum|summe|somme|gesamt(ergebnis)?)( général)?:?")
+# What marks the row of headings, the surest first.
+_HEADERS = (("id", "color"), ("model", "color"), ("id",), ("model",))
+_QUANTITY = re.compile(
+    r"(.*\W)?(quantity|quantities|qty|quantit[eéà]|qt[eé]|cantidad|quantidade|menge|anzahl|stück(zahl)?|stk|aantal"
+    r"|antal|count|demand|volume|units|pieces|pcs|amount|nb|nombre|cars|vehicles|number of \w+)(\W.*)?|n|num|number"
+)
 _RESERVED = {heading_key(name) for name in ("id", "color", "body", "count", FORMAT_COLUMN)}
 
 
@@ -47,9 +52,43 @@ def option_heading(station: str) -> str:
     return f"option:{station}" if clashes else station
 
 
-def header_of(match: Callable[[Sequence[str]], int]) -> Sequence[str]:
+def header_of(match: Callable[[Sequence[str]], int], columns: Mapping[str, str]) -> Sequence[str]:
     """The headings to look for. `match` tells how many of some a row of the table holds."""
-    return next((names for names in _HEADERS if match(names) == len(names)), REQUIRED)
+    chosen = {heading_key(name): heading for name, heading in columns.items()}
+    headers = [[heading for name in names if (heading := chosen.get(name, name))] or ["model"] for names in _HEADERS]
+    return next((names for names in headers if match(names) == len(names)), headers[0])
+
+
+@contextmanager
+def suggesting_columns() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        hint = ". If it has another heading, give --column NAME=HEADING" * error.cause.startswith("no column is headed")
+        raise InputError(error.cause + hint, error.place, error.file) from None
+
+
+def choose_columns(table: Table, stations: Sequence[Document], columns: Mapping[str, str]) -> None:
+    names = [each["name"] for each in stations]
+    known = ["id", "color", "body", "count", "rank", *map(option_heading, names), *(f"time:{name}" for name in names)]
+    for name in columns:
+        if heading_key(name) not in map(heading_key, known):
+            raise InputError(unknown("name", name, known), "--column")
+    table.choose(columns)
+
+
+def _refuse_quantities(table: Table) -> None:
+    """Without a count, a row is one job. That would be the wrong problem, and not just a smaller one."""
+    for column in [] if table.is_chosen("count") else table.spare(_QUANTITY):
+        numbers = [code_number(str(row.cell(column)).strip()) for row in table.rows if row.has(column)]
+        counts_rows = len(numbers) > 2 and numbers == list(range(1, len(numbers) + 1))
+        heading = table.headings[column]
+        if set(numbers) - {1, None} and not (counts_rows and heading_key(heading) in ("n", "num", "number")):
+            cause = (
+                f"column {brief(heading)} looks like a quantity, but each row would be read as one job; "
+                f'give --column "count={heading}" to use it, or --column count= to ignore it'
+            )
+            raise InputError(cause, table.header_place)
 
 
 def _is_untimed(station: object) -> bool:
@@ -73,18 +112,21 @@ def _station_columns(table: Table, stations: Sequence[Document]) -> tuple[dict[s
     return marks, times
 
 
-def read_jobs(table: Table, stations: Sequence[Document], key: str, sources: Sources) -> list[Document]:
+def read_jobs(table: Table, stations: Sequence[Document], key: str, sources: Sources, file: object) -> list[Document]:
     """The entries of `jobs` or `previous`."""
     plain = {name: table.column(name) for name in ("id", "color", "body", "count")}
     (marks, times), demand = _station_columns(table, stations), None
     if plain["id"] is None:
         plain["id"] = table.required("model")
     if plain["count"] is None:
-        plain["count"] = demand = table.column("demand")
+        plain["count"] = demand = None if table.is_chosen("count") else table.column("demand")
+    if plain["count"] is None:
+        _refuse_quantities(table)
+    sort_rows(table, file)
     entries = []
     for index, row in enumerate(table.rows):
         entry: Document = {"id": row.text(plain["id"])}
-        if _TOTAL.fullmatch(folded(entry["id"])) and not row.has(plain["color"]):
+        if is_total_label(entry["id"]) and not row.has(plain["color"]):
             raise InputError(f"{brief(entry['id'])} looks like a total row; delete it", row.place())
         if plain["color"] is not None:
             entry["color"] = row.text(plain["color"])
@@ -106,7 +148,7 @@ def read_jobs(table: Table, stations: Sequence[Document], key: str, sources: Sou
 def check_colorless(table: Table, instance: Instance, file: object) -> None:
     """Where paint matters, a table with no colors may only have them under another heading."""
     paints = instance.setup_cost or instance.setup_costs or instance.run_limit
-    if paints and "color" not in map(heading_key, table.headings):
+    if paints and not table.has_column("color"):
         if table.unused:
             cause = f"no column is headed 'color'; unused columns: {', '.join(table.unused)}"
             raise InputError(cause, table.header_place)
@@ -129,13 +171,13 @@ def check_line(line: object, name: str) -> Instance:
 def read_orders(table: Table, line: Document, checked: Instance, file: object, name: str) -> Instance:
     """The orders of `table` on a line that `check_line` has passed."""
     sources = Sources()
-    jobs = read_jobs(table, line["stations"], "jobs", sources)
-    if checked.body_rules and not sources.bodies and "body" not in map(heading_key, table.headings):
+    jobs = read_jobs(table, line["stations"], "jobs", sources, file)
+    if checked.body_rules and not sources.bodies and not table.has_column("body"):
         raise InputError("no column is headed 'body', which the line's body rules need", table.header_place)
     check_colorless(table, checked, file)
     colors = [color for pair in checked.setup_costs for color in pair]
-    unify(sources.colors, [*colors, *(job.color for job in checked.previous)])
-    unify(sources.bodies, _bodies(checked))
+    unify(sources.colors, file, [*colors, *(job.color for job in checked.previous)])
+    unify(sources.bodies, file, _bodies(checked))
     with sources.naming_cells():
         instance = from_document(line | {"jobs": jobs}, name)
     table.note_unused(file)

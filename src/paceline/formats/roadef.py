@@ -15,6 +15,7 @@ from .document import Document, from_document
 from .files import os_errors
 from .names import unify
 from .orders import Sources
+from .ranks import sort_rows
 from .tables import Row, Table, heading_key
 from .text import read_text
 
@@ -57,7 +58,7 @@ def read_roadef(folder: Path, encoding: str | None, counts: bool) -> Instance:
     with in_file(vehicles):
         sources = Sources()
         table = parse_table(read_text(vehicles, encoding), ("Date", "Ident", "Paint Color"))
-        document = line | {"cycle_time": CYCLE, "stations": stations} | _cars(table, list(rules), sources)
+        document = line | {"cycle_time": CYCLE, "stations": stations} | _cars(table, list(rules), sources, vehicles)
         with sources.naming_cells():
             instance = from_document(document, folder.resolve().name, origin)
     table.note_unused(vehicles)
@@ -109,10 +110,11 @@ def _max_run(table: Table) -> int:
     return checks.whole(table.rows[0].count(column), table.rows[0].place(column), limits.SPAN)
 
 
-def _cars(table: Table, stations: list[str], sources: Sources) -> Document:
+def _cars(table: Table, stations: list[str], sources: Sources, file: Path) -> Document:
     date, ident, color = (table.required(name) for name in ("Date", "Ident", "Paint Color"))
-    table.column("SeqRank")
     marks = {name: table.required(name, rivals=stations) for name in stations}
+    table.choose({"rank": "SeqRank" if table.has_column("SeqRank") else ""})
+    sort_rows(table, file, lambda row: _day(row, date))
     days = [_day(row, date) for row in table.rows]
     last_day = max(days, default=None)
     cars: Document = {"jobs": [], "previous": []}
@@ -126,7 +128,7 @@ def _cars(table: Table, stations: list[str], sources: Sources) -> Document:
         sources.cells[key, len(cars[key]), "color"] = row, color
         sources.colors.append((car, "color", row, color))
         cars[key].append(car)
-    unify(sources.colors)
+    unify(sources.colors, file)
     return cars
 
 

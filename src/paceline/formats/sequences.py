@@ -16,6 +16,7 @@ from .cells import as_text, code_number, trimmed
 from .document import check_format
 from .files import PathLike, check_output, write_text
 from .json_files import json_text, parse_json
+from .ranks import rank_column
 from .sheets import Sheets, write_sheets
 from .tables import FORMAT_COLUMN, Table
 from .text import read_text
@@ -73,12 +74,14 @@ def _from_json(document: object) -> Placed:
 
 def _from_table(table: Table) -> Placed:
     ident, slot = table.required("id"), table.column("slot")
+    slot = rank_column(table) if slot is None else slot
     numbered = [(row.count(slot), row) for row in table.rows if row.has(slot)]
     for (before, _), (number, row) in pairwise(numbered):
         if number <= before:
+            name = table.headings[slot or 0]
             cause = (
-                f"slot {number} comes after slot {before}; sort the rows by "
-                "slot, or delete the column to use their order"
+                f"{name} {number} comes after {name} {before}; sort the rows by "
+                f"{name}, or delete the column to use their order"
             )
             raise InputError(cause, row.place(slot))
     return [(row.place(ident), row.cell(ident)) for row in table.rows]

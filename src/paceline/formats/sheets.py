@@ -14,6 +14,8 @@ from paceline.problem import limits
 from paceline.problem.errors import InputError, brief
 
 from .files import read_bytes, replacing
+from .foreign import binary_kind, text_kind
+from .merges import fill_merged
 from .tables import header_match, heading_key
 
 SheetRows = list[tuple[int, list[object]]]
@@ -28,7 +30,9 @@ class Sheets:
         try:
             unpacked = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(self._data)).infolist())
         except (zipfile.BadZipFile, ValueError, NotImplementedError):
-            raise InputError("not an .xlsx workbook; save it as one, without a password") from None
+            kind = binary_kind(self._data) or text_kind(self._data[:4000].decode("latin-1"))
+            looks = f" (it looks like {kind})" if kind else ""
+            raise InputError(f"not an .xlsx workbook{looks}; save it as one, without a password") from None
         if unpacked > limits.UNPACKED_BYTES:
             raise InputError(f"it unpacks to {unpacked >> 20:,} MB; the limit is {limits.UNPACKED_BYTES >> 20} MB")
         self._book = self._open(values_only=False)
@@ -73,6 +77,7 @@ class Sheets:
                     raise InputError(cause, f"sheet {brief(title)}, row {r}, column {c + 1}")
                 cells[r][c] = saved[r][c]
             self._read[title] = [(r, [_value(cell) for cell in row]) for r, row in cells.items()]
+            fill_merged(self._data, title, self._read[title])
         return self._read[title]
 
     def _cells(self, book: Any, title: str) -> Iterator[tuple[int, list[Any]]]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import TypeVar
@@ -11,8 +11,9 @@ from typing import TypeVar
 from paceline.problem import checks, limits
 from paceline.problem.errors import InputError, brief, note, unknown
 
-from .cells import as_mark, as_number, as_text, folded, is_blank, trimmed
+from .cells import Merged, as_mark, as_number, as_text, folded, is_blank, trimmed
 from .document import check_format
+from .totals import is_total_row
 
 T = TypeVar("T")
 Rows = Iterable[tuple[int, Sequence[object]]]
@@ -44,7 +45,11 @@ class Row:
     cells: Sequence[object]
 
     def cell(self, column: int | None) -> object:
-        return self.cells[column] if column is not None and column < len(self.cells) else None
+        cell = self.cells[column] if column is not None and column < len(self.cells) else None
+        return cell.value if isinstance(cell, Merged) else cell
+
+    def is_merged(self, column: int | None) -> bool:
+        return self.has(column) and isinstance(self.cells[column or 0], Merged)
 
     def has(self, column: int | None) -> bool:
         return not is_blank(self.cell(column))
@@ -70,6 +75,8 @@ class Row:
 
     def count(self, column: int | None) -> int | float:
         """A whole number, where "1.000" is as doubtful as "1,000" whatever the table's decimal mark."""
+        if self.is_merged(column):
+            raise InputError("a merged cell could be each row's number or their sum; unmerge it", self.place(column))
         return self._read(column, lambda cell: as_number(cell, None))
 
 
@@ -93,19 +100,46 @@ class Table:
         self.decimal_mark, self.exact = decimal_mark, exact
         filled = ((number, cells) for number, cells in rows if not all(map(is_blank, cells)))
         self.header_row, header = self._find_header(filled, required)
-        self.headings = ["" if is_blank(cell) else str(cell) if exact else trimmed(str(cell)) for cell in header]
+        texts = ["" if is_blank(cell) or isinstance(cell, Merged) else str(cell) for cell in header]
+        self.headings = texts if exact else [trimmed(text) for text in texts]
         self._keys = [heading_key(heading) for heading in self.headings]
         self._used: set[int] = set()
+        self._chosen: dict[str, int | None] = {}
         self.rows: list[Row] = []
         for number, cells in filled:
             if list(cells) != list(header):  # printed pages repeat the header
                 self.rows.append(self._row(number, cells, ragged=bool(sheet)))
             if len(self.rows) > most:
                 raise InputError(f"too many rows; the limit is {most:,}", f"{self.prefix}row {number}")
+        self._refuse_totals([self._keys.index(heading_key(name)) for name in required])
         version = self.column(FORMAT_COLUMN)
         for row in self.rows:
             if row.has(version):
                 check_format(row.amount(version), row.place(version), FORMAT)
+
+    def _refuse_totals(self, needed: list[int]) -> None:
+        """Sums are looked at in the last row, and in the first that lacks a cell."""
+        lacking = next((n for n, row in enumerate(self.rows) if not all(map(row.has, needed))), None)
+        for number in sorted({lacking or 0, len(self.rows) - 1}) if self.rows else ():
+            row = self.rows[number]
+            if is_total_row(row.cells, [*map(row.cell, needed)], [each.cells for each in self.rows[:number]]):
+                raise InputError("this looks like a total row; delete it", row.place())
+
+    def choose(self, columns: Mapping[str, str]) -> None:
+        """Read each name from the column with the given heading, or from none if that is empty."""
+        found = {heading: self.required(heading) for heading in dict.fromkeys(columns.values()) if heading}
+        self._chosen = {heading_key(name): found.get(heading) for name, heading in columns.items()}
+
+    def has_column(self, name: str) -> bool:
+        """Or has been told that there is none."""
+        return heading_key(name) in (*self._keys, *self._chosen)
+
+    def is_chosen(self, name: str) -> bool:
+        return heading_key(name) in self._chosen
+
+    def spare(self, heading: re.Pattern[str]) -> list[int]:
+        """The columns not yet asked for whose headings match."""
+        return [index for index, key in enumerate(self._keys) if index not in self._used and heading.fullmatch(key)]
 
     def _find_header(
         self, rows: Iterator[tuple[int, Sequence[object]]], required: Sequence[str]
@@ -133,6 +167,8 @@ class Table:
     def column(self, *names: str, rivals: Iterable[str] = ()) -> int | None:
         """The column with one of these names. A heading spelt exactly as one of `rivals` is not it."""
         keys, taken = {heading_key(name) for name in names}, set(rivals) - set(names)
+        if chosen := keys & self._chosen.keys():
+            return self._chosen[chosen.pop()]
         found = [
             index
             for index, (heading, key) in enumerate(zip(self.headings, self._keys, strict=True))
@@ -159,7 +195,8 @@ class Table:
         return [
             brief(heading) if heading else f"number {index + 1} (no heading)"
             for index, heading in enumerate(self.headings + [""] * (width - len(self.headings)))
-            if index not in self._used and (heading or any(row.has(index) for row in self.rows))
+            if index not in self._used
+            and (heading or any(row.has(index) and not row.is_merged(index) for row in self.rows))
         ]
 
     @property

@@ -10,6 +10,7 @@ from pathlib import Path
 from paceline.problem.errors import InputError, brief, note
 
 from .files import read_bytes
+from .foreign import WE_READ, binary_kind
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -38,6 +39,8 @@ _NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{3}|[^\W\d][¹³¼¾¥£¿¯±¶ƒˆ
 def read_text(path: Path, encoding: str | None = None, expected: Iterable[str] = ()) -> str:
     """Decode a file, with "\\n" ending every line. Names `expected` in it help to tell code pages apart."""
     data = read_bytes(path)
+    if kind := binary_kind(data):
+        raise InputError(f"it looks like {kind}. {WE_READ}", file=str(path))
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     encoding = marked or encoding or _detect(data, path, expected)
     try:
@@ -49,7 +52,7 @@ def read_text(path: Path, encoding: str | None = None, expected: Iterable[str] =
         cause = f"this is not {encoding} text; mend it, or give --encoding"
         raise InputError(cause, f"line {line}", str(path)) from None
     if "\0" in text:
-        raise InputError("this is not a text file", file=str(path))
+        raise InputError(f"this is not a text file. {WE_READ}", file=str(path))
     # Old Windows tools end a file with Ctrl-Z.
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from paceline.problem.instance import Instance
 
 from .document import Document, check_format, from_document, to_document
 from .names import unify
-from .orders import Sources, check_colorless, header_of, job_rows, needs_exact_names, read_jobs
+from .orders import Sources, check_colorless, choose_columns, header_of, job_rows, needs_exact_names, read_jobs
 from .sheets import Sheets, write_sheets
 from .tables import Table, header_match, heading_key
 
@@ -37,7 +38,7 @@ _OPTIONAL = {"basic", "optional", "window", "spacing", "utility_cost", "violatio
 _SHEETS = ("jobs", "stations", "settings", "previous", "setup_costs", "body_rules")
 
 
-def read_workbook(path: Path) -> Instance:
+def read_workbook(path: Path, columns: Mapping[str, str]) -> Instance:
     book, sources = Sheets(path), Sources()
     titles = {key: title for key in _SHEETS if (title := book.title(key))}
     for key in _SHEETS[:3]:
@@ -49,19 +50,21 @@ def read_workbook(path: Path) -> Instance:
     for key in ("stations", "setup_costs", "body_rules", "jobs", "previous"):
         if key not in titles or (key not in _SHEETS[:3] and not book.rows(titles[key])):
             continue
-        names = _LISTS.get(key) or header_of(partial(header_match, book.rows(titles[key])))
+        chosen = columns if key == "jobs" else {}
+        names = _LISTS.get(key) or header_of(partial(header_match, book.rows(titles[key])), chosen)
         required = [name for name in names if name not in _OPTIONAL]
         most = limits.STATIONS if key == "stations" else limits.JOBS
         tables[key] = table = Table(book.rows(titles[key]), required, sheet=titles[key], exact=exact, most=most)
         if key in _LISTS:
             document[key] = _entries(table, key, sources)
         else:
-            document[key] = read_jobs(table, document["stations"], key, sources)
-    if document.get("body_rules") and "body" not in map(heading_key, tables["jobs"].headings):
+            choose_columns(table, document["stations"], chosen)
+            document[key] = read_jobs(table, document["stations"], key, sources, path)
+    if document.get("body_rules") and not tables["jobs"].has_column("body"):
         raise InputError("no column is headed 'body', which the body rules need", tables["jobs"].header_place)
     if not exact:
-        unify(sources.colors)
-        unify(sources.bodies)
+        unify(sources.colors, path)
+        unify(sources.bodies, path)
     with sources.naming_cells():
         instance = from_document(document, path.stem)
     check_colorless(tables["jobs"], instance, path)

@@ -79,5 +79,9 @@ class InputNote(UserWarning):
     """Something a reader passed over or decided, which the user should know of."""
 
 
+class Unsaved(InputNote):
+    """An answer could not be saved where it was asked for. A command then ends as for bad input."""
+
+
 def note(message: str) -> None:
     warnings.warn(message, InputNote, stacklevel=2)

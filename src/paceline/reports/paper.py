@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import astuple
+from functools import partial
 from pathlib import Path
 
 from paceline.formats.delimited import write_table
-from paceline.formats.files import PathLike, check_output, make_folder, replacing
+from paceline.formats.files import PathLike, check_output, keep, make_folder, write_bytes
 from paceline.problem import checks, limits
 from paceline.solving import defaults
 from paceline.solving.search import interruptible
@@ -46,10 +48,10 @@ def paper(
 
 
 def _write(done: Study, folder: Path) -> None:
+    claims: list[Sequence[object]] = [["claim", "criterion", "holds", "evidence"], *map(astuple, done.claims)]
     for name, rows in done.tables().items():
-        write_table(folder / f"{name}.csv", rows)
-    write_table(folder / "claims.csv", [["claim", "criterion", "holds", "evidence"], *map(astuple, done.claims)])
+        keep(folder / f"{name}.csv", partial(write_table, rows=rows))
+    keep(folder / "claims.csv", partial(write_table, rows=claims))
     for number, picture in enumerate(figures(done.measurements), 1):
-        with replacing(folder / f"figure{number}.png") as scratch:
-            scratch.write_bytes(png_of(picture))
-    report(done, folder / "index.html")
+        keep(folder / f"figure{number}.png", partial(write_bytes, data=png_of(picture)))
+    keep(folder / "index.html", partial(report, done))

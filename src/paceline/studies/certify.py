@@ -9,7 +9,7 @@ from typing import Any
 
 from paceline.formats import certificates
 from paceline.formats.document import content_hash
-from paceline.formats.files import PathLike, check_output
+from paceline.formats.files import PathLike, check_output, keep
 from paceline.problem.checker import Rejection, certified_bound
 from paceline.problem.errors import InputError, brief, in_file
 from paceline.problem.instance import Instance, line_of
@@ -63,7 +63,7 @@ def certify(
     fields = evidence.to_dict() if evidence else _NO_BOUND | {"entry": [0] * len(instance.colors)}
     document = certificates.document_of(instance, fields)
     if output is not None:
-        certificates.write_certificate(document, output)
+        keep(output, lambda path: certificates.write_certificate(document, path))
     return document
 
 

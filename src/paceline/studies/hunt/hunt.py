@@ -7,10 +7,11 @@ import random
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import count
+from pathlib import Path
 from typing import Any
 
 from paceline.formats.document import to_document
-from paceline.formats.files import PathLike, check_output
+from paceline.formats.files import PathLike, check_output, keep
 from paceline.formats.instances import write
 from paceline.plugins.calling import check_usable, patience
 from paceline.plugins.sandbox import Cancelled, Sandbox
@@ -26,6 +27,7 @@ from paceline.solving.result import FORMAT, Answer, Result
 from paceline.solving.search import Listener, Progress, Search, interrupted, interruptible
 from paceline.solving.solve import run_method
 from paceline.studies.proofs import check_agreement
+from paceline.studies.shrinking import shrink
 
 from .space import Sketch, mutated, random_sketch, simpler
 
@@ -52,6 +54,7 @@ class Counterexample:
     failure: str | None
     tried: int
     interrupted: bool
+    saved: Path | None = None
 
     def to_dict(self) -> dict[str, Any]:
         plain = {key: getattr(self, key) for key in ("gap", "gap_before_shrinking", "failure", "tried", "interrupted")}
@@ -100,8 +103,7 @@ def hunt(
         found = _climb(attempt, jobs, most, search.share(SEARCH_SHARE))
         shrunk = _shrink(attempt, found, search.share(SHRINK_SHARE))
         instance = shrunk.sketch.instance(target.stem if target else "counterexample")
-        if target:
-            write(instance, target)
+        saved = target and keep(target, lambda path: write(instance, path))
         exact = (
             shrunk.optimum
             if interrupted()
@@ -110,7 +112,9 @@ def hunt(
         check_agreement([exact, shrunk.optimum, shrunk.heuristic])
         gap, before = (percent_above(each.heuristic.cost, each.optimum.cost) for each in (shrunk, found))
         exact, heuristic = (replace(result, instance=instance.name) for result in (exact, shrunk.heuristic))
-        return Counterexample(instance, exact, heuristic, gap, before, heuristic.reason, next(tried), interrupted())
+        return Counterexample(
+            instance, exact, heuristic, gap, before, heuristic.reason, next(tried), interrupted(), saved
+        )
 
 
 def _run_users(instance: Instance, method: Method, seed: int) -> Answer:
@@ -171,13 +175,9 @@ def _climb(attempt: Callable[[Sketch], _Trial], jobs: int, most: float, search: 
 
 
 def _shrink(attempt: Callable[[Sketch], _Trial], found: _Trial, search: Search) -> _Trial:
-    current, shrinking = found, found.gap > 0
-    while shrinking:
-        shrinking = False
-        for sketch in simpler(current.sketch):
-            if search.stop_reason():
-                return current
-            if (trial := attempt(sketch)).gap >= KEPT_SHARE * found.gap:
-                current, shrinking = trial, True
-                break
-    return current
+    return shrink(
+        found,
+        lambda trial: map(attempt, simpler(trial.sketch) if found.gap > 0 else ()),
+        lambda trial: trial.gap >= KEPT_SHARE * found.gap,
+        search,
+    )

@@ -1,4 +1,4 @@
-"""The small instances that `hunt` searches: plausible numbers, random steps, and steps toward simplicity."""
+"""The small instances that `hunt` searches and `audit` shrinks: their numbers, random steps, and simpler ones."""
 
 from __future__ import annotations
 
@@ -32,6 +32,7 @@ class Sketch:
     setup_cost: int
     stations: tuple[Times, ...]
     cars: tuple[Car, ...]
+    cycle: int = CYCLE
 
     def is_plausible(self) -> bool:
         return all(b in BASIC and o in OPTIONAL and o <= w <= o + MOST_SLACK for b, o, w, _ in self.stations)
@@ -41,7 +42,7 @@ class Sketch:
         colors = list(dict.fromkeys(color for color, _ in self.cars))
         return Instance(
             name=name,
-            cycle_time=CYCLE,
+            cycle_time=self.cycle,
             setup_cost=self.setup_cost,
             stations=[
                 Station(n, *times[:3], utility_cost=times[3]) for n, times in zip(names, self.stations, strict=True)
@@ -110,7 +111,7 @@ def simpler(sketch: Sketch) -> Iterator[Sketch]:
         yield replace(sketch, cars=cars[:i] + cars[i + 1 :])
     for j in range(len(stations) if len(stations) > 1 else 0):
         without = tuple((color, options[:j] + options[j + 1 :]) for color, options in cars)
-        yield Sketch(sketch.setup_cost, stations[:j] + stations[j + 1 :], without)
+        yield replace(sketch, stations=stations[:j] + stations[j + 1 :], cars=without)
     for old, new in permutations(sorted({color for color, _ in cars}), 2):
         yield replace(sketch, cars=tuple((new if color == old else color, options) for color, options in cars))
     for i, (_, options) in enumerate(cars):

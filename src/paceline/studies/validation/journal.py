@@ -8,12 +8,14 @@ from __future__ import annotations
 import csv
 import json
 import os
+from contextlib import suppress
 from dataclasses import asdict, fields
+from pathlib import Path
 from typing import Any
 
 from paceline.formats.delimited import table_text, unguarded
 from paceline.formats.document import check_format
-from paceline.formats.files import PathLike, check_output, os_errors, write_text
+from paceline.formats.files import PathLike, check_output, keep, os_errors, write_text
 from paceline.problem.errors import InputError, in_file, note
 
 from .runs import Run
@@ -33,6 +35,8 @@ class Journal:
         self.path = check_output(path)
         self._is_csv = self.path.suffix.lower() == ".csv"
         self._format = FORMAT  # of a CSV's header
+        self._runs: list[Run] = []
+        self._is_lost = False
 
     def recover(self) -> list[Run]:
         """The finished runs. A last row that a kill cut short is removed, once the rest is known to be ours."""
@@ -59,6 +63,7 @@ class Journal:
                 raise InputError(_FOREIGN, "line 1")
         if tail:
             runs += self._mend(tail, len(data))
+        self._runs = list(runs)
         return runs
 
     def _mend(self, tail: bytes, size: int) -> list[Run]:
@@ -93,13 +98,24 @@ class Journal:
         raise InputError("not a row that validate wrote; delete the line, or name another file", f"line {number}")
 
     def append(self, run: Run) -> None:
-        """One write for each row, so that a kill can damage the last row only."""
-        if self._format < FORMAT:
-            write_text(self.path, _HEADERS[FORMAT].decode() + "".join(map(self._text, self.recover())))
-            self._format = FORMAT
-        with os_errors(self.path, "write"), self.path.open("ab") as file:
-            needs_header = self._is_csv and os.fstat(file.fileno()).st_size == 0
-            file.write(_HEADERS[FORMAT] * needs_header + self._text(run).encode())
+        """One write for each row, so that a kill can damage the last row only.
+
+        If the file can no longer be written, as while a spreadsheet has it open, all rows go on under another name.
+        """
+        self._runs.append(run)
+        if self._is_lost:
+            return
+        if self._format == FORMAT:
+            with suppress(OSError), self.path.open("ab") as file:
+                needs_header = self._is_csv and os.fstat(file.fileno()).st_size == 0
+                file.write(_HEADERS[FORMAT] * needs_header + self._text(run).encode())
+                file.flush()
+                return
+        kept = keep(self.path, self._write_all)
+        self.path, self._format, self._is_lost = kept or self.path, FORMAT, kept is None
+
+    def _write_all(self, path: Path) -> None:
+        write_text(path, _HEADERS[FORMAT].decode() * self._is_csv + "".join(map(self._text, self._runs)))
 
     def _text(self, run: Run) -> str:
         row = {"format": FORMAT, **asdict(run)}

@@ -12,8 +12,9 @@ from typing import Any
 
 from paceline.formats import library
 from paceline.formats.document import content_hash
-from paceline.formats.files import PathLike, make_folder
-from paceline.formats.instances import read_many, write
+from paceline.formats.files import PathLike, keep, make_folder
+from paceline.formats.folders import read_many
+from paceline.formats.instances import write
 from paceline.plugins.calling import check_usable
 from paceline.plugins.sandbox import Sandbox
 from paceline.plugins.sources import pickled
@@ -186,4 +187,5 @@ def _save_worst(folder: Path, instances: list[Instance], by_method: dict[str, di
     for instance in instances:
         if (key := content_hash(instance)) in keys:
             # The name is the user's text, and the key keeps one instance from replacing another.
-            write(instance, folder / f"{re.sub(r'[^A-Za-z0-9_-]+', '_', instance.name)[:80]}-{key[:6]}.json")
+            name = f"{re.sub(r'[^A-Za-z0-9_-]+', '_', instance.name)[:80]}-{key[:6]}.json"
+            keep(folder / name, functools.partial(write, instance))
