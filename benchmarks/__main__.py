@@ -5,6 +5,8 @@ from importlib import import_module
 
 NAMES = (
     "speed",
+    "first_run",
+    "audit",
     "exact",
     "models",
     "crosscheck",

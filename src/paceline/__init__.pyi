@@ -17,6 +17,7 @@ from .problem.schedule import Schedule as Schedule
 from .problem.schedule import evaluate as evaluate
 from .reports.pages import report as report
 from .reports.paper import paper as paper
+from .reports.play import play as play
 from .reports.plots.campaign import plot_gap_by_size as plot_gap_by_size
 from .reports.plots.campaign import plot_profile as plot_profile
 from .reports.plots.line import plot_movement as plot_movement
@@ -30,6 +31,8 @@ from .solving.registry import methods as methods
 from .solving.result import Result as Result
 from .solving.solve import solve as solve
 from .strategies.lower_bounds import lower_bounds as lower_bounds
+from .studies.audit.audit import assert_agrees as assert_agrees
+from .studies.audit.audit import audit as audit
 from .studies.certify import certify as certify
 from .studies.certify import verify as verify
 from .studies.compare import compare as compare

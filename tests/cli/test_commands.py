@@ -1,6 +1,5 @@
 import json
 import os
-import pty
 import signal
 import subprocess
 import sys
@@ -17,7 +16,7 @@ RESULT_KEYS = (
     "format instance method status stopped_by cost bound setups "
     "setup_cost utility_seconds utility_cost sequence seconds"
 )
-COMMANDS = "solve evaluate verify compare validate hunt sweep paper generate convert export methods"
+COMMANDS = "solve evaluate verify compare validate hunt audit play sweep paper generate convert export methods"
 SMALL_FILES = ROOT / "tests/reference/small"
 
 
@@ -119,7 +118,7 @@ def test_bad_input_is_exit_2(arguments, message):
 
 @pytest.mark.parametrize("method", ["mtz", "dp", "anneal"])
 def test_on_a_terminal_progress_is_live_and_ctrl_c_saves_the_best(method):
-    screen, terminal = pty.openpty()
+    screen, terminal = pytest.importorskip("pty", reason="Windows has no pseudo-terminals").openpty()
     arguments = ["solve", "n30-m5-a", "--method", method, "--time-limit", 600, "--output", "best.json", "--json"]
     process = subprocess.Popen(
         command(*arguments), stdout=subprocess.PIPE, stderr=terminal, env=os.environ | {"TERM": "xterm"}

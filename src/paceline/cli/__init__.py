@@ -10,16 +10,32 @@ from typing import Annotated, Any
 import typer
 
 from paceline.problem.checks import printable
-from paceline.problem.errors import InputError, InputNote, PacelineError
+from paceline.problem.errors import InputError, InputNote, PacelineError, Unsaved
 from paceline.version import __version__
 
-from . import compare, convert, evaluate, export, generate, hunt, methods, paper, schema, solve, sweep, validate, verify
-from .exits import BAD_INPUT, FAILED, INTERRUPTED
+from . import (
+    audit,
+    compare,
+    convert,
+    evaluate,
+    export,
+    generate,
+    hunt,
+    methods,
+    paper,
+    play,
+    schema,
+    solve,
+    sweep,
+    validate,
+    verify,
+)
+from .exits import BAD_INPUT, DONE, FAILED, INTERRUPTED
 from .reading import with_reading_flags
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
-_STUDIES = (solve, evaluate, verify, compare, validate, hunt, sweep, paper)
+_STUDIES = (solve, evaluate, verify, compare, validate, hunt, audit, play, sweep, paper)
 for module in (*_STUDIES, generate, convert, export, methods, schema):
     app.command(module.__name__.rpartition(".")[2])(with_reading_flags(module.command))
 
@@ -51,10 +67,13 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show is no error
-    show_warning = warnings.showwarning
+    show_warning, unsaved = warnings.showwarning, []
 
     def show_note(message: Any, category: type[Warning], *rest: Any, **more: Any) -> None:
-        if issubclass(category, InputNote):
+        if issubclass(category, Unsaved):
+            unsaved.append(message)
+            print(f"error: {printable(str(message))}", file=sys.stderr)
+        elif issubclass(category, InputNote):
             print(f"note: {printable(str(message))}", file=sys.stderr)
         else:
             show_warning(message, category, *rest, **more)
@@ -63,6 +82,8 @@ def main() -> None:
         warnings.showwarning = show_note
         try:
             app(prog_name="paceline")
+        except SystemExit as ending:
+            sys.exit(ending.code or (BAD_INPUT if unsaved else DONE))
         except InputError as error:
             _fail("error", error, BAD_INPUT)
         except PacelineError as error:

@@ -17,7 +17,7 @@ from .views.view import Picture
 SUFFIXES = (".html", ".htm")
 
 
-def _render(template: str, **values: Any) -> str:
+def render(template: str, **values: Any) -> str:
     import jinja2
 
     loader = jinja2.FileSystemLoader(Path(__file__).parent / "templates")
@@ -37,15 +37,17 @@ def png_of(picture: Picture, inches: float = 8) -> bytes:
 
 
 def report(answer: Any, path: PathLike) -> None:
-    """Write what `solve`, `evaluate`, `compare`, `validate`, `hunt`, `sweep` or `paper` returned as one page."""
+    """Write what `solve`, `evaluate` or any study returned as one page."""
     target, view = check_output(path, SUFFIXES), view_of(answer)
     # Each picture is drawn twice, since one made for a desk is too small to read on a phone.
     images = [
         (each.caption, *(base64.b64encode(png_of(each, inches)).decode() for inches in (8, 4.2)))
         for each in view.pictures
     ]
-    write_text(target, _render("page.html.jinja", view=view, images=images, version=__version__))
+    write_text(target, render("page.html.jinja", view=view, images=images, version=__version__))
 
 
 def notebook_fragment(answer: Any) -> str:
-    return _render("notebook.html.jinja", view=view_of(answer))
+    view = view_of(answer)
+    images = [(each.caption, base64.b64encode(png_of(each, 5)).decode()) for each in view.pictures if each.in_notebook]
+    return render("notebook.html.jinja", view=view, images=images)

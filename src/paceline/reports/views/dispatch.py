@@ -10,6 +10,7 @@ from paceline.problem.errors import InputError, brief
 from paceline.problem.instance import Instance
 from paceline.problem.schedule import Schedule
 from paceline.solving.result import Result, as_result
+from paceline.studies.audit.findings import Audit
 from paceline.studies.certify import Verification
 from paceline.studies.compare import Comparison
 from paceline.studies.hunt.hunt import Counterexample
@@ -17,6 +18,7 @@ from paceline.studies.paper.study import Study
 from paceline.studies.sweep.sweep import Sweep
 from paceline.studies.validation.scorecard import Validation
 
+from .audit import audit_view
 from .compare import comparison_view, counterexample_view
 from .paper import study_view
 from .result import instance_view, result_view
@@ -34,6 +36,7 @@ _VIEWS: dict[type, Callable[[Any], View]] = {
     Validation: validation_view,
     Sweep: sweep_view,
     Study: study_view,
+    Audit: audit_view,
     Verification: verification_view,
 }
 

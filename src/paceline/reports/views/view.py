@@ -44,11 +44,12 @@ class Table:
 
 @dataclass(frozen=True)
 class Picture:
-    """`draw` takes a matplotlib Axes, as `ax`."""
+    """`draw` takes a matplotlib Axes, as `ax`. A notebook shows it only where words cannot stand in for it."""
 
     caption: str
     draw: Callable[..., object]
     height: float = 3.6
+    in_notebook: bool = False
 
 
 @dataclass(frozen=True)

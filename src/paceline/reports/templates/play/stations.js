@@ -1,0 +1,107 @@
+// For each station, the belt at one moment and a chart of the operator's movement. Sizes are in rem.
+
+const BELT = 3.4;
+const CHART = { height: 9, left: 2.4, top: 1.1, bottom: 1.3 };
+
+class Stations {
+  constructor(line) {
+    this.line = line;
+    this.cards = line.stations.map((station, j) => {
+      const parts = { total: element("span"), belt: shape("svg", { "aria-hidden": true }), chart: shape("svg", { role: "img" }) };
+      const heading = element("h3", {}, element("span", { class: "number" }, String(j + 1)), ` ${station.name} `, parts.total);
+      byId("stations").append(element("article", {}, heading, parts.belt, parts.chart));
+      return parts;
+    });
+  }
+
+  // The cycles until the last car has left every station.
+  get cycles() {
+    return this.line.jobs.length - 1 + Math.max(1, ...this.line.stations.map((station) => station.window / station.cycle));
+  }
+
+  show(plan) {
+    this.plan = plan;
+    this.rem = parseFloat(getComputedStyle(document.documentElement).fontSize);
+    this.cards.forEach((card, j) => {
+      const { seconds, cost } = plan.stations[j];
+      card.width = card.belt.parentNode.clientWidth;
+      card.total.textContent = seconds ? `${duration(seconds)} undone, cost ${money(cost)}` : "all work done";
+      card.total.className = seconds ? "utility" : "hint";
+      card.chart.setAttribute("aria-label", `The operator's movement; ${card.total.textContent}`);
+      card.chart.style.height = `${CHART.height}rem`;
+      card.belt.style.height = `${BELT}rem`;
+      card.chart.replaceChildren(...this.chart(j, card.width));
+    });
+  }
+
+  chart(j, width) {
+    const { rem, plan, line } = this;
+    const station = line.stations[j];
+    const visits = plan.slots.map((slot) => slot.visits[j]);
+    const highest = Math.max(station.window, ...visits.map((visit) => visit.finish + visit.utility));
+    const [left, floor] = [CHART.left * rem, (CHART.height - CHART.bottom) * rem];
+    const y = (ticks) => floor - (ticks / highest) * (floor - CHART.top * rem);
+    const step = (width - left) / visits.length;
+    const bar = Math.min(0.6 * step, 2 * rem);
+    const x = (slot) => left + step * (slot + 0.5);
+    const span = (slot, from, to, kind) =>
+      shape("rect", { class: kind, x: x(slot) - bar / 2, width: bar, y: y(to), height: y(from) - y(to) });
+    const levels = [0, station.window].flatMap((ticks) => [
+      shape("line", { class: ticks ? "window" : "axis", x1: left, x2: width, y1: y(ticks), y2: y(ticks) }),
+      shape("text", { class: "level", x: left - 4, y: y(ticks) + 0.25 * rem }, `${Number((ticks * station.tick).toPrecision(3))} s`),
+    ]);
+    const marks = visits.flatMap((visit, slot) => {
+      const next = visits[slot + 1];
+      const paint = line.colors[line.jobs[plan.slots[slot].job].color];
+      const reach = visit.finish + visit.utility;
+      return [
+        span(slot, visit.start, visit.finish, "work"),
+        visit.utility ? span(slot, visit.finish, reach, "undone") : null,
+        visit.utility && step > 1.5 * rem
+          ? shape("text", { class: "amount", x: x(slot), y: y(reach) - 3 }, `+${Number((visit.utility * station.tick).toPrecision(3))}`)
+          : null,
+        next
+          ? shape("line", { class: "walk", x1: x(slot) + bar / 2, y1: y(visit.finish), x2: x(slot + 1) - bar / 2, y2: y(next.start) })
+          : null,
+        step > 0.6 * rem * paint.code.length ? shape("text", { x: x(slot), y: floor + rem }, paint.code) : null,
+      ];
+    });
+    return [...levels, ...marks.filter(Boolean)];
+  }
+
+  // `time` is in cycles since the first car arrived. Each station runs on its own clock.
+  showBelts(time) {
+    this.cards.forEach((card, j) => card.belt.replaceChildren(...this.belt(j, card.width, time)));
+  }
+
+  belt(j, width, time) {
+    const { rem, plan, line } = this;
+    const station = line.stations[j];
+    const length = station.window / station.cycle;
+    const cycle = width / (length + 2);
+    const x = (cycles) => cycle * (cycles + 1);
+    const half = Math.min(0.42 * cycle, 1.6 * rem);
+    const parts = [shape("rect", { class: "reach", x: x(0), width: cycle * length, y: 1, height: BELT * rem - 2 })];
+    let [operator, doing] = [0, "waits"];
+    plan.slots.forEach((slot, place) => {
+      const at = time - place;
+      const { start, finish, utility } = slot.visits[j];
+      if (start <= at * station.cycle && at * station.cycle < finish) [operator, doing] = [at, "works"];
+      if (at < -1.5 || at > length + 1.5) return;
+      const job = line.jobs[slot.job];
+      const paint = line.colors[job.color];
+      parts.push(
+        shape("rect", { class: "shell", x: x(at) - half, width: 2 * half, y: 0.4 * rem, height: 1.4 * rem, rx: 5, fill: paint.fill }),
+        shape("text", { x: x(at), y: 1.35 * rem, fill: paint.ink }, job.id.length <= 4 && half > rem ? `${job.id} ${paint.code}` : paint.code),
+      );
+      if (utility && at >= length) {
+        parts.push(shape("text", { class: "amount", x: x(at), y: 3.1 * rem }, `+${duration(utility * station.tick)}`));
+      }
+    });
+    return [
+      ...parts,
+      shape("path", { class: doing, d: `M${x(operator)} ${1.9 * rem} l${0.5 * rem} ${0.8 * rem} h${-rem} z` }),
+      doing === "waits" ? shape("text", { x: x(0) - 1.8 * rem, y: 2.6 * rem }, "waits") : "",
+    ];
+  }
+}

@@ -1,0 +1,131 @@
+"""Small instances, each kind built so that a common mistake in a formulation changes the optimum."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import permutations
+from random import Random
+
+from paceline.problem.instance import Instance
+from paceline.problem.parts import BodyRule, Station
+from paceline.studies.hunt.space import SETUP_COSTS, UTILITY_COSTS, Sketch, Times, simpler
+
+FEATURE_SHARE = 0.6  # of the cases have each feature that was asked for
+
+
+def _sketch(rng: Random, jobs: int, colors: int = 3, share: float = 0.5, slack: Sequence[int] = (0, 5, 10)) -> Sketch:
+    """`share` of the options are taken, and a window is longer than the optional time by one of `slack`."""
+    stations: list[Times] = []
+    for cost in rng.sample(UTILITY_COSTS, 2):
+        optional = rng.randrange(75, 115, 5)
+        stations.append((rng.randrange(25, 55, 5), optional, optional + rng.choice(slack), cost))
+    cars = tuple((rng.randrange(colors), tuple(rng.random() < share for _ in stations)) for _ in range(jobs))
+    return Sketch(rng.choice(SETUP_COSTS), tuple(stations), cars)
+
+
+def _twins(rng: Random, jobs: int) -> Sketch:
+    sketch = _sketch(rng, jobs)
+    return replace(sketch, cars=tuple(sketch.cars[n % 2] for n in range(jobs)))
+
+
+def _long_lags(rng: Random, jobs: int) -> Sketch:
+    """Every job adds to the lag, which passes a whole cycle and meets the window only near the end."""
+    gain = rng.randrange(20, 45, 5)
+    station = (rng.randrange(60, 75, 5), 60 + gain, 60 + gain * max(jobs - 2, 1), UTILITY_COSTS[0])
+    return Sketch(rng.choice(SETUP_COSTS), (station,), tuple((rng.randrange(2), (n != 1,)) for n in range(jobs)))
+
+
+def _split_colors(rng: Random, jobs: int) -> Sketch:
+    """One color has all the options and setups are cheap, so the colors must take turns."""
+    station = (rng.randrange(20, 35, 5), 95, rng.choice((95, 100)), UTILITY_COSTS[0])
+    colors = sorted(n % 2 for n in range(jobs))
+    return Sketch(1, (station,), tuple((color, (color == 0,)) for color in colors))
+
+
+def _own_colors(rng: Random, jobs: int) -> Sketch:
+    sketch = _sketch(rng, jobs)
+    return replace(sketch, cars=tuple((n, options) for n, (_, options) in enumerate(sketch.cars)))
+
+
+KINDS: dict[str, Callable[[Random, int], Sketch]] = {
+    "tight stations": _sketch,
+    "one job": lambda rng, jobs: _sketch(rng, 1, share=0.9, slack=(-10, -5, 10)),
+    "one color": lambda rng, jobs: _sketch(rng, jobs, colors=1, share=0.65),
+    "no options": lambda rng, jobs: _sketch(rng, jobs, colors=2, share=0),
+    "twins": _twins,
+    "overloaded stations": lambda rng, jobs: _sketch(rng, jobs, colors=2, share=0.9, slack=(-10, 0, 20)),
+    "lags that build up": _long_lags,
+    "colors that must take turns": _split_colors,
+    "a color for each job": _own_colors,
+    "another cycle time": lambda rng, jobs: replace(_sketch(rng, jobs), cycle=rng.choice((50, 55, 70))),
+}
+
+
+def _with_rule(instance: Instance, rng: Random, place: int, **price: float) -> Instance:
+    stations = list(instance.stations)
+    rule = rng.choice(("1/2", "1/3", "2/3", "2/4"))
+    stations[place] = Station(stations[place].name, spacing=rule, **price)
+    return replace(instance, stations=stations)
+
+
+def _with_times(instance: Instance, rng: Random) -> Instance:
+    timed = [station.name for station in instance.stations if not station.is_counted]
+    times = [{name: rng.randrange(20, 125, 5) for name in timed if rng.random() < 0.5} for _ in instance.jobs]
+    return replace(instance, jobs=[replace(job, times=own) for job, own in zip(instance.jobs, times, strict=True)])
+
+
+def _with_bodies(instance: Instance, rng: Random) -> Instance:
+    jobs = [replace(job, body="van" if rng.random() < 0.4 else "sedan") for job in instance.jobs]
+    return replace(instance, jobs=jobs, body_rules=[BodyRule("van", 1, rng.randint(2, 3))])
+
+
+def _with_previous(instance: Instance, rng: Random) -> Instance:
+    earlier = rng.choices(instance.jobs, k=rng.randint(1, 3))
+    return replace(instance, previous=[replace(job, id=f"P{n}") for n, job in enumerate(earlier, 1)])
+
+
+# In the order in which they are added.
+FEATURES: dict[str, Callable[[Instance, Random], Instance]] = {
+    "spacing": lambda one, rng: _with_rule(one, rng, 0, utility_cost=UTILITY_COSTS[0]),
+    "violation_cost": lambda one, rng: _with_rule(one, rng, -1, violation_cost=rng.choice(SETUP_COSTS)),
+    "short_windows": lambda one, rng: replace(one, short_windows=True),
+    "times": _with_times,
+    "body_rules": _with_bodies,
+    "previous": _with_previous,
+    "setup_costs": lambda one, rng: replace(
+        one, setup_costs={pair: rng.randint(1, 15) for pair in permutations(one.colors, 2)}
+    ),
+    "max_run": lambda one, rng: replace(one, max_run=rng.randint(1, 3)),
+    "run_limit": lambda one, rng: replace(one, max_run=None, run_limit=rng.randint(2, 3)),
+    "slots": lambda one, rng: replace(one, slots=max(1, len(one.jobs) - rng.randint(1, 2))),
+}
+
+
+@dataclass(frozen=True)
+class Case:
+    kind: str
+    sketch: Sketch
+    features: tuple[str, ...]
+    seed: str
+
+    def instance(self, name: str = "audit") -> Instance:
+        instance = self.sketch.instance(name)
+        for feature in self.features:
+            instance = FEATURES[feature](instance, Random(self.seed + feature))
+        return instance
+
+    def simpler(self) -> Iterator[Case]:
+        for feature in self.features:
+            yield replace(self, features=tuple(each for each in self.features if each != feature))
+        yield from (replace(self, sketch=sketch) for sketch in simpler(self.sketch))
+
+
+def cases(jobs: int, count: int, seed: int, features: Sequence[str]) -> Iterator[Case]:
+    """The kinds in turn. Every other round has a job fewer, as some mistakes show only at odd or even sizes."""
+    for number in range(count):
+        (turn, place), rng = divmod(number, len(KINDS)), Random(f"{seed} {number}")
+        kind = list(KINDS)[place]
+        sketch = KINDS[kind](rng, max(jobs - turn % 2, 1))
+        chosen = tuple(each for each in FEATURES if each in features and rng.random() < FEATURE_SHARE)
+        yield Case(kind, sketch, chosen, f"{seed} {number} ")
