@@ -87,6 +87,9 @@ def test_columns_by_their_headings():
 def test_colors_that_differ_only_by_punctuation_are_noted():
     with pytest.warns(InputNote, match="'Dark-Red' and 'Dark Red' differ only in punctuation"):
         assert len(orders("id,color\na,Dark-Red\nb,Dark Red\n").colors) == 2
+    jobs = [{"id": "a", "color": "Red"}, {"id": "b", "color": "red"}]
+    with pytest.warns(InputNote, match="'Red' and 'red' differ only"):
+        assert len(read(save("a.json", {"cycle_time": 1, "setup_cost": 1, "stations": [], "jobs": jobs})).colors) == 2
 
 
 @pytest.mark.parametrize("last", ["Total,,2,3", ",,2,3", "Summe,3,2,3", "Grand Total,,,"])

@@ -17,6 +17,7 @@ from .csplib import listed_in, parse_csplib, picked
 from .document import from_document, to_document
 from .files import PathLike, check_output, os_errors, write_text
 from .json_files import json_text, parse_json
+from .names import note_lookalikes
 from .roadef import read_roadef
 from .sheets import Sheets
 from .tables import Table, header_match
@@ -96,7 +97,9 @@ def _read_whole(
     if suffix == mixed_models.SUFFIX:
         return from_document(mixed_models.parse_mix(text), path.stem)
     if suffix == ".json" or text.lstrip()[:1] in ("{", "[", ""):
-        return from_document(parse_json(text), path.stem)
+        instance = from_document(parse_json(text), path.stem)
+        note_lookalikes((job.color for job in (*instance.jobs, *instance.previous)), path)
+        return instance
     chosen = picked(listed := listed_in(text), pick)
     name = path.stem if len(listed) == 1 else f"{path.stem} {chosen.name}"
     return from_document(parse_csplib(chosen, counts), name, Origin("CSPLib"))

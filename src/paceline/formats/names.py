@@ -48,16 +48,16 @@ def unify(mentions: Sequence[Mention], file: object, known: Iterable[str] = ()) 
             cause = f"{brief(name)} could be {' or '.join(map(brief, choices))}; spell it one way throughout"
             raise InputError(cause, row.place(column))
         entry[key] = choices[0]
-    _note_lookalikes([*settled, *(entry[key] for entry, key, _, _ in mentions)], file)
+    note_lookalikes([*settled, *(entry[key] for entry, key, _, _ in mentions)], file)
 
 
-def _note_lookalikes(names: Iterable[str], file: object) -> None:
+def note_lookalikes(names: Iterable[str], file: object) -> None:
     alike: dict[str, list[str]] = defaultdict(list)
     for name in dict.fromkeys(names):
         alike["".join(filter(str.isalnum, folded(name)))].append(name)
-    pairs = [" and ".join(map(brief, each[:3])) for each in alike.values() if len(set(map(folded, each))) > 1]
+    pairs = [" and ".join(map(brief, each[:3])) for each in alike.values() if len(each) > 1]
     if pairs:
-        note(f"{file}: {'; '.join(pairs[:5])} differ only in punctuation or spaces, and are read as different")
+        note(f"{file}: {'; '.join(pairs[:5])} differ only in punctuation, spaces or case, and are read as different")
 
 
 def survive_a_table(names: Iterable[str]) -> bool:

@@ -18,7 +18,7 @@ def is_total_label(cell: object) -> bool:
 
 
 def is_total_row(cells: Sequence[object], needed: Sequence[object], above: Sequence[Sequence[object]]) -> bool:
-    """Two of three signs: such a label, a blank among the `needed` cells, and mostly the sums of the rows `above`."""
+    """Two of three signs: such a label, a blank among the `needed` cells, and the sums of the rows `above`."""
     is_labelled, has_blank = any(map(is_total_label, cells)), any(map(is_blank, needed))
     if is_labelled == has_blank:
         return is_labelled
@@ -28,7 +28,11 @@ def is_total_row(cells: Sequence[object], needed: Sequence[object], above: Seque
         for column, number in numbers.items()
         if math.isclose(number, sum(_number(row[column]) or 0 for row in above if column < len(row)))
     ]
-    return len(above) > 1 and max(sums, default=0) > 1 and 2 * len(sums) > len(numbers)
+    return (
+        len(above) > 1
+        and max(sums, default=0) > 1
+        and len(sums) > (len(numbers) / 2 if is_labelled else len(numbers) - 1)
+    )
 
 
 def _number(cell: object) -> float | None:
