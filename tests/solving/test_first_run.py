@@ -72,6 +72,7 @@ def test_the_cache_heals_and_follows_the_options(here):
     assert compiled() == "here"
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="no variable moves the user's cache folder there")
 def test_with_no_folder_to_write_to_there_is_no_cache(here):
     save("twice.py", TWICE)
     save("__pycache__", "")
@@ -116,7 +117,7 @@ def test_the_compiled_methods_run_without_the_compiler():
         "print(*(p.solve(one, 'anneal', iterations=1500, bound=False).cost for one in (toy, counted('mixed'))), "
         "p.solve(p.read('five-cars'), 'flow', time_limit=2).cost)"
     )
-    printed = python(script, NUMBA_DISABLE_JIT="1", PYTHONPATH=str(Path(__file__).parents[1]))
+    printed = python(script, NUMBA_DISABLE_JIT="1", PYTHONPATH=os.pathsep.join(sys.path))
     for instance, cost in zip(
         (paceline.read("toy"), counted("mixed"), paceline.read("five-cars")), printed.split(), strict=True
     ):
