@@ -42,6 +42,10 @@ def main() -> bool:
     page.targets(
         ("our three models agree", str(passed := sum(each.passed for each, _ in ours.values())), passed == 3),
         ("`mtz-paper` in under a minute", f"{ours['mtz-paper'][1]:.0f} s", ours["mtz-paper"][1] < 60),
-        ("12 mistakes get the right verdict, and the right suspect alone", f"{right} of {len(rows)}", right >= 12),
+        (
+            "12 mistakes get the right verdict, and the right suspect alone where there is one",
+            f"{right} of {len(rows)}",
+            right >= 12,
+        ),
     )
     return page.save()

@@ -1,12 +1,12 @@
-"""Files as format 1 wrote them. Never regenerate these: every later release must open them whole."""
+"""Files as each format wrote them. Never regenerate these: every later release must open them whole."""
 
 import shutil
 from pathlib import Path
 
 import pytest
-from support import EVERY_KEY, save
+from support import EVERY_KEY, counted, save
 
-from paceline import read
+from paceline import read, verify
 from paceline.formats.sequences import read_sequence
 from paceline.studies.validation.journal import Journal
 
@@ -20,7 +20,17 @@ def test_instances_and_sequences(here, suffix):
     assert read_sequence(SAVED / f"sequence.{suffix}", instance) == ["A1", "A2-1"]
 
 
-@pytest.mark.parametrize("name", ["runs.jsonl", "runs.csv"])
+@pytest.mark.parametrize("name", ["runs.jsonl", "runs.csv", "runs2.jsonl", "runs2.csv"])
 def test_results_files(here, name):
     (run,) = Journal(shutil.copy(SAVED / name, here)).recover()
     assert (run.instance, run.method, run.cost, run.optimum) == ("five-cars", "color-sort", 16.5, 13)
+
+
+@pytest.mark.parametrize("suffix", ["json", "xlsx"])
+def test_format_2_instances(suffix):
+    assert read(SAVED / f"format2.{suffix}") == counted("mixed")
+
+
+def test_a_certificate():
+    verdict = verify(read("five-cars"), SAVED / "certificate.json")
+    assert verdict.valid and 4 < verdict.bound <= 13

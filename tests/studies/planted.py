@@ -21,7 +21,8 @@ MISTAKES = {
     "full_window": ("too_high", "reach", "an inequality"),
     "first_job_first": ("too_high", "bounds of x", "removing"),
     "window_off_by_one": ("too_high", "finish_window", "its constant by 1"),
-    "rate_a_minute": ("too_high", None, "objective"),
+    "rate_a_minute": ("too_high", "cost of undone", "dividing it by 60"),
+    "dear_setups": ("too_high", None, "or the objective may be"),
     "product": ("failed", None, "the row carry[1,2,0] is not linear"),
     "needs_two_jobs": ("failed", None, "IndexError"),
     "no_model": ("failed", None, "expected a Pyomo ConcreteModel, not None"),
@@ -77,6 +78,6 @@ def student(instance, mistake=None):
     if family := {"subtours": "no_loops", "no_carry": "carry"}.get(mistake):
         m.component(family).deactivate()
     rates = instance.utility_costs / (60 if mistake == "rate_a_minute" else 3600)
-    setups = instance.setup_cost * (mistake != "free_setups") * changes
+    setups = instance.setup_cost * {"free_setups": 0, "dear_setups": 1.7}.get(mistake, 1) * changes
     m.total = pyo.Objective(expr=setups + sum(float(rates[s]) * m.undone[i, s] for i in cars for s in posts))
     return None if mistake == "no_model" else m

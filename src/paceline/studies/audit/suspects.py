@@ -21,6 +21,7 @@ from .building import Built
 from .trials import Trial, Verdict, solved, verdict_of
 
 MORE_M = 1000.0
+DIVISORS = (2, 60, 3600)  # of a cost that is counted twice, or in the wrong unit of time
 STRICT = {"mip_feasibility_tolerance": 1e-8}  # so that the larger M does not leak
 
 
@@ -65,6 +66,10 @@ def _continuous(variable: str, built: Built) -> Matrix:
     return replace(built.matrix, is_integer=built.matrix.is_integer & (built.variable != variable))
 
 
+def _cheaper(variable: str, divisor: int, built: Built) -> Matrix:
+    return replace(built.matrix, cost=built.matrix.cost / np.where(built.variable == variable, divisor, 1))
+
+
 def _changes(built: Built) -> Iterator[Change]:
     matrix = built.matrix
     for family in dict.fromkeys(built.family.tolist()):
@@ -82,6 +87,8 @@ def _changes(built: Built) -> Iterator[Change]:
         yield Change(bounds, "removing the lower ones", partial(_freed, name, True, False), is_removal=True)
         yield Change(bounds, "removing both", partial(_freed, name, True, True))
         yield Change(f"domain of {name}", "making it continuous", partial(_continuous, name))
+        for divisor in DIVISORS:
+            yield Change(f"cost of {name}", f"dividing it by {divisor}", partial(_cheaper, name, divisor))
 
 
 def _verdict(change: Change, trial: Trial, search: Search) -> Verdict:
