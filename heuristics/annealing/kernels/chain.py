@@ -222,7 +222,7 @@ def _proposed(p: Problem, s: State, chain: Chain, style: int, slot: int) -> Move
 def _first_slot(p: Problem, s: State, w: Counting | None, chain: Chain, bits: int) -> int:
     if w is not None:  # noqa: SIM102 (numba prunes only a bare test for None)
         if w.sore[0] and bits >> 23 & 255 < chain.aimed:
-            return min(s.where[w.sore[1 + ((bits >> 31) * w.sore[0] >> 32)]], p.slots - 1)  # type: ignore[no-any-return]
+            return min(s.where[w.sore[1 + ((bits >> 31) * w.sore[0] >> 32)]], p.slots - 1)
     return (bits >> 31) * p.slots >> 32
 
 
