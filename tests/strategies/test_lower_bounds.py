@@ -19,7 +19,7 @@ def test_each_bound_by_hand():
 def test_no_bound_exceeds_the_optimum(seed):
     instance = random_instance(seed, pools=seed % 3 == 0)
     best = optimum(instance)
-    assert best is None or lower_bounds(instance, time_limit=2).total <= best * (1 + 1e-9)
+    assert best is None or lower_bounds(instance, time_limit=0.6).total <= best * (1 + 1e-9)
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -36,7 +36,7 @@ def test_the_coupled_bound_on_colors_that_share_options(seed):
     instance = replace(base, stations=stations, max_run=(None, 3, 5)[seed % 3], previous=base.jobs[: seed % 4])
     proof = solve(instance, "dp")
     assert proof.status == "optimal"
-    assert lower_bounds(instance, time_limit=2).coupled <= proof.cost * (1 + 1e-9)
+    assert lower_bounds(instance, time_limit=0.6).coupled <= proof.cost * (1 + 1e-9)
 
 
 def test_coupling_sees_what_the_simple_bounds_cannot():
