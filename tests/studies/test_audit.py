@@ -7,7 +7,11 @@ from support import ROOT, ctrl_c_when, run, run_json
 
 import paceline
 from paceline import InputError, assert_agrees, audit
+from paceline.models.solver.outcome import Outcome
+from paceline.solving.search import Search
 from paceline.studies.audit.cases import FEATURES, KINDS, cases
+from paceline.studies.audit.explaining import finding_of
+from paceline.studies.audit.trials import Trial, verdict_of
 
 STUDENT, QUICK = f"{planted.__file__}:student", {"jobs": 5, "count": len(KINDS)}
 
@@ -67,6 +71,14 @@ def test_jobs_against_slots_are_not_taken_for_arcs():
 
     found = audit(careless, **QUICK).counterexample
     assert (found.verdict, found.tours) == ("too_low", None)
+
+
+def test_a_solve_cut_short_with_only_a_bound_can_be_too_high():
+    case = next(cases(3, 1, 0, ()))
+    exact = paceline.solve(case.instance())
+    verdict = verdict_of(Outcome("stopped", None, exact.cost + 1), exact.cost)
+    finding = finding_of(Trial(case, exact, verdict), "cut", Search())
+    assert finding.reason.startswith("Too high: the model has a higher bound where the optimum is")
 
 
 def test_a_hang_ends_the_audit():

@@ -25,7 +25,10 @@ def finding_of(trial: Trial, name: str, search: Search) -> Finding:
     elif trial.built and trial.built.matrix.maximizes:
         reason = f"{'Too high' if trial.verdict == 'too_high' else 'Too low'}: the model maximizes, and {truth}."
     elif trial.verdict == "too_high":
-        says = "is infeasible" if trial.objective == math.inf else f"gives {trial.objective:.6g}"
+        if trial.objective is None:  # the solve was cut short, with a bound that was already too high
+            says = "has a higher bound"
+        else:
+            says = "is infeasible" if trial.objective == math.inf else f"gives {trial.objective:.6g}"
         reason = f"Too high: the model {says} where {truth}. It cuts off the optimum, or overprices it."
     else:
         says = "is unbounded" if trial.objective == -math.inf else f"gives {round(trial.objective or 0, 6) + 0:.6g}"
