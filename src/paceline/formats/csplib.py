@@ -10,7 +10,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from paceline.problem import checks, limits
-from paceline.problem.errors import InputError, brief
+from paceline.problem.errors import InputError, brief, some_of
 
 from .document import Document
 from .foreign import WE_READ, text_kind
@@ -76,7 +76,7 @@ def picked(listed: list[Listed], pick: str | None) -> Listed:
     choices = {str(number): each for number, each in enumerate(listed, 1)} | {each.name: each for each in listed}
     if pick in choices or (pick is None and len(listed) == 1):
         return choices[pick or "1"]
-    names = ", ".join(each.name for each in listed[:12]) + f" and {len(listed) - 12} more" * (len(listed) > 12)
+    names = some_of([each.name for each in listed], 12)
     asked = "" if pick is None else f"there is no {brief(pick)}; "
     raise InputError(
         f"{asked}it holds {len(listed)} instances: {names}. Choose one with --pick NAME or --pick NUMBER; "

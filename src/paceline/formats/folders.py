@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from paceline.problem.errors import InputError, note
+from paceline.problem.errors import InputError, note, some_of
 from paceline.problem.instance import Instance
 
 from . import delimited, library, mixed_models
@@ -60,13 +60,9 @@ def _picks(path: Path, encoding: str | None) -> list[str | int | None]:
         return [None]
     lacking = [each.name for each in listed if each.lacks_ratios]
     if lacking and len(lacking) < len(listed):
-        note(f"{path}: left out, as their two ratio lines are missing: {_some(lacking)}")
+        note(f"{path}: left out, as their two ratio lines are missing: {some_of(lacking, _NAMED)}")
         listed = [each for each in listed if not each.lacks_ratios]
     return [each.name for each in listed]
-
-
-def _some(names: list[str]) -> str:
-    return ", ".join(names[:_NAMED]) + f" and {len(names) - _NAMED:,} more" * (len(names) > _NAMED)
 
 
 def _is_instance(path: Path, tables: bool) -> bool:
@@ -93,7 +89,7 @@ def _inside(path: Path, tables: bool, skipped: set[Path]) -> list[Path]:
         for file in (Path(root, name) for name in sorted(names) if not name.startswith((".", "~$"))):
             if file.resolve() not in skipped:
                 (found if file.is_file() and _is_instance(file, tables) else others).append(file)
-    left_out = _some([str(file.relative_to(path)) for file in others])
+    left_out = some_of([str(file.relative_to(path)) for file in others], _NAMED)
     if not found:
         only = f", only {left_out}" if others else ""
         raise InputError(f"the folder holds no instances{only}. {WE_READ}", file=str(path))

@@ -30,9 +30,10 @@ def rank_column(table: Table) -> int | None:
 def sort_rows(table: Table, file: object, day: Callable[[Row], tuple[int, ...]] = lambda row: ()) -> None:
     """Put the rows in the order of their days and ranks. Rows that do not contradict their ranks stay as they are."""
     column = rank_column(table)
-    ranked = [(day(row), row.count(column), row) for row in table.rows if row.has(column)]
     if column is None:
-        ranked = [(day(row), row.number, row) for row in table.rows]
+        ranked: list[tuple[tuple[int, ...], float, Row]] = [(day(row), row.number, row) for row in table.rows]
+    else:
+        ranked = [(day(row), row.count(column), row) for row in table.rows if row.has(column)]
     if all(one[:2] <= other[:2] for one, other in pairwise(ranked)):
         return
     if len(ranked) < len(table.rows):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 KeyPath = tuple[str | int, ...]
@@ -60,6 +60,11 @@ def brief(value: object, width: int = 60) -> str:
         return "a number of over 60 digits"
     text = repr(value)
     return text if len(text) <= width else text[: width - 3] + "..."
+
+
+def some_of(names: Sequence[str], most: int) -> str:
+    """The first few names for a message, and how many more there are."""
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:

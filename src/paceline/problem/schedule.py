@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from .arrays import Bools, Floats, Ints, read_only
-from .errors import InputError, brief, unknown
+from .errors import InputError, brief, some_of, unknown
 from .instance import Instance, line_of
 from .line import Line
 from .notebook import notebook_html
@@ -112,8 +112,7 @@ def order_of(instance: Instance, sequence: Iterable[str]) -> list[int]:
         raise InputError(f"the sequence has {len(position_of)} jobs, but there are {slots} slots to fill")
     if len(position_of) < slots:
         missing = [brief(job) for job in index if job not in position_of]
-        more = f" and {len(missing) - 5:,} more" if len(missing) > 5 else ""
-        raise InputError(f"missing from the sequence: {', '.join(missing[:5])}{more}")
+        raise InputError(f"missing from the sequence: {some_of(missing, 5)}")
     return [index[job] for job in position_of]
 
 

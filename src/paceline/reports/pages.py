@@ -36,18 +36,19 @@ def png_of(picture: Picture, inches: float = 8) -> bytes:
     return image.getvalue()
 
 
+def _embedded(picture: Picture, inches: float) -> str:
+    return base64.b64encode(png_of(picture, inches)).decode()
+
+
 def report(answer: Any, path: PathLike) -> None:
     """Write what `solve`, `evaluate` or any study returned as one page."""
     target, view = check_output(path, SUFFIXES), view_of(answer)
     # Each picture is drawn twice, since one made for a desk is too small to read on a phone.
-    images = [
-        (each.caption, *(base64.b64encode(png_of(each, inches)).decode() for inches in (8, 4.2)))
-        for each in view.pictures
-    ]
+    images = [(each.caption, *(_embedded(each, inches) for inches in (8, 4.2))) for each in view.pictures]
     write_text(target, render("page.html.jinja", view=view, images=images, version=__version__))
 
 
 def notebook_fragment(answer: Any) -> str:
     view = view_of(answer)
-    images = [(each.caption, base64.b64encode(png_of(each, 5)).decode()) for each in view.pictures if each.in_notebook]
+    images = [(each.caption, _embedded(each, 5)) for each in view.pictures if each.in_notebook]
     return render("notebook.html.jinja", view=view, images=images)
