@@ -1,4 +1,4 @@
-"""What a table cell means. A cell holds text or, in a workbook, a number, a truth value or a date."""
+"""What a table cell means. A cell holds text or, in a workbook, a number, a truth value, a date or an error."""
 
 from __future__ import annotations
 
@@ -10,9 +10,10 @@ from functools import lru_cache
 
 from paceline.problem.errors import InputError, brief
 
+from .error_values import is_error_value
+
 _YES = {"1", "x", "y", "yes", "true", "t", "oui", "o", "vrai", "ja", "j", "wahr", "✓", "✔", "☑", "\u00d7"}
 _NO = {"", "0", "-", "n", "no", "false", "f", "non", "faux", "nein", "falsch", "☐", "\u2013", "\u2014"}
-_SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|(REF|VALUE|DIV/0|NULL|NUM|BEZUG|WERT|VALEUR)!|(NAME|NOM)\?)")
 _INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"
 
 
@@ -42,6 +43,12 @@ def _refuse_date(cell: object) -> None:
         raise InputError(f"the spreadsheet made this a date or time ({cell}); format the cell as text and retype it")
 
 
+def _refuse_error(cell: object) -> None:
+    shown = trimmed(cell) if isinstance(cell, str) else cell
+    if is_error_value(shown):
+        raise InputError(f"holds the spreadsheet error {brief(str(shown))[1:-1]}")
+
+
 def as_text(cell: object, exact: bool = False) -> str:
     """A name or an id. `exact` keeps the text to the letter."""
     _refuse_date(cell)
@@ -53,11 +60,10 @@ def as_text(cell: object, exact: bool = False) -> str:
         if not abs(cell) < 1e15:
             raise InputError(f"the spreadsheet kept only 15 digits of {cell}; format the cell as text and retype it")
         return str(int(cell) if cell == int(cell) else cell)
-    if exact:
-        return str(cell)
+    if exact and isinstance(cell, str):
+        return cell
+    _refuse_error(cell)
     text = trimmed(str(cell))
-    if _SPREADSHEET_ERROR.fullmatch(text):
-        raise InputError(f"holds the spreadsheet error {text}")
     if re.fullmatch(r"\d([.,]\d+)?E\+\d\d", text):
         raise InputError(f"{text} is a number that a spreadsheet rounded; format the column as text and export again")
     return text
@@ -66,6 +72,7 @@ def as_text(cell: object, exact: bool = False) -> str:
 def as_mark(cell: object) -> bool:
     word = re.sub(r"^([01])([.,]0+)?(e\+0+)?$", r"\1", folded("" if cell is None else str(cell)))
     if word not in _YES and word not in _NO:
+        _refuse_error(cell)
         raise InputError(f"cannot tell whether {brief(cell)} means yes or no; write 1 or 0")
     return word in _YES
 
@@ -86,6 +93,7 @@ def as_number(cell: object, decimal_mark: str | None) -> int | float:
     if grouped and not re.fullmatch(r"\d+[.,]\d+", text):
         text = f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}"
     if not re.fullmatch(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?", text):
+        _refuse_error(cell)
         raise InputError(f"must be a plain number, not {brief(cell)}")
     value = float(text.replace(",", "."))
     return int(value) if value.is_integer() and abs(value) < 1e15 else value

@@ -15,8 +15,9 @@ from . import delimited, library, mixed_models
 from .csplib import Listed, is_csplib, listed_in
 from .files import PathLike
 from .foreign import WE_READ
-from .instances import WORKBOOKS, locate, read
+from .instances import locate, read
 from .roadef import is_roadef
+from .sheets import WORKBOOKS
 from .text import read_text
 
 _BY_NAME = (".json", *WORKBOOKS, mixed_models.SUFFIX)

@@ -17,15 +17,14 @@ from .csplib import listed_in, parse_csplib, picked
 from .document import from_document, to_document
 from .files import PathLike, check_output, os_errors, write_text
 from .json_files import json_text, parse_json
-from .names import note_lookalikes
+from .names import note_built_twice, note_lookalikes
 from .roadef import read_roadef
-from .sheets import Sheets
-from .tables import Table, header_match
+from .sheets import WORKBOOKS, Sheets
+from .tables import header_match
 from .text import read_text
 from .workbook import read_workbook, write_workbook
 
 SUFFIXES = (".json", ".xlsx", *delimited.SUFFIXES)
-WORKBOOKS = (".xlsx", ".xlsm")
 OBJECTIVES = ("utility", "violations")
 
 
@@ -61,7 +60,9 @@ def read(
                 "--objective violations is for ROADEF folders and CSPLib files; "
                 "in any other instance, give a station spacing and violation_cost"
             )
-    return instance if first is None else instance.first(first)
+    instance = instance if first is None else instance.first(first)
+    note_built_twice(instance, path)
+    return instance
 
 
 def locate(path: PathLike) -> Path:
@@ -121,7 +122,8 @@ def _read_orders(path: Path, line_path: Path, encoding: str | None, columns: Map
             lambda names: max((header_match(book.rows(t), names) for t in titles), default=0), columns
         )
         title = book.title_with("jobs", header)
-        table = Table(book.rows(title), header, sheet=title)
+        table = book.table(title, header)
+        book.note_unused([title])
     else:
         names = [*(station.name for station in checked.stations), *(c for pair in checked.setup_costs for c in pair)]
         text = read_text(path, encoding, names)

@@ -1,11 +1,12 @@
-"""One spelling for each color or body, however the rows of a table spell it."""
+"""Names that stand for one thing: a color or a body however the rows spell it, and a car that is listed twice."""
 
 from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
-from paceline.problem.errors import InputError, brief, note
+from paceline.problem.errors import InputError, brief, note, some_of
+from paceline.problem.instance import Instance
 
 from .cells import code_number, folded
 from .document import Document
@@ -60,9 +61,26 @@ def note_lookalikes(names: Iterable[str], file: object) -> None:
         note(f"{file}: {'; '.join(pairs[:5])} differ only in punctuation, spaces or case, and are read as different")
 
 
+def note_built_twice(instance: Instance, file: object) -> None:
+    """Not an error, as a plant may number each day's cars from 1."""
+    built = {_name_key(job.id) for job in instance.previous}
+    if built and (both := [brief(job) for job in instance.ids if _name_key(job) in built]):
+        count = "1 car is" if len(both) == 1 else f"{len(both):,} cars are"
+        note(
+            f"{file}: {count} in both 'previous' and 'jobs', and will be built twice: {some_of(both, 20)}; "
+            "delete from 'jobs' any that is already built"
+        )
+
+
+def _name_key(name: str) -> int | str:
+    """What is left of a name when a spreadsheet or a typist has had it."""
+    number = code_number(name)
+    return folded(name) if number is None else number
+
+
 def survive_a_table(names: Iterable[str]) -> bool:
     """Whether a table's tolerant reading gives all these names back as they are."""
     distinct = set(names)
-    keys = {code_number(name) if code_number(name) is not None else folded(name) for name in distinct}
+    keys = set(map(_name_key, distinct))
     tidy = all(name == " ".join(name.split()) and (name.isdigit() or code_number(name) is None) for name in distinct)
     return tidy and len(keys) == len(distinct)

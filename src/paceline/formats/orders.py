@@ -13,6 +13,7 @@ from paceline.problem.instance import Instance
 
 from .cells import as_text, code_number
 from .document import Document, from_document, to_document
+from .error_values import is_error_value
 from .names import Mention, survive_a_table, unify
 from .ranks import sort_rows
 from .tables import FORMAT, FORMAT_COLUMN, Row, Table, heading_key
@@ -83,7 +84,8 @@ def _refuse_quantities(table: Table) -> None:
         numbers = [code_number(str(row.cell(column)).strip()) for row in table.rows if row.has(column)]
         counts_rows = len(numbers) > 2 and numbers == list(range(1, len(numbers) + 1))
         heading = table.headings[column]
-        if set(numbers) - {1, None} and not (counts_rows and heading_key(heading) in ("n", "num", "number")):
+        may_be_several = set(numbers) - {1, None} or any(is_error_value(row.cell(column)) for row in table.rows)
+        if may_be_several and not (counts_rows and heading_key(heading) in ("n", "num", "number")):
             cause = (
                 f"column {brief(heading)} looks like a quantity, but each row would be read as one job; "
                 f'give --column "count={heading}" to use it, or --column count= to ignore it'

@@ -9,6 +9,7 @@ from itertools import pairwise
 from paceline.problem.errors import InputError, note
 
 from .cells import code_number
+from .error_values import is_error_value
 from .tables import Row, Table
 
 _RANK = re.compile(
@@ -17,12 +18,12 @@ _RANK = re.compile(
 
 
 def rank_column(table: Table) -> int | None:
-    """The one that the user chose, or else the first that is so headed and holds whole numbers."""
+    """The one that the user chose, or else the first that is so headed and holds whole numbers, or errors for them."""
     if table.is_chosen("rank"):
         return table.column("rank")
     for column in table.spare(_RANK):
         cells = [row.cell(column) for row in table.rows if row.has(column)]
-        if cells and all(code_number(str(cell).strip()) is not None for cell in cells):
+        if cells and all(code_number(str(cell).strip()) is not None or is_error_value(cell) for cell in cells):
             return table.column(table.headings[column])
     return None
 

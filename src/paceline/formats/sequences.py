@@ -17,7 +17,7 @@ from .document import check_format
 from .files import PathLike, check_output, write_text
 from .json_files import json_text, parse_json
 from .ranks import rank_column
-from .sheets import Sheets, write_sheets
+from .sheets import WORKBOOKS, Sheets, write_sheets
 from .tables import FORMAT_COLUMN, Table
 from .text import read_text
 
@@ -41,10 +41,10 @@ def read_sequence(
 
 
 def _placed_ids(path: Path, instance: Instance, encoding: str | None) -> Placed:
-    if path.suffix.lower() == ".xlsx":
+    if path.suffix.lower() in WORKBOOKS:
         book = Sheets(path)
         title = book.title_with("sequence", ["id"])
-        return _from_table(Table(book.rows(title), ["id"], sheet=title, exact=True))
+        return _from_table(book.table(title, ["id"], exact=True))
     text = read_text(path, encoding, instance.ids)
     lines = [(f"line {number}", line) for number, line in enumerate(text.split("\n"), 1) if trimmed(line)]
     ids = {trimmed(job) for job in instance.ids}

@@ -2,51 +2,28 @@
 
 from __future__ import annotations
 
-import io
-import re
-import warnings
-import zipfile
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 from paceline.problem import limits
-from paceline.problem.errors import InputError, brief
+from paceline.problem.errors import InputError, brief, note, some_of
 
 from .files import read_bytes, replacing
-from .foreign import binary_kind, text_kind
-from .merges import fill_merged
-from .tables import header_match, heading_key
+from .tables import Table, header_match, heading_key
+from .xlsx_cells import Sheet, SheetRows, read_sheet
+from .xlsx_parts import Parts
 
-SheetRows = list[tuple[int, list[object]]]
-_SPARE_ROWS = 200
+WORKBOOKS = (".xlsx", ".xlsm")
+_NAMED = 10
 
 
 class Sheets:
     """A workbook whose sheets are read when asked for. A formula gives its saved value."""
 
     def __init__(self, path: Path) -> None:
-        self._data = read_bytes(path)
-        try:
-            unpacked = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(self._data)).infolist())
-        except (zipfile.BadZipFile, ValueError, NotImplementedError):
-            kind = binary_kind(self._data) or text_kind(self._data[:4000].decode("latin-1"))
-            looks = f" (it looks like {kind})" if kind else ""
-            raise InputError(f"not an .xlsx workbook{looks}; save it as one, without a password") from None
-        if unpacked > limits.UNPACKED_BYTES:
-            raise InputError(f"it unpacks to {unpacked >> 20:,} MB; the limit is {limits.UNPACKED_BYTES >> 20} MB")
-        self._book = self._open(values_only=False)
-        self.titles: list[str] = [sheet.title for sheet in self._book.worksheets]
-        self._read: dict[str, SheetRows] = {}
-
-    def _open(self, values_only: bool) -> Any:
-        import openpyxl
-
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                return openpyxl.load_workbook(io.BytesIO(self._data), read_only=True, data_only=values_only)
-        except Exception as error:  # openpyxl lets every kind of error through on a damaged file
-            raise InputError(f"cannot read the workbook: {brief(str(error), 120)}") from None
+        self._path, self._parts = path, Parts(read_bytes(path))
+        self.titles = list(self._parts.sheets)
+        self._read: dict[str, Sheet] = {}
 
     def title(self, name: str) -> str | None:
         found = [title for title in self.titles if heading_key(title) == heading_key(name)]
@@ -67,47 +44,27 @@ class Sheets:
 
     def rows(self, title: str) -> SheetRows:
         if title not in self._read:
-            cells = dict(self._cells(self._book, title))
-            formulas = [(r, c) for r, row in cells.items() for c, cell in enumerate(row) if cell.data_type == "f"]
-            saved = dict(self._cells(self._open(values_only=True), title)) if formulas else {}
-            for r, c in formulas:
-                # A formula whose value is empty text is saved with the type "str".
-                if r not in saved or (saved[r][c].value is None and saved[r][c].data_type != "str"):
-                    cause = "a formula has no saved value; open the workbook in a spreadsheet and save it"
-                    raise InputError(cause, f"sheet {brief(title)}, row {r}, column {c + 1}")
-                cells[r][c] = saved[r][c]
-            self._read[title] = [(r, [_value(cell) for cell in row]) for r, row in cells.items()]
-            fill_merged(self._data, title, self._read[title])
-        return self._read[title]
+            self._read[title] = read_sheet(self._parts, title)
+        return self._read[title].rows
 
-    def _cells(self, book: Any, title: str) -> Iterator[tuple[int, list[Any]]]:
-        sheet = book[title]
-        sheet.reset_dimensions()  # other programs often record them wrongly
-        filled = 0
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                for number, row in enumerate(sheet.iter_rows(), 1):
-                    cells = list(row)
-                    while cells and cells[-1].value is None and cells[-1].data_type != "str":
-                        cells.pop()
-                    filled += bool(cells)
-                    if len(cells) > limits.COLUMNS or filled > limits.JOBS + _SPARE_ROWS or number > 2**20:
-                        cause = f"past the limit of {limits.JOBS:,} rows and {limits.COLUMNS:,} columns"
-                        raise InputError(cause, f"sheet {brief(title)}, row {number}")
-                    if cells:
-                        yield number, cells
-        except InputError:
-            raise
-        except Exception as error:
-            raise InputError(f"cannot read it: {brief(str(error), 120)}", f"sheet {brief(title)}") from None
+    def table(self, title: str, required: Sequence[str], *, exact: bool = False, most: int = limits.JOBS) -> Table:
+        """What is hidden is read too, with a note: a filter may be a choice of jobs, or only a way to look at them."""
+        table = Table(self.rows(title), required, sheet=title, exact=exact, most=most)
+        sheet, place = self._read[title], f"{self._path}: sheet {brief(title)}"
+        if table.rows and self._parts.sheets[title].is_hidden:
+            note(f"{place} is hidden, and is read all the same")
+        if rows := [str(row.number) for row in table.rows if row.number in sheet.hidden_rows]:
+            count = "1 hidden row is" if len(rows) == 1 else f"{len(rows):,} hidden rows are"
+            note(f"{place}: {count} read with the rest ({some_of(rows, _NAMED)}); to leave a row out, delete it")
+        hidden = [heading for number, heading in enumerate(table.headings, 1) if number in sheet.hidden_columns]
+        if table.rows and (columns := [brief(heading) for heading in hidden if heading]):
+            note(f"{place}: hidden columns are treated like the rest: {some_of(columns, _NAMED)}")
+        return table
 
-
-def _value(cell: Any) -> object:
-    """A whole number shown with leading zeros is the code that the user sees."""
-    value = cell.value
-    if type(value) is int and value >= 0 and re.fullmatch("00+", cell.number_format or ""):
-        return str(value).zfill(len(cell.number_format))
-    return value
+    def note_unused(self, used: Iterable[str]) -> None:
+        taken = set(used)
+        if spare := [repr(title) for title in self.titles if title not in taken]:
+            note(f"{self._path}: ignored sheets: {', '.join(spare)}")
 
 
 def write_sheets(path: Path, sheets: Mapping[str, Iterable[Sequence[object]]]) -> None:

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from paceline.problem import limits
-from paceline.problem.errors import InputError, note, unknown
+from paceline.problem.errors import InputError, unknown
 from paceline.problem.instance import Instance
 
 from .document import Document, check_format, from_document, to_document
@@ -54,7 +54,7 @@ def read_workbook(path: Path, columns: Mapping[str, str]) -> Instance:
         names = _LISTS.get(key) or header_of(partial(header_match, book.rows(titles[key])), chosen)
         required = [name for name in names if name not in _OPTIONAL]
         most = limits.STATIONS if key == "stations" else limits.JOBS
-        tables[key] = table = Table(book.rows(titles[key]), required, sheet=titles[key], exact=exact, most=most)
+        tables[key] = table = book.table(titles[key], required, exact=exact, most=most)
         if key in _LISTS:
             document[key] = _entries(table, key, sources)
         else:
@@ -70,15 +70,14 @@ def read_workbook(path: Path, columns: Mapping[str, str]) -> Instance:
     check_colorless(tables["jobs"], instance, path)
     for table in tables.values():
         table.note_unused(path)
-    if spare := [repr(title) for title in book.titles if title not in titles.values()]:
-        note(f"{path}: ignored sheets: {', '.join(spare)}")
+    book.note_unused(titles.values())
     return instance
 
 
 def _settings(book: Sheets, title: str, sources: Sources) -> Document:
     rows = book.rows(title)
     heading = next((name for name in ("key", "name") if header_match(rows, (name, "value")) == 2), "setting")
-    table = Table(rows, (heading, "value"), sheet=title)
+    table = book.table(title, (heading, "value"))
     name_column, value = table.required(heading), table.required("value")
     keys = {heading_key(key): key for key in _SETTINGS}
     named = [(keys.get(heading_key(row.text(name_column))), row) for row in table.rows]

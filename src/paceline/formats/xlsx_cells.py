@@ -1,0 +1,131 @@
+"""One sheet of an .xlsx file: the values of its cells, and which rows and columns are hidden."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+from paceline.problem import limits
+from paceline.problem.errors import InputError, brief
+
+from .error_values import ErrorValue
+from .merges import fill_merged
+from .xlsx_parts import Parts, is_on, refusing_damage, text_of
+
+if TYPE_CHECKING:
+    from xml.etree.ElementTree import Element
+
+SheetRows = list[tuple[int, list[object]]]
+_SPARE_ROWS, _LAST_ROW = 200, 2**20
+_PAST_LIMIT = f"past the limit of {limits.JOBS:,} rows and {limits.COLUMNS:,} columns"
+
+
+@dataclass
+class Sheet:
+    """Rows and columns are numbered from 1. Empty rows are left out."""
+
+    rows: SheetRows = field(default_factory=list)
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+
+
+def read_sheet(parts: Parts, title: str) -> Sheet:
+    sheet, place, number = Sheet(), f"sheet {brief(title)}", 0
+    rows: dict[int, list[object]] = {}
+    merged = []
+    with refusing_damage("it", place):
+        for element in parts.elements(parts.sheets[title].part, "row", "cols", "mergeCell"):
+            if element.tag == "mergeCell":
+                merged.append(element.get("ref", ""))
+            elif element.tag == "cols":
+                for span in (each for each in element if _is_hidden(each, "width")):
+                    first = max(int(span.attrib["min"]), 1)
+                    sheet.hidden_columns.update(range(first, min(int(span.get("max", first)), limits.COLUMNS) + 1))
+            else:
+                number = int(float(element.get("r", number + 1)))
+                if cells := _row(parts, element, rows.get(number, []), f"{place}, row {number}"):
+                    rows[number] = cells
+                    if _is_hidden(element, "ht"):
+                        sheet.hidden_rows.add(number)
+                if len(rows) > limits.JOBS + _SPARE_ROWS or number > _LAST_ROW:
+                    raise InputError(_PAST_LIMIT, f"{place}, row {number}")
+        sheet.rows = sorted(rows.items())
+        fill_merged(merged, title, sheet.rows)
+    return sheet
+
+
+def _is_hidden(element: Element, size: str) -> bool:
+    """A filter and a folded outline set the same flag as hiding by hand does."""
+    return is_on(element, "hidden") or float(element.get(size) or 1) == 0
+
+
+def _row(parts: Parts, row: Element, cells: list[object], place: str) -> list[object]:
+    column = 0
+    for cell in row.findall("c"):
+        column = _column_number(cell.get("r", "").rstrip("0123456789")) or column + 1
+        value = _value(parts, cell)
+        if value is not None:
+            if column > limits.COLUMNS:
+                raise InputError(_PAST_LIMIT, place)
+            cells += [None] * (column - len(cells))
+            cells[column - 1] = value
+        # A formula whose value is empty text is saved with the type "str".
+        elif cell.find("f") is not None and cell.get("t") != "str":
+            cause = "a formula has no saved value; open the workbook in a spreadsheet and save it"
+            raise InputError(cause, f"{place}, column {column}")
+    return cells
+
+
+@lru_cache(maxsize=4096)
+def _column_number(letters: str) -> int:
+    from openpyxl.utils import column_index_from_string
+
+    return column_index_from_string(letters.strip("$")) if letters else 0
+
+
+def _value(parts: Parts, cell: Element) -> object:
+    kind, text = cell.get("t", "n"), cell.findtext("v")
+    if kind == "inlineStr" and (inline := cell.find("is")) is not None:
+        return text_of(inline)
+    if not text:
+        return None
+    match kind:
+        case "n":
+            return _number(text, parts.number_formats.get(int(cell.get("s") or 0), ""), parts.counts_from_1904)
+        case "s":
+            return parts.texts[int(text)]
+        case "b":
+            return text.strip().lower() not in ("0", "false")
+        case "e":
+            return ErrorValue(text)
+        case "d":
+            from openpyxl.utils.datetime import from_ISO8601
+
+            return from_ISO8601(text)
+    return text
+
+
+def _number(text: str, number_format: str, counts_from_1904: bool) -> object:
+    number = int(text) if text.isdigit() else float(text)
+    if _shows_a_date(number_format):
+        from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
+
+        try:
+            return from_excel(number, MAC_EPOCH if counts_from_1904 else WINDOWS_EPOCH)
+        except (OverflowError, ValueError):
+            return ErrorValue("#VALUE!")
+    if abs(number) < 1e15 and number == int(number):
+        number = int(number)
+    # A whole number shown with leading zeros is the code that the user sees.
+    if isinstance(number, int) and number >= 0 and re.fullmatch("00+", number_format):
+        return str(number).zfill(len(number_format))
+    return number
+
+
+@lru_cache(maxsize=256)
+def _shows_a_date(number_format: str) -> bool:
+    from openpyxl.styles.numbers import is_date_format
+
+    return is_date_format(number_format)
