@@ -16,6 +16,8 @@ from paceline.problem.errors import InputError, MethodError
 from paceline.problem.instance import Instance
 from paceline.solving.registry import Method
 
+from .model_kinds import KernelModel, readable
+
 
 @dataclass(frozen=True)
 class Built:
@@ -29,20 +31,27 @@ class Built:
 
 
 def build(method: Method, instance: Instance, seed: int) -> Built:
-    model = call_seeded(instance, method, seed, None)
+    returned = call_seeded(instance, method, seed, None)
     try:
-        return built_from(model)
+        return built_from(readable(returned))
     except InputError as error:
         raise MethodError(str(error)) from None
+    except Exception as error:  # the function has returned by now, so the sandbox must not say that it raised this
+        cause = f"{type(error).__name__}: {' '.join(str(error).split())[:300]}"
+        raise MethodError(f"the function returned, but paceline could not read its model: {cause}") from None
 
 
 def built_from(model: Any) -> Built:
+    import pyomo.environ as pyo
+
     matrix, variables, rows = _read_with_fixings(model)
-    goals = [kind for kind in model.collect_ctypes(active=True) if kind.__name__ == "Objective"]
-    if not goals or matrix.products:
-        named = f"the objective {next(model.component_objects(goals, active=True)).name}" if goals else ""
-        raise InputError(f"{named} is not linear" if goals else "the model has no active objective")
-    indices = [each.index() if isinstance(each.index(), tuple) else (each.index(),) for each in variables]
+    goal = next(model.component_data_objects(pyo.Objective, active=True), None)
+    if goal is None:
+        raise InputError("the model has no active objective")
+    if matrix.products:
+        raise InputError(f"the objective {goal.name} is not linear")
+    keys = [each.storage_key if isinstance(model, KernelModel) else each.index() for each in variables]
+    indices = [key if isinstance(key, tuple) else (key,) for key in keys]
     return Built(
         matrix,
         _family_names(rows),
@@ -74,5 +83,6 @@ def _read_with_fixings(model: Any) -> ReadModel:
 
 
 def _family_names(parts: list[Any]) -> Array:
-    """The members of an indexed block count as one."""
-    return np.array([re.sub(r"\[.*?\]", "", part.parent_component().name) for part in parts], dtype=np.str_)
+    """The members of an indexed block, or of a container of pyomo.kernel, count as one."""
+    families = (part.parent_component() if hasattr(part, "parent_component") else part for part in parts)
+    return np.array([re.sub(r"\[.*?\]", "", family.name) for family in families], dtype=np.str_)
