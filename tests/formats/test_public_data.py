@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from support import save
 
-from paceline import InputError, Job, convert, read
+from paceline import InputError, Job, convert, evaluate, read
 from paceline.formats.folders import read_many
 
 pytestmark = pytest.mark.usefixtures("here")
@@ -74,3 +74,19 @@ def test_every_real_file_reads_and_converts_whole(data):
     for instance in instances[::7]:
         convert(instance, "a.json")
         assert read("a.json") == instance
+
+
+# What Renault's checker gave for each file's own order, as recorded in the tests of Guizrio/carsequencing on GitHub.
+CHECKER_MARKS = {
+    "022_3_4_EP_RAF_ENP": 2_070_002,
+    "022_3_4_RAF_EP_ENP": 11_048_005,
+    "024_38_5_EP_ENP_RAF": 106_134_392,
+    "039_38_4_EP_RAF_ch1": 115_229_000,
+    "039_38_4_RAF_EP_ch1": 69_392_000,
+    "064_38_2_EP_RAF_ENP_ch2": 28_046_050,
+}
+
+
+@pytest.mark.parametrize(("name", "mark"), CHECKER_MARKS.items())
+def test_the_marks_of_renaults_checker(data, name, mark):
+    assert evaluate(read(data / "roadef/A" / name, objective="violations")).cost == mark
