@@ -1,16 +1,19 @@
-"""Files as each format wrote them. Never regenerate these: every later release must open them whole."""
+"""Files as each release wrote them, which every later one must open whole. saved/README.md says how each was made."""
 
+import json
 import shutil
 from pathlib import Path
 
 import pytest
+from oracle import optimum
 from support import EVERY_KEY, counted, save
 
-from paceline import read, verify
+from paceline import evaluate, read, validate, verify
 from paceline.formats.sequences import read_sequence
 from paceline.studies.validation.journal import Journal
 
 SAVED = Path(__file__).parent / "saved"
+SECOND = SAVED / "b72ab95"
 
 
 @pytest.mark.parametrize("suffix", ["json", "xlsx", "csv"])
@@ -34,3 +37,69 @@ def test_format_2_instances(suffix):
 def test_a_certificate():
     verdict = verify(read("five-cars"), SAVED / "certificate.json")
     assert verdict.valid and 4 < verdict.bound <= 13
+
+
+def given(name):
+    """An instance from which b72ab95 wrote its files."""
+    if name in ("roadef", "csplib"):
+        return read(SECOND / "inputs" / {"roadef": "day", "csplib": "cars.txt"}[name], objective="violations")
+    return read(SECOND / f"inputs/{name}.json")
+
+
+@pytest.mark.parametrize("name", ["format1", "format2"])
+@pytest.mark.parametrize("suffix", ["json", "xlsx", "csv", "tsv"])
+def test_instances_of_b72ab95(name, suffix):
+    line = SECOND / f"{name}.line.json" if suffix in ("csv", "tsv") else None
+    assert read(SECOND / f"{name}.{suffix}", line=line) == given(name)
+
+
+@pytest.mark.parametrize(
+    ("file", "name", "ids", "cost"),
+    [
+        # Setups of 10 and 2.5, and 20 + 11.5 s at 250 an hour.
+        *((f"sequence.{end}", "format1", "007 A3 =A2-1", 14.6875) for end in ("json", "xlsx", "csv", "tsv")),
+        ("roadef.txt", "roadef", "004 003 005 002", 4000),  # four changes of color
+        ("csplib.txt", "csplib", "0-1 1-1 0-2 2-1 1-2", 2),  # three neighbours under 1/2
+    ],
+)
+def test_sequences_of_b72ab95(file, name, ids, cost):
+    sequence = read_sequence(SECOND / file, given(name))
+    assert sequence == ids.split() and evaluate(given(name), sequence).cost == pytest.approx(cost)
+
+
+@pytest.mark.parametrize("name", ["format1", "format2", "unsorted", "roadef"])
+def test_certificates_of_b72ab95(name):
+    path = SECOND / f"{name}.proof.json"
+    for instance in [given(name), *map(read, SECOND.glob(f"{name}.xlsx"))]:
+        verdict = verify(instance, path)
+        assert verdict.valid, verdict.reason
+        assert verdict.bound == pytest.approx(json.loads(path.read_text())["bound"])
+    assert verdict.bound <= optimum(given(name)) + 1e-9
+
+
+def test_a_saved_certificate_is_not_taken_for_other_setup_costs(here):
+    document = json.loads((SECOND / "inputs/unsorted.json").read_text())
+    document["setup_costs"][0]["cost"] += 1
+    assert "another instance" in verify(read(save("other.json", document)), SECOND / "unsorted.proof.json").reason
+
+
+@pytest.mark.parametrize("name", ["runs.jsonl", "runs.csv"])
+def test_results_files_of_b72ab95_open_and_resume(here, name):
+    shutil.copy(SECOND / name, here)
+    shutil.copy(SECOND / "inputs/mine.py", here)
+    before = Journal(name).recover()
+    assert [(run.instance, run.method, run.cost, run.optimum) for run in before] == [
+        ("unsorted", "greedy", 26, 17),
+        ("unsorted", "mine.py:backwards", 35, 17),
+        ("counted", "greedy", 36.4, 36.4),
+        ("counted", "mine.py:backwards", None, 36.4),
+    ]
+    for run, line in zip(before, (SECOND / "runs.jsonl").read_text().splitlines(), strict=True):
+        row = {key: value for key, value in json.loads(line).items() if key not in ("format", "seconds")}
+        assert {key: getattr(run, key) for key in row} == row
+
+    # Our code has changed, so the methods run again. The proofs hold for good: `dp` is not asked for them.
+    instances, methods = [given("unsorted"), given("format2")], ["greedy", "mine.py:backwards"]
+    first, again = (validate(methods, instances, exact="dp", workers=1, results=name) for _ in range(2))
+    assert [(run.optimum, run.proved_by) for run in first.runs] == [(run.optimum, "enumerate") for run in before]
+    assert again.reused == 4 and Journal(name).recover()[:4] == before

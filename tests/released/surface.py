@@ -1,6 +1,7 @@
 """What a program written against paceline can rely on, as flat facts: {"where it is": value}.
 
-`python tests/released/surface.py` prints them for the paceline that it imports. A release saves that beside this file.
+`python tests/released/surface.py` prints them for the paceline that it imports. A release saves that beside this file:
+0.1.0.json is from commit bc3515f, and later ones are named after their commit.
 """
 
 import dataclasses
@@ -29,9 +30,13 @@ COMMAND_LINES = (
     "convert five-cars converted.json",
     "export five-cars model.lp",
     "methods",
+    "solve five-cars --method greedy --certificate proof.json",
+    "verify five-cars proof.json",
+    "audit slots --jobs 2 --count 1",
+    "play five-cars --output line.html",
 )
 # Their keys are the data's own names, or are documented as free to change.
-OPEN_KEYS = ("details", "versus")
+OPEN_KEYS = ("details", "versus", "by_kind")
 # Defaults changed on purpose, and held to their new values. `auto` proves with `dp`, and goes on where that stops.
 # `export` still writes `mtz` wherever it did, and two arguments that were required may be left out.
 CHANGED = {
@@ -122,6 +127,9 @@ def fields():
         "sweep": paceline.sweep(cars),
         "lower_bounds": paceline.lower_bounds(cars),
         "methods": paceline.methods(),
+        "audit": paceline.audit(lambda instance: None, jobs=1, count=1),
+        "audit that agrees": paceline.audit("slots", jobs=2, count=2),
+        "verify": paceline.verify(cars, Path(__file__).parents[1] / "formats/saved/certificate.json"),
         "trace": paceline.heuristics.trace(cars),
         "formulation_size": paceline.models.formulation_size(3, 1),
         "mathematics": paceline.models.mathematics(model),

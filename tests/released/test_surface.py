@@ -13,4 +13,6 @@ def test_a_lost_or_changed_fact_is_noticed():
     facts = dict(surface.flags())
     del facts["solve --first"]
     facts["hunt --jobs"][-1] = 8
-    assert set(surface.lost("flags", facts.items())) == {"0.1.0: solve --first", "0.1.0: hunt --jobs"}
+    del facts["audit --count"]
+    in_both = {f"{release}: {fact}" for release in ("0.1.0", "b72ab95") for fact in ("solve --first", "hunt --jobs")}
+    assert set(surface.lost("flags", facts.items())) == in_both | {"b72ab95: audit --count"}

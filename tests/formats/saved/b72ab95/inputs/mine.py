@@ -1,0 +1,2 @@
+def backwards(instance):
+    return instance.ids[::-1]
