@@ -1,8 +1,11 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+LOWEST := .venv-lowest
+LOWEST_TESTS := tests/cli tests/formats tests/studies/test_paper.py \
+	tests/studies/test_validate.py::test_dask_with_a_worker_killed_in_mid_run
 
-.PHONY: demo test test-slow lint bench mutations
+.PHONY: demo test test-slow test-lowest lint bench mutations
 
 demo: $(VENV)/.base
 	$(BIN)/paceline compare toy
@@ -12,6 +15,10 @@ test: $(VENV)/.dev
 
 test-slow: $(VENV)/.dev
 	$(BIN)/pytest -n 2 -q -m slow
+
+# Numba's cache is kept apart, since two versions of it would overwrite each other's files.
+test-lowest: $(LOWEST)/.installed
+	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/numba $(LOWEST)/bin/pytest -q $(LOWEST_TESTS) $(ARGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -33,4 +40,14 @@ $(VENV)/.base: pyproject.toml | $(BIN)/python
 
 $(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e '.[$*]'
+	touch $@
+
+# Our own dependencies at their floors, and theirs at the newest, as pip would leave them.
+$(LOWEST)/.installed: pyproject.toml
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check uv pytest jsonschema
+	$(LOWEST)/bin/uv pip install --python $(LOWEST)/bin/python --resolution lowest-direct --only-binary :all: \
+		-r pyproject.toml --extra dask
+	$(LOWEST)/bin/uv pip install --python $(LOWEST)/bin/python pandas
+	$(LOWEST)/bin/uv pip install --python $(LOWEST)/bin/python --no-deps -e .
 	touch $@
