@@ -172,6 +172,15 @@ def test_error_values_in_any_language():
             orders("color", f" {text} ")
 
 
+@pytest.mark.parametrize(
+    ("text", "page"), [("#ЗНАЧ!", "cp1251"), ("Błąd:502", "cp1250"), ("#ÜBERLAUF!", "cp850"), ("#¡REF!", "cp1252")]
+)
+def test_an_error_value_in_a_code_page(text, page):
+    path = save("a.csv", f"id;color;roof\na;{text};1".encode(page))
+    with pytest.warns(UserWarning, match=page), pytest.raises(InputError, match=f"spreadsheet error {text}"):
+        read(path, line=save("line.json", LINE))
+
+
 @pytest.mark.parametrize("column", ["id", "roof", "body", "count", "time:roof", "rank"])
 def test_an_error_value_in_any_column(column):
     with pytest.raises(InputError, match=f"row 3, column '{column}': holds the spreadsheet error #N/D$"):

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from paceline.problem.errors import InputError, brief, note
 
+from .error_values import is_error_value
 from .files import read_bytes
 from .foreign import WE_READ, binary_kind
 
@@ -82,6 +83,21 @@ def _code_page(data: bytes, names: list[str]) -> str | None:
 
     if names and names_found(likeliest := max(_CODE_PAGES, key=names_found)):
         return likeliest
+    guess = _guessed_page(data)
+    return _page_of_errors(data, guess) or guess
+
+
+def _page_of_errors(data: bytes, guess: str | None) -> str | None:
+    """A page in which the file holds an error value. One is too short to guess from, and garbled it is a name."""
+    signed = (cell for cell in re.split(rb'[\t\r\n,;|"]+', data) if b"#" in cell or b":5" in cell)
+    cells = list(dict.fromkeys(cell for cell in signed if not cell.isascii()))[:200]
+    # Pages of two bytes a letter come last, as they make a letter of almost anything.
+    pages = sorted(_CODE_PAGES, key=lambda page: (page != guess, page in ("cp932", "gbk", "cp949")))
+    showing = (page for page in pages if any(is_error_value(_decoded(cell, page)) for cell in cells))
+    return next((page for page in showing if _decoded(data, page)), None)
+
+
+def _guessed_page(data: bytes) -> str | None:
     western = _decoded(data, "cp1252")
     if western is not None and not _NOT_WESTERN.search(western):
         return "cp1252"
