@@ -17,7 +17,7 @@ from paceline.problem.errors import InputError, brief
 from paceline.problem.instance import Instance
 from paceline.problem.line import Line
 
-from .document import check_format, content_hash
+from .document import check_format, content_hash, former_hashes, has_untried_orders
 from .files import PathLike, check_output, write_text
 from .json_files import parse_json
 from .text import read_text
@@ -25,11 +25,20 @@ from .text import read_text
 FORMAT = 1
 SUFFIXES = (".json",)
 LARGEST_SCALE = 1200
+_SORTED = "sorted_rows"  # says that `content` is a hash of the rows in sorted order
 _KEYS = ("format", "instance", "content", "bound", "scale", "counts_runs", "entry", "groups")
 
 
 def document_of(instance: Instance, evidence: Mapping[str, Any]) -> dict[str, Any]:
-    return {"format": FORMAT, "instance": instance.name, "content": content_hash(instance), **evidence}
+    heading = {"format": FORMAT, "instance": instance.name, "content": content_hash(instance)}
+    return heading | ({_SORTED: True} if has_untried_orders(instance) else {}) | dict(evidence)
+
+
+def is_for(document: Mapping[str, Any], instance: Instance) -> bool | None:
+    """None where an older certificate's hash may be that of the same rows in one of too many orders."""
+    if document["content"] == content_hash(instance) or document["content"] in former_hashes(instance):
+        return True
+    return None if has_untried_orders(instance) and _SORTED not in document else False
 
 
 def write_certificate(document: Mapping[str, Any], path: PathLike) -> None:

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import json
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, replace
 from hashlib import sha256
+from itertools import islice, permutations, product
 from typing import TYPE_CHECKING, Any
 
 from paceline.problem import checks, limits
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
 
 FORMAT = 2
 Document = dict[str, Any]
+MOST_ORDERS = 720  # of a table's rows, that are all tried to match an older hash
 
 _LIST_LIMITS = {
     "jobs": limits.JOBS,
@@ -164,5 +167,44 @@ def _plain(value: Any) -> Any:
 
 
 def content_hash(instance: Instance) -> str:
-    """Equal for two instances that differ at most in name."""
-    return sha256(json.dumps(to_document(instance) | {"name": ""}).encode()).hexdigest()[:24]
+    """Equal for two instances that differ at most in name, and in the order of setup costs and of body rules."""
+    document: Document = to_document(instance) | {"name": ""}
+    tables = {
+        "setup_costs": _by_color(document.get("setup_costs", []), ("from", "to"), instance.colors),
+        "body_rules": sorted(document.get("body_rules", []), key=lambda rule: tuple(rule.values())),
+    }
+    document |= {key: rows for key, rows in tables.items() if rows}
+    return sha256(json.dumps(document).encode()).hexdigest()[:24]
+
+
+def former_hashes(instance: Instance) -> Iterator[str]:
+    """What versions that kept the order of those rows may have made of it: any order of a few, the likely of many."""
+    document: Document = to_document(instance) | {"name": ""}
+    tables = {key: document.pop(key) for key in ("setup_costs", "body_rules") if key in document}  # they come last
+    head = sha256(json.dumps(document)[:-1].encode())
+    texts = [[f', "{key}": {json.dumps(each)}' for each in _orders(rows, instance)] for key, rows in tables.items()]
+    for chosen in islice(product(*texts), 20 * MOST_ORDERS):
+        whole = head.copy()
+        whole.update(("".join(chosen) + "}").encode())
+        yield whole.hexdigest()[:24]
+
+
+def has_untried_orders(instance: Instance) -> bool:
+    """Whether `former_hashes` leaves any out."""
+    orders = [math.factorial(min(len(rows), 10)) for rows in (instance.setup_costs, instance.body_rules)]
+    return max(orders) > MOST_ORDERS or math.prod(orders) > 20 * MOST_ORDERS
+
+
+def _orders(rows: list[Document], instance: Instance) -> Iterator[Sequence[Document]]:
+    if math.factorial(min(len(rows), 10)) <= MOST_ORDERS:
+        yield from permutations(rows)
+        return
+    yield from (rows, rows[::-1])
+    for keys in (("from", "to"), ("to", "from")) if "to" in rows[0] else ():
+        yield from (_by_color(rows, keys, ()), _by_color(rows, keys, instance.colors))
+
+
+def _by_color(rows: list[Document], keys: tuple[str, str], colors: Sequence[str]) -> list[Document]:
+    """Setup costs in the order of `colors`, and any other color after those by its name."""
+    place = {color: number for number, color in enumerate(colors)}
+    return sorted(rows, key=lambda row: [(place.get(row[key], len(place)), row[key]) for key in keys])

@@ -8,7 +8,6 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from paceline.formats import certificates
-from paceline.formats.document import content_hash
 from paceline.formats.files import PathLike, check_output, keep
 from paceline.problem.checker import Rejection, certified_bound
 from paceline.problem.errors import InputError, brief, in_file
@@ -73,11 +72,18 @@ def verify(instance: Instance, certificate: PathLike | Mapping[str, Any]) -> Ver
         document = certificate if isinstance(certificate, Mapping) else certificates.read_certificate(certificate)
         certificates.check_heading(document)
         claimed, line = float(document["bound"]), line_of(instance)
+        is_ours = certificates.is_for(document, instance)
+        foreign = f"it was made for another instance, which was named {brief(document['instance'])}"
         try:
-            if document["content"] != content_hash(instance):
-                raise Rejection(f"it was made for another instance, which was named {brief(document['instance'])}")
+            if is_ours is False:
+                raise Rejection(foreign)
             bound = float(certified_bound(line, certificates.certificate_of(document, line)))
-        except Rejection as rejection:
-            return Verification(instance.name, False, None, claimed, str(rejection))
+            # The bound is worked out from this instance, so it holds whichever one the hash stands for.
+            if not is_ours and not bound == claimed > 0:
+                raise Rejection(foreign)
+        except (Rejection, InputError) as error:
+            if is_ours and isinstance(error, InputError):
+                raise
+            return Verification(instance.name, False, None, claimed, str(error) if is_ours else foreign)
     reason = None if bound >= claimed else f"it claims the bound {claimed!r}, but gives only {bound!r}"
     return Verification(instance.name, reason is None, bound, claimed, reason)
