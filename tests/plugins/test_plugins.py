@@ -5,7 +5,8 @@ import pytest
 from support import ROOT, save
 
 from paceline import InputError, MethodError, compare, solve
-from paceline.plugins.sources import is_local, own_fingerprint
+from paceline.plugins.places import is_local
+from paceline.plugins.sources import own_fingerprint
 
 pytestmark = pytest.mark.usefixtures("here")
 

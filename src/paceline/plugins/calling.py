@@ -3,12 +3,9 @@
 from __future__ import annotations
 
 import os
-import random
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import islice
-
-import numpy as np
 
 from paceline.problem.checks import printable
 from paceline.problem.errors import InputError, MethodError
@@ -18,7 +15,7 @@ from paceline.solving.registry import Method
 from paceline.solving.result import Answer
 from paceline.solving.search import Search, impatient
 
-from .functions import describe, find_function, keywords_for
+from .functions import describe, find_function, keywords_for, seeded
 from .programs import PREFIX, run_program, words_of
 from .sandbox import INSIDE, Cancelled, Sandbox, TimedOut
 
@@ -42,7 +39,7 @@ def check_usable(method: Method) -> None:
 def run(instance: Instance, search: Search, method: Method) -> Answer:
     """A function named by text runs in a process of its own, where a time limit can be enforced.
 
-    A callable runs in this one, so that a debugger and a traceback reach it.
+    A callable runs in this one, so that a debugger and a traceback reach it. Nothing stops it at the limit.
     """
     source, time_limit = method.source, search.time_limit
     try:
@@ -55,7 +52,6 @@ def run(instance: Instance, search: Search, method: Method) -> Answer:
             ids: object = run_program(instance, words_of(source, method.options), values, patience(time_limit))
         elif isinstance(source, str) and INSIDE not in os.environ:
             with Sandbox() as sandbox:
-                sandbox.call(check_usable, method)
                 ids = sandbox.call(_call, instance, method, search.seed, time_limit, timeout=patience(time_limit))
         else:
             with impatient():
@@ -72,11 +68,10 @@ def call_seeded(instance: Instance, method: Method, seed: int, time_limit: float
     """What the user's function returns."""
     function = find_function(method.source)
     keywords = keywords_for(function, method.options, seed, time_limit)
-    if INSIDE in os.environ:  # so that a result does not depend on what this process ran before
-        random.seed(seed)
-        np.random.seed(seed)
-    with _blaming_the_user():
-        return function(instance, **keywords)
+    with seeded(seed), _blaming_the_user():
+        returned = function(instance, **keywords)
+        # A generator's code runs only now, and needs the seed too.
+        return list(islice(returned, len(instance.jobs) + 1)) if isinstance(returned, Iterator) else returned
 
 
 @contextmanager
@@ -91,15 +86,13 @@ def _call(instance: Instance, method: Method, seed: int, time_limit: float | Non
     returned = call_seeded(instance, method, seed, time_limit)
     with _blaming_the_user():
         returned = getattr(returned, "sequence", returned)
-        if isinstance(returned, Iterator):
-            return list(islice(returned, len(instance.jobs) + 1))
     # Checked here as well, because only plain text is sure to cross to another process.
     return [instance.ids[job] for job in _checked(instance, returned)]
 
 
 def _checked(instance: Instance, ids: object) -> tuple[int, ...]:
-    if ids is None or isinstance(ids, set | frozenset):
-        raise MethodError(f"it returned {'None' if ids is None else 'a set'}, not job ids in order")
+    if ids is None:
+        raise MethodError("it returned None, not job ids in order")
     try:
         return evaluate(instance, ids).order  # type: ignore[arg-type]
     except InputError as error:

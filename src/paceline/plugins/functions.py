@@ -2,19 +2,52 @@
 
 from __future__ import annotations
 
+import functools
 import inspect
 import os
+import random
 import sys
+import tempfile
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from hashlib import sha256
 from importlib import import_module
+from importlib.util import find_spec, module_from_spec, spec_from_file_location
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+import numpy as np
+
 from paceline.formats.files import read_bytes
 from paceline.problem.errors import InputError, brief, unknown
+
+from .places import is_local
+
+SCRATCH = "PACELINE_SCRATCH"  # names a folder that lasts as long as the sandbox
+_STAND_IN = "__file__ = {0!a}\nwith open(__file__, 'rb') as _file:\n    exec(compile(_file.read(), __file__, 'exec'))\n"
+
+
+@contextmanager
+def seeded(seed: int) -> Iterator[None]:
+    """Seed the global generators of Python, numpy and numba, and give the caller's own back afterwards."""
+    python, numpy = random.getstate(), np.random.get_state(legacy=False)
+    random.seed(seed)
+    np.random.seed(seed)
+    numba, states = sys.modules.get("numba._helperlib"), {}
+    with suppress(AttributeError):  # numba has no public way but to compile a function
+        for pointer in (numba.rnd_get_py_state_ptr(), numba.rnd_get_np_state_ptr()) if numba else ():
+            assert numba
+            states[pointer] = functools.partial(numba.rnd_set_state, pointer, numba.rnd_get_state(pointer))
+            numba.rnd_seed(pointer, seed)
+    try:
+        yield
+    finally:
+        for restore in states.values():
+            restore()
+        random.setstate(python)
+        np.random.set_state(numpy)
 
 
 def describe(error: BaseException) -> str:
@@ -34,7 +67,7 @@ def find_function(source: str | Callable[..., Any]) -> Callable[..., Any]:
         return source
     home, _, name = source.rpartition(":")
     try:
-        module = _run_file(Path(home)) if home.endswith(".py") else _import(home)
+        module = _run_file(home) if home.endswith(".py") else _import(home)
     except InputError:
         raise
     except (Exception, SystemExit) as error:
@@ -59,21 +92,93 @@ def _import(name: str) -> ModuleType:
     return import_module(name)
 
 
-def _run_file(path: Path) -> ModuleType:
-    """The file as a module, run again whenever its text has changed. It may import its neighbours."""
-    code = read_bytes(path)
-    name = "paceline_user_" + sha256(bytes(path.resolve()) + code).hexdigest()[:16]
+def import_quietly(names: Iterable[str]) -> None:
+    for name in names:
+        with suppress(Exception, SystemExit):
+            import_module(name)
+
+
+def home_of(source: str | Callable[..., Any]) -> str:
+    """The name of the module that a loaded method comes from."""
+    if not isinstance(source, str):
+        return getattr(_innermost(source), "__module__", None) or ""
+    home = source.rpartition(":")[0]
+    return _names.get(home, home)
+
+
+def _innermost(function: Any) -> Any:
+    while isinstance(function, functools.partial):
+        function = function.func
+    return function if inspect.isroutine(function) else type(function).__call__
+
+
+def adopt_main(function: Callable[..., Any]) -> None:
+    """Put what a script's or a notebook's function names into `__main__`, where a pool's pickles look for it."""
+    names = getattr(_innermost(function), "__globals__", {})
+    if names.get("__name__") == "__main__":
+        vars(sys.modules["__main__"]).update(names)
+
+
+_names: dict[str, str] = {}  # of the module that each FILE.py became
+
+
+def _run_file(home: str) -> ModuleType:
+    """The file as the module that `import` would make of it. It may import its neighbours."""
+    loaded = sys.modules.get(_names.get(home, ""))
+    if loaded and vars(loaded).get("__paceline_home__") == home:  # it may have changed the working folder since
+        return loaded
+    code, path = read_bytes(Path(home)), Path(home).resolve()
+    name = _names[home] = _put_on_path(path)
+    package, _, last = name.rpartition(".")
+    parent = import_module(package) if package else None
     if name not in sys.modules:
-        if (folder := str(path.resolve().parent)) not in sys.path:
-            sys.path.insert(0, folder)
-        module = sys.modules[name] = ModuleType(name)
-        module.__file__ = str(path.resolve())
+        spec = spec_from_file_location(name, path)
+        assert spec
+        module = sys.modules[name] = module_from_spec(spec)
         try:
-            exec(compile(code, module.__file__, "exec", dont_inherit=True), vars(module))
+            # From the text, since cached bytecode misses an edit that keeps the size within one second.
+            exec(compile(code, str(path), "exec", dont_inherit=True), vars(module))
         except BaseException:
             del sys.modules[name]
             raise
+        if parent:
+            setattr(parent, last, module)
+    vars(sys.modules[name])["__paceline_home__"] = home
     return sys.modules[name]
+
+
+def _put_on_path(path: Path) -> str:
+    """Make the file importable, by a pool's processes too, and return its name: `mine`, or `package.mine`."""
+    top = path
+    while (top.parent / "__init__.py").is_file() and top.parent.name.isidentifier():
+        top = top.parent
+    is_free = _is_free(path.stem, path)
+    if top != path and "." not in path.stem and _is_free(top.name, top / "__init__.py"):
+        sys.path.insert(0, str(top.parent))
+        sys.path.insert(0 if is_free else len(sys.path), str(path.parent))
+        return ".".join(path.relative_to(top.parent).with_suffix("").parts).removesuffix(".__init__")
+    if is_free:
+        sys.path.insert(0, str(path.parent))
+        return path.stem
+    # A random.py must not take the place of Python's own, so it goes by another name.
+    name = "paceline_user_" + sha256(bytes(path)).hexdigest()[:16]
+    sys.path.append(str(path.parent))
+    if SCRATCH in os.environ:
+        folder = Path(tempfile.mkdtemp(dir=os.environ[SCRATCH]))
+        (folder / f"{name}.py").write_text(_STAND_IN.format(str(path)), encoding="utf-8")
+        sys.path.append(str(folder))
+    return name
+
+
+def _is_free(name: str, file: Path) -> bool:
+    """Whether the file can have this name without hiding another module that is needed."""
+    if name in sys.modules:
+        return Path(getattr(sys.modules[name], "__file__", None) or "").resolve() == file
+    if "." in name or name in sys.stdlib_module_names:
+        return False
+    spec = find_spec(name)
+    found = Path(spec.origin).resolve() if spec and spec.origin else file
+    return found == file or is_local(found) or name == "test"  # Python's own test suite is needed by nothing
 
 
 def keywords_for(

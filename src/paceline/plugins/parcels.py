@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import os
-import pickle
+import shutil
 import sys
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from paceline.solving.registry import Method
 
+from .pickling import pickled, unpickled
+from .places import is_local
 from .programs import PREFIX, words_of
-from .sources import files_of, fingerprint, is_local, pickled
+from .sources import Sources
 from .words import join_words
+
+BESIDE_BYTES = 4 << 20
 
 
 @dataclass(frozen=True)
@@ -27,26 +31,27 @@ class Parcel:
     named: dict[str, str]  # each of the method's own words that names a file, and that file
 
 
-def pack(method: Method) -> Parcel:
+def pack(method: Method, sources: Sources) -> Parcel:
     source = method.source if isinstance(method.source, str) else ""
     words = words_of(source, method.options) if source.startswith(PREFIX) else [source.rpartition(":")[0]]
     # An interpreter, or any program found by its bare name, is the other machine's own to provide.
     program = Path(words[0]) if source.startswith(PREFIX) else None
     sends_program = program is not None and program.name != words[0] and program.resolve().is_relative_to(Path.cwd())
-    theirs = (
-        set() if program is None or sends_program else files_of(Method(PREFIX + join_words([words[0], "{instance}"])))
-    )
-    files = {path for path in files_of(method) - theirs if is_local(path)}
+    theirs = set() if program is None or sends_program else {Path(shutil.which(words[0]) or "").resolve()}
+    sizes = {path: path.stat().st_size for path in sources.files if is_local(path) and os.access(path, os.R_OK)}
+    # Every task carries the files, so those that merely lie beside the method get a limit: Python first, nearest first.
+    beside = sorted((path for path in sizes if path not in sources.reach.files), key=lambda path: path.suffix != ".py")
+    files, room = sizes.keys() & sources.reach.files - theirs, BESIDE_BYTES
+    for path in beside:
+        if sizes[path] <= room and path not in theirs:
+            files.add(path)
+            room -= sizes[path]
     if not files:
-        return Parcel(fingerprint(method), pickled(method), {}, (), tuple(words), {})
-    holders = [
-        Path(folder).resolve()
-        for folder in sys.path
-        if any(file.is_relative_to(Path(folder).resolve()) for file in files)
-    ]
+        return Parcel(sources.fingerprint, pickled(method), {}, (), tuple(words), {})
+    holders = [folder for folder in sources.reach.path if any(file.is_relative_to(folder) for file in files)]
     top = Path(os.path.commonpath([*holders, *(file.parent for file in files)]))
     return Parcel(
-        key=fingerprint(method),
+        key=sources.fingerprint,
         method=pickled(method),
         files={file.relative_to(top).as_posix(): file.read_bytes() for file in files},
         import_from=tuple(folder.relative_to(top).as_posix() for folder in holders),
@@ -64,7 +69,7 @@ def unpack(parcel: Parcel, scratch: Path) -> Method:
             path.write_bytes(data)
             path.chmod(0o700)
     sys.path[:0] = [str(top / folder) for folder in parcel.import_from if str(top / folder) not in sys.path]
-    method = Method(*pickle.loads(parcel.method))
+    method = unpickled(parcel.method)
     source, moved = method.source, {word: str(top / name) for word, name in parcel.named.items()}
     if isinstance(source, str) and source.startswith(PREFIX):
         return replace(method, source=PREFIX + join_words(moved.get(word, word) for word in parcel.words))

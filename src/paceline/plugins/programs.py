@@ -20,13 +20,13 @@ from paceline.formats.solutions import solution_ids
 from paceline.problem import limits
 from paceline.problem.errors import InputError, MethodError, brief
 from paceline.problem.instance import Instance
-from paceline.solving.processes import apart, kill_with_children
+from paceline.solving.processes import apart, exit_text, kill_with_children
 from paceline.solving.search import interrupted
 
-from .sandbox import INSIDE, Cancelled, TimedOut, exit_text
+from .sandbox import FIXED_HASHES, INSIDE, Cancelled, TimedOut
+from .words import PREFIX as PREFIX
 from .words import split_words
 
-PREFIX = "cmd:"
 CODE_PAGES = ("cp1252", "cp850")  # of Windows and of its console, in the West
 
 
@@ -55,7 +55,9 @@ def run_program(instance: Instance, words: list[str], values: Mapping[str, Any],
             try:
                 # In a sandbox it joins the sandbox's group, and so dies with it.
                 group = {} if INSIDE in os.environ else apart()
-                process = subprocess.Popen(words, stdin=subprocess.DEVNULL, stdout=out, stderr=err, **group)
+                process = subprocess.Popen(
+                    words, stdin=subprocess.DEVNULL, stdout=out, stderr=err, env=os.environ | FIXED_HASHES, **group
+                )
             except OSError as error:
                 raise MethodError(f"it could not be started: {error.strerror}") from None
         try:

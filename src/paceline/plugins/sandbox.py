@@ -3,24 +3,33 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import os
 import pickle
 import queue
+import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 from collections.abc import Callable
 from typing import IO, Any, TypeVar
 
-from paceline.problem.errors import MethodError, PacelineError
-from paceline.solving.processes import descendants, kill_group, kill_with_children, start_python
+from paceline.problem.errors import MethodError
+from paceline.solving.processes import descendants, exit_text, kill_group, kill_with_children, start_python
+from paceline.solving.registry import Method
 from paceline.solving.search import interrupted
+
+from .functions import SCRATCH
+from .isolation import Reply, Sealed, call_afresh, make_ready, reply_to, sealed
+from .pickling import dumps, loads
 
 T = TypeVar("T")
 
 INSIDE = "PACELINE_IN_SANDBOX"
+FIXED_HASHES = {"PYTHONHASHSEED": "0"}  # the order of a set of strings depends on it
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _SERVE = "from paceline.plugins.sandbox import serve; serve()"
 
@@ -33,31 +42,40 @@ class TimedOut(MethodError):
     pass
 
 
-def exit_text(code: int) -> str:
-    return f"signal {signal.Signals(-code).name}" if -code in set(signal.Signals) else f"exit status {code}"
-
-
 class Sandbox:
     """One process, started on first use and again after it is lost. One thread calls it at a time."""
 
-    def __init__(self, cancel: threading.Event | None = None, environment: dict[str, str] | None = None) -> None:
+    def __init__(self, cancel: threading.Event | None = None) -> None:
         self._process: subprocess.Popen[bytes] | None = None
         self._cancel = cancel or threading.Event()
-        self._environment = environment or {}
+        self._scratch: tempfile.TemporaryDirectory[str] | None = None
 
     def _start(self) -> None:
+        if INSIDE in os.environ and getattr(sys.modules.get("__mp_main__"), "__name__", "") == "__mp_main__":
+            # A method's pool is importing the script that started it all, and this would never end.
+            raise MethodError("a script whose method spawns processes needs `if __name__ == '__main__':`")
+        self._scratch = tempfile.TemporaryDirectory(prefix="paceline-", ignore_cleanup_errors=True)
         # No bytecode is written, so that a helper edited twice in one second is never run stale.
-        environment = {**_ONE_THREAD, **os.environ, **self._environment, INSIDE: "1", "PYTHONDONTWRITEBYTECODE": "1"}
+        ours = {INSIDE: "1", SCRATCH: self._scratch.name, "PYTHONDONTWRITEBYTECODE": "1"}
+        environment = {**_ONE_THREAD, **os.environ, **FIXED_HASHES, **ours}
         self._process = start_python(_SERVE, stdout=subprocess.PIPE, env=environment)
         self._replies: queue.SimpleQueue[Any] = queue.SimpleQueue()
         threading.Thread(target=_pump, args=(self._process.stdout, self._replies), daemon=True).start()
         self._await_reply(None)
 
     def call(self, function: Callable[..., T], *arguments: Any, timeout: float | None = None) -> T:
-        """`function(*arguments)` over there. A hang or a death is a MethodError."""
-        import cloudpickle
+        """`function(*arguments)` over there. A hang or a death is a MethodError.
 
-        request = pickle.dumps(cloudpickle.dumps((function, arguments)))
+        If an argument is a user's method, the call finds it as if just imported, and the import is off the clock.
+        """
+        sent = [sealed(each) if isinstance(each, Method) and not each.info else each for each in arguments]
+        parcel = next((each for each in sent if isinstance(each, Sealed)), None)
+        if parcel:
+            self._ask(make_ready, [parcel], None, None)
+        return self._ask(function, sent, parcel, timeout)
+
+    def _ask(self, function: Callable[..., T], arguments: list[Any], parcel: Sealed | None, timeout: float | None) -> T:
+        request = pickle.dumps(dumps((function, arguments, parcel)))
         if self._process is None or self._process.poll() is not None:
             self.close()
             self._start()
@@ -98,6 +116,8 @@ class Sandbox:
             with contextlib.suppress(OSError):
                 assert process.stdin
                 process.stdin.close()
+        if self._scratch:
+            self._scratch.cleanup()
 
     def __enter__(self) -> Sandbox:
         return self
@@ -123,25 +143,26 @@ def serve() -> None:
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    scratch = os.environ[SCRATCH]
 
     def listen() -> None:
         _pump(requests, inbox)
         # The parent is gone, perhaps killed: leave nothing running.
+        shutil.rmtree(scratch, ignore_errors=True)
         kill_group(os.getpid(), descendants(os.getpid()))
         os._exit(0)
 
     import paceline.solving.solve  # noqa: F401  (before the parent starts any clock)
 
     threading.Thread(target=listen, daemon=True).start()
-    reply: tuple[bool, Any] = (True, None)
+    reply: Reply = (True, None)
     while True:
         sys.stdout.flush()
         replies.write(pickle.dumps(reply))
         replies.flush()
-        try:
-            function, arguments = pickle.loads(inbox.get())
-            reply = True, function(*arguments)
-        except PacelineError as error:
-            reply = False, error
-        except Exception as error:
-            reply = False, MethodError(f"it raised {type(error).__name__}: {error}")
+        reply = reply_to(functools.partial(_answer, inbox.get()))
+
+
+def _answer(request: bytes) -> Any:
+    function, arguments, parcel = loads(request)
+    return call_afresh(function, arguments, parcel) if parcel else function(*arguments)

@@ -1,169 +1,178 @@
-"""The files behind a method, and a fingerprint that tells when it has changed."""
+"""The files behind a method, and a fingerprint that tells when it may have changed.
+
+No import is traced. Every file of code counts, in all the user's folders that the method could take code from.
+"""
 
 from __future__ import annotations
 
-import ast
 import contextlib
 import functools
 import inspect
+import os
+import re
+import secrets
 import shutil
 import sys
-import sysconfig
-from collections.abc import Iterator
-from hashlib import sha256
-from importlib.machinery import PathFinder
-from importlib.util import find_spec
-from itertools import pairwise
+import time
+from collections import deque
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from hashlib import file_digest, sha256
 from pathlib import Path
-from types import CodeType
-from typing import Any
 
-from paceline.problem.errors import InputError
 from paceline.solving.registry import Method
 
-from .functions import search_here
-from .programs import PREFIX, words_of
+from .functions import find_function, home_of
+from .isolation import code_run
+from .pickling import digest
+from .pickling import pickled as pickled
+from .places import is_local, own_folders, records_in
+from .programs import words_of
+from .words import PREFIX
 
-
-@functools.cache
-def _own_folders() -> dict[str, Path]:
-    """Where paceline's packages are. In a checkout, models and heuristics lie outside the main one."""
-    specs = {name: find_spec(name) for name in ("paceline", "paceline.models", "paceline.heuristics")}
-    return {name: Path(spec.origin).resolve().parent for name, spec in specs.items() if spec and spec.origin}
+MOST_ENTRIES = 20_000  # files and folders looked at, the nearest first
+SCRIPT_BYTES = 1 << 20
+_CODE = re.compile(
+    r"\.(pyi?|py[dwx]|pxd|so[.\d]*|dll|dylib|exe|jar|class|wasm|(ba|z)?sh|bat|cmd|ps1|awk|[cm]?js|ts|jl|r|rb|p[lm]|php"
+    r"|lua|tcl|m|java|kts?|scala|groovy|clj|[cf]s|go|rs|[ch](pp|c|xx)?|f\d*|hs|ml|exs?|swift|mzn|mod|gms|lp4|mk)$"
+    r"|^makefile$",
+    re.IGNORECASE,
+)
 
 
 @functools.cache
 def own_fingerprint() -> str:
-    """A hash of the code behind the built-in methods' answers, since that can change too."""
-    main, *methods = _own_folders().values()
-    folders = [main / "problem", main / "solving", main / "strategies", *methods]
+    """A hash of paceline's code behind a method's answers, since that can change too."""
+    main, *methods = own_folders().values()
+    folders = [main / "problem", main / "solving", main / "strategies", main / "plugins", *methods]
     # A checkout on Windows may end its lines otherwise.
     texts = (file.read_bytes().replace(b"\r\n", b"\n") for each in folders for file in each.rglob("*.py"))
     return sha256(b"".join(sorted(texts))).hexdigest()
 
 
-def fingerprint(method: Method) -> str:
-    """Changes whenever the method's code may have: its file, the local modules it imports, or its closure."""
-    digest = sha256(f"{own_fingerprint()}{method.label}".encode())
-    for path in sorted(files_of(method)):
-        digest.update(sha256(path.read_bytes()).digest())
-    if not method.info:
-        digest.update(pickled(method))
-    return digest.hexdigest()[:24]
+@dataclass(frozen=True)
+class Reach:
+    """The files that a method is known to use, and the folders in which it looks for modules."""
+
+    files: frozenset[Path] = frozenset()
+    path: tuple[Path, ...] = ()
 
 
-def pickled(method: Method) -> bytes:
-    """Also readies a callable for every later trip to another process."""
-    import cloudpickle
-
-    module = None if isinstance(method.source, str) else inspect.getmodule(method.source)
-    file = Path(getattr(module, "__file__", None) or __file__).resolve()
-    # Another process cannot import a module that was loaded by its path, as pytest may load a test.
-    if (
-        module
-        and module.__name__ != "__main__"
-        and is_local(file)
-        and file not in _module_files(module.__name__, sys.path)
-    ):
-        cloudpickle.register_pickle_by_value(module)
-    try:
-        return bytes(cloudpickle.dumps((method.source, dict(method.options))))
-    except Exception as error:
-        raise InputError(f"{method.label} cannot be sent to another process: {error}") from None
-
-
-def files_of(method: Method) -> set[Path]:
+def reach_of(method: Method) -> Reach:
+    """Call this in a sandbox, where the method has been loaded."""
     source = method.source
-    if method.info:
-        return set()
-    if not isinstance(source, str):
-        starts = set(_files_behind(source, set()))
-    elif source.startswith(PREFIX):
-        words = words_of(source, method.options)
-        named = [shutil.which(words[0]), *words[1:], *(word.partition("=")[2] for word in words)]
-        starts = {Path(word) for word in named if word and _is_file(word)}
-        starts |= {file for flag, name in pairwise(words) if flag == "-m" for file in _module_files(name, [""])}
-    elif (home := source.rpartition(":")[0]).endswith(".py"):
-        starts = {Path(home)}
-    else:
-        search_here()
-        starts = set(_module_files(home, sys.path))
-        with contextlib.suppress(ImportError, ValueError):
-            spec = None if starts else find_spec(home)  # an editable install is not on the path
-            starts |= {Path(spec.origin)} if spec and spec.origin and spec.has_location else set()
-    found: set[Path] = set()
-    waiting = [path.resolve() for path in starts]
-    while waiting:
-        if (path := waiting.pop()) not in found:
-            found.add(path)
-            waiting += _imports(path) if path.suffix == ".py" else []
-    return found
+    if isinstance(source, str) and source.startswith(PREFIX):
+        path = [".", *filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep))]
+        return _reach([*_named_by(words_of(source, method.options)), *path], [])
+    function = find_function(source)
+    modules = sys.modules.get(home_of(source)), inspect.getmodule(function)
+    return _reach([*code_run(), *(getattr(module, "__file__", None) or "" for module in modules)], sys.path)
 
 
-def _is_file(word: str) -> bool:
-    try:
-        return Path(word).is_file()
-    except (OSError, ValueError):
-        return False
+def _reach(places: Iterable[str | Path], path: Iterable[str]) -> Reach:
+    found = [Path(each).resolve() for each in places if each and os.path.exists(each)]
+    folders = [*(Path(each).resolve() for each in path), *filter(Path.is_dir, found)]
+    return Reach(
+        frozenset(filter(Path.is_file, [*found, *folders])), tuple(dict.fromkeys(filter(Path.is_dir, folders)))
+    )
 
 
-def is_local(path: Path) -> bool:
-    """Not part of Python, of an installed library or of paceline."""
-    homes = [Path(sysconfig.get_path(name)).resolve() for name in ("stdlib", "purelib", "platlib")]
-    if {"site-packages", "dist-packages"} & set(path.parts):  # those of `pip --user` and of the system too
-        return False
-    return not any(path.is_relative_to(home) for home in [*homes, *_own_folders().values()])
+def _named_by(words: list[str]) -> Iterator[str]:
+    """What a command may name, and the code that its scripts name by a path, as a wrapper names its solver."""
+    yield shutil.which(words[0]) or ""
+    parts = [part for word in words for part in (word, word.partition("=")[2], *word.split(os.pathsep))]
+    yield from (part for part in parts if part != words[0])
+    texts = [(Path(), " ".join(words[1:]))]
+    for script in map(Path, filter(os.path.isfile, parts)):
+        with contextlib.suppress(OSError, UnicodeError):
+            if _is_code(script) and script.stat().st_size < SCRIPT_BYTES:
+                texts.append((script.parent, script.read_text("utf-8")))
+    for folder, text in texts:
+        for word in set(re.findall(r"[\w./-]+", text)):
+            for place in {Path(word), folder / word.lstrip("/")} if re.search(r"\w/|/\w", word) else ():
+                if os.path.exists(place) and not _is_the_systems(place) and (place.is_dir() or _is_code(place)):
+                    yield str(place)
 
 
-def _module_files(name: str, folders: list[str]) -> Iterator[Path]:
-    """The files of a module and of the packages around it, found without running any."""
-    for part in name.split("."):
-        spec = PathFinder.find_spec(part, folders) if part and folders else None
-        if spec is None:
-            return
-        if spec.origin and spec.has_location:
-            yield Path(spec.origin).resolve()
-        folders = [str(Path(folder, part)) for folder in folders if Path(folder, part).is_dir()]
+def _is_the_systems(place: Path) -> bool:
+    parts = place.resolve().parts
+    return len(parts) < 3 or parts[1] in ("dev", "proc", "sys", "etc") or str(place.parent) in os.get_exec_path()
 
 
-def _imports(path: Path) -> Iterator[Path]:
-    try:
-        tree = ast.parse(path.read_bytes())
-    except (SyntaxError, ValueError, OSError):
-        return
-    anywhere = [str(path.parent), *sys.path]
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Import):
-            for alias in node.names:
-                yield from filter(is_local, _module_files(alias.name, anywhere))
-        elif isinstance(node, ast.ImportFrom):
-            folders = [str(path.parents[min(node.level, len(path.parents)) - 1])] if node.level else anywhere
-            for alias in node.names:
-                files = _module_files(".".join(filter(None, [node.module, alias.name])), folders)
-                yield from files if node.level else filter(is_local, files)
+def _is_code(file: Path) -> bool:
+    if _CODE.search(file.name):
+        return True
+    with contextlib.suppress(OSError):
+        if file.suffix in ("", ".out", ".bin") and file.is_file():
+            with file.open("rb") as opened:
+                return opened.read(4).startswith((b"#!", b"\x7fELF", b"\xcf\xfa\xed\xfe", b"\xca\xfe\xba\xbe"))
+    return False
 
 
-def _files_behind(thing: Any, seen: set[int]) -> Iterator[Path]:
-    """The source files of a callable and of the local functions, classes and modules that it names."""
-    if id(thing) in seen:
-        return
-    seen.add(id(thing))
-    if isinstance(thing, functools.partial):
-        for part in (thing.func, *thing.args, *thing.keywords.values()):
-            yield from _files_behind(part, seen)
-    module = inspect.getmodule(thing) or inspect.getmodule(type(thing))
-    file = getattr(module, "__file__", None)
-    importable = module and module.__name__ != "__main__"
-    if importable and file and _is_file(file) and (len(seen) == 1 or is_local(Path(file).resolve())):
-        yield Path(file)
-    if inspect.isfunction(thing) and (not file or is_local(Path(file).resolve())):
-        named = [thing.__globals__[name] for name in _names(thing.__code__) if name in thing.__globals__]
-        for part in (*named, *inspect.getclosurevars(thing).nonlocals.values()):
-            yield from _files_behind(part, seen)
+def _code_in(roots: Iterable[Path]) -> tuple[dict[Path, str], bool]:
+    """Each file of code with its name below its root, and whether those are all. Hidden folders are left out."""
+    waiting = deque((root, root) for root in roots)
+    found: dict[Path, str] = {}
+    seen, entries = set(), 0
+    while waiting and entries < MOST_ENTRIES:
+        root, folder = waiting.popleft()
+        if (real := folder.resolve()) in seen or not is_local(real):
+            continue
+        seen.add(real)
+        with contextlib.suppress(OSError):
+            inside = sorted(folder.iterdir())
+            if folder != root and any(each.name in ("pyvenv.cfg", "conda-meta") for each in inside):
+                continue
+            entries += len(inside)
+            for each in inside:
+                if os.path.isdir(each):
+                    if not each.name.startswith(".") and each.name not in ("__pycache__", "node_modules"):
+                        waiting.append((root, each))
+                elif _is_code(each) and os.path.isfile(each):
+                    found.setdefault(each.resolve(), each.relative_to(root).as_posix())
+    return found, not waiting
 
 
-def _names(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
-    for inner in code.co_consts:
-        if isinstance(inner, CodeType):
-            yield from _names(inner)
+class Sources:
+    """A method's code as it is now. `fingerprint` is one that never recurs where the code cannot be known."""
+
+    def __init__(self, method: Method, reach: Reach | None = None) -> None:
+        self.reach = reach = reach or Reach()
+        beside = sorted(file.parent for file in reach.files if not _is_the_systems(file))
+        names, is_whole = _code_in([*reach.path, *beside])
+        self.files = {file: file.name for file in reach.files} | names
+        self._stamps, self._next_look, self._is_edited = self._look(), 0.0, False
+        # A function's run tells which files it used, but a program's does not.
+        self.is_known = is_whole or not (isinstance(method.source, str) and method.source.startswith(PREFIX))
+        parts = [own_fingerprint(), *sorted(f"{name} {_hash_of(file)}" for file, name in self.files.items())]
+        if method.info:
+            parts.append(method.label)
+        else:
+            folders = dict.fromkeys([*reach.path, *(Path(each).resolve() for each in sys.path)])
+            parts += [sys.version, *(sha256(each).hexdigest() for folder in folders for each in records_in(folder))]
+            try:
+                parts.append(digest((method.source, dict(method.options))))
+            except Exception:
+                self.is_known = False
+        self.fingerprint = sha256(ascii(parts).encode()).hexdigest()[:24] if self.is_known else secrets.token_hex(12)
+
+    def covers(self, used: Iterable[Path]) -> bool:
+        """Whether a run that has just ended, and that used these files, ran the code of the fingerprint."""
+        if not self._is_edited and (began := time.perf_counter()) >= self._next_look:
+            self._is_edited = self._look() != self._stamps
+            if len(self.files) > 100:  # then looking gets a tenth of the time
+                self._next_look = began + 10 * (time.perf_counter() - began)
+        return not self._is_edited and all(file in self.files or file.is_dir() for file in used)
+
+    def _look(self) -> dict[Path, tuple[int, int]]:
+        stamps = {}
+        for file in self.files:
+            with contextlib.suppress(OSError):
+                stamps[file] = (facts := file.stat()).st_mtime_ns, facts.st_size
+        return stamps
+
+
+def _hash_of(file: Path) -> str:
+    with contextlib.suppress(OSError), file.open("rb") as opened:
+        return file_digest(opened, "sha256").hexdigest()
+    return "unreadable"

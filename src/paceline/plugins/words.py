@@ -8,6 +8,8 @@ from collections.abc import Iterable
 
 from paceline.solving import processes
 
+PREFIX = "cmd:"
+
 # On Windows a backslash is part of a path, and so is an apostrophe unless it encloses a whole word.
 _WINDOWS_WORD = re.compile(r"""'([^']*)'(?!\S)|((?:"[^"]*"|[^\s"])+)|(")""")
 

@@ -16,6 +16,10 @@ def on_windows() -> bool:
     return sys.platform == "win32"
 
 
+def exit_text(code: int) -> str:
+    return f"signal {signal.Signals(-code).name}" if -code in set(signal.Signals) else f"exit status {code}"
+
+
 def apart() -> dict[str, Any]:
     """Keywords for Popen that leave Ctrl-C to this process."""
     return {"creationflags": NEW_PROCESS_GROUP} if on_windows() else {"start_new_session": True}

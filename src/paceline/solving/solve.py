@@ -34,6 +34,9 @@ def solve(
 
     `time_limit` is in seconds from this call. `start` is a sequence for the method to improve on. `progress`
     is called with each `Progress`. On Ctrl-C the best sequence so far is returned, stopped by "interrupt".
+
+    A callable runs in this process, with Python's and numpy's global generators seeded as `validate` seeds them.
+    It is told the time limit, but is not stopped at it.
     """
     parsed = parse(method, **options)
     if start is not None and (not parsed.info or parsed.info.kind != "exact") and parsed.source not in _IMPROVERS:

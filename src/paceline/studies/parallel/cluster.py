@@ -5,16 +5,17 @@ from __future__ import annotations
 import functools
 import os
 import queue
-import tempfile
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from pathlib import Path
 from typing import Any, TypeVar
 
+from paceline.plugins.functions import SCRATCH
+from paceline.plugins.isolation import Sealed
 from paceline.plugins.parcels import Parcel, pack, unpack
 from paceline.plugins.sandbox import Sandbox
-from paceline.plugins.sources import own_fingerprint
+from paceline.plugins.sources import Sources, own_fingerprint
 from paceline.problem.errors import InputError, PacelineError, note
 from paceline.solving.registry import Method
 from paceline.solving.search import interrupted
@@ -27,17 +28,16 @@ POLL_SECONDS = 0.1
 IN_FLIGHT = 256
 RESUBMISSIONS = 3
 
-_SCRATCH = "PACELINE_SCRATCH"
 _on_worker = threading.local()
 
 
-def shipped(method: Method) -> Callable[[], Method]:
-    """What gives the method on a worker."""
-    return functools.partial(_unpack_here, pack(method))
+def shipped(method: Method, sources: Sources) -> Sealed:
+    """A user's method as it goes to a worker."""
+    return Sealed(sources.fingerprint, functools.partial(_unpack_here, pack(method, sources)))
 
 
 def _unpack_here(parcel: Parcel) -> Method:
-    return unpack(parcel, Path(os.environ[_SCRATCH]))
+    return unpack(parcel, Path(os.environ[SCRATCH]))
 
 
 def _work_on_worker(work: Callable[[Sandbox, T], Iterable[R]], task: T, client: str, code: str) -> list[R]:
@@ -47,9 +47,7 @@ def _work_on_worker(work: Callable[[Sandbox, T], Iterable[R]], task: T, client: 
     if getattr(_on_worker, "client", None) != client:
         if hasattr(_on_worker, "sandbox"):
             _on_worker.sandbox.close()
-            _on_worker.scratch.cleanup()
-        _on_worker.scratch = tempfile.TemporaryDirectory(prefix="paceline-")
-        _on_worker.sandbox = Sandbox(environment={_SCRATCH: _on_worker.scratch.name})
+        _on_worker.sandbox = Sandbox()
         _on_worker.client = client
     return list(work(_on_worker.sandbox, task))
 

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from hashlib import sha256
+from pathlib import Path
 
 from paceline.formats import library
-from paceline.formats.document import content_hash
-from paceline.plugins.sources import fingerprint
+from paceline.formats.document import content_hash, former_hashes
+from paceline.plugins.isolation import Sealed
+from paceline.plugins.sources import Sources
 from paceline.problem.bounds import setup_bound
+from paceline.problem.errors import note
 from paceline.problem.instance import Instance, line_of
 from paceline.solving.registry import Method
 from paceline.studies.proofs import BEST
@@ -43,6 +46,7 @@ class Campaign:
         self,
         instances: list[Instance],
         methods: dict[str, Method],
+        sources: dict[str, Sources],
         exact: Method,
         seed: int,
         time_limit: float | None,
@@ -52,8 +56,9 @@ class Campaign:
         self.instances, self.methods, self.exact, self.seed = instances, methods, exact, seed
         self.time_limit, self.proof_time_limit = time_limit, proof_time_limit
         self.keys = [content_hash(instance) for instance in instances]
-        self.proof_key = _key(fingerprint(exact), proof_time_limit)
-        self.codes = {label: fingerprint(method) for label, method in methods.items()}
+        self.proof_key = _key(Sources(exact).fingerprint, proof_time_limit)
+        self.sources = sources
+        self._unsure: set[str] = set()
         self.proofs = dict.fromkeys(self.keys, Proof())
         if exact in (BEST, Method("dp")):  # another method is asked for in order to see it prove them
             for entry in library.optima().values():
@@ -62,12 +67,32 @@ class Campaign:
         recorded = _recorded() if exact == BEST else {}
         self.proofs |= recorded
         # Costs and bounds hold for good, whichever method, code or limits gave them.
-        saved = [self._learn(run) for run in saved if run.instance_key in self.proofs]
+        saved = [self._learn(run) for run in self._rekeyed(saved) if run.instance_key in self.proofs]
         # The reference runs again only where it could now go further.
         self.referenced = {key for key, proof in self.proofs.items() if proof.is_settled or key in recorded}
         self.referenced |= {run.instance_key for run in saved if run.proof_key == self.proof_key}
         wanted = {self._run_key(key, label) for key in self.keys if key in self.referenced for label in methods}
         self.known = {run.run_key: run for run in saved if run.run_key in wanted}
+
+    def _rekeyed(self, saved: list[Run]) -> list[Run]:
+        """Older versions hashed an instance's rows in the order that its file gave them."""
+        strays = {run.instance_key: (run.jobs, run.stations) for run in saved if run.instance_key not in self.proofs}
+        sizes, keys = set(strays.values()), dict[str, str]()
+        for instance, key in zip(self.instances, self.keys, strict=True):
+            if (len(instance.jobs), len(instance.stations)) in sizes:
+                keys |= {former: key for former in former_hashes(instance) if former in strays}
+        return [replace(run, instance_key=keys[run.instance_key]) if run.instance_key in keys else run for run in saved]
+
+    def to_save(self, run: Run, used: Iterable[Path]) -> Run:
+        """The run, under a key that no campaign asks for if its own key may not cover the code that made it."""
+        sources = self.sources[run.method]
+        if sources.is_known and sources.covers(used):
+            return run
+        if run.method not in self._unsure:
+            self._unsure.add(run.method)
+            why = "its code was edited meanwhile, or lies beyond the folders that are watched"
+            note(f"runs of {run.method} will be made again on resuming: {why}")
+        return replace(run, run_key=_key(run.run_key, "unsure"))
 
     def _learn(self, run: Run) -> Run:
         run = run.against(self.proofs[run.instance_key])
@@ -80,14 +105,14 @@ class Campaign:
         return self.known[run.run_key]
 
     def _run_key(self, instance_key: str, label: str) -> str:
-        return _key(instance_key, self.codes[label], self.seed, self.time_limit)
+        return _key(instance_key, self.sources[label].fingerprint, self.seed, self.time_limit)
 
-    def tasks(self, obtainer: Callable[[Method], Callable[[], Method]]) -> Iterator[Task]:
-        obtain = {label: obtainer(method) for label, method in self.methods.items()}
+    def tasks(self, seal: Callable[[Method, Sources], Sealed]) -> Iterator[Task]:
+        sent = {label: each if each.info else seal(each, self.sources[label]) for label, each in self.methods.items()}
         planned = set(self.known)
         for instance, key in zip(self.instances, self.keys, strict=True):
             attempts, floor = [], float(setup_bound(line_of(instance)))
-            for label, method in self.methods.items():
+            for label, method in sent.items():
                 if (run_key := self._run_key(key, label)) not in planned:
                     planned.add(run_key)
                     size = len(instance.jobs), len(instance.stations)
@@ -101,7 +126,7 @@ class Campaign:
                         proof_key=self.proof_key,
                         run_key=run_key,
                     )
-                    attempts.append(Attempt(blank, obtain[label], method.info is not None))
+                    attempts.append(Attempt(blank, method))
             if attempts:
                 proof = self.proofs[key] if key in self.referenced else None
                 yield Task(instance, self.exact, proof, tuple(attempts), self.time_limit, self.proof_time_limit)

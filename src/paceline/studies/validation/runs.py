@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import os
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass, replace
+from pathlib import Path
 from typing import Any
 
-from paceline.plugins.calling import check_usable, patience
+from paceline.plugins.calling import patience
+from paceline.plugins.functions import SCRATCH
+from paceline.plugins.isolation import Sealed, code_run
 from paceline.plugins.sandbox import Sandbox
 from paceline.problem.checks import printable
 from paceline.problem.errors import MethodError, Refusal
@@ -105,11 +109,10 @@ class Run:
 
 @dataclass(frozen=True)
 class Attempt:
-    """A method still to be run. `obtain` gives it inside the process that runs it."""
+    """A method still to be run."""
 
     blank: Run
-    obtain: Callable[[], Method]
-    built_in: bool
+    method: Method | Sealed
 
 
 @dataclass(frozen=True)
@@ -124,36 +127,37 @@ class Task:
     proof_time_limit: float | None
 
 
-def perform(sandbox: Sandbox, task: Task) -> Iterator[Run]:
+def perform(sandbox: Sandbox, task: Task) -> Iterator[tuple[Run, list[Path]]]:
+    """Each run, with the user's files whose code it ran."""
     proof = task.proof or _prove_safely(sandbox, task)
     for attempt in task.attempts:
         wait = patience(defaults.STUDY_SECONDS if task.time_limit is None else task.time_limit)
         began = time.perf_counter()
         try:
-            if not attempt.built_in:
-                sandbox.call(_load, attempt.obtain)  # importing is not the method's own time
-            arguments = task.instance, attempt.obtain, task.time_limit, attempt.blank.seed
-            outcome = sandbox.call(attempt_once, *arguments, timeout=wait and wait + COMPILE_SECONDS * attempt.built_in)
+            arguments = task.instance, attempt.method, task.time_limit, attempt.blank.seed
+            compiling = COMPILE_SECONDS * isinstance(attempt.method, Method)
+            outcome = sandbox.call(attempt_once, *arguments, timeout=wait and wait + compiling)
         except MethodError as error:
             outcome = {"failure": printable(str(error)), "seconds": time.perf_counter() - began}
         if proof.status == "infeasible" and outcome["failure"] == _NO_SEQUENCE:
             outcome["failure"] = None  # there is none to find
+        used = outcome.pop("used", [])
         run = replace(attempt.blank, **outcome, proved_by=attempt.blank.method).against(proof)
         proof = run.proof
-        yield run
-
-
-def _load(obtain: Callable[[], Method]) -> None:
-    check_usable(obtain())
+        yield run, used
 
 
 _NO_SEQUENCE = "it found no sequence"
 
 
-def attempt_once(
-    instance: Instance, obtain: Callable[[], Method], time_limit: float | None, seed: int
-) -> dict[str, Any]:
-    method, began = obtain(), time.perf_counter()
+def attempt_once(instance: Instance, method: Method, time_limit: float | None, seed: int) -> dict[str, Any]:
+    outcome, scratch = _outcome(instance, method, time_limit, seed), Path(os.environ[SCRATCH]).resolve()
+    # The scratch folder holds the copies that were sent to a cluster's worker.
+    return outcome | {"used": [] if method.info else [file for file in code_run() if not file.is_relative_to(scratch)]}
+
+
+def _outcome(instance: Instance, method: Method, time_limit: float | None, seed: int) -> dict[str, Any]:
+    began = time.perf_counter()
     try:
         result = run_method(instance, method, Search(limit_for(method, time_limit), seed, threads=1))
     except (MethodError, Refusal) as error:

@@ -6,7 +6,7 @@ import functools
 import os
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +16,9 @@ from paceline.formats.files import PathLike, keep, make_folder
 from paceline.formats.folders import read_many
 from paceline.formats.instances import write
 from paceline.plugins.calling import check_usable
+from paceline.plugins.isolation import Sealed, sealed
 from paceline.plugins.sandbox import Sandbox
-from paceline.plugins.sources import pickled
+from paceline.plugins.sources import Sources, reach_of
 from paceline.problem import checks, limits
 from paceline.problem.errors import InputError
 from paceline.problem.field_terms import reading_note
@@ -73,24 +74,26 @@ def validate(
     max_gap = None if max_gap is None else checks.number(max_gap, "max gap", 1e9)
     processes, seed = worker_count(workers), checks.seed(seed)
     named = _named([parse(method) for method in listed(methods)])
+    sources = _sources(named)
     chosen = _instances(instances, family, jobs, stations, colors, count, seed)
     folder = None if save_worst is None else make_folder(save_worst)
     journal = None if results is None else Journal(results)
     time_limits = checks.time_limit(time_limit), checks.time_limit(proof_time_limit)
-    campaign = Campaign(chosen, named, exact_method(exact), seed, *time_limits, journal.recover() if journal else [])
+    reference = exact_method(exact)
+    campaign = Campaign(chosen, named, sources, reference, seed, *time_limits, journal.recover() if journal else [])
 
     with interruptible():
         tasks = list(campaign.tasks(cluster.shipped if scheduler else _as_it_is))
         total, reused = len(campaign.known) + sum(len(task.attempts) for task in tasks), len(campaign.known)
         if tasks:
-            for run in (
+            for run, used in (
                 cluster.stream_on(scheduler, perform, tasks, lambda task: task.instance.name)
                 if scheduler
                 else stream(perform, tasks, min(processes, len(tasks)))
             ):
                 measured = campaign.record(run)
                 if journal:
-                    journal.append(measured)
+                    journal.append(campaign.to_save(measured, used))
                 if progress:
                     progress(len(campaign.known), total)
         by_method, was_interrupted = campaign.by_method(), interrupted() and len(campaign.known) < total
@@ -127,24 +130,31 @@ def assert_within(
     return validation
 
 
-def _as_it_is(method: Method) -> Callable[[], Method]:
-    return functools.partial(parse, method)
+def _as_it_is(method: Method, _: Sources) -> Sealed:
+    return sealed(method)
 
 
 def _named(methods: list[Method]) -> dict[str, Method]:
-    """The methods by their labels, made unique, once each is known to load."""
+    """The methods by their labels, made unique."""
     if not methods:
         raise InputError("give at least one method to validate")
     named, seen = {}, Counter[str]()
-    with Sandbox() as sandbox:
-        for method in methods:
-            if not method.info:
-                pickled(method)
-                sandbox.call(check_usable, method)
-            label = checks.printable(method.label)
-            seen[label] += 1
-            named[label + (f" ({seen[label]})" if seen[label] > 1 else "")] = method
+    for method in methods:
+        label = checks.printable(method.label)
+        seen[label] += 1
+        named[label + (f" ({seen[label]})" if seen[label] > 1 else "")] = method
     return named
+
+
+def _sources(methods: dict[str, Method]) -> dict[str, Sources]:
+    """Each method's code, once it is known to load."""
+    sources = {}
+    with Sandbox() as sandbox:
+        for label, method in methods.items():
+            if not method.info:
+                sandbox.call(check_usable, method)
+            sources[label] = Sources(method, None if method.info else sandbox.call(reach_of, method))
+    return sources
 
 
 def _instances(
