@@ -43,11 +43,12 @@ $(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(BIN)/python
 	touch $@
 
 # Our own dependencies at their floors, and theirs at the newest, as pip would leave them.
+# floors.txt keeps the tests' own tools from raising any.
 $(LOWEST)/.installed: pyproject.toml
 	$(PYTHON) -m venv --clear $(LOWEST)
-	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check uv pytest jsonschema
+	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check uv
 	$(LOWEST)/bin/uv pip install --python $(LOWEST)/bin/python --resolution lowest-direct --only-binary :all: \
 		-r pyproject.toml --extra dask
-	$(LOWEST)/bin/uv pip install --python $(LOWEST)/bin/python pandas
-	$(LOWEST)/bin/uv pip install --python $(LOWEST)/bin/python --no-deps -e .
+	$(LOWEST)/bin/uv pip freeze --python $(LOWEST)/bin/python > $(LOWEST)/floors.txt
+	$(LOWEST)/bin/uv pip install --python $(LOWEST)/bin/python -c $(LOWEST)/floors.txt -e . jsonschema pandas pytest
 	touch $@

@@ -7,6 +7,7 @@
 import dataclasses
 import inspect
 import json
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -19,6 +20,7 @@ import typer.main
 import paceline
 from paceline.cli import app
 
+CERTIFICATE = Path(__file__).parents[1] / "formats/saved/certificate.json"
 COMMAND_LINES = (
     "solve five-cars --method ebyalg",
     "evaluate five-cars",
@@ -30,8 +32,7 @@ COMMAND_LINES = (
     "convert five-cars converted.json",
     "export five-cars model.lp",
     "methods",
-    "solve five-cars --method greedy --certificate proof.json",
-    "verify five-cars proof.json",
+    "verify five-cars certificate.json",
     "audit slots --jobs 2 --count 1",
     "play five-cars --output line.html",
 )
@@ -109,6 +110,7 @@ def flags():
 
 def json_keys():
     with tempfile.TemporaryDirectory() as folder:
+        shutil.copy(CERTIFICATE, folder)
         for line in COMMAND_LINES:
             words = [sys.executable, "-m", "paceline", *line.split(), "--json"]
             printed = subprocess.run(words, cwd=folder, capture_output=True, check=True).stdout
@@ -129,7 +131,7 @@ def fields():
         "methods": paceline.methods(),
         "audit": paceline.audit(lambda instance: None, jobs=1, count=1),
         "audit that agrees": paceline.audit("slots", jobs=2, count=2),
-        "verify": paceline.verify(cars, Path(__file__).parents[1] / "formats/saved/certificate.json"),
+        "verify": paceline.verify(cars, CERTIFICATE),
         "trace": paceline.heuristics.trace(cars),
         "formulation_size": paceline.models.formulation_size(3, 1),
         "mathematics": paceline.models.mathematics(model),
