@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import signal
 import threading
 import time
@@ -14,6 +13,7 @@ from paceline.problem.instance import Instance
 from paceline.problem.schedule import score
 
 from .defaults import SEARCH_SECONDS
+from .machine import cores as cores
 from .result import StoppedBy
 
 _interrupt = threading.Event()
@@ -30,10 +30,6 @@ class Progress:
 
 
 Listener = Callable[[Progress], None]
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass
