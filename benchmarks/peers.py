@@ -32,7 +32,7 @@ class Numbers:
         self.instance, self.line = instance, line_of(instance)
         line, stations = self.line, self.line.costly
         assert not (instance.setup_costs or instance.body_rules or instance.slots)
-        unit = max(float(line.grain), 1e-3)
+        unit = max(float(line.grain.size), 1e-3)
         first = [jobs[0] for jobs in line.types]
         self.count, self.color = [len(jobs) for jobs in line.types], line.color[first].tolist()
         self.gain = (line.work - line.cycle)[first][:, stations]

@@ -8,7 +8,6 @@ from collections.abc import Iterable
 import paceline
 from paceline.formats import library
 from paceline.formats.document import content_hash
-from paceline.problem.tolerance import cheaper
 
 from .common import HERE
 
@@ -20,7 +19,7 @@ def update(name: str, results: Iterable[paceline.Result]) -> None:
         new = {"content": content_hash(result.schedule.instance), "cost": result.cost, "bound": result.bound}
         if (old := entries.get(result.instance)) and old["content"] == new["content"]:
             new |= {"cost": min(old["cost"], new["cost"]), "bound": max(old["bound"], new["bound"])}
-        if cheaper(new["cost"], new["bound"]):
+        if new["cost"] < new["bound"]:
             raise paceline.ProofError(f"{result.instance}: this run and the record contradict each other")
         entries[result.instance] = new
     lines = [f"# Written by `python -m benchmarks {name}`.", "format = 1", "", "[instances]"]

@@ -15,7 +15,7 @@ from paceline.problem.errors import InputError, brief
 from paceline.problem.instance import Instance, line_of, twin_of
 from paceline.problem.line import Line
 from paceline.problem.schedule import score
-from paceline.problem.tolerance import cheaper
+from paceline.problem.tolerance import clearly_below
 from paceline.solving import defaults
 from paceline.solving.result import Answer
 from paceline.solving.search import Search
@@ -41,7 +41,7 @@ def place_batches(
             return
         scores = {color: _score_per_job(partial, rule, color, batch) for color, batch in batches.items()}
         least = min(scores.values())
-        chosen = next(color for color, value in scores.items() if not cheaper(least, value))
+        chosen = next(color for color, value in scores.items() if not clearly_below(least, value))
         partial.place(batches[chosen].types)
         yield chosen, scores, batches[chosen]
 
@@ -79,7 +79,7 @@ def run(instance: Instance, search: Search, *, rule: str = defaults.RULE, batch:
     for size in batch_sizes(instance, batch):
         answer = _sequence(line, search, rule, size)
         cost = np.inf if answer.order is None else score(instance, answer.order).cost
-        if cheaper(cost, least):
+        if cost < least:
             best, least = answer, cost
         if answer.stopped_by != "finished":
             return replace(best, stopped_by=answer.stopped_by)

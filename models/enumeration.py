@@ -6,6 +6,7 @@ import math
 
 from paceline.problem.errors import Refusal
 from paceline.problem.instance import Instance, line_of
+from paceline.problem.parts import exact
 from paceline.solving.orders import cheapest, given_orders
 from paceline.solving.result import Answer
 from paceline.solving.search import Search
@@ -17,23 +18,27 @@ def run(instance: Instance, search: Search) -> Answer:
     line = line_of(instance)
     if line.slots > 12 or math.perm(line.jobs, line.slots) > MOST_ORDERS:
         raise Refusal(f"{line.jobs} jobs are too many for enumerate, which takes 12; use dp or anneal")
-    stations = list(zip(line.cycle.tolist(), line.window.tolist(), line.price.tolist(), strict=True))
-    work, colors, setup = line.work.tolist(), line.color.tolist(), line.setup.tolist()
+    # Costs are counted in whole grains, so nothing is rounded. A price that is not whole is one that is never paid.
+    grain = line.grain.size or 1
+    prices = [price // grain for price in line.exact_price]
+    stations = list(zip(line.cycle.tolist(), line.window.tolist(), prices, strict=True))
+    setup = [[exact(cost) // grain for cost in row] for row in line.setup.tolist()]
+    work, colors, purge = line.work.tolist(), line.color.tolist(), exact(instance.setup_cost) // grain
     start = cheapest(instance, given_orders(instance, search))
-    best, least = (list(start.order), start.cost) if start else (None, math.inf)
+    best, least = (list(start.order), start._exact_cost // grain) if start else (None, math.inf)
     stopped_by = None
-    counted = [(rule, rule.has.tolist(), rule.room.tolist(), float(rule.price)) for rule in line.counted]
+    counted = [(rule, rule.has.tolist(), rule.room.tolist(), rule.price // grain) for rule in line.counted]
 
-    def violation_cost(order: list[int]) -> float:
+    def violation_cost(order: list[int]) -> int:
         """Of the window that ends with the last job or, once all slots are filled, of all that hold it."""
-        cost, slot = 0.0, len(order) - 1
+        cost, slot = 0, len(order) - 1
         for rule, has, room, price in counted:
             for end in range(max(slot, rule.ends.start), rule.ends.stop if slot == line.slots - 1 else slot + 1):
                 held = sum(has[job] for job in order[max(end + 1 - rule.span, 0) :])
                 cost += price * max(0, held - room[end - rule.ends.start])
         return cost
 
-    def extend(order: list[int], cost: float, lags: list[int], last: int, run: int) -> None:
+    def extend(order: list[int], cost: int, lags: list[int], last: int, run: int) -> None:
         nonlocal best, least, stopped_by
         if cost >= least:  # costs only grow
             return
@@ -49,8 +54,10 @@ def run(instance: Instance, search: Search) -> Answer:
                 continue
             if colors[job] != last:
                 extra, next_run = setup[last][colors[job]], 1
+            elif run == line.run_limit:
+                continue
             else:
-                extra, next_run = (line.purge, 1) if run == line.max_run else (0.0, run + 1)
+                extra, next_run = (purge, 1) if run == line.max_run else (0, run + 1)
             next_lags = []
             for (cycle, window, price), lag, time in zip(stations, lags, work[job], strict=True):
                 extra += price * max(0, lag + time - window)
@@ -58,5 +65,5 @@ def run(instance: Instance, search: Search) -> Answer:
             extra += violation_cost([*order, job])
             extend([*order, job], cost + extra, next_lags, colors[job], next_run)
 
-    extend([], 0.0, line.start_lag.tolist(), line.start_color, line.start_run)
-    return Answer(best, None, stopped_by) if stopped_by else Answer(best, least)
+    extend([], 0, line.start_lag.tolist(), line.start_color, line.start_run)
+    return Answer(best, None, stopped_by) if stopped_by else Answer(best, float(least * grain) if best else math.inf)

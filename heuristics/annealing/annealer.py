@@ -8,7 +8,6 @@ import numpy as np
 
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import score
-from paceline.problem.tolerance import cheaper
 from paceline.solving.search import Search
 
 from .cooling import typical_overrun
@@ -108,7 +107,7 @@ class Annealer:
             aim = aim if aim > missed else -np.inf
             self.walk(moves, heat(done), aim)
             if self.best and self._chain.totals[BEST] <= aim / self.layout.unit:
-                if not cheaper(goal(), score(self.instance, self.best).cost):
+                if not line_of(self.instance).cheaper(goal(), score(self.instance, self.best).cost):
                     return True
                 missed = aim
         return False
@@ -129,7 +128,7 @@ def _counted_legs(iterations: int, search: Search) -> Iterator[tuple[float, int]
 
 def _timed_legs(search: Search) -> Iterator[tuple[float, int]]:
     seconds, moves = search.remaining(), FIRST_LEG
-    while not search.stop_reason():
+    while seconds and not search.stop_reason():
         began = search.clock.read()
         yield 1 - search.remaining() / seconds, moves
         taken = max(search.clock.read() - began, LEG_SECONDS / LEG_GROWTH)

@@ -12,10 +12,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from paceline.problem.arrays import Bools, Floats
-from paceline.problem.instance import Instance
+from paceline.problem.instance import Instance, line_of
 from paceline.problem.line import Line
 from paceline.problem.schedule import score
-from paceline.problem.tolerance import cheaper
 from paceline.solving.search import Search
 
 from .annealer import Annealer, legs
@@ -100,7 +99,7 @@ class RankedChain:
             counts = self._counts(annealer.best)
             if counts @ self._prices < self.cost:
                 self.best, self.cost, wanted = annealer.best, counts @ self._prices, counts
-                if not cheaper(goal, self.cost):
+                if not line_of(annealer.instance).cheaper(goal, self.cost):
                     return
             slack = SLACK * len(order) * max(1 - done / SLACK_ENDS, 0)
             is_over = (counts > wanted + slack + BLUR)[:-1]

@@ -46,6 +46,7 @@ class Layer(NamedTuple):
 class Problem(NamedTuple):
     slots: int
     spare: int  # jobs that will be left waiting
+    exact: float  # costs are in grains, and their sums are exact up to this many
     # Job types. `gain` is time minus cycle, and `room` is window minus cycle.
     jobs: Ints  # of each type
     shift: Ints
@@ -186,18 +187,19 @@ def _place(p: Problem, old: Layer, parent: int, t: int, slot: int, new: Layer, a
 def _displaces(p: Problem, s: Scratch, layer: Layer, a: int, b: int, slack: float) -> bool:
     """Whether label a, however b goes on, can go the same way for no more. If so, a now stands for b.
 
-    `slack` is the share of b's cost that may be conceded. What b had conceded counts too, or slack would add up
-    along a chain of labels.
+    Where costs are not exact, `slack` is the share of b's cost that may be conceded. What b had conceded counts too,
+    or slack would add up along a chain of labels.
     """
     one, other = layer.labels[a], layer.labels[b]
-    lead, allowed = other["cost"] - one["cost"], slack * other["cost"] - s.conceded[b]
+    lead, is_exact = other["cost"] - one["cost"], other["cost"] <= p.exact
+    allowed = 0.0 if is_exact else slack * other["cost"] - s.conceded[b]
     may_pay_more = one["color"] != other["color"] or one["run"] > other["run"]
     extra = p.handicap[one["color"], other["color"]] if may_pay_more else 0.0
     if extra - lead > allowed or (p.max_setups >= 0 and one["setups"] + may_pay_more > other["setups"]):
         return False
     for j in range(len(p.held_price)):
         extra += p.held_price[j] * max(layer.lags[a, j] - layer.lags[b, j], 0.0)
-    behind = extra * ROUNDED_UP - lead
+    behind = (extra if is_exact else extra * ROUNDED_UP) - lead
     if behind > allowed:
         return False
     for r in range(len(p.memory)):

@@ -11,7 +11,6 @@ import numpy as np
 
 from paceline.problem.arrays import Array
 from paceline.problem.line import Line
-from paceline.problem.tolerance import TOLERANCE
 from paceline.solving.result import StoppedBy
 from paceline.solving.search import Search
 
@@ -46,11 +45,8 @@ class Layers:
 
     def run(self, width: float, to_beat: float) -> Pass:
         """Look for a sequence cheaper than `to_beat`, keeping at most `width` labels a layer."""
-        problem = self.problem
-        # Half of the tolerance goes to the cutoff. The layers' dominance tests share a quarter of it, and the
-        # rounding of costs and estimates, whose terms are never negative, takes under a fiftieth.
-        self._cutoff = min(to_beat * (1 - TOLERANCE / 2), to_beat * (1 + TOLERANCE) - float(self.line.grain))
-        self._slack = TOLERANCE / (4 * problem.slots)
+        problem, grain = self.problem, self.line.grain
+        self._cutoff, self._slack = grain.cutoff(to_beat), grain.slack(to_beat) / problem.slots
         self._stop[0] = False
         layer = root(problem, self.line)
         size, _ = extend(problem, scratch(problem, 1), layer, layer, 0, 0, NO_KEY, self._cutoff, 0.0, self._stop)
@@ -70,11 +66,11 @@ class Layers:
                 self._room = free / self._label_bytes - len(layer.moves)
                 blocks = self._next_blocks(layer, filled, pool)
                 if reason := self.search.stop_reason() or ("memory_limit" if self._stop[0] else None):
-                    return Pass(None, bound, reason, labels)
+                    return Pass(None, grain.searched_bound(bound), reason, labels)
                 del layer
                 layer = _joined(problem, blocks)
                 size = len(layer.moves)
-        return Pass(_best_types(layer, trail) if size else None, dropped, "finished", labels)
+        return Pass(_best_types(layer, trail) if size else None, grain.searched_bound(dropped), "finished", labels)
 
     def _next_blocks(self, layer: Layer, filled: int, pool: ThreadPoolExecutor) -> list[Layer]:
         self._sizes.clear()

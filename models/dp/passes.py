@@ -5,7 +5,6 @@ A pass that had to drop no label below the best cost is the proof.
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -14,6 +13,7 @@ import numpy as np
 from paceline.models.flow.guide import guide_of
 from paceline.models.flow.walks import Prices
 from paceline.problem.line import Line
+from paceline.problem.tolerance import EPSILON
 from paceline.solving.result import StoppedBy
 from paceline.solving.search import Search
 
@@ -46,11 +46,12 @@ class Passes:
         if prices is not self._prices:
             examples = np.array([jobs[0] for jobs in self._line.types])
             if guide := guide_of(self._line, prices, scale, examples, search, GUIDE_SHARE * self._layers.memory):
+                # The guide's bound is the only number of a pass that is not whole, so it must round down.
+                guide = guide._replace(unit=float(1 / scale / self._line.grain.unit) * (1 - 4 * EPSILON))
                 self._layers.problem, self._prices = self._layers.problem._replace(guide=guide), prices
 
     def run(self, width: float, to_beat: float, search: Search) -> Outcome:
         self._layers.search = search
         found = self._layers.run(width, to_beat)
         self.labels += found.labels
-        bound = found.bound if math.isinf(found.bound) else self._line.round_up(found.bound)
-        return Outcome(self._line.jobs_of(found.types) if found.types else None, bound, found.stopped_by)
+        return Outcome(self._line.jobs_of(found.types) if found.types else None, found.bound, found.stopped_by)

@@ -34,10 +34,14 @@ def lay_out(line: Line, batch: int = 0, max_setups: int = -1) -> Problem:
     level = [[number[j, each] for j, each in enumerate(row)] for row in gain[first].tolist()]
     level_station, level_gain = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
     widths = np.array([width_of(rule) for rule in line.counted], dtype=np.int64)
-    violation_price = np.array([rule.price for rule in line.counted], dtype=np.float64)
+    in_units = line.grain.in_units
+    price, setup = in_units(np.array(line.exact_price)[stations]), in_units(line.setup)
+    violation_price = in_units(np.array([rule.price for rule in line.counted]))
+    purge = float(in_units(np.array([line.purge]))[0])
     return Problem(
         slots=line.slots,
         spare=line.jobs - line.slots,
+        exact=float(line.grain.exact_units),
         jobs=count,
         shift=np.cumsum(bits) - bits,
         field=2**bits - 1,
@@ -45,21 +49,21 @@ def lay_out(line: Line, batch: int = 0, max_setups: int = -1) -> Problem:
         gain=np.ascontiguousarray(gain[first], dtype=np.float64),
         whole_gain=np.ascontiguousarray(gain[first]),
         room=room.astype(np.float64),
-        price=line.price[stations],
+        price=price,
         has=np.array([[rule.has[job] for rule in line.counted] for job in first], dtype=np.bool_),
         first_cell=np.cumsum([len(stations), *widths]),
         top=np.array([rule.span - rule.most for rule in line.counted], dtype=np.float64),
         violation_price=violation_price,
         short_windows=any(rule.is_short for rule in line.counted),
-        held_price=np.concatenate([line.price[stations], violation_price.repeat(widths)]),
-        setup=line.setup.copy(),
-        purge=line.purge,
+        held_price=np.concatenate([price, violation_price.repeat(widths)]),
+        setup=setup,
+        purge=purge,
         max_run=line.max_run,
         can_purge=line.can_purge.copy(),
         starts_clean=line.starts_clean,
-        entry=np.nan_to_num(entry_prices(line), posinf=0.0),
-        restart=restart_prices(line),
-        handicap=_handicaps(line),
+        entry=in_units(np.nan_to_num(entry_prices(line), posinf=0.0)),
+        restart=in_units(restart_prices(line)),
+        handicap=_handicaps(line, setup, purge),
         ruled=line.ruled[first],
         allowance=line.allowance.copy(),
         memory=2 ** (np.minimum(line.in_every, line.slots) - 1) - 1,
@@ -76,10 +80,10 @@ def lay_out(line: Line, batch: int = 0, max_setups: int = -1) -> Problem:
     )
 
 
-def _handicaps(line: Line) -> Floats:
+def _handicaps(line: Line, setup: Floats, purge: float) -> Floats:
     """The most that the setups to come can cost more after color a than after color b."""
-    may_pay = line.setup[:-1] + np.diag(np.where(line.can_purge, line.purge, 0.0))
-    handicap: Floats = (may_pay[:, None, :] - line.setup[None, :-1, :]).max(axis=2).clip(min=0)
+    may_pay = setup[:-1] + np.diag(np.where(line.can_purge, purge, 0.0))
+    handicap: Floats = (may_pay[:, None, :] - setup[None, :-1, :]).max(axis=2).clip(min=0)
     return handicap
 
 
@@ -128,7 +132,7 @@ def root(problem: Problem, line: Line) -> Layer:
     layer.labels[:] = np.zeros(1, dtype=LABEL)
     layer.labels["color"] = line.start_color
     layer.labels["run"] = line.start_run if line.start_run and line.can_purge[line.start_color] else 0
-    layer.labels["cost"] = float(prepaid(line))
+    layer.labels["cost"] = float(prepaid(line) / line.grain.unit)
     layer.lags[0] = np.concatenate([line.start_lag[line.costly], *map(first_cells, line.counted)])
     layer.bodies[0], layer.nodes[0] = 0, problem.guide.start
     return layer

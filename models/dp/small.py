@@ -5,13 +5,16 @@ It has the layers and the dominance of docs/dp.md, but no bounds, and it compare
 
 from __future__ import annotations
 
+import math
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from paceline.models.registers import first_cells, prepaid, stepped, width_of
-from paceline.problem.arrays import Array, Bools, Floats, Ints
+from paceline.problem.arrays import Array, Bools, Ints
 from paceline.problem.line import Line
+from paceline.problem.parts import exact
 from paceline.solving.search import Search
 
 MOST_JOBS = 10
@@ -22,7 +25,7 @@ BYTES_A_CELL = 64  # of a layer, with numpy's copies
 class Labels(NamedTuple):
     types: Array  # [label, slot]
     left: Array  # [label, type]
-    cost: Floats
+    cost: Array
     held: Array  # the lags, and after them the cells of the counted stations
     color: Ints
     run: Ints
@@ -33,30 +36,46 @@ class Labels(NamedTuple):
 
 
 class SmallSearch:
-    """After `run`, `order` is the best one below the cost to beat, if there is any."""
+    """After `run`, `order` is the best one below the cost to beat, if there is any.
 
-    def __init__(self, line: Line, batch: int | None = None, max_setups: int | None = None) -> None:
+    Costs are in grains, as floats or else as Python's whole numbers, which are exact at any size.
+    """
+
+    def __init__(
+        self, line: Line, batch: int | None = None, max_setups: int | None = None, in_floats: bool = True
+    ) -> None:
+        self._kind: type = np.float64 if in_floats else np.object_
+        self._unit = line.grain.unit if in_floats else line.grain.size
         self._line, self._batch, self._max_setups = line, batch, max_setups
         self._first = first = np.array([jobs[0] for jobs in line.types])
         self._count = np.array([len(jobs) for jobs in line.types])
         self._color, self._ruled = line.color[first], line.ruled[first]
-        self._gain = (line.work - line.cycle)[first][:, line.costly].astype(np.float64)
-        self._room = (line.window - line.cycle)[line.costly].astype(np.float64)
-        cells = [np.full(width_of(rule), float(rule.price)) for rule in line.counted]
-        self._held_price = np.concatenate([line.price[line.costly], *cells])
+        self._gain = (line.work - line.cycle)[first][:, line.costly].astype(self._kind)
+        self._room = (line.window - line.cycle)[line.costly].astype(self._kind)
+        cells = [rule.price for rule in line.counted for _ in range(width_of(rule))]
+        self._held_price = self._priced([*(line.exact_price[j] for j in line.costly), *cells])
+        self._violation_price = self._priced([rule.price for rule in line.counted])
+        self._setup = self._priced(list(map(exact, line.setup.ravel().tolist()))).reshape(line.setup.shape)
+        self._purge = self._priced([Fraction() if line.run_limit else exact(line.purge)])
         self.order: list[int] | None = None
         self.labels = 0
 
+    def _priced(self, costs: list[Fraction]) -> Array:
+        units = [cost / self._unit for cost in costs]
+        return np.array(units if self._kind is np.float64 else list(map(int, units)), dtype=self._kind)
+
     def run(self, to_beat: float, search: Search, memory: float) -> bool:
         """False if the search stopped, or a layer would not fit in `memory` bytes."""
-        labels = self._root()
+        labels, cutoff = self._root(), self._line.grain.cutoff(to_beat)
+        if self._kind is np.object_ and to_beat < math.inf:
+            cutoff = math.ceil(Fraction(math.nextafter(to_beat, math.inf)) / self._unit)
         for slot in range(self._line.slots):
             parents, types = np.nonzero(self._moves(labels, slot))
             if search.stop_reason() or BYTES_A_CELL * len(parents) * (len(self._held_price) + 4) > memory:
                 return False
             labels = self._placed(labels.take(parents), types, slot)
             is_allowed = True if self._max_setups is None else labels.setups <= self._max_setups
-            labels = labels.take((labels.cost < to_beat) & is_allowed)
+            labels = labels.take((labels.cost < cutoff) & is_allowed)
             if not len(labels.cost):
                 return True
             labels = labels.take(self._undominated(labels))
@@ -66,9 +85,10 @@ class SmallSearch:
 
     def _root(self) -> Labels:
         line = self._line
-        held = np.concatenate([line.start_lag[line.costly], *map(first_cells, line.counted)]).astype(np.float64)
-        start = np.zeros(0, np.int8), self._count.astype(np.int8), float(prepaid(line)), held
-        return Labels._make(np.array([part]) for part in (*start, line.start_color, line.start_run, 0))
+        held: Array = np.concatenate([line.start_lag[line.costly], *map(first_cells, line.counted)]).astype(self._kind)
+        types, left = np.zeros((1, 0), np.int8), self._count.astype(np.int8)[None]
+        paint = (np.array([part]) for part in (line.start_color, line.start_run, 0))
+        return Labels(types, left, self._priced([prepaid(line)]), held[None], *paint)
 
     def _recent(self, labels: Labels, rule: int) -> Bools:
         """Which of the slots that share a window with the next one hold this rule's body."""
@@ -78,6 +98,8 @@ class SmallSearch:
 
     def _moves(self, labels: Labels, slot: int) -> Bools:
         moves: Bools = labels.left > 0
+        if self._line.run_limit:
+            moves &= (labels.color[:, None] != self._color) | (labels.run[:, None] < self._line.max_run)
         if self._batch:
             painted = (self._count - labels.left) @ (self._color[:, None] == self._color)
             in_batch = moves & (painted % self._batch > 0)
@@ -92,7 +114,7 @@ class SmallSearch:
         line, color, end = self._line, self._color[types], len(self._room)
         changes = color != before.color
         purges = ~changes & (before.run == line.max_run)
-        cost = before.cost + np.where(purges, line.purge, line.setup[before.color, color])
+        cost = before.cost + np.where(purges, self._purge, self._setup[before.color, color])
         run = np.where(changes | purges, 1, before.run + 1) * line.can_purge[color]
         setups = before.setups + (changes | purges) * (slot > 0 or not line.starts_clean)
 
@@ -100,10 +122,10 @@ class SmallSearch:
         kept = np.minimum(reach, self._room)
         cost += (reach - kept) @ self._held_price[:end]
         held = [np.maximum(kept, 0)]
-        for rule in line.counted:
+        for rule, price in zip(line.counted, self._violation_price, strict=True):
             cells, has = before.held[:, end : end + width_of(rule)], rule.has[self._first][types]
             (paid, after), (paid_without, after_without) = stepped(rule, cells, True), stepped(rule, cells, False)
-            cost += float(rule.price) * np.where(has, paid, paid_without)
+            cost += price * np.where(has, paid, paid_without)
             held.append(np.where(has[:, None], after, after_without))
             end += width_of(rule)
 
@@ -118,7 +140,8 @@ class SmallSearch:
         for rule in range(len(self._line.rules)):
             recent = self._recent(labels, rule)
             keys.append(recent @ (1 << np.arange(recent.shape[1])))
-        rest = np.lexsort([labels.cost + labels.held @ self._held_price, *keys])
+        by_load = np.argsort(labels.cost + labels.held @ self._held_price, kind="stable")
+        rest = by_load[np.lexsort(np.array(keys)[:, by_load])]
         group = np.cumsum(np.diff(np.array(keys)[:, rest], prepend=-1).any(axis=0))
         kept: list[Ints] = []
         while len(rest) and len(kept) < ROUNDS:

@@ -11,6 +11,7 @@ import numpy as np
 from paceline.models.registers import prepaid
 from paceline.problem.arrays import Floats
 from paceline.problem.line import Line
+from paceline.solving.machine import memory_bytes
 from paceline.solving.search import Search
 
 from .cooling import Cooler
@@ -26,6 +27,7 @@ WALK_WORK = 0.3  # of one arc for one job, in the exact pass
 WALK_RESERVE, ROUND_WORK = 1.5, 30.0  # time is kept for so many exact passes, and for a round that cannot stop
 GROUPED_WORK, JOINT_WORK = 2500.0, 350.0  # expected for each arc of a plan, unless the last one took less
 FIRST_ARCS, MOST_ARCS = 80_000, 30_000_000
+BYTES_AN_ARC, MEMORY_SHARE = 100, 0.25  # in a small container, a plan may fill this share
 FIRST_WHOLE_ARCS, FIRST_WHOLE_PART = 1_000_000, 8  # a whole plan goes first if it takes so little of its time
 FIRST_SHARE = 0.99  # of the utility cost, in a large first plan: the other stations only unsettle its pricing
 GROWTH, LEAST_GROWTH = 4.0, 1.6
@@ -39,6 +41,10 @@ PATIENCE = 3  # of a last try at a plan that cannot grow
 GROUPED_HOPE, JOINT_HOPE, STALLED = 0.02, 0.15, 1e-4
 SHARPENING_WALKS, SHARPENING_TURNS = 50, 3  # in one turn, and the turns that there must be time for
 WHOLE_ALLOWANCE = 0.02  # all the joint states guide better than groups, even at a bound this much lower
+
+
+def most_arcs() -> float:
+    return min(MOST_ARCS, MEMORY_SHARE * memory_bytes() / BYTES_AN_ARC)
 
 
 @dataclass
@@ -87,8 +93,7 @@ class Relaxation:
     @property
     def rounded_bound(self) -> float:
         """With what `previous` has prepaid, and raised to the next cost that a sequence can have."""
-        grain, bound = self.line.grain, max(self.bound, Fraction(0)) + prepaid(self.line)
-        return float(math.ceil(bound / grain) * grain if grain else bound)
+        return self.line.grain.round_up(max(self.bound, Fraction(0)) + prepaid(self.line))
 
     def improve(self, seconds: float, search: Search) -> bool:
         """Solve one more plan, sized to take at most about `seconds`. False if none is worth solving."""
@@ -110,7 +115,7 @@ class Relaxation:
     def solve_joint(self, arcs: float, search: Search, cold: float, patience: float = 1.0) -> None:
         """Solve the stations as one group with so many arcs, unless that, or more, has been done."""
         is_outdone = self.guiding and len(self.guiding.groups) == 1 and self.guiding.arcs > arcs
-        if self._coldest > cold and not is_outdone and (plan := self._joint(min(arcs, MOST_ARCS))):
+        if self._coldest > cold and not is_outdone and (plan := self._joint(min(arcs, most_arcs()))):
             self.solve(plan, search, cold, patience)
 
     def solve_grouped(self, arcs: float, search: Search, cold: float) -> None:
@@ -175,7 +180,7 @@ class Relaxation:
         return joint(self.line, self.machines, paint_of(self.line, self.scale, counts_runs), arcs)
 
     def _affordable(self, seconds: float, work_an_arc: float) -> float:
-        return min(seconds * WORK_A_SECOND / (work_an_arc + WALK_WORK * jobs_walked(self.line.slots)), MOST_ARCS)
+        return min(seconds * WORK_A_SECOND / (work_an_arc + WALK_WORK * jobs_walked(self.line.slots)), most_arcs())
 
     def _solve_whole(self, seconds: float, search: Search) -> bool:
         """No other plan can beat all the joint states, so they come first wherever there is time for most of them."""

@@ -82,10 +82,16 @@ def run_matrix(
         columns, values = zip(*start, strict=True)
         highs.setSolution(len(start), np.array(columns, dtype=np.int32), np.array(values, dtype=np.float64))
     with fresh_threads():
-        highs.run()
-    if failures:
-        raise failures[0]
+        try:
+            highs.run()
+        except MemoryError as error:
+            failures.append(error)
     status = highs.getModelStatus()
+    if failures and not isinstance(failures[0], MemoryError):
+        raise failures[0]
+    if failures or status == _STATUS.kMemoryLimit:
+        # Nothing that it holds now is believed, but `on_solution` has seen each solution as it came.
+        return Outcome("stopped", None, None, None, time.perf_counter() - began, out_of_memory=True), np.zeros(0)
     if status == _STATUS.kUnboundedOrInfeasible and matrix.cost.any():
         outcome, _ = run_matrix(replace(matrix, cost=0 * matrix.cost, products=()), search, options)
         if outcome.objective is None:

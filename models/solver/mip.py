@@ -12,9 +12,8 @@ from pyomo.repn import generate_standard_repn
 from paceline.problem.errors import ProofError
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import Schedule, score
-from paceline.problem.tolerance import cheaper
 from paceline.solving.orders import cheapest
-from paceline.solving.result import Answer
+from paceline.solving.result import Answer, StoppedBy
 from paceline.solving.search import Search
 
 from . import highs, other_solvers
@@ -24,7 +23,10 @@ from .outcome import Outcome
 TARGET = 1e4  # the objective is scaled to about this, far above the solver's absolute tolerances
 FEASIBILITY = (1e-6, 1e-9)  # HiGHS's own, then the one for a second try
 OTHERS_FEASIBILITY = 1e-5  # what any other solver is taken to allow
-BOUND_NOISE = 1e-6 * TARGET  # how far a solver's bound may be too high, on the scaled objective
+# How far a solver's bound may be too high, as a share of the cost: in general, and after a finished search of HiGHS.
+# GLPK prunes at 1e-7, and HiGHS has been seen to miss by 6e-10 whatever the scale.
+NOISE, FINISHED_NOISE = 1e-6, 1e-7
+NEGLIGIBLE = 1e-9  # in cycles: a solver takes a shorter time for none
 MOST_COEFFICIENT = 1e9  # far larger ones mislead HiGHS
 OUTGROWN = 100  # a scale that suited a sequence this many times dearer may have hidden small differences
 SHOWN_STEP = 1e-3  # the rise in the bound that is worth showing, as a share of the cost
@@ -49,7 +51,7 @@ class Solving:
         self.terms = generate_standard_repn(self.model.cost.expr)
         self.model.cost.deactivate()
         self.model.scaled_cost = pyo.Objective(expr=0)
-        self.scale, self.shown_bound, self.nodes = 1.0, 0.0, 0
+        self.size, self.scale, self.shown_bound, self.nodes = 1.0, 1.0, 0.0, 0
 
     def proof(self) -> Answer:
         """Solve, and again with a tighter tolerance if the bound falls short of the cost."""
@@ -59,12 +61,18 @@ class Solving:
             if outcome.status == "infeasible":
                 return self._infeasible()
             bound = max(bound, self._proved(outcome))
-            if self.best and not cheaper(bound, self.best.cost):
+            if self.best and not self.line.cheaper(bound, self.best.cost):
                 break
             if outcome.status == "stopped":
-                stopped_by = self.search.stop_reason() or "time_limit"
+                stopped_by = self._why_stopped(outcome)
                 break
-        return Answer(self.best.order if self.best else None, bound, stopped_by or "finished", {"nodes": self.nodes})
+        details: dict[str, Any] = {"nodes": self.nodes}
+        if self.best and not stopped_by and self.line.cheaper(bound, self.best.cost):
+            details["too_coarse"] = self.solver
+        return Answer(self.best.order if self.best else None, bound, stopped_by or "finished", details)
+
+    def _why_stopped(self, outcome: Outcome) -> StoppedBy:
+        return self.search.stop_reason() or ("memory_limit" if outcome.out_of_memory else "time_limit")
 
     def _solve_to_scale(self, feasibility: float) -> Outcome:
         """Solve until the objective's scale suits the sequence found. A bound at any other scale is dropped."""
@@ -88,15 +96,18 @@ class Solving:
             return self._infeasible()
         order = self.best.order if self.best else None
         if outcome.bound is None:
-            return Answer(order, stopped_by=self.search.stop_reason() or "time_limit")
-        bound = self._not_above_best(max(outcome.bound, 0.0))
+            return Answer(order, stopped_by=self._why_stopped(outcome))
+        noise, said = self._bound_noise(outcome), self._not_above_best(outcome.bound)
+        # The caller asked for this very bound, so it is raised to a cost only if it is that cost.
+        raised = self.line.grain.round_up(said - noise)
+        bound = raised if raised <= said + noise else max(said - noise, 0.0)
         return Answer(order, bound, details={"lp_bound": bound})
 
     def _rescale(self, fix_dear: bool) -> float:
         """Scale the objective to the best cost known, which is returned."""
         pairs = list(zip(self.terms.linear_coefs, self.terms.linear_vars, strict=True))
         size = (self.best and self.best.cost) or max((cost for cost, _ in pairs), default=0.0) or 1.0
-        self.scale = 2.0 ** round(math.log2(TARGET / size))  # a power of two rounds no coefficient
+        self.size, self.scale = size, 2.0 ** round(math.log2(TARGET / size))  # a power of two rounds no coefficient
         terms = []
         for cost, variable in pairs:
             if fix_dear and self.best and variable.is_binary() and cost > 2 * size:
@@ -127,8 +138,9 @@ class Solving:
         return found
 
     def _on_bound(self, scaled: float) -> None:
-        if self.best and self.shown_bound + SHOWN_STEP * self.best.cost < scaled / self.scale <= self.best.cost:
-            self.shown_bound = scaled / self.scale
+        bound = scaled / self.scale - NOISE * self.size
+        if self.best and self.shown_bound + SHOWN_STEP * self.best.cost < bound <= self.best.cost:
+            self.shown_bound = bound
             self.search.report(self.instance, self.best.order, self.shown_bound)
 
     def _noise(self, feasibility: float) -> float:
@@ -136,7 +148,7 @@ class Solving:
         rates = float((self.line.price * self.line.cycle).sum()) + sum(
             float(r.price) * r.span for r in self.line.counted
         )
-        return feasibility * self.line.slots * (self.line.slots * rates + TARGET / self.scale)
+        return feasibility * self.line.slots * (self.line.slots * rates + self.size)
 
     def _accept(self, outcome: Outcome, feasibility: float) -> None:
         """Re-score the solver's order. An incumbent's objective may carry slack; an optimum's may not."""
@@ -154,13 +166,19 @@ class Solving:
     def _proved(self, outcome: Outcome) -> float:
         if outcome.bound is None:
             return 0.0
-        bound = self._not_above_best(outcome.bound)
-        # The solver's bound is good to its tolerance only, and rounding up must not magnify that.
-        shaved = bound - BOUND_NOISE / self.scale
-        return max(self.line.round_up(shaved), bound if outcome.status == "optimal" else shaved)
+        grain, said, noise = self.line.grain, self._not_above_best(outcome.bound), self._bound_noise(outcome)
+        # With no grain to use, the solver's own tolerance stands in, if it is finer than any price.
+        is_believed = outcome.status == "optimal" and not grain.is_exact_at(said) and noise <= grain.least_price / 2
+        return said if is_believed else grain.round_up(said - noise)
+
+    def _bound_noise(self, outcome: Outcome) -> float:
+        is_finished = self.solver == "highs" and outcome.status == "optimal"
+        relative = FINISHED_NOISE * abs(outcome.bound or 0.0) if is_finished else NOISE * self.size
+        rates = float((self.line.price * self.line.cycle)[self.line.costly].sum())
+        return relative + NEGLIGIBLE * (self.size + self.line.slots * rates)
 
     def _not_above_best(self, bound: float) -> float:
-        if self.best and bound > self.best.cost + BOUND_NOISE / self.scale:
+        if self.best and bound > self.best.cost + NOISE * self.size:
             raise ProofError(
                 f"{self.instance.name}: {self.solver} gave {self.formulation.name} the lower bound {bound!r}, "
                 f"but a sequence costs {self.best.cost!r}"

@@ -15,3 +15,4 @@ class Outcome:
     bound: float | None
     nodes: int | None = None
     seconds: float | None = None
+    out_of_memory: bool = False

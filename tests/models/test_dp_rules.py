@@ -114,7 +114,7 @@ def test_slack_does_not_add_up_along_a_chain_of_labels():
     station = Station("s", 60, 1000, 1000, utility_cost=36_000)
     jobs = [Job("even", "red"), Job("long", "red", ["s"]), Job("longer", "red", ["s"])]
     line = line_of(Instance(cycle_time=60, setup_cost=0, stations=[station], jobs=jobs))
-    laid_out = problem.lay_out(line)
+    laid_out = problem.lay_out(line)._replace(exact=0.0)
     old, new = problem.empty_layer(laid_out, size), problem.empty_layer(laid_out, size)
     old.labels[:] = np.zeros(size, dtype=kernels.LABEL)
     old.labels["key"], old.labels["cost"] = 2 << laid_out.shift[1], 100 * 1.009 ** np.arange(size)
@@ -129,7 +129,7 @@ def test_slack_does_not_add_up_along_a_chain_of_labels():
 def test_no_bound_cuts_off_the_optimum(monkeypatch, family, seed, grid):
     monkeypatch.setattr(problem, "FINEST_GRID", grid)
     instance, optimum = solved(family, seed)
-    next_cost = math.inf if optimum is None else optimum * (1 + 1e-8) + (float(line_of(instance).grain) or 1)
+    next_cost = math.inf if optimum is None else optimum * (1 + 1e-8) + (float(line_of(instance).grain.size) or 1)
     assert cost_of_one_pass(instance, next_cost) == exactly(optimum)
 
 

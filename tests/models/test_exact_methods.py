@@ -9,6 +9,7 @@ from oracle import counted_instance, optimum, random_instance
 from support import COUNTED, PLAIN, POOLED, SMALL, counted, small
 
 from paceline import BodyRule, InputError, Instance, Job, solve
+from paceline.problem.instance import line_of
 
 METHODS = ("mtz", "mtz-paper", "slots", "dp", "enumerate")
 POOL_METHODS = METHODS[2:]
@@ -24,6 +25,9 @@ def assert_proves(instance, method, expected, tolerance=0.0):
 def assert_result(result, expected, tolerance):
     if expected is None:
         assert result.status == "infeasible" and ("body rule" in result.reason or "run limit" in result.reason)
+    elif "too_coarse" in result.details and result.status == "feasible":
+        assert line_of(result.schedule.instance).grain.size < 1e-6 * expected
+        assert expected * (1 - 1e-6) < result.bound < expected <= result.cost * (1 + 1e-9)
     else:
         assert (result.status, result.stopped_by) == ("optimal", "finished")
         assert result.bound == result.cost == pytest.approx(expected, rel=1e-9, abs=tolerance)

@@ -70,7 +70,7 @@ def test_the_guide_does_not_cut_off_the_optimum(family, seed, way):
     with forced(way):
         passes.guide(relaxation.prices, relaxation.scale, Search())
     assert passes._layers.problem.guide.unit
-    order = passes.run(math.inf, optimum * (1 + 1e-8) + (float(line.grain) or 1), Search()).order
+    order = passes.run(math.inf, optimum * (1 + 1e-8) + (float(line.grain.size) or 1), Search()).order
     assert order and Oracle(instance).cost(instance.ids[job] for job in order) == pytest.approx(optimum, rel=1e-9)
 
 

@@ -193,3 +193,16 @@ def test_the_lp_of_mtz_counts_the_purge_that_previous_brings_on():
     jobs = [paceline.Job(str(n), "red") for n in range(5)]
     instance = paceline.Instance(cycle_time=60, setup_cost=1, stations=[], jobs=jobs[1:], previous=jobs[:1], max_run=2)
     assert solve(instance, "mtz", relax=True).bound == pytest.approx(2)
+
+
+@pytest.mark.parametrize("raises", [False, True])
+def test_highs_out_of_memory_leaves_the_best_so_far(monkeypatch, toy, raises):
+    def run(self):
+        if raises:
+            raise MemoryError("std::bad_alloc")
+
+    monkeypatch.setattr(highspy.Highs, "run", run)
+    monkeypatch.setattr(highspy.Highs, "getModelStatus", lambda self: highspy.HighsModelStatus.kMemoryLimit)
+    result = solve(toy, "mtz")
+    assert (result.status, result.stopped_by) == ("feasible", "memory_limit")
+    assert result.bound < result.cost <= solve(toy, "ebyalg").cost

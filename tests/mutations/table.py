@@ -40,6 +40,10 @@ def dp_rules(*tests):
 
 
 COST = ("tests/problem/test_schedule.py",)
+GRAIN, MIP = "src/paceline/problem/grain.py", "models/solver/mip.py"
+EXACT = ("tests/problem/test_grain.py",)
+FIRST_RANK = ("tests/strategies/test_ranks.py::test_the_first_ranks_bound_by_hand",)
+BY_STATION = ("tests/studies/test_certify.py::test_lags_are_compared_station_by_station",)
 SIMPLE = ("tests/problem/test_bounds.py",)
 SUMS = ("tests/problem/test_long_sums.py",)
 ROWS = ("tests/models/test_tightening.py",)
@@ -132,14 +136,34 @@ MUTATIONS = [
     ),
     Mutation("bound-middle-times-rounded-up", BOUNDS, "(times >= heavy).sum()", "(times > light).sum()", SIMPLE),
     Mutation("bound-body-window-a-slot-long", BOUNDS, "slot + 1 - rule.in_every", "slot - rule.in_every", SIMPLE),
+    Mutation("grain-sum-raised-by-its-rounding", GRAIN, " * (1 - Fraction(EPSILON)))", ")", EXACT),
+    Mutation("grain-rounding-kept", GRAIN, "bound - Fraction(self._blur(float(bound)))", "bound", EXACT),
+    Mutation("grain-tolerance-is-relative", GRAIN, "float(self.size) / 2 if", "TOLERANCE * cost if", EXACT),
+    Mutation("grain-floats-always-decide", GRAIN, "* cost <= self.tolerance(cost) / 4)", "* cost >= 0)", EXACT),
+    Mutation("grain-solver-is-believed", MIP, "else grain.round_up(said - noise)", "else said", EXACT),
     Mutation(
-        "bound-rounding-raised-a-grain",
-        LINE,
-        "bound * (1 - TOLERANCE) / self.grain",
-        "Fraction(bound) / self.grain",
-        SIMPLE,
+        "interval-of-90-called-95",
+        "src/paceline/studies/validation/scorecard.py",
+        "[2.5, 97.5]",
+        "[5, 95]",
+        ("tests/studies/test_scorecard.py",),
     ),
-    Mutation("bound-rounding-kept", LINE, "bound * (1 - TOLERANCE / 2)", "bound", SIMPLE),
+    Mutation("first-rank-from-the-last-stage", RANKED, "rank, stages[0].bound)", "rank, stages[-1].bound)", FIRST_RANK),
+    Mutation("first-rank-at-its-mean-price", RANKED, "float(prices[rank.parts].max())", "rank.price", FIRST_RANK),
+    Mutation(
+        "checker-sums-the-next-nodes-lags",
+        CHECKER,
+        "(group.nodes[following] <= lags).all()",
+        "(group.nodes[following].sum(axis=1) <= lags.sum(axis=1)).all()",
+        BY_STATION,
+    ),
+    Mutation(
+        "checker-sums-the-first-nodes-lags",
+        CHECKER,
+        "(group.nodes[group.start] <= start_lags).all()",
+        "group.nodes[group.start].sum() <= sum(start_lags)",
+        BY_STATION,
+    ),
     Mutation(
         "judge-believes-a-restricted-bound",
         JUDGE,
@@ -177,7 +201,7 @@ MUTATIONS = [
     ),
     Mutation("dp-dominance-slack-adds-up", KERNELS, 'other["cost"] - s.conceded[b]', 'other["cost"]', DOMINANCE),
     Mutation(
-        "dp-handicap-forgets-the-purge", TABLES, " + np.diag(np.where(line.can_purge, line.purge, 0.0))", "", DOMINANCE
+        "dp-handicap-forgets-the-purge", TABLES, " + np.diag(np.where(line.can_purge, purge, 0.0))", "", DOMINANCE
     ),
     Mutation(
         "dp-handicap-the-wrong-way", TABLES, ".max(axis=2).clip(min=0)", ".max(axis=2).clip(min=0).T.copy()", DOMINANCE
@@ -197,7 +221,7 @@ MUTATIONS = [
         "dropped = least_dropped",
         NARROW,
     ),
-    Mutation("dp-cutoff-asks-two-grains", LAYERS, "- float(self.line.grain)", "- 2 * float(self.line.grain)", CUTOFF),
+    Mutation("dp-cutoff-asks-two-grains", GRAIN, "round(units) - 1,", "round(units) - 2,", CUTOFF),
     Mutation("dp-capacity-in-floats", KERNELS, "s.left[t] * p.whole_gain[t, j]", "s.left[t] * p.gain[t, j]", SUMS),
     Mutation("dp-capacity-in-a-pool", KERNELS, "if p.spare == 0 and slots_after:", "if slots_after:", CUTOFF),
     Mutation("dp-pool-runs-every-heavy-job", KERNELS, "p.level_heavy[v] - p.spare", "p.level_heavy[v]", CUTOFF),
@@ -234,7 +258,7 @@ MUTATIONS = [
     Mutation("small-ignores-the-color", SMALL, " + labels.color) <<", ") <<", FEW),
     Mutation("small-ignores-setups", SMALL, "keys += [labels.setups]", "keys += []", FEW),
     Mutation("small-ignores-bodies", SMALL, "keys.append(recent @", "keys.append(0 * recent @", FEW),
-    Mutation("small-cuts-too-low", SMALL, "labels.cost < to_beat", "labels.cost < 0.9 * to_beat", AMONG_THE_OLD),
+    Mutation("small-cuts-too-low", SMALL, "labels.cost < cutoff", "labels.cost < 0.9 * cutoff", AMONG_THE_OLD),
     # The flow bound, its tables in dp, and its checker.
     Mutation(
         "flow-times-rounded-up",
@@ -290,9 +314,9 @@ MUTATIONS = [
     ),
     Mutation(
         "flow-raised-a-grain",
-        RELAXATION,
-        "math.ceil(bound / grain) * grain",
-        "(math.ceil(bound / grain) + 1) * grain",
+        GRAIN,
+        "math.ceil(Fraction(bound) / self.size) *",
+        "(math.ceil(Fraction(bound) / self.size) + 1) *",
         FLOW,
     ),
     Mutation("flow-guide-strides-add-their-most", GUIDE, "0)]).min()", "0)]).max()", GUIDED),

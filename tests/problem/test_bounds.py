@@ -46,19 +46,6 @@ def test_a_lone_rule_is_called_impossible_only_and_always_if_it_is(seed):
     assert (impossible_rule(line_of(instance)) is None) == (least_cost(instance) is not None)
 
 
-@pytest.mark.parametrize(("bound", "raised"), [(0.25, 0.3), (0.1 + 0.2, 0.3), (0.3001, 0.4), (-1, 0)])
-def test_a_bound_is_raised_to_the_next_cost_but_not_by_its_own_rounding(bound, raised):
-    instance = Instance(cycle_time=60, setup_cost=0.1, stations=[], jobs=[Job("a", "red"), Job("b", "blue")])
-    assert line_of(instance).round_up(bound) == raised
-
-
-def test_with_no_grain_to_round_to_a_bound_gives_up_its_rounding():
-    """Three changes at 0.1 cost 0.3, but 0.1 + 0.1 + 0.1 is more. A fourth price leaves no common grain."""
-    jobs = [Job(color, color) for color in "abcd"]
-    instance = Instance(cycle_time=60, setup_cost=0.1, stations=[], jobs=jobs, setup_costs={("d", "a"): 0.123456789123})
-    assert 0.3 * (1 - 1e-9) < line_of(instance).round_up(0.1 + 0.1 + 0.1) <= 0.3 == lower_bounds(instance).total
-
-
 def test_a_pool_needs_batches_even_if_no_color_must_run():
     """Five slots from colors of two jobs each take three colors."""
     jobs = [Job(f"{color}{n}", color) for color in "abcde" for n in range(2)]

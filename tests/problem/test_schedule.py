@@ -110,3 +110,17 @@ def test_an_instance_is_immutable_even_after_pickling(toy):
         toy.setup_cost = 0
     with pytest.raises(TypeError):
         toy.jobs[0].times["s1"] = 1
+
+
+@pytest.mark.parametrize(
+    ("shape", "advice"),
+    [
+        (lambda ids: {job: -n for n, job in enumerate(ids)}, r"sorted\(d, key=d.get\)"),
+        (lambda ids: dict(enumerate(ids)), r"\[d\[s\] for s in sorted\(d\)\]"),
+        (set, "a set, which has no order"),
+    ],
+)
+def test_a_dict_or_a_set_is_no_sequence(toy, shape, advice):
+    with pytest.raises(InputError, match=advice):
+        evaluate(toy, shape(toy.ids))
+    assert evaluate(toy, dict.fromkeys(toy.ids).keys()).sequence == toy.ids

@@ -1,11 +1,13 @@
 """Prices of a million beside 1."""
 
 import random
+from dataclasses import replace
 
 import pytest
 from plain_solver import least_cost
+from support import ROOT
 
-from paceline import Instance, Job, Station, generate, solve
+from paceline import Instance, Job, Station, generate, read, solve
 from paceline.heuristics.annealing.ranks import ranks_of
 from paceline.problem.instance import line_of
 
@@ -50,3 +52,26 @@ def test_a_seed_and_iterations_repeat_exactly():
     instance = day(0, ORDERS[1], jobs=120, kinds=40)
     runs = [solve(instance, "anneal", iterations=150_000, seed=seed).sequence for seed in (1, 1, 2)]
     assert runs[0] == runs[1] != runs[2]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_first_ranks_bound_is_one_on_its_count(seed):
+    """The two first-ranked rules have different prices, and the lower ranks cannot be kept either."""
+    instance = day(seed, (9000, 1, 1), kinds=3 + seed % 3)
+    stations = [instance.stations[0], replace(instance.stations[1], violation_cost=1000), *instance.stations[2:]]
+    counts = [replace(s, violation_cost=int(s.name in "ab")) for s in stations]
+    fewest = least_cost(replace(instance, stations=counts, setup_cost=0))
+    result = solve(replace(instance, stations=stations), "anneal", iterations=1000)
+    assert result.details.get("first_rank_bound", 0) <= fewest
+
+
+def test_the_first_ranks_bound_by_hand():
+    """Three roofs in a row are two violations in any order, and a c b has no more. Its two setups are a lower rank."""
+    instance = read(ROOT / "tests/reference/proofs/first-rank.json")
+    assert solve(instance, "anneal", iterations=1000).details["first_rank_bound"] == 2
+
+
+def test_a_first_rank_that_nothing_can_break_has_the_bound_0():
+    instance = read(ROOT / "tests/reference/proofs/first-rank.json")
+    instance = replace(instance, stations=[*instance.stations, Station("rare", spacing="1/2", violation_cost=10**7)])
+    assert solve(instance, "anneal", iterations=1000).details["first_rank_bound"] == 0

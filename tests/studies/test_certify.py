@@ -4,11 +4,14 @@ import pickle
 from dataclasses import replace
 
 import pytest
+from oracle import counted_instance, random_instance
 from plain_solver import least_cost
 
 import paceline
 from paceline import InputError, Instance, Job, Station, certify, solve, verify
-from paceline.problem import checker
+from paceline.formats import certificates
+from paceline.problem import checker, premises
+from paceline.problem.instance import line_of
 
 # Two options in a row cost 0.5, and lags count in 30 s. Five of seven jobs have the option, so two must overrun.
 LINE = Instance(
@@ -122,3 +125,39 @@ def test_a_long_day_is_checked_by_strides():
 def test_a_cost_of_nothing_needs_no_prices():
     instance = replace(LINE, jobs=LINE.jobs[-2:])
     assert verify(instance, certify(solve(instance))).to_dict().items() >= {"valid": True, "bound": 0}.items()
+
+
+@pytest.mark.parametrize(
+    ("changes", "reason"),
+    [({"nodes": [[0, 1], [0, 0]], "start": 1}, "a job leads"), ({"nodes": [[0, 0], [0, 1]], "start": 1}, "first node")],
+)
+def test_lags_are_compared_station_by_station(changes, reason):
+    """`previous` and every job leave a lag at s alone. A node with one at t has no more in all, but is false."""
+    stations = [Station(name, spacing="1/2", utility_cost=60) for name in "st"]
+    jobs = [Job(name, "red", ["s"]) for name in "ab"]
+    instance = Instance(cycle_time=60, setup_cost=10, stations=stations, jobs=jobs, previous=jobs[:1])
+    group = {"stations": [0, 1], "grids": [1, 1], "longest": [1, 1], "fallback": [0, 0], "changes": [[0], [0]]}
+    document = certify(solve(instance, "enumerate"))
+    verdict = verify(instance, document | {"bound": 0, "entry": [0], "groups": [group | {"jobs": [0, 0]} | changes]})
+    assert not verdict.valid and reason in verdict.reason
+
+
+@pytest.mark.parametrize("fault", ["grain", "can_purge", "counted"])
+def test_the_checker_does_not_follow_a_fault_in_the_line(fault):
+    """One purge at 3 and one violation at 1 are unavoidable. Without the violation's price the grain would be 3."""
+    jobs = [Job(name, "red", ["s"]) for name in "ab"]
+    station = Station("s", spacing="1/2", violation_cost=1)
+    instance = Instance(cycle_time=60, setup_cost=3, stations=[station], jobs=jobs, max_run=1)
+    document, line = certify(solve(instance, "enumerate")), line_of(instance)
+    certificate = certificates.certificate_of(document, line)
+    wrong = {"grain": replace(line.grain, size=7), "can_purge": ~line.can_purge, "counted": ()}
+    setattr(line, fault, wrong[fault])
+    assert checker.certified_bound(line, certificate) == 4
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_the_checkers_premises_are_the_lines(seed):
+    line = line_of((counted_instance if seed % 2 else random_instance)(seed, pools=seed % 3 == 0))
+    own = premises.with_own_premises(line)
+    assert (own.counted, own.can_purge.tolist()) == (line.counted, line.can_purge.tolist())
+    assert premises.grain_of(own) == line.grain.size

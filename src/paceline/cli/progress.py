@@ -20,14 +20,14 @@ class Meter:
 
     def listen(self, news: Any) -> None:
         """Take a `Progress` from a method."""
-        from paceline.reports.views.view import money
+        from paceline.reports.views.view import money, money_down
 
         if news.note and self._bar:
             self._bar.console.print(news.note, markup=False, highlight=False)
         elif news.note:
             print(news.note, file=sys.stderr, flush=True)
         elif self._bar:
-            status = news.status or f"best {money(news.cost)}, bound {money(news.bound)}"
+            status = news.status or f"best {money(news.cost)}, bound {money_down(news.bound)}"
             self._bar.update(self._task, description=printable(status))
 
     def tally(self, done: int, total: int) -> None:

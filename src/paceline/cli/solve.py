@@ -60,6 +60,7 @@ def command(
 
 def _certify(result: "Result", path: Path, time_limit: float | None) -> None:
     from paceline.formats.certificates import write_certificate
+    from paceline.reports.views.view import money_down
 
     if result.bound is None or result.schedule is None:
         print("There is no sequence, so no certificate was written.", file=sys.stderr)
@@ -69,7 +70,7 @@ def _certify(result: "Result", path: Path, time_limit: float | None) -> None:
     out.save(path, lambda target: write_certificate(document, target))
     if (bound := document["bound"]) < result.bound:
         print(
-            f"It certifies {bound:.10g} of the bound {result.bound:.10g}. Only the flow bound has a certificate; "
-            "a proof by the search of dp or HiGHS has none.",
+            f"It certifies {money_down(bound)} of the bound {money_down(result.bound)}. "
+            "Only the flow bound has a certificate; a proof by the search of dp or HiGHS has none.",
             file=sys.stderr,
         )

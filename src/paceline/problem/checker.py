@@ -1,7 +1,8 @@
 """Recomputing a flow bound from its certificate, in whole numbers. docs/bounds.md gives the argument.
 
-Nothing here is shared with the search but `Line`, which is the instance in whole ticks. No number of a certificate
-is trusted: each is either checked, or is one that gives a true bound whatever it is.
+Nothing here is shared with the search but `Line`'s reading of the instance in whole ticks: premises.py derives again
+what the search concludes from that. No number of a certificate is trusted: each is either checked, or is one that
+gives a true bound whatever it is.
 """
 
 from __future__ import annotations
@@ -16,6 +17,7 @@ from .arrays import Ints
 from .errors import InputError
 from .line import Line
 from .parts import exact
+from .premises import grain_of, with_own_premises
 
 # With these limits, no sum of four strides of jobs comes near NEVER.
 LARGEST_PRICE, LARGEST_COST, STRIDE, NEVER = 2**48, 2**36, 128, 2**61
@@ -51,6 +53,7 @@ def _require(holds: object, otherwise: str) -> None:
 
 def certified_bound(line: Line, certificate: Certificate) -> Fraction:
     """No sequence costs less."""
+    line = with_own_premises(line)
     scale, groups = Fraction(2) ** certificate.scale, certificate.groups
     stations = [j for group in groups for j in group.stations.tolist()]
     _require(len(set(stations)) == len(stations), "a station is in two groups, so its cost would count twice")
@@ -64,7 +67,8 @@ def certified_bound(line: Line, certificate: Certificate) -> Fraction:
     # With short windows, no job of the day pays for the violations that `previous` has on its own.
     prepaid = sum(rule.price * int((-rule.room).clip(min=0).sum()) for rule in line.counted if rule.is_short)
     bound = max(total, 0) / scale + prepaid
-    return math.ceil(bound / line.grain) * line.grain if line.grain else bound
+    grain = grain_of(line)
+    return math.ceil(bound / grain) * grain if grain else bound
 
 
 def _rewards(line: Line, certificate: Certificate, scale: Fraction) -> int:

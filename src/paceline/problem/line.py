@@ -10,15 +10,15 @@ from functools import cached_property
 import numpy as np
 
 from .arrays import Array, Bools, Floats, Ints, read_only
+from .grain import Grain
 from .parts import Job, Station, exact
 from .spacing import Spacing, spacings_of
 from .statement import Statement
-from .tolerance import TOLERANCE
 
 # A time stays below this many ticks, so that the sum over the most jobs allowed fits 64 bits.
 MOST_TICKS = 2**45
-LEAST_GRAIN = 100 * TOLERANCE  # as a share of a bound; a finer grain is lost in the tolerance
-SURE_GRAIN = 1e-13  # the same, for one that rounding alone could blur
+MILLISECOND = Fraction(1, 1000)
+OTHER_TERMS = 16  # of a search's sum, beside one for each slot, station and color
 
 
 class Line:
@@ -179,26 +179,17 @@ class Line:
         return np.flatnonzero(can_overrun & (self.price > 0))
 
     @cached_property
-    def grain(self) -> Fraction:
-        """Every cost is a whole multiple of this."""
+    def grain(self) -> Grain:
+        """Every cost is a whole multiple of its size."""
         setups = [exact(float(cost)) for cost in np.unique(np.append(self.setup, 0 if self.run_limit else self.purge))]
-        prices = [*(self.exact_price[j] for j in self.costly), *(rule.price for rule in self.counted)]
-        return _common_unit([*setups, *prices])
+        whole = [*setups, *(rule.price for rule in self.counted)]
+        size = _common_unit([*whole, *(self.exact_price[j] for j in self.costly)])
+        brief = [self.exact_price[j] * max(1, MILLISECOND / self.exact_tick[j]) for j in self.costly]
+        least = min((price for price in (*whole, *brief) if price), default=0)
+        return Grain(size, float(least), self.slots + self.stations + self.colors + OTHER_TERMS)
 
-    def sum_of_bounds(self, one: float, other: float) -> float:
-        """A bound from those on two separate parts of the cost, each the nearest float to an exact one."""
-        if self.grain < SURE_GRAIN * (one + other) or not self.grain:
-            return self.round_up(one + other)
-        return float(round((Fraction(one) + Fraction(other)) / self.grain) * self.grain)
-
-    def round_up(self, bound: float) -> float:
-        """Make safe a lower bound that was summed in floats, and raise it to the next cost that a sequence can have.
-
-        Its rounding must have added less than half the tolerance.
-        """
-        if bound <= 0 or self.grain < LEAST_GRAIN * bound:
-            return max(bound * (1 - TOLERANCE / 2), 0.0)
-        return float(math.ceil(bound * (1 - TOLERANCE) / self.grain) * self.grain)
+    def cheaper(self, cost: float, other: float) -> bool:
+        return self.grain.cheaper(cost, other)
 
 
 def _common_unit(values: Sequence[Fraction]) -> Fraction:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, KeysView, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -43,6 +43,7 @@ class Schedule:
     setup_before: Bools = field(repr=False)
     broken_rules: tuple[str, ...] = field(repr=False)
     violation_cost: float = 0.0
+    _exact_cost: Fraction = field(default=Fraction(), repr=False)
 
     @cached_property
     def _window_violations(self) -> dict[int, Ints]:
@@ -96,6 +97,8 @@ def order_of(instance: Instance, sequence: Iterable[str]) -> list[int]:
     """The jobs' indices, after checking that the ids fill every slot and that none repeats."""
     if isinstance(sequence, str | bytes) or not isinstance(sequence, Iterable):
         raise InputError(f"a sequence is a list of job ids, not {brief(sequence)}")
+    if isinstance(sequence, Mapping | Set) and not isinstance(sequence, Sequence | KeysView):
+        raise InputError(_unordered(sequence))
     index = {job: number for number, job in enumerate(instance.ids)}
     position_of: dict[str, int] = {}
     for position, job in enumerate(sequence, 1):
@@ -116,6 +119,14 @@ def order_of(instance: Instance, sequence: Iterable[str]) -> list[int]:
     return [index[job] for job in position_of]
 
 
+def _unordered(given: Mapping[object, object] | Set[object]) -> str:
+    if not isinstance(given, Mapping):
+        return "a sequence is a list of job ids, not a set, which has no order"
+    if all(isinstance(job, str) for job in given.values()):
+        return "a sequence is a list of job ids, not a dict; for one of slot to job, use [d[s] for s in sorted(d)]"
+    return "a sequence is a list of job ids, not a dict; for one of job to slot, use sorted(d, key=d.get)"
+
+
 def score(instance: Instance, order: Sequence[int]) -> Schedule:
     """`evaluate` for job indices. Sums are exact, so equal costs are equal floats."""
     line = line_of(instance)
@@ -129,11 +140,12 @@ def score(instance: Instance, order: Sequence[int]) -> Schedule:
     utility_cost = sum(map(Fraction.__mul__, line.exact_price, ticks), Fraction())
     violation_cost = sum((rule.price * int(rule.violations(jobs).sum()) for rule in line.counted), Fraction())
     setup_before, setup_cost = _setups(line, line.color[jobs].tolist())
+    cost = setup_cost + utility_cost + violation_cost
     arrival = np.arange(len(jobs))[:, None] * instance.cycle_time
     return Schedule(
         instance=instance,
         sequence=tuple(instance.ids[job] for job in order),
-        cost=float(setup_cost + utility_cost + violation_cost),
+        cost=float(cost),
         setups=int(setup_before.sum()),
         setup_cost=float(setup_cost),
         utility_seconds=float(sum(map(Fraction.__mul__, line.exact_tick, ticks))),
@@ -146,6 +158,7 @@ def score(instance: Instance, order: Sequence[int]) -> Schedule:
         setup_before=read_only(setup_before),
         broken_rules=_broken_rules(instance, jobs),
         violation_cost=float(violation_cost),
+        _exact_cost=cost,
     )
 
 

@@ -21,6 +21,7 @@ from paceline.version import __version__
 from .pages import SUFFIXES, render
 from .paints import paints_of
 from .views.result import instance_view
+from .views.view import money_down
 
 MOST_JOBS, MOST_STATIONS = 40, 30
 _FILES = Path(__file__).parent / "templates" / "play"
@@ -56,7 +57,7 @@ def play(
     remarks += ["the optimum is not proved, so the page has the best sequence found"] * (best.status != "optimal")
     for remark in remarks:
         note(remark)
-    revealed = {"order": best.schedule.order, "proved": best.status == "optimal", "bound": best.bound}
+    revealed = {"order": best.schedule.order, "proved": best.status == "optimal", "bound": money_down(best.bound)}
     html = render(
         "play.html.jinja",
         view=instance_view(instance),

@@ -9,7 +9,6 @@ from paceline.problem.bounds import impossible_rule
 from paceline.problem.errors import ProofError
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import score
-from paceline.problem.tolerance import cheaper
 
 from .registry import Method
 from .result import Answer, Result, Status
@@ -18,7 +17,7 @@ from .result import Answer, Result, Status
 def judge(instance: Instance, method: Method, answer: Answer, floor: float, seconds: float) -> Result:
     """Score an answer. It is optimal only where its cost meets a proved bound."""
     schedule = None if answer.order is None else score(instance, answer.order)
-    details = dict(answer.details)
+    details, cheaper = dict(answer.details), line_of(instance).cheaper
     claimed = -math.inf if answer.bound is None else answer.bound
     bound: float | None = floor if answer.restricted else max(floor, claimed)
     assert bound is not None
@@ -41,7 +40,7 @@ def judge(instance: Instance, method: Method, answer: Answer, floor: float, seco
     if answer.restricted:
         details["restriction_proved"] = not cheaper(claimed, schedule.cost if schedule else math.inf)
     elif "lp_bound" in details and status != "infeasible":
-        status = "feasible" if schedule and cheaper(claimed, schedule.cost) else status
+        status = "feasible" if schedule and claimed < schedule.cost else status
         bound = min(claimed, schedule.cost) if schedule else claimed  # the caller asked for this very bound
     label = checks.printable(method.label)
     # A limit that fell after the proof was complete stopped nothing.

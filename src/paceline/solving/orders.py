@@ -13,7 +13,7 @@ from .search import Search
 def cheapest(instance: Instance, orders: Iterable[Schedule | Sequence[int] | None]) -> Schedule | None:
     """The cheapest of the orders that break no rule; the earliest wins a tie."""
     schedules = (each if isinstance(each, Schedule) else score(instance, each) for each in orders if each is not None)
-    return min((each for each in schedules if not each.broken_rules), key=lambda s: s.cost, default=None)
+    return min((each for each in schedules if not each.broken_rules), key=lambda s: s._exact_cost, default=None)
 
 
 def given_orders(instance: Instance, search: Search) -> list[Sequence[int] | None]:

@@ -11,7 +11,6 @@ from paceline.problem.field_terms import challenge_counts, reading_note
 from paceline.problem.instance import line_of
 from paceline.problem.notebook import notebook_html
 from paceline.problem.schedule import Schedule
-from paceline.problem.tolerance import cheaper
 
 FORMAT = 1
 
@@ -24,7 +23,7 @@ def share_unproved(cost: float | None, bound: float | None, floor: float = 0.0) 
     """(cost - bound) / (cost - floor) in percent. `floor` is a cost that no sequence avoids, so a bound as well."""
     if cost is None or bound is None:
         return None
-    return 100 * (cost - max(bound, floor)) / (cost - floor) if cheaper(floor, cost) else 0.0
+    return 100 * (cost - max(bound, floor)) / (cost - floor) if floor < cost else 0.0
 
 
 class Evidence(Protocol):

@@ -8,7 +8,6 @@ from dataclasses import replace
 from paceline.problem.bounds import impossible_rule, quick_bound
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import evaluate
-from paceline.problem.tolerance import cheaper
 from paceline.solving.orders import cheapest, given_orders
 from paceline.solving.result import Answer
 from paceline.solving.search import Search
@@ -30,7 +29,7 @@ def run(instance: Instance, search: Search) -> Answer:
         "ebyalg_cost": ebyalg.cost if ebyalg and not for_ebyalg.stop_reason() else None,
     }
     best = cheapest(instance, [*given_orders(instance, search), ebyalg])
-    is_settled = best is not None and not cheaper(quick_bound(line), best.cost)
+    is_settled = best is not None and not line.cheaper(quick_bound(line), best.cost)
     if is_settled or search.stop_reason():
         stopped_by = None if is_settled else search.stop_reason()
         return Answer(best.order if best else None, None, stopped_by or "finished", {"used": "start", **details})

@@ -13,7 +13,6 @@ from paceline.models.flow.relaxation import Relaxation
 from paceline.problem.bounds import impossible_rule, quick_bound
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import Schedule, evaluate, score, station_costs
-from paceline.problem.tolerance import cheaper
 from paceline.solving.result import Answer, StoppedBy
 
 
@@ -32,7 +31,7 @@ class Board:
 
     @property
     def is_settled(self) -> bool:
-        return not cheaper(self.bound, self.cost)
+        return not self.line.cheaper(self.bound, self.cost)
 
     @cached_property
     def relaxation(self) -> Relaxation:
@@ -45,7 +44,7 @@ class Board:
         if schedule is None or schedule.broken_rules:
             return math.inf
         with self._lock:
-            if cheaper(schedule.cost, self.cost):
+            if schedule.cost < self.cost:
                 self.best, self.used = schedule, by
         return schedule.cost
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from functools import cache
 
 from paceline.models.dp import small
 from paceline.models.dp.keys import fits
@@ -12,7 +11,7 @@ from paceline.problem import checks, limits
 from paceline.problem.bounds import impossible_rule, quick_bound
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import Schedule
-from paceline.problem.tolerance import cheaper
+from paceline.solving.machine import memory_bytes
 from paceline.solving.orders import cheapest, given_orders
 from paceline.solving.result import Answer, StoppedBy
 from paceline.solving.search import Search
@@ -51,7 +50,7 @@ def run(
     start = None if restricted else warm_start(instance, search)
     search.announce("dp cannot index this many different jobs; auto is the method for them.")
     bound = quick_bound(line)
-    stopped_by: StoppedBy = "memory_limit" if not start or cheaper(bound, start.cost) else "finished"
+    stopped_by: StoppedBy = "memory_limit" if not start or line.cheaper(bound, start.cost) else "finished"
     details = {"limit": "dp's index, which cannot hold this instance"}  # more memory would not help
     return Answer(start.order if start else None, bound, search.stop_reason() or stopped_by, details, restricted)
 
@@ -68,17 +67,18 @@ def prove_small(
     line = line_of(instance)
     if line.jobs > small.MOST_JOBS:
         return None
-    layers = small.SmallSearch(line, batch, max_setups)
-    if layers.run(start.cost if start else math.inf, search, (memory or default_gb()) * GB):
-        best = cheapest(instance, [start, layers.order])
-        return Answer(best.order if best else None, best.cost if best else math.inf, details={"labels": layers.labels})
-    reason = search.stop_reason()
-    return Answer(start.order if start else None, None, reason) if reason else None
+    best = start
+    for in_floats in (True, False):  # whole numbers of any length are slower, and seldom needed
+        layers = small.SmallSearch(line, batch, max_setups, in_floats)
+        if not layers.run(best.cost if best else math.inf, search, (memory or default_gb()) * GB):
+            reason = search.stop_reason()
+            return Answer(best.order if best else None, None, reason) if reason else None
+        best = cheapest(instance, [best, layers.order])
+        if not best or line.grain.floats_decide(best.cost):
+            break
+    return Answer(best.order if best else None, best.cost if best else math.inf, details={"labels": layers.labels})
 
 
-@cache
 def default_gb() -> float:
-    """4 GB, or half of a smaller machine's memory."""
-    import psutil
-
-    return min(DEFAULT_GB, float(psutil.virtual_memory().total) / GB / 2)
+    """4 GB, or half of the memory of a smaller machine or container."""
+    return min(DEFAULT_GB, memory_bytes() / GB / 2)

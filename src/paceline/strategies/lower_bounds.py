@@ -9,7 +9,6 @@ from paceline.problem import checks
 from paceline.problem.bounds import THOROUGH, setup_bound, simple_bound, station_bounds
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import Schedule
-from paceline.problem.tolerance import cheaper
 from paceline.solving.result import Answer
 from paceline.solving.search import Listener, Search, interruptible
 
@@ -68,6 +67,6 @@ def flow_bound(
         if not load(search, [BOUND]):
             return board.answer("interrupt")
         bounding = Bounding(board, search, PLANNED_SHARE)
-        while cheaper(board.relaxation.rounded_bound, board.cost) and bounding.step(search):
+        while board.line.cheaper(board.relaxation.rounded_bound, board.cost) and bounding.step(search):
             pass
         return board.answer(search.stop_reason())

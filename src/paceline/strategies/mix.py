@@ -10,7 +10,6 @@ from paceline.models.dp.loading import DP
 from paceline.models.flow.loading import BOUND, FLOW
 from paceline.problem.instance import Instance
 from paceline.problem.schedule import Schedule
-from paceline.problem.tolerance import cheaper
 from paceline.solving.loading import load
 from paceline.solving.result import Answer
 from paceline.solving.search import Search
@@ -57,7 +56,7 @@ def _race(board: Board, search: Search, proving: Proving | None) -> None:
 
         def goes_on() -> bool:
             race.collect()
-            flow_leads = board.used == "flow" or not cheaper(board.cost, building.cost)
+            flow_leads = board.used == "flow" or building.cost <= board.cost
             return (
                 flow_leads or any(each.is_behind for each in workers) or proving is not None or not turn.stop_reason()
             )

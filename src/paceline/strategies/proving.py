@@ -12,11 +12,11 @@ from paceline.models.dp.keys import subset_bits
 from paceline.models.dp.loading import DP
 from paceline.models.dp.passes import Passes
 from paceline.models.flow.loading import BOUND
+from paceline.models.flow.relaxation import BYTES_AN_ARC
 from paceline.problem.bounds import quick_bound
 from paceline.problem.instance import Instance
 from paceline.problem.line import Line
 from paceline.problem.schedule import Schedule
-from paceline.problem.tolerance import cheaper
 from paceline.solving.loading import Kernels, load, missing
 from paceline.solving.result import Answer, StoppedBy
 from paceline.solving.search import Search
@@ -46,7 +46,6 @@ STAGES = (
 )
 TINY_STAGES, TINY_BITS = (Stage(4), Stage(128), Stage(math.inf)), 12
 PREPARING_SHARE = 0.4  # of the time left, for the flow and again for the annealer
-BYTES_AN_ARC = 100
 ARCS_A_SECOND = 1e6
 
 
@@ -103,8 +102,9 @@ class Proving(Worker):
             return False
         cost = board.cost
         found = self._passes.run(stage.width, cost, search)
-        board.bound = max(board.bound, min(found.bound, cost, board.offer(found.order, "dp")))
-        board.used = "dp" if not cheaper(board.bound, board.cost) else board.used
+        least = board.line.grain.proved(min(cost, board.offer(found.order, "dp")))
+        board.bound = max(board.bound, min(found.bound, least))
+        board.used = "dp" if board.is_settled else board.used
         board.details["labels"], self.stopped_by = self._passes.labels, found.stopped_by
         if found.stopped_by == "finished":
             del self._stages[0]

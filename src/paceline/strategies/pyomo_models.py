@@ -12,7 +12,6 @@ from paceline.models.solver.other_solvers import find_solver
 from paceline.problem import checks
 from paceline.problem.bounds import impossible_rule, quick_bound
 from paceline.problem.instance import Instance, line_of
-from paceline.problem.tolerance import cheaper
 from paceline.solving.result import Answer
 from paceline.solving.search import Search
 
@@ -34,7 +33,7 @@ def run(
     if impossible_rule(line):
         return Answer(None, math.inf)
     start = warm_start(instance, search)
-    if start and cheaper(quick_bound(line), start.cost) and not relax:
+    if start and line.cheaper(quick_bound(line), start.cost) and not relax:
         start = polished(start, search.share(POLISH_SHARE))
     if search.stop_reason() or search.remaining() < SECONDS_PER_ROW * formulation.rows(line):
         return Answer(start.order if start else None, stopped_by=search.stop_reason() or "time_limit")

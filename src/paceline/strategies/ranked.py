@@ -5,18 +5,19 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
-from paceline.heuristics.annealing.ranks import Rank, RankedChain, priced_only, ranks_of
+from paceline.heuristics.annealing.ranks import RANK_RATIO, Rank, RankedChain, priced_only, ranks_of
 from paceline.problem.bounds import quick_bound
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.line import Line
-from paceline.problem.parts import PLAIN
+from paceline.problem.parts import PLAIN, exact
 from paceline.problem.schedule import Schedule, score
-from paceline.problem.tolerance import cheaper
+from paceline.problem.tolerance import EPSILON
 from paceline.solving.search import Progress, Search
 
 from .board import Board
@@ -31,6 +32,18 @@ PROVING_RUN, ALONE_SHARE = 1, 0.5  # the run in which a lane goes to the flow bo
 
 def is_ranked(line: Line) -> bool:
     return len(ranks_of(line)) > 1
+
+
+def fewest_of_first_rank(instance: Instance, rank: Rank, bound: float) -> float | None:
+    """From a bound on the rank's cost, one on its number of violations and setups. None if it has utility work."""
+    line = line_of(instance)
+    if rank.parts[line.costly].any():
+        return None
+    prices = np.array([*(station.violation_cost or 0.0 for station in instance.stations), line.dearest_setup])
+    dearest = float(prices[rank.parts].max())
+    if max(prices.max(), instance.setup_cost) >= RANK_RATIO * dearest:
+        return 0.0  # the instance ranks something first that no sequence has to pay for
+    return float(math.ceil(Fraction(bound) * (1 - Fraction(EPSILON)) / exact(dearest)))
 
 
 class Stage:
@@ -61,7 +74,7 @@ class Ranking:
     def __init__(self, board: Board, search: Search, iterations: int | None = None, bounds: bool = True) -> None:
         self._board, self._search, self._iterations = board, search, iterations
         ranks, lanes = ranks_of(board.line), 1 if search.threads == 1 and iterations is None else LANES
-        self._first_price = ranks[0].price
+        self._first_rank = ranks[0]
         self._stages = [Stage(board.instance, ranks[:end], search, lanes) for end in range(1, len(ranks) + 1)]
         # The flow is too coarse for any rank below the first that has stations.
         self._provable = next(k for k, rank in enumerate(ranks) if rank.parts[:-1].any()) if bounds else None
@@ -74,12 +87,13 @@ class Ranking:
         while self._iterations is None and (unsettled := [k for k in range(len(stages)) if self._can_gain(k)]):
             for k in range(unsettled[0], len(stages)):
                 self._settle(k, search.share(STAGE_SHARE if k < len(stages) - 1 else 1.0))
-        board.details["first_rank_bound"] = stages[0].bound / self._first_price
+        if (least := fewest_of_first_rank(board.instance, self._first_rank, stages[0].bound)) is not None:
+            board.details["first_rank_bound"] = least
         board.details["moves"] = sum(chain.annealer.moves for stage in stages for chain in stage.chains)
 
     def _add_bounds(self) -> None:
         for above, stage in pairwise(self._stages):
-            stage.bound = max(stage.bound, self._board.line.sum_of_bounds(above.bound, stage.floor))
+            stage.bound = max(stage.bound, self._board.line.grain.sum_of_bounds(above.bound, stage.floor))
         self._board.bound = max(self._board.bound, self._stages[-1].bound)
 
     def _goal(self, k: int) -> float:
@@ -90,14 +104,14 @@ class Ranking:
     def _can_gain(self, k: int) -> bool:
         if self._board.is_settled or self._search.stop_reason():
             return False
-        return cheaper(self._goal(k), self._stages[k].cost(self._board.best))
+        return self._board.line.cheaper(self._goal(k), self._stages[k].cost(self._board.best))
 
     def _settle(self, k: int, search: Search) -> None:
         """Ever longer runs. The longest is skipped where those before it found nothing, unless no rank is below."""
         stage = self._stages[k]
         before = stage.cost(self._board.best)
         for run, share in enumerate(RUN_SHARES):
-            is_stuck = share == 1 and not cheaper(stage.cost(self._board.best), before)
+            is_stuck = share == 1 and stage.cost(self._board.best) >= before
             if not is_stuck or not any(map(self._can_gain, range(k + 1, len(self._stages)))):
                 self._anneal(k, search.share(share), proves=run == PROVING_RUN and k == self._provable)
 
@@ -116,7 +130,8 @@ class Ranking:
             stage.chains[number].run(order, search, max(goal, stage.bound), iterations, is_firm)
 
         def is_over() -> bool:
-            return iterations is None and not cheaper(max(goal, stage.bound), min(each.cost for each in stage.chains))
+            least = min(each.cost for each in stage.chains)
+            return iterations is None and not board.line.cheaper(max(goal, stage.bound), least)
 
         lanes = [partial(lane, number) for number in range(len(stage.chains))]
         watched(search, lanes, lambda: Progress(board.cost if board.best else None, board.bound), is_over)

@@ -14,7 +14,6 @@ from paceline.models.flow.beam import Builder
 from paceline.models.flow.relaxation import Relaxation
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import score
-from paceline.problem.tolerance import cheaper
 from paceline.solving.search import Search
 
 from .board import Board
@@ -70,7 +69,7 @@ class Replanning(Worker):
         if self._dives == 0 and self._building.order:
             return self._building.order
         mirrored = score(board.instance, best.order[::-1])
-        is_free = not mirrored.broken_rules and not cheaper(best.cost, mirrored.cost)
+        is_free = not mirrored.broken_rules and mirrored.cost <= best.cost
         return mirrored.order if self._dives % 2 and is_free else best.order
 
     def _rebuilt(self, order: Sequence[int], tail: int, search: Search) -> list[int] | None:
@@ -80,7 +79,7 @@ class Replanning(Worker):
         end = _end_of(board.instance, order[:kept], rest)
         relaxation = self._priced(end, search.share(PRICING_SHARE))
         paid = score(board.instance, order).cost - score(end, range(tail)).cost
-        if not cheaper(paid + relaxation.rounded_bound, board.cost):
+        if not board.line.cheaper(paid + relaxation.rounded_bound, board.cost):
             return None
         builder = Builder(relaxation)
         seconds = min(BEAM_SECONDS * (1 if self._is_joint else self._dives), BEAM_SHARE * search.remaining())

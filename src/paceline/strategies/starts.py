@@ -7,7 +7,6 @@ import random
 from paceline.heuristics import ebyalg
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import Schedule, score
-from paceline.problem.tolerance import cheaper
 from paceline.solving import defaults
 from paceline.solving.orders import cheapest, given_orders
 from paceline.solving.search import Search
@@ -55,5 +54,5 @@ def polished(start: Schedule, search: Search) -> Schedule:
         heat = POLISH_HEAT * best.cost / slots * (1 - step / steps)
         if not moved.broken_rules and moved.cost <= current.cost + heat * rng.expovariate(1):
             current = moved
-            best = moved if cheaper(moved.cost, best.cost) else best
+            best = moved if moved.cost < best.cost else best
     return best

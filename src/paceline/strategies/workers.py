@@ -56,6 +56,8 @@ def share_time(
         if worker is None:
             return
         began, bound, cost = search.clock.read(), board.bound, board.cost
+        if cost <= bound:  # another thread has just settled the search
+            return
         has_more = worker.step(search)
         # The annealer's chains go on meanwhile, and what they find is not this worker's gain.
         saved = 0.0 if board.used == "anneal" else cost - board.cost
@@ -74,7 +76,7 @@ class Bounding(Worker):
     def is_behind(self) -> bool:
         """Its gains come late: after a larger plan, or after some turns of sharpening where a proof lacks little."""
         board, relaxation = self._board, self._board.relaxation
-        is_near = board.cost - board.bound <= NEAR_GRAINS * board.line.grain
+        is_near = board.cost - board.bound <= NEAR_GRAINS * board.line.grain.size
         if is_near and relaxation.sharpened < SHARPENING_TURNS and relaxation.can_sharpen(self._allowed):
             return True
         return self._allowed > 0 and self._spent < LEAST_BOUND_SHARE * self._clock.read()

@@ -12,7 +12,7 @@ from paceline.problem.errors import MethodError
 from paceline.problem.field_terms import reading_note
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.notebook import notebook_html
-from paceline.problem.tolerance import cheaper, percent_above
+from paceline.problem.tolerance import percent_above
 from paceline.solving import defaults
 from paceline.solving.orders import cheapest
 from paceline.solving.registry import Method, MethodLike, parse
@@ -59,7 +59,7 @@ class Comparison:
     @property
     def best(self) -> Result:
         """The cheapest sequence of any method, with the highest bound of any."""
-        return _best(self.exact, [*(entry.result for entry in self.heuristics), *self.cross_checks])
+        return _best(self.instance, self.exact, [*(entry.result for entry in self.heuristics), *self.cross_checks])
 
     @property
     def note(self) -> str | None:
@@ -127,7 +127,7 @@ def compare(
                 break
         strongest = max(proofs, key=lambda proof: (proof.status in SETTLED, proof.bound or 0.0))
         others = tuple(proof for proof in proofs if proof is not strongest)
-        best = _best(strongest, [*results, *others])
+        best = _best(instance, strongest, [*results, *others])
         policies = (
             _policies(instance, results, fresh(Method("dp"))) if best.status == "optimal" and not interrupted() else {}
         )
@@ -136,15 +136,15 @@ def compare(
         return Comparison(instance, strongest, entries, others, tuple(failures), interrupted())
 
 
-def _best(exact: Result, others: Sequence[Result]) -> Result:
+def _best(instance: Instance, exact: Result, others: Sequence[Result]) -> Result:
     # The reference starts from the heuristics' best, so it comes last: a tie is their find.
     found = [(result.cost, result) for result in (*others, exact) if result.cost is not None]
     if exact.status in SETTLED or not found:
         return exact
-    least = min(cost for cost, _ in found)
-    cost, best = next((cost, result) for cost, result in found if not cheaper(least, cost))
+    cost, best = min(found, key=lambda pair: pair[0])
     bound = max(result.bound or 0.0 for result in (*others, exact))
-    return replace(best, bound=bound) if cheaper(bound, cost) else replace(best, bound=cost, status="optimal")
+    is_proved = not line_of(instance).cheaper(bound, cost)
+    return replace(best, bound=cost, status="optimal") if is_proved else replace(best, bound=bound)
 
 
 def _batch_of(result: Result) -> int | None:

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from paceline.models.dp.keys import fits
 from paceline.problem.errors import InputError, ProofError
 from paceline.problem.instance import Instance, line_of
-from paceline.problem.tolerance import cheaper
 from paceline.solving.defaults import MTZ_JOBS, STUDY_SECONDS
 from paceline.solving.registry import Method, MethodLike, parse
 from paceline.solving.result import Result
@@ -47,11 +46,11 @@ def check_agreement(results: Sequence[Result]) -> None:
     """Raise if any sequence contradicts any proof."""
     for found in results:
         for proof in results:
-            if found.cost is None:
+            if found.schedule is None:
                 continue
             if proof.status == "infeasible":
                 claim = "proved that no sequence exists"
-            elif proof.bound is not None and cheaper(found.cost, proof.bound):
+            elif proof.bound is not None and line_of(found.schedule.instance).cheaper(found.schedule.cost, proof.bound):
                 claim = f"proved {'the optimum' if proof.status == 'optimal' else 'the lower bound'} {proof.bound!r}"
             else:
                 continue

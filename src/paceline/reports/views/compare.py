@@ -22,6 +22,7 @@ from .view import (
     legend_of,
     meaningless,
     money,
+    money_down,
     percent,
     percent_range,
     work_time,
@@ -90,7 +91,7 @@ def _what_is_known(comparison: Comparison) -> list[str]:
         return [verdict(exact)]
     why = f"was stopped by {exact.stop_cause}" if exact.stop_cause else "fell short"
     return [
-        f"The optimum is between {money(best.bound)} and {money(best.cost)}, so gaps are ranges.",
+        f"The optimum is between {money_down(best.bound)} and {money(best.cost)}, so gaps are ranges.",
         f"The best known sequence is from {short_name(best)}, with {proved_gaps(best)}.",
         f"The proof did not finish: {exact.method} {why}.",
     ]

@@ -24,7 +24,9 @@ from .view import (
     legend_of,
     meaningless,
     money,
+    money_down,
     percent,
+    percent_up,
     work_time,
 )
 from .violations import broken_table, violation_lines
@@ -88,7 +90,8 @@ def _job_cells(instance: Instance, order: list[int]) -> list[list[Cell]]:
 
 
 def proved_gaps(result: Result) -> str:
-    return f"a proved gap of {percent(result.proved_gap)}, or {percent(result.avoidable_gap)} of the avoidable cost"
+    whole, avoidable = percent_up(result.proved_gap), percent_up(result.avoidable_gap)
+    return f"a proved gap of {whole}, or {avoidable} of the avoidable cost"
 
 
 def verdict(result: Result) -> str:
@@ -103,7 +106,9 @@ def verdict(result: Result) -> str:
         return f"{cost}, but the sequence is infeasible: {result.reason}."
     if result.bound is None:
         return f"{cost}."
-    bound = f"No sequence costs less than {money(result.bound)}: {proved_gaps(result)}."
+    bound = f"No sequence costs less than {money_down(result.bound)}: {proved_gaps(result)}."
+    if solver := result.details.get("too_coarse"):
+        stopped = f" The tolerances of {solver} are too coarse for a proof at these prices; dp needs no solver."
     return f"{cost}, feasible. {bound}{stopped}"
 
 

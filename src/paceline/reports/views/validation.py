@@ -8,7 +8,7 @@ from functools import partial
 from paceline.reports.plots.campaign import plot_gap_by_size, plot_profile
 from paceline.studies.validation.scorecard import WORST, Score, Validation, worst_first
 
-from .view import Picture, Table, View, counted, duration, money, percent, percent_range
+from .view import Picture, Table, View, counted, duration, money, money_down, percent, percent_range, percent_up
 
 LISTED_FAILURES = 5
 LISTED_UNPROVED = 10
@@ -155,10 +155,10 @@ def _enclosures(validation: Validation) -> Table:
     rows = [
         [
             e.instance,
-            money(e.bound),
+            money_down(e.bound),
             money(e.best_known),
-            percent(e.proved_gap),
-            percent(e.avoidable_gap),
+            percent_up(e.proved_gap),
+            percent_up(e.avoidable_gap),
             e.found_by or "-",
         ]
         for e in widest[:LISTED_UNPROVED]

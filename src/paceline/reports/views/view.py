@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from decimal import ROUND_FLOOR, Context, Decimal
 from itertools import groupby
 
 from paceline.problem.instance import Instance
@@ -12,6 +14,7 @@ from paceline.reports.paints import Paint, paints_of
 
 ONE_BY_ONE = 40  # a longer sequence is shown run by run
 MOST_RUNS = 6
+_ALL_DIGITS = Context(prec=400)
 
 
 @dataclass(frozen=True)
@@ -95,6 +98,28 @@ def money(cost: float | None) -> str:
     return f"{cost:.4g}" if 0 < abs(cost) < 0.1 else f"{cost:.2f}"
 
 
+def money_down(bound: float | None) -> str:
+    """A lower bound, which must still be one as it is printed."""
+    if bound is None or not math.isfinite(bound):
+        return money(bound)
+    digits = Decimal(repr(float(bound)))
+    return money(float(digits.quantize(Decimal(10) ** _last_place(digits), ROUND_FLOOR, _ALL_DIGITS)))
+
+
+def _last_place(cost: Decimal) -> int:
+    return cost.adjusted() - 3 if 0 < abs(cost) < Decimal("0.1") else -2
+
+
+def percent_up(value: float | None) -> str:
+    """The most that a gap can be."""
+    return percent(value if value is None or 0 < value < 0.05 else math.ceil(value * 10 * (1 - 1e-12)) / 10)
+
+
+def percent_down(value: float | None) -> str:
+    """The least that a gap can be."""
+    return percent(value and math.floor(value * 10 * (1 + 1e-12)) / 10)
+
+
 def percent(value: float | None) -> str:
     if value is None:
         return "-"
@@ -107,8 +132,8 @@ def percent_range(gaps: tuple[float | None, float | None] | None) -> str:
         return "-"
     low, high = gaps
     if high is None:
-        return "unbounded" if low is None else f"{percent(low)} or more"
-    return percent(low) if low == high else f"{percent(low)} to {percent(high)}"
+        return "unbounded" if low is None else f"{percent_down(low)} or more"
+    return percent(low) if low == high else f"{percent_down(low)} to {percent_up(high)}"
 
 
 def duration(seconds: float | None) -> str:

@@ -29,7 +29,7 @@ def violation_lines(result: Result, schedule: Schedule) -> list[str]:
         parts = ", ".join(counted(number, _COUNTS.get(key, "color change")) for key, number in counts.items())
         lines.insert(0, f"ROADEF mark {schedule.cost:.0f}: {parts}.")
         if (least := result.details.get("first_rank_bound")) and result.status != "optimal":
-            lines.insert(1, f"The first-ranked count is at least {least:g} in any sequence.")
+            lines.insert(1, f"The first-ranked count is at least {least:.0f} in any sequence.")
     return lines
 
 

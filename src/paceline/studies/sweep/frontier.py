@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import evaluate
-from paceline.problem.tolerance import cheaper
 from paceline.solving.registry import Method
 from paceline.solving.search import Search
 from paceline.solving.solve import run_method
@@ -45,6 +44,6 @@ def frontier(instance: Instance, search: Search) -> tuple[FrontierPoint, ...] | 
         if result.sequence:
             found = evaluate(free_setups, result.sequence)
             points.append(FrontierPoint(setups, found.utility_cost, found.sequence, found.violation_cost))
-            if not cheaper(least.cost, found.cost):
+            if not line_of(free_setups).cheaper(least.cost, found.cost):
                 break
     return tuple(points)

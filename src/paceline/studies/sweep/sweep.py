@@ -12,7 +12,7 @@ from paceline.problem.field_terms import reading_note
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.notebook import notebook_html
 from paceline.problem.schedule import score
-from paceline.problem.tolerance import cheaper
+from paceline.problem.tolerance import clearly_below
 from paceline.solving import defaults
 from paceline.solving.registry import Method
 from paceline.solving.result import FORMAT
@@ -219,7 +219,7 @@ def choose(costs: dict[int, float]) -> Choice | None:
     if not costs:
         return None
     least = min(costs.values())
-    size = min(size for size, cost in costs.items() if not cheaper(least, cost))
+    size = min(size for size, cost in costs.items() if cost == least)
     return Choice(
-        size, costs[size], tuple(b for b, cost in costs.items() if not cheaper(least * (1 + NEAR_BEST), cost))
+        size, costs[size], tuple(b for b, cost in costs.items() if not clearly_below(least * (1 + NEAR_BEST), cost))
     )

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass, replace
 
 from paceline.problem.errors import ProofError
-from paceline.problem.tolerance import cheaper
+from paceline.problem.tolerance import clearly_below
 from paceline.studies.proofs import SETTLED
 
 
@@ -39,11 +39,9 @@ class Proof:
         for proof in (self, other):
             for found in (self, other):
                 proof._admit(found, instance)
-        raised = other.is_settled or not self.method or cheaper(self._floor, other._floor)
+        raised = other.is_settled or not self.method or self._floor < other._floor
         prover = other if raised and not self.is_settled else self
-        lowered = other.best_known is not None and (
-            self.best_known is None or cheaper(other.best_known, self.best_known)
-        )
+        lowered = other.best_known is not None and (self.best_known is None or other.best_known < self.best_known)
         finder = other if lowered else self
         references = [each.reference_cost for each in (self, other) if each.reference_cost is not None]
         both = replace(
@@ -55,13 +53,14 @@ class Proof:
         )
         if both.is_settled:
             return both
-        if both.best_known is not None and not cheaper(both._floor, both.best_known):
+        if both.best_known is not None and both._floor >= both.best_known:
             return replace(both, status="optimal", optimum=both.best_known, bound=both.best_known)
         status = "unknown" if both.best_known is None else "feasible"
         return replace(both, status=status, shortfall=other.shortfall or self.shortfall)
 
     def _admit(self, found: Proof, instance: str) -> None:
-        if found.best_known is not None and cheaper(found.best_known, self._floor):
+        # A results file does not say whether there was a grain to use, and without one a proof has a tolerance.
+        if found.best_known is not None and clearly_below(found.best_known, self._floor):
             claim = {"optimal": f"the optimum {self._floor!r}", "infeasible": "a proof that no sequence exists"}
             raise ProofError(
                 f"{instance}: {found.found_by} found a sequence of cost {found.best_known!r}, below "

@@ -16,7 +16,7 @@ from paceline.plugins.sandbox import Sandbox
 from paceline.problem.checks import printable
 from paceline.problem.errors import MethodError, Refusal
 from paceline.problem.instance import Instance
-from paceline.problem.tolerance import cheaper, percent_above
+from paceline.problem.tolerance import percent_above
 from paceline.solving import defaults
 from paceline.solving.registry import Method
 from paceline.solving.search import Search
@@ -83,7 +83,7 @@ class Run:
 
     @property
     def beat_reference(self) -> bool:
-        return self.cost is not None and self.reference_cost is not None and cheaper(self.cost, self.reference_cost)
+        return self.cost is not None and self.reference_cost is not None and self.cost < self.reference_cost
 
     def against(self, proof: Proof) -> Run:
         """The run measured against a proof, to which it first adds its own cost and all that it knew."""
@@ -91,7 +91,7 @@ class Run:
             proof = proof.joined(more, self.instance)
         excess = None
         if self.cost is not None and proof.optimum is not None:
-            excess = self.cost - proof.optimum if cheaper(proof.optimum, self.cost) else 0.0
+            excess = max(self.cost - proof.optimum, 0.0)
         return replace(
             self,
             gap=percent_above(self.cost, proof.optimum),

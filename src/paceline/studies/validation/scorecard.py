@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from paceline.problem.notebook import notebook_html
-from paceline.problem.tolerance import cheaper
+from paceline.problem.tolerance import TOLERANCE
 from paceline.solving.result import FORMAT, share_unproved
 
 from .runs import Run
@@ -183,7 +183,7 @@ def bootstrap_interval(values: Any) -> tuple[float, float]:
 def _duel(ours: Mapping[int, Run], theirs: Mapping[int, Run]) -> dict[str, int]:
     """By cost, proved or not. Any sequence beats none."""
     pairs = [[math.inf if run.cost is None else run.cost for run in (ours[n], theirs[n])] for n in ours if n in theirs]
-    wins, losses = sum(cheaper(a, b) for a, b in pairs), sum(cheaper(b, a) for a, b in pairs)
+    wins, losses = sum(a < b for a, b in pairs), sum(b < a for a, b in pairs)
     return {"wins": wins, "ties": len(pairs) - wins - losses, "losses": losses}
 
 
@@ -198,7 +198,7 @@ def problems_of(method: str, runs: Sequence[Run], max_gap: float | None) -> list
         return problems
 
     def beyond(run: Run, base: float | None) -> bool:
-        return run.cost is not None and cheaper((base or 0.0) * (1 + max_gap / 100), run.cost)
+        return run.cost is not None and run.cost > (base or 0.0) * (1 + max_gap / 100 * (1 + TOLERANCE))
 
     if over := worst_first([run for run in runs if beyond(run, run.best_known)]):
         problems.append(
@@ -218,6 +218,7 @@ def _gap_text(run: Run) -> str:
     if run.gap_range is None:
         return f"a cost of {run.cost:g} where the optimum is 0"
     low, high = run.gap_range
+    least = f"{math.floor(100 * low) / 100:.2f}%"
     if high is None:
-        return f"{low:.2f}% or more, as no bound above 0 is proved"
-    return f"{low:.2f}%" if low == high else f"{low:.2f}% to {high:.2f}%"
+        return f"{least} or more, as no bound above 0 is proved"
+    return f"{low:.2f}%" if low == high else f"{least} to {math.ceil(100 * high) / 100:.2f}%"

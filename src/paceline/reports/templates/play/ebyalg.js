@@ -26,7 +26,7 @@ function explainStep(line, slot) {
 
 function explainBest(line, cost) {
   const words = line.best.proved
-    ? `This order is proved optimal: none costs less than ${money(cost)}.`
-    : `This is the best order found. It is not proved optimal, but none costs less than ${money(line.best.bound)}.`;
+    ? `This order is proved optimal, at ${money(cost)}.`
+    : `This is the best order found. It is not proved optimal, but none costs less than ${line.best.bound}.`;
   return [element("p", {}, element("b", {}, words))];
 }
