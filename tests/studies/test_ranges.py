@@ -13,7 +13,7 @@ from support import ROOT, run, save
 
 import paceline
 from paceline import ProofError, validate
-from paceline.studies.validation import runs
+from paceline.studies.validation import attempts
 from paceline.studies.validation.evidence import Proof
 from paceline.studies.validation.journal import Journal
 
@@ -32,7 +32,7 @@ def reference(monkeypatch):
         claim["calls"] += 1
         return Proof("feasible", None, claim["bound"], "auto", claim["cost"], "auto", claim["cost"])
 
-    monkeypatch.setattr(runs, "_prove_safely", prove)
+    monkeypatch.setattr(attempts, "_prove_safely", prove)
     return claim
 
 

@@ -17,8 +17,9 @@ from paceline.problem.instance import Instance, line_of
 from paceline.solving.registry import Method
 from paceline.studies.proofs import BEST
 
+from .attempts import Attempt, Task
 from .evidence import Proof
-from .runs import Attempt, Run, Task
+from .runs import Run
 
 
 def _key(*parts: object) -> str:

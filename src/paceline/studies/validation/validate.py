@@ -32,9 +32,10 @@ from paceline.studies.parallel import cluster
 from paceline.studies.parallel.workers import Tally, stream, worker_count
 from paceline.studies.proofs import exact_method
 
+from .attempts import perform
 from .campaign import Campaign
 from .journal import Journal
-from .runs import Run, perform
+from .runs import Run
 from .scorecard import WORST, Validation, problems_of, score_of, worst_first
 
 Instances = Instance | PathLike | Iterable[Instance | PathLike]
