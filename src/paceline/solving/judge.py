@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 from paceline.problem import checks
 from paceline.problem.bounds import impossible_rule
@@ -45,7 +46,10 @@ def judge(instance: Instance, method: Method, answer: Answer, floor: float, seco
     label = checks.printable(method.label)
     # A limit that fell after the proof was complete stopped nothing.
     stopped_by = "finished" if status == "optimal" and answer.stopped_by != "interrupt" else answer.stopped_by
-    return Result(instance.name, label, status, stopped_by, bound, seconds, schedule, details, reason, answer.evidence)
+    result = Result(
+        instance.name, label, status, stopped_by, bound, seconds, schedule, details, reason, answer.evidence
+    )
+    return replace(result, improvements=((seconds, schedule.cost),) if schedule else ())
 
 
 def _why_infeasible(instance: Instance) -> str:

@@ -53,7 +53,10 @@ class Answer:
 
 @dataclass(frozen=True)
 class Result:
-    """The outcome of any method. What is not known is None."""
+    """The outcome of any method. What is not known is None.
+
+    `improvements` has the seconds and the cost of each sequence that beat all before it. The last is the result's own.
+    """
 
     instance: str
     method: str
@@ -65,6 +68,7 @@ class Result:
     details: Mapping[str, Any] = field(default_factory=dict)
     reason: str | None = None
     _evidence: Evidence | None = field(default=None, repr=False, compare=False)
+    improvements: tuple[tuple[float, float], ...] = field(default=(), repr=False)
 
     @property
     def cost(self) -> float | None:
@@ -143,6 +147,7 @@ class Result:
         )
         values = {key: getattr(self, key) for key in keys.split()}
         values = {key: list(value) if isinstance(value, tuple) else value for key, value in values.items()}
+        values["improvements"] = [list(pair) for pair in self.improvements]
         return {"format": FORMAT, **values, "details": dict(self.details)}
 
     def _repr_html_(self) -> str:
