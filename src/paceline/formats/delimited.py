@@ -78,6 +78,15 @@ def parse_table(text: str, required: Sequence[str]) -> Table:
     return Table(_rows(text, separator), required, decimal_mark="," if separator == ";" else ".")
 
 
+def long_row(line: str) -> list[str]:
+    """The cells of one line of our own, which may be longer than the csv module allows."""
+    usual = csv.field_size_limit(max(len(line), csv.field_size_limit()))
+    try:
+        return next(csv.reader([line]))
+    finally:
+        csv.field_size_limit(usual)
+
+
 def table_text(rows: Iterable[Sequence[object]], separator: str = ",") -> str:
     out = io.StringIO()
     plain, quoting = (

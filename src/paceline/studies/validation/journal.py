@@ -1,6 +1,7 @@
 """A campaign's results file: one row a run, only ever added to. CSV if it ends in .csv, else JSON lines.
 
 A JSON line carries its own format. A CSV has one header, so an older one is rewritten before its first new row.
+A list is JSON in its cell, which keeps any id whole and each row on one line.
 """
 
 from __future__ import annotations
@@ -9,21 +10,25 @@ import csv
 import json
 import os
 from contextlib import suppress
-from dataclasses import asdict, fields
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from paceline.formats.delimited import table_text, unguarded
+from paceline.formats.delimited import long_row, table_text, unguarded
 from paceline.formats.document import check_format
 from paceline.formats.files import PathLike, check_output, keep, os_errors, write_text
 from paceline.problem.errors import InputError, in_file, note
 
 from .runs import Run
 
-FORMAT = 2
+FORMAT = 3
 _TYPES = {"format": "int"} | {field.name: str(field.type) for field in fields(Run)}
 _SINCE_2 = ("best_known", "found_by", "reference_cost", "shortfall", "setup_floor")
-_COLUMNS = {1: [key for key in _TYPES if key not in _SINCE_2], 2: list(_TYPES)}
+_SINCE_3 = ("ceiling", "setups", "utility_seconds", "sequence", "improvements", "repeat")
+_COLUMNS = {
+    number: [key for key in _TYPES if key not in later]
+    for number, later in {1: _SINCE_2 + _SINCE_3, 2: _SINCE_3, 3: ()}.items()
+}
 _HEADERS = {number: table_text([columns]).encode() for number, columns in _COLUMNS.items()}
 _FOREIGN = "not a results file of validate; name another file"
 
@@ -84,13 +89,13 @@ class Journal:
             if self._is_csv:
                 row: Any = {
                     key: _typed(cell, _TYPES[key])
-                    for key, cell in zip(_COLUMNS[self._format], next(csv.reader([line.decode()])), strict=True)
+                    for key, cell in zip(_COLUMNS[self._format], long_row(line.decode()), strict=True)
                 }
             else:
                 row = json.loads(line)
             check_format(row.pop("format"), f"line {number}", FORMAT)
             if len(row["run_key"]) == 24 and all(_fits(value, _TYPES[key]) for key, value in row.items()):
-                return Run(**row)
+                return Run(**{key: _frozen(value) for key, value in row.items()})
         except InputError:
             raise
         except (ValueError, TypeError, KeyError, AttributeError, RecursionError, csv.Error):
@@ -118,19 +123,29 @@ class Journal:
         write_text(path, _HEADERS[FORMAT].decode() * self._is_csv + "".join(map(self._text, self._runs)))
 
     def _text(self, run: Run) -> str:
-        row = {"format": FORMAT, **asdict(run)}
-        return table_text([list(row.values())]) if self._is_csv else json.dumps(row) + "\n"
+        row = {"format": FORMAT, **run.to_row()}
+        if not self._is_csv:
+            return json.dumps(row) + "\n"
+        return table_text([[json.dumps(cell) if isinstance(cell, tuple) else cell for cell in row.values()]])
 
 
 def _typed(cell: str, kind: str) -> object:
     if cell == "" and "None" in kind:
         return None
-    return int(cell) if kind == "int" else float(cell) if kind.startswith("float") else unguarded(cell)
+    if kind.startswith("tuple"):
+        return json.loads(cell)
+    return int(cell) if kind.startswith("int") else float(cell) if kind.startswith("float") else unguarded(cell)
+
+
+def _frozen(value: Any) -> Any:
+    return tuple(map(_frozen, value)) if isinstance(value, list) else value
 
 
 def _fits(value: object, kind: str) -> bool:
-    return (
-        "None" in kind
-        if value is None
-        else isinstance(value, str) == kind.startswith("str") and isinstance(value, str | int | float)
-    )
+    if value is None:
+        return "None" in kind
+    if kind.startswith("tuple[tuple"):
+        return isinstance(value, list) and all(_fits(pair, "tuple[float") and len(pair) == 2 for pair in value)
+    if kind.startswith("tuple"):
+        return isinstance(value, list) and all(_fits(each, "str" if "str" in kind else "float") for each in value)
+    return isinstance(value, str) == kind.startswith("str") and isinstance(value, str | int | float)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass, fields, replace
+from typing import Any
 
 from paceline.problem.tolerance import percent_above
 
@@ -15,6 +16,7 @@ class Run:
 
     `run_key` covers all that the answer depends on: the instance's content, the method's code and options,
     the seed and the time limit. The fields from `proof_status` to `shortfall` are those of the instance's `Proof`.
+    No order costs more than `ceiling`. `improvements` are the seconds and the cost of each new best order.
     """
 
     instance: str
@@ -36,10 +38,19 @@ class Run:
     reference_cost: float | None = None
     shortfall: str | None = None
     setup_floor: float | None = None
+    ceiling: float | None = None
+    setups: int | None = None
+    utility_seconds: float | None = None
+    sequence: tuple[str, ...] | None = None
+    improvements: tuple[tuple[float, float], ...] | None = None
+    repeat: int = 0
     seed: int
     instance_key: str
     proof_key: str
     run_key: str
+
+    def to_row(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @property
     def proof(self) -> Proof:
