@@ -31,7 +31,7 @@ NOTEBOOK_HOOK = ("paceline.problem.notebook", "paceline.reports.pages")
 CONFINED = {
     "highspy": ("paceline.models.solver.highs",),
     "pyomo": ("paceline.models",),
-    "numba": ("paceline.solving.compiling", "paceline.heuristics.annealing.kernels.lanes"),
+    "numba": ("paceline.solving.compiling", "paceline.solving.lanes"),
     "matplotlib": ("paceline.reports",),
     "pydantic": ("paceline.formats.schema",),
     "typer": ("paceline.cli",),

@@ -10,10 +10,10 @@ import numpy as np
 from paceline.problem.arrays import Array, Floats, Ints
 from paceline.problem.line import Line
 from paceline.problem.spacing import Spacing
+from paceline.solving.lanes import WIDTH, blocks_of
 
 from .kernels.counting import Counting
 from .kernels.estimates import LONG
-from .kernels.lanes import WIDTH, blocks_of
 from .kernels.state import PRICE, Problem, State
 
 SETUPS_A_MOVE = 4  # the most changes of color that one move can add

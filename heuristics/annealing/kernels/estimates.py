@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from paceline.solving.compiling import loose_step
+from paceline.solving.lanes import add, dot, higher, load, lower, subtract, zero
 
-from .lanes import add, dot, higher, load, lower, subtract, zero
 from .state import PRICE, ROOM, Problem, State
 
 LONG = 16  # a part this long is taken to pass on no lag from its one end to its other

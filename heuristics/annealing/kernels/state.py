@@ -12,8 +12,7 @@ import numpy as np
 
 from paceline.problem.arrays import Array, Bools, Floats, Ints
 from paceline.solving.compiling import loose_step
-
-from .lanes import add, dot, higher, load, lower, same, store, subtract, zero
+from paceline.solving.lanes import add, dot, higher, load, lower, same, store, subtract, zero
 
 ROOM, PRICE, DRIFT, BIAS = range(4)  # rows of Problem.stations; counting.py explains the last two
 
