@@ -5,6 +5,7 @@ from .formats.instances import read as read
 from .formats.instances import write as write
 from .formats.library import examples as examples
 from .formats.model_files import export as export
+from .heuristics.scoring.scorer import scorer as scorer
 from .problem.errors import InputError as InputError
 from .problem.errors import MethodError as MethodError
 from .problem.errors import PacelineError as PacelineError

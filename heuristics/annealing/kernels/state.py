@@ -12,7 +12,7 @@ import numpy as np
 
 from paceline.problem.arrays import Array, Bools, Floats, Ints
 from paceline.solving.compiling import loose_step
-from paceline.solving.lanes import add, dot, higher, load, lower, same, store, subtract, zero
+from paceline.solving.lanes import dot, load, pass_job, same, store
 
 ROOM, PRICE, DRIFT, BIAS = range(4)  # rows of Problem.stations; counting.py explains the last two
 
@@ -67,12 +67,10 @@ def _refresh_utility(p: Problem, s: State, first: int, end: int) -> float:
         room, price = load(p.stations, block, ROOM), load(p.stations, block, PRICE)
         lag = load(s.lag, block, first)
         for slot in range(first, p.slots):
-            reach = add(lag, load(p.gain, block, s.order[np.uint64(slot)]))
-            kept = lower(reach, room)
-            cost = dot(subtract(reach, kept), price)
+            overrun, lag = pass_job(lag, load(p.gain, block, s.order[np.uint64(slot)]), room)
+            cost = dot(overrun, price)
             change += cost - s.utility[block, np.uint64(slot)]
             s.utility[block, np.uint64(slot)] = cost
-            lag = higher(kept, zero())
             if slot + 1 >= end and same(lag, load(s.lag, block, slot + 1)):
                 break
             store(s.lag, block, slot + 1, lag)
@@ -132,7 +130,7 @@ def refresh_backward(p: Problem, s: State, first: int, end: int, repaint: bool) 
     for block in range(len(p.gain)):
         room, lag = load(p.stations, block, ROOM), load(s.back_lag, block, end)
         for slot in range(end - 1, -1, -1):
-            lag = higher(lower(add(lag, load(p.gain, block, s.order[np.uint64(slot)])), room), zero())
+            lag = pass_job(lag, load(p.gain, block, s.order[np.uint64(slot)]), room)[1]
             if slot <= first and same(lag, load(s.back_lag, block, slot)):
                 break
             store(s.back_lag, block, slot, lag)

@@ -62,11 +62,12 @@ class Grain:
         """A bound from those on two separate parts of the cost, each the nearest float to a number of grains."""
         return self.round_up((Fraction(one) + Fraction(other)) * (1 - Fraction(EPSILON)))
 
-    def in_units(self, costs: Array) -> Floats:
+    def in_units(self, costs: Array, unit: Fraction | None = None) -> Floats:
         """Prices as a search counts them. They are Fractions or a user's floats, and may be infinite."""
+        unit = unit or self.unit
         different, which = np.unique(costs, return_inverse=True)
         units = [
-            cost if cost == math.inf else (cost if isinstance(cost, Fraction) else exact(cost)) / self.unit
+            cost if cost == math.inf else (cost if isinstance(cost, Fraction) else exact(cost)) / unit
             for cost in different.tolist()
         ]
         return np.array(units, dtype=np.float64)[which].reshape(costs.shape)

@@ -73,20 +73,31 @@ def step(function: F, fastmath: set[str] = _AS_WRITTEN) -> F:
     return cast(F, compiled)
 
 
-def kernel(function: F, fastmath: set[str] = _AS_WRITTEN) -> F:
+def kernel(function: F, fastmath: set[str] = _AS_WRITTEN, nogil: bool = True) -> F:
     """A kernel that Python calls."""
     if INTERPRETED:
         return np.errstate(all="ignore")(function)  # hashes overflow on purpose
     # Numba's cache ignores the options, but it names its files after the function.
     settings = [getattr(numba.config, name, None) for name in _SETTINGS]
-    options = repr([_OPTIONS, _STEP_OPTIONS, sorted(fastmath), settings, Path(__file__).read_text("utf-8")])
+    shared = [Path(__file__).with_name(name).read_text("utf-8") for name in ("compiling.py", "lanes.py")]
+    options = repr([_OPTIONS, _STEP_OPTIONS, sorted(fastmath), nogil, settings, shared])
     function.__qualname__ += "_" + sha256(options.encode()).hexdigest()[:8]
-    compiled = numba.njit(fastmath=fastmath, **_OPTIONS)(function)
+    compiled = numba.njit(fastmath=fastmath, **_OPTIONS | {"nogil": nogil})(function)
     try:
         compiled._cache = _HealingCache(function)
     except (RuntimeError, OSError):
         uncached.append(function.__name__)
     return cast(F, compiled)
+
+
+def brief_kernel(function: F) -> F:
+    """A `kernel` that keeps Python's lock, so that threads may share its scratch space."""
+    return kernel(function, nogil=False)
+
+
+def for_types_of(function: F, *arguments: Any) -> F:
+    """A kernel for arguments of just these types. It skips numba's look at them, which costs more than a brief call."""
+    return function if INTERPRETED else cast(F, cast(Any, function).compile(tuple(map(numba.typeof, arguments))))
 
 
 def loose_step(function: F) -> F:

@@ -1,0 +1,124 @@
+"""`scorer`: the true cost of an order, of a beginning, or of a whole population."""
+
+from __future__ import annotations
+
+import operator
+from array import array
+from collections.abc import Callable, Mapping, Sequence, Set
+from functools import partial
+from typing import Any, NoReturn, overload
+
+import numpy as np
+
+from paceline.problem.arrays import Array, Floats
+from paceline.problem.errors import InputError, brief
+from paceline.problem.instance import Instance, line_of
+from paceline.solving.compiling import for_types_of
+from paceline.solving.loading import two_jobs
+
+from .kernel import BAD_ORDER, score_orders
+from .tables import tables_of
+
+_ROW, _ONE_COST = np.dtype(np.int64), np.zeros(1)
+
+
+class Scorer:
+    """Call it with an order, or with several. `evaluations` counts the orders scored so far."""
+
+    __slots__ = ("_score", "evaluations", "instance")
+
+    def __init__(self, instance: Instance, evaluations: int = 0) -> None:
+        tables = tables_of(line_of(instance))
+        self.instance, self.evaluations = instance, evaluations
+        self._score: Callable[..., float] = partial(for_types_of(score_orders, *tables, b"", 0, _ONE_COST), *tables)
+
+    @overload
+    def __call__(self, order: Sequence[int]) -> float: ...
+    @overload
+    def __call__(self, order: Sequence[Sequence[int]]) -> Floats: ...
+    @overload
+    def __call__(self, order: Array) -> Any: ...
+
+    def __call__(self, order: Any) -> Any:
+        # One order in a list or a plain array takes the shortest way: the call is most of its time.
+        try:
+            if type(order) is list:
+                cost = self._score(array("Q", order).tobytes(), len(order), _ONE_COST)
+            elif type(order) is np.ndarray and order.dtype is _ROW and order.ndim == 1:
+                cost = self._score(order.tobytes(), len(order), _ONE_COST)
+            else:
+                cost = BAD_ORDER
+        except (OverflowError, TypeError):
+            cost = BAD_ORDER
+        if cost == BAD_ORDER:
+            return self._score_any(order)
+        self.evaluations += 1
+        return cost
+
+    def _score_any(self, given: Any) -> float | Floats:
+        orders = _as_array(given)
+        if orders is None:
+            self._refuse(given)
+        costs = np.empty(len(orders) if orders.ndim == 2 else 1)
+        if self._score(orders.astype(_ROW, copy=False).tobytes(), orders.shape[-1], costs) == BAD_ORDER:
+            self._refuse(orders.tolist())
+        self.evaluations += len(costs)
+        return costs if orders.ndim == 2 else float(costs[0])
+
+    def _refuse(self, given: Any) -> NoReturn:
+        items = given.tolist() if isinstance(given, np.ndarray) else given
+        if isinstance(items, Sequence) and not isinstance(items, str | bytes):
+            if all(isinstance(each, Sequence | np.ndarray) and not isinstance(each, str) for each in items):
+                for number, order in enumerate(items):
+                    self._check(order, f"orders[{number}]")
+                raise InputError("the orders of a population must all have one length")
+            self._check(items, "order")
+        raise InputError(f"an order is a list or an array of rows of instance.times, not {brief(given)}")
+
+    def _check(self, order: Sequence[Any], name: str) -> None:
+        line, seen = line_of(self.instance), dict[int, int]()
+        for position, item in enumerate(order):
+            place = f"{name}[{position}]"
+            if isinstance(item, str):
+                raise InputError(f"expected a row, not the id {brief(item)}; use instance.ids.index(id)", place)
+            if isinstance(item, bool) or not hasattr(item, "__index__") or np.ndim(item):
+                raise InputError(f"a row is a whole number, not {brief(item)}", place)
+            if not 0 <= (row := operator.index(item)) < line.jobs:
+                raise InputError(f"there is no row {brief(row)}; the rows are 0 to {line.jobs - 1}", place)
+            if seen.setdefault(row, position) != position:
+                raise InputError(f"row {row} is repeated: it is {name}[{seen[row]}] too", place)
+        if len(order) > line.slots:
+            raise InputError(f"it has {len(order)} jobs, but there are {line.slots} slots to fill", name)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Scorer, (self.instance, self.evaluations)
+
+    def __repr__(self) -> str:
+        return f"<Scorer of {self.instance.name!r}: {self.evaluations:,} evaluations>"
+
+
+def _as_array(given: Any) -> Array | None:
+    """None unless it is whole numbers, in one or two dimensions."""
+    try:
+        orders = np.asarray(None if isinstance(given, Mapping | Set | bytes) else given)
+    except (ValueError, TypeError):
+        return None
+    return orders if orders.ndim in (1, 2) and (orders.dtype.kind in "iu" or not orders.size) else None
+
+
+def scorer(instance: Instance) -> Scorer:
+    """A fast function that gives the cost of orders on this instance, with every feature, as `evaluate` does.
+
+    An order is a list or an array of rows of `instance.times`, which are the jobs' places in `instance.jobs`.
+
+        score = paceline.scorer(instance)
+        score([2, 0, 1])                 # a float; a shorter order is a beginning, and costs what it has paid so far
+        score([[2, 0, 1], [0, 1, 2]])    # an array, with a cost for each row
+        score.evaluations                # the orders scored so far: 3
+
+    An order that breaks a body rule or the run limit costs infinity. A repeated or unknown row is an `InputError`.
+    """
+    return Scorer(instance)
+
+
+scorer(two_jobs())  # the import loads the kernel, so that a campaign can do both off the clock
