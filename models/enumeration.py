@@ -7,7 +7,7 @@ import math
 from paceline.problem.errors import Refusal
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.parts import exact
-from paceline.solving.orders import cheapest, given_orders
+from paceline.solving.orders import best_start
 from paceline.solving.result import Answer
 from paceline.solving.search import Search
 
@@ -24,7 +24,7 @@ def run(instance: Instance, search: Search) -> Answer:
     stations = list(zip(line.cycle.tolist(), line.window.tolist(), prices, strict=True))
     setup = [[exact(cost) // grain for cost in row] for row in line.setup.tolist()]
     work, colors, purge = line.work.tolist(), line.color.tolist(), exact(instance.setup_cost) // grain
-    start = cheapest(instance, given_orders(instance, search))
+    start = best_start(instance, search)
     best, least = (list(start.order), start._exact_cost // grain) if start else (None, math.inf)
     stopped_by = None
     counted = [(rule, rule.has.tolist(), rule.room.tolist(), rule.price // grain) for rule in line.counted]
@@ -44,6 +44,7 @@ def run(instance: Instance, search: Search) -> Answer:
             return
         if len(order) == line.slots:
             best, least = order, cost
+            search.found(best)
             search.report(instance, best)
             return
         if stopped_by := stopped_by or search.stop_reason():

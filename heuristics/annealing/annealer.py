@@ -54,6 +54,7 @@ class Annealer:
         self.moves = 0
         self.layout = Layout(line, typical_overrun(line))
         self._chain = _new_chain(line.slots, mix_for(line), search.seed, number)
+        self._found = search.found
 
     @property
     def cost(self) -> float:
@@ -80,6 +81,7 @@ class Annealer:
         self.moves += moves
         if chain.totals[BEST] < before:
             self.best = chain.best_order.tolist()
+            self._found(self.best)
 
     def forget(self) -> None:
         """Make `best` that of the runs to come."""

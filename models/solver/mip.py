@@ -133,6 +133,7 @@ class Solving:
 
     def _on_solution(self, value: Value) -> Schedule:
         found = score(self.instance, self.formulation.read_order(self.model, self.line, value))
+        self.search.found(found.order)
         self.best = cheapest(self.instance, [self.best, found])
         self.search.report(self.instance, self.best.order if self.best else None, self.shown_bound)
         return found

@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from itertools import islice
+from numbers import Integral
 
 from paceline.problem.checks import printable
 from paceline.problem.errors import InputError, MethodError
 from paceline.problem.instance import Instance
 from paceline.problem.schedule import evaluate
+from paceline.solving.defaults import SEARCH_SECONDS
 from paceline.solving.registry import Method
 from paceline.solving.result import Answer
 from paceline.solving.search import Search, impatient
 
+from .anytime import Harvest, salvage
 from .functions import describe, find_function, keywords_for, seeded
 from .programs import PREFIX, run_program, words_of
-from .sandbox import INSIDE, Cancelled, Sandbox, TimedOut
+from .sandbox import INSIDE, Cancelled, Sandbox, TimedOut, claim_last_words
 
 # A method may overrun its time limit by this factor and these seconds.
 OVERRUN, GRACE_SECONDS = 1.1, 1.0
@@ -36,10 +40,15 @@ def check_usable(method: Method) -> None:
         keywords_for(find_function(method.source), method.options, 0, None)
 
 
+def anytime_patience(time_limit: float | None) -> float | None:
+    """`patience` with a method that has yielded a whole order, and so may never end."""
+    return patience(SEARCH_SECONDS if time_limit is None else time_limit)
+
+
 def run(instance: Instance, search: Search, method: Method) -> Answer:
     """A function named by text runs in a process of its own, where a time limit can be enforced.
 
-    A callable runs in this one, so that a debugger and a traceback reach it. Nothing stops it at the limit.
+    A callable runs in this one, so that a debugger and a traceback reach it. Nothing stops it while it hangs.
     """
     source, time_limit = method.source, search.time_limit
     try:
@@ -49,19 +58,44 @@ def run(instance: Instance, search: Search, method: Method) -> Answer:
                 "time_limit": "inf" if time_limit is None else f"{time_limit:g}",
                 **method.options,
             }
-            ids: object = run_program(instance, words_of(source, method.options), values, patience(time_limit))
-        elif isinstance(source, str) and INSIDE not in os.environ:
+            ids = run_program(instance, words_of(source, method.options), values, patience(time_limit))
+            return Answer(_checked(instance, ids))
+        if isinstance(source, str) and INSIDE not in os.environ:
             with Sandbox() as sandbox:
-                ids = sandbox.call(_call, instance, method, search.seed, time_limit, timeout=patience(time_limit))
+                answer = run_in(sandbox, _call, instance, method, search.seed, time_limit, patience(time_limit))
         else:
-            with impatient():
-                ids = _call(instance, method, search.seed, time_limit)
-        return Answer(_checked(instance, ids))
+            answer = _call(instance, method, search.seed, time_limit)
     except (Cancelled, KeyboardInterrupt):
         return Answer(None, stopped_by="interrupt")
     except MethodError as error:
         kind = TimedOut if isinstance(error, TimedOut) else MethodError
         raise kind(printable(f"{method.label} failed on {instance.name}: {error}")) from error.__cause__
+    if "ending" in answer.details:
+        search.announce(ending_note(method.label, instance.name, answer.details["ending"]))
+    return answer
+
+
+def ending_note(label: str, instance: str, ending: str) -> str:
+    return printable(f"{label} ended badly on {instance}: {ending}. Its best order until then counts.")
+
+
+def run_in(
+    sandbox: Sandbox,
+    call: Callable[[Instance, Method, int, float | None], Answer],
+    instance: Instance,
+    method: Method,
+    seed: int,
+    time_limit: float | None,
+    timeout: float | None,
+) -> Answer:
+    """The answer of a call in the sandbox or, if the call is lost, the best order that the method had yielded."""
+    try:
+        arguments = instance, method, seed, time_limit
+        return sandbox.call(call, *arguments, timeout=timeout, once_spoken=anytime_patience(time_limit))
+    except (MethodError, Cancelled) as error:
+        if saved := salvage(sandbox, instance, error):
+            return saved[0]
+        raise
 
 
 def call_seeded(instance: Instance, method: Method, seed: int, time_limit: float | None) -> object:
@@ -82,12 +116,33 @@ def _blaming_the_user() -> Iterator[None]:
         raise MethodError(f"it raised {describe(error)}") from error
 
 
-def _call(instance: Instance, method: Method, seed: int, time_limit: float | None) -> object:
-    returned = call_seeded(instance, method, seed, time_limit)
+def _call(instance: Instance, method: Method, seed: int, time_limit: float | None) -> Answer:
+    harvest = Harvest(instance, time_limit, claim_last_words())
+    try:
+        with impatient():
+            function = find_function(method.source)
+            keywords = keywords_for(function, method.options, seed, time_limit)
+            with seeded(seed):  # a generator's code runs only as it is read, and needs the seed too
+                harvest.start_clock()
+                return _answer_of(instance, partial(function, instance, **keywords), harvest)
+    except KeyboardInterrupt:
+        return harvest.answer("interrupt")
+
+
+def _answer_of(instance: Instance, call: Callable[[], object], harvest: Harvest) -> Answer:
+    with _blaming_the_user():
+        returned = call()
+        first = list(islice(returned, 1)) if isinstance(returned, Iterator) else []
+    if isinstance(returned, Iterator):
+        if not first:
+            raise MethodError("it returned an iterator that yields nothing")
+        if not isinstance(first[0], str | Integral):
+            return harvest.gather(first[0], returned)
+        with _blaming_the_user():
+            returned = [*first, *islice(returned, len(instance.jobs))]
     with _blaming_the_user():
         returned = getattr(returned, "sequence", returned)
-    # Checked here as well, because only plain text is sure to cross to another process.
-    return [instance.ids[job] for job in _checked(instance, returned)]
+    return Answer(_checked(instance, returned))
 
 
 def _checked(instance: Instance, ids: object) -> tuple[int, ...]:

@@ -20,6 +20,10 @@ T = TypeVar("T")
 SANDBOX_THREADS = 2  # the one that calls and the one that listens
 
 
+class Died(MethodError):
+    """The process that ran a call ended without an answer."""
+
+
 def can_fork() -> bool:
     """A fork lacks the threads of a pool that an import has started, and macOS's own libraries do not survive one."""
     with contextlib.suppress(OSError):
@@ -46,7 +50,7 @@ def in_fork(call: Callable[[], T]) -> T:
                 os._exit(status)
         code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
         if code or not file.tell():
-            raise MethodError(f"its process died with {exit_text(code)}")
+            raise Died(f"its process died with {exit_text(code)}")
         file.seek(0)
         answer: T = pickle.load(file)
         return answer

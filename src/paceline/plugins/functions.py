@@ -22,6 +22,7 @@ import numpy as np
 
 from paceline.formats.files import read_bytes
 from paceline.problem.errors import InputError, brief, unknown
+from paceline.solving.defaults import SEARCH_SECONDS
 
 from .places import is_local
 
@@ -199,6 +200,8 @@ def keywords_for(
         and parameters["time_limit"].default is not inspect.Parameter.empty
     ):
         del keywords["time_limit"]
+    elif time_limit is None and "time_limit" in parameters and inspect.isgeneratorfunction(function):
+        keywords["time_limit"] = SEARCH_SECONDS
     keywords.update(options)
     name = getattr(function, "__name__", "the function")
     for key in options:

@@ -20,7 +20,7 @@ from paceline.problem.errors import InputError, MethodError, PacelineError
 from paceline.solving.registry import Method
 
 from .forks import can_fork, in_fork
-from .functions import adopt_main, describe, find_function, home_of, seeded
+from .functions import SCRATCH, adopt_main, describe, find_function, home_of, seeded
 from .pickling import pickled, unpickled
 from .places import is_local
 from .warming import FirstUses, compiled_so_far, first_uses
@@ -70,7 +70,10 @@ _first_uses: dict[bytes | str, FirstUses] = {}
 
 def code_run() -> set[Path]:
     """The user's own files whose code has run for the present call, however they were reached."""
-    return {path for name in list(_files) if (path := _local_file(name))}
+    files = {path for name in list(_files) if (path := _local_file(name))}
+    # The scratch folder holds the copies that were sent to a cluster's worker.
+    scratch = os.environ.get(SCRATCH)
+    return files - {file for file in files if scratch and file.is_relative_to(Path(scratch).resolve())}
 
 
 @functools.cache

@@ -15,13 +15,15 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable
-from typing import IO, Any, TypeVar
+from pathlib import Path
+from typing import IO, Any, NoReturn, TypeVar
 
 from paceline.problem.errors import MethodError
 from paceline.solving.processes import descendants, exit_text, kill_group, kill_with_children, start_python
 from paceline.solving.registry import Method
 from paceline.solving.search import interrupted
 
+from .forks import Died
 from .functions import SCRATCH
 from .isolation import Reply, Sealed, call_afresh, make_ready, reply_to, sealed
 from .pickling import dumps, loads
@@ -32,6 +34,8 @@ INSIDE = "PACELINE_IN_SANDBOX"
 FIXED_HASHES = {"PYTHONHASHSEED": "0"}  # the order of a set of strings depends on it
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _SERVE = "from paceline.plugins.sandbox import serve; serve()"
+_LAST_WORDS = "last-words"
+_unclaimed: list[Path] = []
 
 
 class Cancelled(Exception):
@@ -42,55 +46,78 @@ class TimedOut(MethodError):
     pass
 
 
+def claim_last_words() -> Path | None:
+    """The file in which the present call may leave what must outlive it. Only the first to ask gets it."""
+    return _unclaimed.pop() if _unclaimed else None
+
+
 class Sandbox:
-    """One process, started on first use and again after it is lost. One thread calls it at a time."""
+    """One process, started on first use and again after it is lost. One thread calls it at a time.
+
+    `last_words` is what the last call wrote to the file from `claim_last_words`, if it hung, died or was given up.
+    """
 
     def __init__(self, cancel: threading.Event | None = None) -> None:
         self._process: subprocess.Popen[bytes] | None = None
         self._cancel = cancel or threading.Event()
         self._scratch: tempfile.TemporaryDirectory[str] | None = None
+        self.last_words = b""
 
     def _start(self) -> None:
         if INSIDE in os.environ and getattr(sys.modules.get("__mp_main__"), "__name__", "") == "__mp_main__":
             # A method's pool is importing the script that started it all, and this would never end.
             raise MethodError("a script whose method spawns processes needs `if __name__ == '__main__':`")
         self._scratch = tempfile.TemporaryDirectory(prefix="paceline-", ignore_cleanup_errors=True)
+        self._words = Path(self._scratch.name, _LAST_WORDS)
         # No bytecode is written, so that a helper edited twice in one second is never run stale.
         ours = {INSIDE: "1", SCRATCH: self._scratch.name, "PYTHONDONTWRITEBYTECODE": "1"}
         environment = {**_ONE_THREAD, **os.environ, **FIXED_HASHES, **ours}
         self._process = start_python(_SERVE, stdout=subprocess.PIPE, env=environment)
         self._replies: queue.SimpleQueue[Any] = queue.SimpleQueue()
         threading.Thread(target=_pump, args=(self._process.stdout, self._replies), daemon=True).start()
-        self._await_reply(None)
+        self._await_reply()
 
-    def call(self, function: Callable[..., T], *arguments: Any, timeout: float | None = None) -> T:
+    def call(
+        self,
+        function: Callable[..., T],
+        *arguments: Any,
+        timeout: float | None = None,
+        once_spoken: float | None = None,
+    ) -> T:
         """`function(*arguments)` over there. A hang or a death is a MethodError.
 
         If an argument is a user's method, the call finds it as if just imported, and the import is off the clock.
+        `once_spoken` takes the place of `timeout` for a call that has left last words.
         """
         sent = [sealed(each) if isinstance(each, Method) and not each.info else each for each in arguments]
         parcel = next((each for each in sent if isinstance(each, Sealed)), None)
         if parcel:
-            self._ask(make_ready, [parcel], None, None)
-        return self._ask(function, sent, parcel, timeout)
+            self._ask(make_ready, [parcel], None)
+        return self._ask(function, sent, parcel, timeout, once_spoken)
 
-    def _ask(self, function: Callable[..., T], arguments: list[Any], parcel: Sealed | None, timeout: float | None) -> T:
+    def _ask(
+        self, function: Callable[..., T], arguments: list[Any], parcel: Sealed | None, *timeouts: float | None
+    ) -> T:
+        self.last_words = b""
         request = pickle.dumps(dumps((function, arguments, parcel)))
         if self._process is None or self._process.poll() is not None:
             self.close()
             self._start()
         assert self._process and self._process.stdin
+        self._words.unlink(missing_ok=True)
         with contextlib.suppress(OSError):  # the reply will tell
             self._process.stdin.write(request)
             self._process.stdin.flush()
-        succeeded, value = self._await_reply(timeout)
+        succeeded, value = self._await_reply(*timeouts)
+        if isinstance(value, Died) or interrupted():
+            self._keep_last_words()
         if interrupted():  # Ctrl-C may have reached a program that the call ran, and that is no failure of it
             raise Cancelled
         if not succeeded:
             raise value
         return value  # type: ignore[no-any-return]
 
-    def _await_reply(self, timeout: float | None) -> Any:
+    def _await_reply(self, timeout: float | None = None, once_spoken: float | None = None) -> Any:
         assert self._process
         process, began = self._process, time.perf_counter()
         while True:
@@ -99,15 +126,23 @@ class Sandbox:
                     return reply
                 with contextlib.suppress(subprocess.TimeoutExpired):
                     process.wait(1)
+            if once_spoken is not None and self._words.exists():
+                timeout = once_spoken
             if interrupted() or self._cancel.is_set():
-                self.close()
-                raise Cancelled
+                self._give_up(Cancelled())
             if process.poll() is not None:
-                self.close()
-                raise MethodError(f"its process died with {exit_text(process.returncode)}")
+                self._give_up(Died(f"its process died with {exit_text(process.returncode)}"))
             if timeout is not None and time.perf_counter() - began > timeout:
-                self.close()
-                raise TimedOut(f"it timed out: no answer after {timeout:.3g} s")
+                self._give_up(TimedOut(f"it timed out: no answer after {timeout:.3g} s"))
+
+    def _give_up(self, error: Exception) -> NoReturn:
+        self._keep_last_words()
+        self.close()
+        raise error
+
+    def _keep_last_words(self) -> None:
+        with contextlib.suppress(OSError):
+            self.last_words = self._words.read_bytes()
 
     def close(self) -> None:
         process, self._process = self._process, None
@@ -160,6 +195,7 @@ def serve() -> None:
         sys.stdout.flush()
         replies.write(pickle.dumps(reply))
         replies.flush()
+        _unclaimed[:] = [Path(scratch, _LAST_WORDS)]
         reply = reply_to(functools.partial(_answer, inbox.get()))
 
 

@@ -104,7 +104,8 @@ def order_of(instance: Instance, sequence: Iterable[str]) -> list[int]:
     for position, job in enumerate(sequence, 1):
         place = f"position {position}"
         if not isinstance(job, str):
-            raise InputError(f"job ids are text, not {brief(job)}", place)
+            hint = "; for row numbers, use [instance.ids[i] for i in order]" * isinstance(job, int | np.integer)
+            raise InputError(f"job ids are text, not {brief(job)}{hint}", place)
         if job not in index:
             raise InputError(unknown("job", job, instance.ids[:2000]), place)
         if job in position_of:

@@ -13,6 +13,7 @@ from paceline.problem.schedule import score
 
 from .registry import Method
 from .result import Answer, Result, Status
+from .trail import ending_at
 
 
 def judge(instance: Instance, method: Method, answer: Answer, floor: float, seconds: float) -> Result:
@@ -49,7 +50,7 @@ def judge(instance: Instance, method: Method, answer: Answer, floor: float, seco
     result = Result(
         instance.name, label, status, stopped_by, bound, seconds, schedule, details, reason, answer.evidence
     )
-    return replace(result, improvements=((seconds, schedule.cost),) if schedule else ())
+    return replace(result, improvements=ending_at(answer.improvements, seconds, schedule.cost) if schedule else ())
 
 
 def _why_infeasible(instance: Instance) -> str:

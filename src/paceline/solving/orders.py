@@ -16,6 +16,8 @@ def cheapest(instance: Instance, orders: Iterable[Schedule | Sequence[int] | Non
     return min((each for each in schedules if not each.broken_rules), key=lambda s: s._exact_cost, default=None)
 
 
-def given_orders(instance: Instance, search: Search) -> list[Sequence[int] | None]:
-    """The orders that cost nothing to find: the user's start and the file's own."""
-    return [search.start, range(line_of(instance).slots)]
+def best_start(instance: Instance, search: Search, built: Schedule | None = None) -> Schedule | None:
+    """The cheapest of the user's start, the file's own order and one that was built. It is the search's first find."""
+    start = cheapest(instance, [search.start, range(line_of(instance).slots), built])
+    search.found(start and start.order)
+    return start

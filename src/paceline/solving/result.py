@@ -12,6 +12,8 @@ from paceline.problem.instance import line_of
 from paceline.problem.notebook import notebook_html
 from paceline.problem.schedule import Schedule
 
+from .trail import Improvements
+
 FORMAT = 1
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -49,6 +51,7 @@ class Answer:
     details: Mapping[str, Any] = field(default_factory=dict)
     restricted: bool = False
     evidence: Evidence | None = None
+    improvements: Improvements = ()
 
 
 @dataclass(frozen=True)
@@ -68,7 +71,7 @@ class Result:
     details: Mapping[str, Any] = field(default_factory=dict)
     reason: str | None = None
     _evidence: Evidence | None = field(default=None, repr=False, compare=False)
-    improvements: tuple[tuple[float, float], ...] = field(default=(), repr=False)
+    improvements: Improvements = field(default=(), repr=False)
 
     @property
     def cost(self) -> float | None:

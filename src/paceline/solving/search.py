@@ -15,6 +15,7 @@ from paceline.problem.schedule import score
 from .defaults import SEARCH_SECONDS
 from .machine import cores as cores
 from .result import StoppedBy
+from .trail import Trail
 
 _interrupt = threading.Event()
 
@@ -56,6 +57,7 @@ class Search:
     threads: int = field(default_factory=cores)
     clock: Clock = field(default_factory=Clock)
     cancel: threading.Event | None = None  # set by another thread that no longer needs this one's answer
+    trail: Trail | None = None
 
     def remaining(self) -> float:
         return float("inf") if self.time_limit is None else max(0.0, self.time_limit - self.clock.read())
@@ -74,6 +76,13 @@ class Search:
         if self.time_limit is None:
             return self
         return replace(self, time_limit=self.time_limit - (1 - part) * self.remaining())
+
+    def found(self, order: Sequence[int] | None) -> None:
+        """Note the time of an order that may be the best so far."""
+        if self.trail and order is not None:
+            self.trail.note(self.clock.read(), order)
+            if self.trail.is_full:
+                self.trail.findings()
 
     def report(self, instance: Instance, order: Sequence[int] | None, bound: float | None = None) -> None:
         if self.listener:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from paceline.problem import checks
@@ -16,6 +17,7 @@ from .judge import judge
 from .registry import Method, MethodLike, parse
 from .result import Result
 from .search import Listener, Search, interruptible
+from .trail import Trail
 
 _IMPROVERS = ("anneal", "auto", "flow")  # with the exact methods, those that take a start
 
@@ -36,7 +38,8 @@ def solve(
     is called with each `Progress`. On Ctrl-C the best sequence so far is returned, stopped by "interrupt".
 
     A callable runs in this process, with Python's and numpy's global generators seeded as `validate` seeds them.
-    It is told the time limit, but is not stopped at it.
+    It is told the time limit, but is not stopped at it. A generator of whole orders is left at its first yield past
+    the limit, and its best until then counts; only a method named by text can be stopped while it hangs.
     """
     parsed = parse(method, **options)
     if start is not None and (not parsed.info or parsed.info.kind != "exact") and parsed.source not in _IMPROVERS:
@@ -52,5 +55,9 @@ def run_method(instance: Instance, method: Method, search: Search) -> Result:
     began = search.clock.read()
     # The bound comes first, so that its time counts against the limit.
     floor = quick_bound(line_of(instance))
-    answer = method.run(instance, search)
-    return judge(instance, method, answer, floor, search.clock.read() - began)
+    trail = Trail(line_of(instance))
+    answer = method.run(instance, replace(search, trail=trail))
+    seconds = search.clock.read() - began
+    if noted := trail.findings().improvements:
+        answer = replace(answer, improvements=tuple((at - began, cost) for at, cost in noted))
+    return judge(instance, method, answer, floor, seconds)

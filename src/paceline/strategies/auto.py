@@ -8,7 +8,7 @@ from dataclasses import replace
 from paceline.problem.bounds import impossible_rule, quick_bound
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import evaluate
-from paceline.solving.orders import cheapest, given_orders
+from paceline.solving.orders import best_start
 from paceline.solving.result import Answer
 from paceline.solving.search import Search
 
@@ -28,7 +28,7 @@ def run(instance: Instance, search: Search) -> Answer:
         "file_order_cost": None if file_order.broken_rules else file_order.cost,
         "ebyalg_cost": ebyalg.cost if ebyalg and not for_ebyalg.stop_reason() else None,
     }
-    best = cheapest(instance, [*given_orders(instance, search), ebyalg])
+    best = best_start(instance, search, ebyalg)
     is_settled = best is not None and not line.cheaper(quick_bound(line), best.cost)
     if is_settled or search.stop_reason():
         stopped_by = None if is_settled else search.stop_reason()

@@ -12,7 +12,7 @@ from paceline.problem.bounds import impossible_rule, quick_bound
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import Schedule
 from paceline.solving.machine import memory_bytes
-from paceline.solving.orders import cheapest, given_orders
+from paceline.solving.orders import best_start, cheapest
 from paceline.solving.result import Answer, StoppedBy
 from paceline.solving.search import Search
 
@@ -39,7 +39,7 @@ def run(
     if impossible_rule(line):
         return Answer(None, math.inf)
     restricted = batch is not None or max_setups is not None
-    given = None if restricted else cheapest(instance, given_orders(instance, search))
+    given = None if restricted else best_start(instance, search)
     if answer := prove_small(instance, given, search, memory, batch, max_setups):
         return replace(answer, restricted=restricted)
     if fits(line):

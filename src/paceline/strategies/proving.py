@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 from paceline.heuristics.annealing.annealer import Annealer
@@ -55,7 +56,7 @@ def prove(
     board, is_restricted = Board(instance, start), batch is not None or max_setups is not None
     kernels = proving_kernels(board.line, is_restricted)
     # Only an interrupted compilation returns EBYALG's sequence, so that the first run's answer is that of later ones.
-    spare = warm_start(instance, search) if missing(kernels) and not is_restricted else None
+    spare = warm_start(instance, replace(search, trail=None)) if missing(kernels) and not is_restricted else None
     if not load(search, kernels):
         return Answer(spare.order if spare else None, None, "interrupt")
     proving = Proving(board, search, memory, batch, max_setups)
@@ -102,6 +103,7 @@ class Proving(Worker):
             return False
         cost = board.cost
         found = self._passes.run(stage.width, cost, search)
+        search.found(found.order)
         least = board.line.grain.proved(min(cost, board.offer(found.order, "dp")))
         board.bound = max(board.bound, min(found.bound, least))
         board.used = "dp" if board.is_settled else board.used

@@ -56,6 +56,7 @@ class Replanning(Worker):
         has_more, self._dives = tail > 0, self._dives + 1
         while tail and not search.stop_reason() and (rebuilt := self._rebuilt(order, tail, search)):
             order, tail = rebuilt, int(SHRINKING * tail)
+            search.found(order)
             self._board.offer(order, "flow")
             tail *= tail >= SHORTEST_TAIL
             if tail < POLISHED_TAIL:

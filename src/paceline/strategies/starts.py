@@ -8,7 +8,7 @@ from paceline.heuristics import ebyalg
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import Schedule, score
 from paceline.solving import defaults
-from paceline.solving.orders import cheapest, given_orders
+from paceline.solving.orders import best_start, cheapest
 from paceline.solving.search import Search
 
 # Past this many jobs, a whole ladder of batch sizes takes time that the search itself needs.
@@ -34,8 +34,7 @@ def ebyalg_start(instance: Instance, search: Search) -> Schedule | None:
 
 def warm_start(instance: Instance, search: Search) -> Schedule | None:
     """The best of the user's start, the file's order and EBYALG."""
-    built = ebyalg_start(instance, search)
-    return cheapest(instance, [*given_orders(instance, search), built])
+    return best_start(instance, search, ebyalg_start(instance, search))
 
 
 def polished(start: Schedule, search: Search) -> Schedule:
@@ -54,5 +53,7 @@ def polished(start: Schedule, search: Search) -> Schedule:
         heat = POLISH_HEAT * best.cost / slots * (1 - step / steps)
         if not moved.broken_rules and moved.cost <= current.cost + heat * rng.expovariate(1):
             current = moved
-            best = moved if moved.cost < best.cost else best
+            if moved.cost < best.cost:
+                best = moved
+                search.found(best.order)
     return best

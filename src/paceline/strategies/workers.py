@@ -142,6 +142,7 @@ class Building(Worker):
         self._tried.add(key)
         if (order := self._builder.build(width, evenness, search)) is None:
             return False
+        search.found(order)
         if (built := self._board.offer(order, "flow")) < self._built_cost:
             self.order, self._built_cost = order, built
         self._costs[evenness] = min(built, self._polishing.polish(order, POLISH_HEATS[0], seconds, search, "flow"))

@@ -126,6 +126,10 @@ def result_view(result: Result) -> View:
             answer.append(
                 f"Saves {money(saved)} ({percent(100 * saved / base if base else 0)}) against {name}, at {money(base)}."
             )
+    if ending := result.details.get("ending"):
+        answer.append(f"The method ended badly: {ending}. This is its best order until then.")
+    if broke_rules := result.details.get("broke_rules"):
+        answer.append(f"{counted(broke_rules, 'order')} broke a hard rule and did not count.")
     if result.details.get("restriction_proved"):
         answer.append("No cheaper sequence keeps the method's restriction; one may exist without it.")
     if result.method != "evaluate":

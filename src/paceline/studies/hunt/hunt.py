@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
@@ -13,7 +14,7 @@ from typing import Any
 from paceline.formats.document import to_document
 from paceline.formats.files import PathLike, check_output, keep
 from paceline.formats.instances import write
-from paceline.plugins.calling import check_usable, patience
+from paceline.plugins.calling import check_usable, patience, run_in
 from paceline.plugins.sandbox import Cancelled, Sandbox
 from paceline.plugins.sources import pickled
 from paceline.problem import checks
@@ -39,6 +40,7 @@ SEARCH_SHARE = 0.8  # of the time limit
 SHRINK_SHARE = 0.7  # of the time then left
 RUN_SECONDS = 2.0
 ANNEAL_SECONDS = 0.04  # it uses all the time it gets
+ANYTIME_SECONDS = 0.1  # for a user's generator that has been seen to do the same
 CONFIRM_SECONDS = 120.0
 
 
@@ -94,11 +96,11 @@ def hunt(
         if not parsed.info:
             pickled(parsed)
             sandbox.call(check_usable, parsed)
-        tried = count()
+        tried, users = count(), _UsersMethod(parsed, sandbox, search.seed)
 
         def attempt(sketch: Sketch) -> _Trial:
             next(tried)
-            return _trial(sketch, parsed, sandbox, search)
+            return _trial(sketch, parsed, users, search)
 
         found = _climb(attempt, jobs, most, search.share(SEARCH_SHARE))
         shrunk = _shrink(attempt, found, search.share(SHRINK_SHARE))
@@ -117,11 +119,30 @@ def hunt(
         )
 
 
-def _run_users(instance: Instance, method: Method, seed: int) -> Answer:
-    return method.run(instance, Search(RUN_SECONDS, seed))
+def _run_users(instance: Instance, method: Method, seed: int, time_limit: float | None) -> Answer:
+    return method.run(instance, Search(time_limit, seed))
 
 
-def _trial(sketch: Sketch, method: Method, sandbox: Sandbox, search: Search) -> _Trial:
+@dataclass
+class _UsersMethod:
+    method: Method
+    sandbox: Sandbox
+    seed: int
+    is_endless: bool = False
+
+    def run(self, instance: Instance) -> Answer:
+        if self.is_endless:
+            with suppress(MethodError):  # it is not blamed for a failure before it has had its full time
+                return self._within(ANYTIME_SECONDS, instance)
+        answer = self._within(RUN_SECONDS, instance)
+        self.is_endless = answer.stopped_by == "time_limit" and answer.improvements[0][0] < ANYTIME_SECONDS
+        return answer
+
+    def _within(self, seconds: float, instance: Instance) -> Answer:
+        return run_in(self.sandbox, _run_users, instance, self.method, self.seed, seconds, patience(2 * seconds))
+
+
+def _trial(sketch: Sketch, method: Method, users: _UsersMethod, search: Search) -> _Trial:
     instance = sketch.instance()
     unlimited = replace(search, time_limit=None, listener=search.listener and _notes_only(search.listener))
     optimum = run_method(instance, Method("dp"), unlimited)
@@ -131,7 +152,7 @@ def _trial(sketch: Sketch, method: Method, sandbox: Sandbox, search: Search) -> 
             seconds = ANNEAL_SECONDS if method.source in ("anneal", "flow") else RUN_SECONDS
             answer = method.run(instance, replace(unlimited, time_limit=began + seconds))
         else:
-            answer = sandbox.call(_run_users, instance, method, search.seed, timeout=patience(2 * RUN_SECONDS))
+            answer = users.run(instance)
     except (MethodError, Cancelled) as error:
         failed = Result(
             instance.name,

@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
-import os
+import logging
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from paceline.plugins.calling import patience
-from paceline.plugins.functions import SCRATCH
+from paceline.plugins.anytime import salvage
+from paceline.plugins.calling import ending_note, patience
 from paceline.plugins.isolation import Sealed, code_run
 from paceline.plugins.sandbox import Sandbox
+from paceline.problem.bounds import quick_bound
 from paceline.problem.checks import printable
 from paceline.problem.errors import MethodError, Refusal
-from paceline.problem.instance import Instance
+from paceline.problem.instance import Instance, line_of
 from paceline.solving import defaults
+from paceline.solving.judge import judge
 from paceline.solving.registry import Method
+from paceline.solving.result import Result
 from paceline.solving.search import Search
 from paceline.solving.solve import run_method
 from paceline.studies.proofs import BEST, limit_for
@@ -59,7 +62,9 @@ def perform(sandbox: Sandbox, task: Task) -> Iterator[tuple[Run, list[Path]]]:
             compiling = COMPILE_SECONDS * isinstance(attempt.method, Method)
             outcome = sandbox.call(attempt_once, *arguments, timeout=wait and wait + compiling)
         except MethodError as error:
-            outcome = {"failure": printable(str(error)), "seconds": time.perf_counter() - began}
+            outcome = _salvaged(sandbox, task, error, time.perf_counter() - began)
+        if ending := outcome.pop("ending", None):
+            logging.getLogger("paceline").warning(ending_note(attempt.blank.method, task.instance.name, ending))
         if proof.status == "infeasible" and outcome["failure"] == _NO_SEQUENCE:
             outcome["failure"] = None  # there is none to find
         used = outcome.pop("used", [])
@@ -72,9 +77,18 @@ _NO_SEQUENCE = "it found no sequence"
 
 
 def attempt_once(instance: Instance, method: Method, time_limit: float | None, seed: int) -> dict[str, Any]:
-    outcome, scratch = _outcome(instance, method, time_limit, seed), Path(os.environ[SCRATCH]).resolve()
-    # The scratch folder holds the copies that were sent to a cluster's worker.
-    return outcome | {"used": [] if method.info else [file for file in code_run() if not file.is_relative_to(scratch)]}
+    return _outcome(instance, method, time_limit, seed) | {"used": [] if method.info else list(code_run())}
+
+
+def _salvaged(sandbox: Sandbox, task: Task, error: MethodError, seconds: float) -> dict[str, Any]:
+    """The outcome of a run that hung or died: a failure, unless it had yielded an order."""
+    if not (saved := salvage(sandbox, task.instance, error)):
+        return {"failure": printable(str(error)), "seconds": seconds}
+    answer, used = saved
+    if answer.stopped_by == "time_limit":  # the wait before it was killed could not have counted
+        seconds = min(seconds, defaults.STUDY_SECONDS if task.time_limit is None else task.time_limit)
+    result = judge(task.instance, Method("a generator"), answer, quick_bound(line_of(task.instance)), seconds)
+    return _measured(result) | {"used": list(used)}
 
 
 def _outcome(instance: Instance, method: Method, time_limit: float | None, seed: int) -> dict[str, Any]:
@@ -84,8 +98,16 @@ def _outcome(instance: Instance, method: Method, time_limit: float | None, seed:
     except (MethodError, Refusal) as error:
         reason = str(error).removeprefix(printable(f"{method.label} failed on {instance.name}: "))
         return {"failure": reason, "seconds": time.perf_counter() - began}
-    failure = None if result.schedule else _NO_SEQUENCE
-    return {"cost": result.cost, "bound": result.bound, "seconds": result.seconds, "failure": failure}
+    return _measured(result)
+
+
+def _measured(result: Result) -> dict[str, Any]:
+    keys = "cost", "bound", "seconds", "sequence", "setups", "utility_seconds"
+    return {key: getattr(result, key) for key in keys} | {
+        "improvements": result.improvements or None,
+        "failure": None if result.schedule else _NO_SEQUENCE,
+        "ending": result.details.get("ending"),
+    }
 
 
 def _prove_safely(sandbox: Sandbox, task: Task) -> Proof:

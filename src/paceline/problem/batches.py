@@ -1,0 +1,82 @@
+"""The cost rule for many orders at once, with no compiler. Its sums are exact, so each cost is `evaluate`'s own."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from .arrays import Array, Bools, Floats, Ints
+from .line import Line
+from .parts import exact
+
+
+def costs_of(line: Line, orders: Ints) -> Floats:
+    """A cost for each row, which must fill every slot with a different job. One that breaks a hard rule costs inf."""
+    setups, kinds = np.unique(line.setup, return_inverse=True)
+    prices = [
+        [exact(cost) for cost in setups.tolist()],
+        [
+            exact(0.0 if line.run_limit else line.purge),
+            *(line.exact_price[j] for j in line.costly),
+            *(rule.price for rule in line.counted),
+        ],
+    ]
+    denominator = math.lcm(*(price.denominator for each in prices for price in each))
+    of_change, of_count = ([int(price * denominator) for price in each] for each in prices)
+    changes = np.array(of_change, dtype=np.int64 if max(of_change) * line.slots < 2**63 else object)
+
+    colors = line.color[orders]
+    before = np.column_stack([np.full(len(orders), line.start_color), colors[:, :-1]])
+    purges = _purges(line, colors != before)
+    counts = np.column_stack([purges, _utility(line, orders), *_violations(line, orders)])
+    totals = changes[kinds.reshape(line.setup.shape)][before, colors].sum(axis=1).astype(object)
+    totals += counts.astype(object) @ np.array(of_count, dtype=object)
+    costs: Floats = (totals / denominator).astype(np.float64)
+    costs[_breaks_body_rule(line, orders) | ((purges > 0) & bool(line.run_limit))] = math.inf
+    return costs
+
+
+def _purges(line: Line, is_change: Bools) -> Array:
+    if not line.can_purge.any():
+        return np.zeros(len(is_change), dtype=np.int64)
+    slots = np.arange(line.slots)
+    run = slots - np.maximum.accumulate(np.where(is_change, slots, -line.start_run), axis=1)
+    purges: Ints = ((run > 0) & (run % line.max_run == 0)).sum(axis=1)
+    return purges
+
+
+def _utility(line: Line, orders: Ints) -> Ints:
+    """In ticks, at each costly station."""
+    work, window, cycle = line.work[:, line.costly], line.window[line.costly], line.cycle[line.costly]
+    lag = np.tile(line.start_lag[line.costly], (len(orders), 1))
+    ticks = np.zeros_like(lag)
+    for jobs in orders.T if len(line.costly) else ():
+        lag += work.take(jobs, axis=0)
+        ticks += lag
+        np.minimum(lag, window, out=lag)
+        ticks -= lag
+        lag -= cycle
+        np.maximum(lag, 0, out=lag)
+    return ticks
+
+
+def _held(marked: Array, ends: Ints, span: int) -> Ints:
+    """How many marked jobs each order has in the windows that end at these slots, which may be past the last."""
+    so_far = np.zeros((len(marked), marked.shape[1] + 1), dtype=np.int64)
+    np.cumsum(marked, axis=1, out=so_far[:, 1:])
+    held: Ints = so_far.take(ends + 1, axis=1, mode="clip") - so_far.take(ends + 1 - span, axis=1, mode="clip")
+    return held
+
+
+def _violations(line: Line, orders: Ints) -> list[Ints]:
+    held = (_held(rule.has[orders], np.arange(rule.ends.start, rule.ends.stop), rule.span) for rule in line.counted)
+    return [np.maximum(each - rule.room, 0).sum(axis=1) for each, rule in zip(held, line.counted, strict=True)]
+
+
+def _breaks_body_rule(line: Line, orders: Ints) -> Bools:
+    breaks = np.zeros(len(orders), dtype=np.bool_)
+    for r, rule in enumerate(line.rules):
+        ruled = line.ruled[orders, r]
+        breaks |= (ruled & (_held(ruled, np.arange(line.slots), rule.in_every) > line.allowance[r])).any(axis=1)
+    return breaks
