@@ -19,5 +19,5 @@ def cheapest(instance: Instance, orders: Iterable[Schedule | Sequence[int] | Non
 def best_start(instance: Instance, search: Search, built: Schedule | None = None) -> Schedule | None:
     """The cheapest of the user's start, the file's own order and one that was built. It is the search's first find."""
     start = cheapest(instance, [search.start, range(line_of(instance).slots), built])
-    search.found(start and start.order)
+    search.found(start.order if start else None)
     return start
