@@ -5,7 +5,7 @@ from __future__ import annotations
 from statistics import fmean
 
 import paceline
-from paceline.studies.validation.scorecard import bootstrap_interval
+from paceline.studies.validation.units import bootstrap_interval
 
 from .common import Page, compile_kernels
 

@@ -19,6 +19,7 @@ from .problem.schedule import evaluate as evaluate
 from .reports.pages import report as report
 from .reports.paper import paper as paper
 from .reports.play import play as play
+from .reports.plots.anytime import plot_gap_by_time as plot_gap_by_time
 from .reports.plots.campaign import plot_gap_by_size as plot_gap_by_size
 from .reports.plots.campaign import plot_profile as plot_profile
 from .reports.plots.line import plot_movement as plot_movement
@@ -28,6 +29,8 @@ from .reports.plots.line import plot_violations as plot_violations
 from .reports.plots.tour import plot_tour as plot_tour
 from .reports.plots.tradeoff import plot_frontier as plot_frontier
 from .reports.plots.tradeoff import plot_tradeoff as plot_tradeoff
+from .reports.validate import assert_within as assert_within
+from .reports.validate import validate as validate
 from .solving.registry import methods as methods
 from .solving.result import Result as Result
 from .solving.solve import solve as solve
@@ -40,6 +43,4 @@ from .studies.compare import compare as compare
 from .studies.generate import generate as generate
 from .studies.hunt.hunt import hunt as hunt
 from .studies.sweep.sweep import sweep as sweep
-from .studies.validation.validate import assert_within as assert_within
-from .studies.validation.validate import validate as validate
 from .version import __version__ as __version__

@@ -3,7 +3,7 @@ from statistics import NormalDist
 import numpy as np
 import pytest
 
-from paceline.studies.validation.scorecard import bootstrap_interval
+from paceline.studies.validation.units import bootstrap_interval
 
 
 def test_the_interval_is_one_of_95_percent():

@@ -1,5 +1,6 @@
 """paceline validate"""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -32,7 +33,13 @@ def command(
     count: Annotated[
         int | None, typer.Option(metavar="K", help=f"Instances of each size. Default: {defaults.VALIDATE_COUNT}.")
     ] = None,
-    seed: options.Seed = defaults.SEED,
+    seed: Annotated[
+        int, typer.Option(metavar="N", help="The methods' seed, and the family's too without --instance-seed.")
+    ] = defaults.SEED,
+    instance_seed: Annotated[
+        int | None, typer.Option(metavar="N", help="The seed of the family's first instance. Default: --seed.")
+    ] = None,
+    repeats: Annotated[int, typer.Option(metavar="R", help="Run each method with R seeds on each instance.")] = 1,
     max_gap: Annotated[
         float | None, typer.Option(metavar="PERCENT", help="Exit 1 unless every run is proved this near to optimal.")
     ] = None,
@@ -58,6 +65,16 @@ def command(
     save_worst: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Save each method's worst instances here.")
     ] = None,
+    labels: Annotated[
+        list[str] | None, typer.Option("--label", metavar="TEXT", help="A short name for each --method, in order.")
+    ] = None,
+    table: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the table by size as .tex, .md or .csv.")
+    ] = None,
+    figures: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.pdf", help="Write FILE-profile, FILE-size and FILE-time, as .pdf, .png or .svg."),
+    ] = None,
     *,
     reading: Reading,
     report: options.Report = None,
@@ -66,10 +83,12 @@ def command(
     """Score methods against proved optima, or proved ranges, on many instances."""
     from paceline.formats import library
     from paceline.formats.folders import read_many
+    from paceline.reports.exhibits import exhibits
 
     if not methods:
         raise paceline.InputError("give at least one --method to validate")
-    out.check_outputs([*(sources or ()), reading.line], (results, ()), out.page(report))
+    files = exhibits(table, figures)
+    out.check_outputs([*(sources or ()), reading.line], *((path, ()) for path in (results, *files)), out.page(report))
     paths = sources or ([] if family else [str(library.folder())])
     instances = read_many(paths, skip=results, **reading.keywords)
     sizes = options.numbers(jobs, "--jobs")
@@ -83,6 +102,9 @@ def command(
             colors=colors,
             count=count,
             seed=seed,
+            instance_seed=instance_seed,
+            repeats=repeats,
+            labels=labels or None,
             max_gap=max_gap,
             time_limit=time_limit,
             exact=exact,
@@ -93,4 +115,6 @@ def command(
             save_worst=save_worst,
             progress=shown.tally,
         )
+    for path, write in files.items():
+        out.save(path, partial(write, validation))
     out.finish(validation, as_json, report, failed=bool(validation.problems), interrupted=validation.interrupted)

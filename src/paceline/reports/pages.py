@@ -15,6 +15,7 @@ from .views.dispatch import view_of
 from .views.view import Picture
 
 SUFFIXES = (".html", ".htm")
+_STAMPS = {"png": "Software", "pdf": "CreationDate", "svg": "Date"}  # left out, as they change from run to run
 
 
 def render(template: str, **values: Any) -> str:
@@ -25,19 +26,19 @@ def render(template: str, **values: Any) -> str:
     return environment.get_template(template).render(**values).lstrip()
 
 
-def png_of(picture: Picture, inches: float = 8) -> bytes:
+def image_of(picture: Picture, inches: float = 8, kind: str = "png", dpi: int = 130) -> bytes:
     from matplotlib.figure import Figure
 
     figure, image = Figure(figsize=(inches, picture.height), layout="constrained"), io.BytesIO()
     picture.draw(ax=figure.subplots())
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|constrained_layout")  # the tables hold such names in full
-        figure.savefig(image, format="png", dpi=130, metadata={"Software": None})
+        figure.savefig(image, format=kind, dpi=dpi, metadata={_STAMPS[kind]: None})
     return image.getvalue()
 
 
 def _embedded(picture: Picture, inches: float) -> str:
-    return base64.b64encode(png_of(picture, inches)).decode()
+    return base64.b64encode(image_of(picture, inches)).decode()
 
 
 def report(answer: Any, path: PathLike) -> None:

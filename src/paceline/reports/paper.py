@@ -17,7 +17,7 @@ from paceline.studies.paper.claims import judge_claims
 from paceline.studies.paper.study import Study
 from paceline.studies.parallel.workers import Tally, worker_count
 
-from .pages import png_of, report
+from .pages import image_of, report
 from .views.paper import figures
 
 SEEDS_USED = 1000  # each data set takes the next seed, and there are fewer than this
@@ -53,5 +53,5 @@ def _write(done: Study, folder: Path) -> None:
         keep(folder / f"{name}.csv", partial(write_table, rows=rows))
     keep(folder / "claims.csv", partial(write_table, rows=claims))
     for number, picture in enumerate(figures(done.measurements), 1):
-        keep(folder / f"figure{number}.png", partial(write_bytes, data=png_of(picture)))
+        keep(folder / f"figure{number}.png", partial(write_bytes, data=image_of(picture)))
     keep(folder / "index.html", partial(report, done))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +13,7 @@ from paceline.solving.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 INK, MUTED, WORK, ALARM = "#1c2128", "#8c959f", "#4477aa", "#cc3311"
 _SERIES = ("#0077bb", "#ee7733", "#009988", "#cc3311", "#aa3377", "#555555", "#33bbee", "#999933")
@@ -23,7 +25,19 @@ def axes_for(ax: Axes | None, height: float = 3.6) -> Axes:
 
         ax = pyplot.subplots(figsize=(8, height), layout="constrained")[1]
     ax.spines[["top", "right"]].set_visible(False)
+    if figure := ax.get_figure(root=True):
+        vars(figure).setdefault("savefig", partial(_save_with_truetype, figure))
     return ax
+
+
+def _save_with_truetype(figure: Figure, fname: Any, **options: Any) -> None:
+    """Publishers refuse matplotlib's Type 3 fonts. Only a global setting chooses others, so it is set for the call."""
+    from matplotlib import rc_context
+    from matplotlib.backends.backend_pdf import PdfPages
+
+    # PdfPages writes its fonts later, on closing, and they must be of the kind that its pages were drawn for.
+    with rc_context({} if isinstance(fname, PdfPages) else {"pdf.fonttype": 42, "ps.fonttype": 42}):
+        type(figure).savefig(figure, fname, **options)
 
 
 def plain(text: str, width: int = 28) -> str:

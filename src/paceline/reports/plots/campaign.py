@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from paceline.studies.validation.scorecard import Validation, range_of
+from paceline.studies.validation.scorecard import Score, Validation
+from paceline.studies.validation.units import Range, Unit, bootstrap_interval, mean_range
 
 from .axes import MUTED, axes_for, beside, legend, log_ticks, styles, whole_ticks
 
@@ -20,19 +20,22 @@ WIDE_SIZES = 10  # sizes that differ by this factor get a logarithmic axis
 
 
 def plot_profile(validation: Validation, *, ax: Axes | None = None) -> Axes:
-    """The performance profile. A failure, or a miss of an optimum of 0, is within no gap.
+    """The performance profile. An instance with a failure, or a miss of an optimum of 0, is within no gap.
 
     The line is against the best known costs and the band's far edge against the bounds. The truth is in the band.
     """
     ax = axes_for(ax)
-    widest = 1.05 * max([1.0, *(gap or 0.0 for run in validation.runs for gap in run.gap_range or ())])
+    ranges_of = {
+        method: [_within(unit) for unit in units.values() if unit.runs[0].best_known is not None]
+        for method, units in validation.units.items()
+    }
+    widest = 1.05 * max([1.0, *(gap or 0.0 for ranges in ranges_of.values() for each in ranges for gap in each)])
     handles, labels = [], []
     for score, style in zip(validation.methods, styles(), strict=False):
-        runs = [run for run in validation.runs_of(score.method) if run.best_known is not None]
-        ranges = [run.gap_range or (run.gap, run.gap) for run in runs]
+        ranges = ranges_of[score.method]
         lows, tops = (np.sort([gap for each in ranges if (gap := each[end]) is not None]) for end in (0, 1))
         edges = np.unique([0.0, *lows, *tops, widest])
-        most, least = (100 * np.searchsorted(gaps, edges, side="right") / max(len(runs), 1) for gaps in (lows, tops))
+        most, least = (100 * np.searchsorted(gaps, edges, side="right") / max(len(ranges), 1) for gaps in (lows, tops))
         handles += ax.plot(
             edges, most, drawstyle="steps-post", markevery=max(1, len(edges) // 6), clip_on=False, **style
         )
@@ -41,7 +44,7 @@ def plot_profile(validation: Validation, *, ax: Axes | None = None) -> Axes:
             ax.plot(
                 edges, least, drawstyle="steps-post", color=style["color"], linestyle=style["linestyle"], linewidth=0.6
             )
-        labels.append(score.method)
+        labels.append(validation.label(score.method))
     if widest > 200:
         ax.set_xscale("symlog", linthresh=10, linscale=0.5)
         ax.xaxis.set_major_formatter("{x:g}")
@@ -50,10 +53,17 @@ def plot_profile(validation: Validation, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
+def _within(unit: Unit) -> Range | tuple[None, None]:
+    if unit.failed or (unit.cost and not unit.base):
+        return None, None
+    return unit.gap_range or (0.0, 0.0)
+
+
 def plot_gap_by_size(validation: Validation, *, ax: Axes | None = None) -> Axes:
-    """The mean gap to the best known cost at each number of jobs, with bars from the lower to the upper quartile.
+    """The mean gap to the best known cost at each number of jobs, with a bar for that mean's 95% interval.
 
     A band rises from it to the mean gap to the bound, or to an arrow at the edge where there is no top.
+    A failed run is charged its instance's ceiling.
     """
     ax = axes_for(ax)
     jobs = sorted({run.jobs for run in validation.runs}) or [1]
@@ -66,31 +76,36 @@ def plot_gap_by_size(validation: Validation, *, ax: Axes | None = None) -> Axes:
     handles, labels, bands = [], [], []
     for number, (score, style) in enumerate(zip(validation.methods, styles(), strict=False)):
         by_jobs = defaultdict(list)
-        for run in validation.runs_of(score.method):
-            if run.gap_range:
-                by_jobs[run.jobs].append(run)
+        for unit in validation.units[score.method].values():
+            if gaps := unit.gap_range:
+                by_jobs[unit.size[0]].append(gaps)
         sizes = sorted(by_jobs)
         places = moved(sizes, (2 * number + 1) / len(validation.methods) - 1)
-        means = [mean for size in sizes if (mean := range_of(by_jobs[size], np.mean))]
+        means = [mean for size in sizes if (mean := mean_range(by_jobs[size]))]
         handles += ax.plot(places, [low for low, _ in means], **style)
-        quartiles = [range_of(by_jobs[size], partial(np.percentile, q=q)) for size in sizes for q in (25, 75)]
-        ax.vlines(
-            places, *np.reshape([each[0] for each in quartiles if each], (-1, 2)).T, color=style["color"], alpha=0.4
-        )
+        lows = [[low for low, _ in by_jobs[size]] for size in sizes]
+        bars = [bootstrap_interval(each) or (each[0], each[0]) for each in lows]
+        ax.vlines(places, *np.reshape(bars, (-1, 2)).T, color=style["color"], alpha=0.4)
         bands += [(x, low, top, style["color"]) for x, (low, top) in zip(places, means, strict=True) if low != top]
-        labels.append(score.method)
+        labels.append(charged_label(validation, score))
     ceiling = max([ax.get_ylim()[1], *(1.05 * top if top else 1.3 * low + 1 for _, low, top, _ in bands)])
     for x, low, top, color in bands:
         ax.vlines(x, low, top or ceiling, color=color, alpha=1.5 * BAND, linewidth=7)
         ax.plot(x, top or ceiling, "_" if top else "^", color=color, markersize=7, clip_on=False)
     if wide:
         log_ticks(ax, jobs, apart=1.5)
+    elif len(jobs) <= 6:
+        ax.set_xticks(jobs)
     else:
         whole_ticks(ax)
     limits = moved(jobs[0], -2.25), moved(jobs[-1], 2.25)
-    ax.set(xlim=limits, ylim=(0, ceiling), xlabel="jobs", ylabel="mean gap, % (bars: quartiles)")
+    ax.set(xlim=limits, ylim=(0, ceiling), xlabel="jobs", ylabel="mean gap, % (bars: 95% interval)")
     _legend(ax, validation, handles, labels)
     return ax
+
+
+def charged_label(validation: Validation, score: Score) -> str:
+    return validation.label(score.method) + f" ({score.failed:,} failed)" * bool(score.failed)
 
 
 def _legend(ax: Axes, validation: Validation, handles: list[Any], labels: list[str]) -> None:

@@ -5,50 +5,85 @@ from __future__ import annotations
 from collections import Counter
 from functools import partial
 
+from paceline.reports.plots.anytime import plot_gap_by_time
 from paceline.reports.plots.campaign import plot_gap_by_size, plot_profile
 from paceline.studies.validation.scorecard import WORST, Score, Validation, worst_first
 
+from .pairs import pair_tables, verdicts
+from .sizes import size_table
 from .view import Picture, Table, View, counted, duration, money, money_down, percent, percent_range, percent_up
 
 LISTED_FAILURES = 5
 LISTED_UNPROVED = 10
+_BAND = " A band runs from the gap to the best known cost to the gap to the bound."
+FIGURES = {
+    "profile": (plot_profile, "Performance profile: the share of instances solved to within each gap.{band}"),
+    "size": (plot_gap_by_size, "Mean gap against the number of jobs, with its 95% interval.{band}"),
+    "time": (plot_gap_by_time, "Mean gap against time. A line begins once every run of the method has an order."),
+}
+
+
+def picture_of(validation: Validation, name: str) -> Picture:
+    plot, caption = FIGURES[name]
+    return Picture(caption.format(band=_BAND * bool(validation.enclosures)), partial(plot, validation))
 
 
 def validation_view(validation: Validation) -> View:
-    scores = validation.methods
-    instances = counted(max(score.runs for score in scores), "instance")
-    answer = [*validation.problems, _summary(min(scores, key=_rank)), *_unproved(validation)]
+    instances = counted(len({run.instance_key for run in validation.runs}), "instance")
+    repeats = f", {validation.repeats:,} runs on each" * (validation.repeats > 1)
+    tables = [
+        *_gaps(validation),
+        size_table(validation),
+        *pair_tables(validation),
+        *_apart(validation),
+        *_duels(validation),
+        *_named_runs(validation),
+        _enclosures(validation),
+        _labels(validation),
+    ]
+    return View(
+        f"{counted(len(validation.methods), 'method')} on {instances}{repeats}",
+        _answer(validation),
+        [table for table in tables if table.rows],
+        [picture_of(validation, name) for name in FIGURES],
+    )
+
+
+def _answer(validation: Validation) -> list[str]:
+    """Whoever sets a gate asks first whether it is passed."""
+    better, problems = verdicts(validation), list(validation.problems)
+    answer = better + problems if validation.max_gap is None else problems + better
+    answer += [_summary(validation, min(validation.methods, key=_rank)), *_unproved(validation)]
     if validation.interrupted:
         answer.insert(0, "Interrupted: these figures cover the finished runs only.")
     elif validation.passed and validation.max_gap is not None:
         answer.insert(0, f"Passed: every run is within {validation.max_gap:g}% of optimal.")
+    if len({(run.method, run.run_key) for run in validation.runs}) < len(validation.runs):
+        answer.append("An instance that was given more than once counts once in every mean, share and test.")
     if validation.reused:
         answer.append(f"{counted(validation.reused, 'run')} came from the results file.")
-    tables = [*_gaps(validation), *_apart(scores), *_duels(scores), *_named_runs(validation), _enclosures(validation)]
-    band = " A band runs from the gap to the best known cost to the gap to the bound." * bool(validation.enclosures)
-    pictures = [
-        Picture(
-            f"Performance profile: the share of instances solved to within each gap.{band}",
-            partial(plot_profile, validation),
-        ),
-        Picture(f"Gap against the number of jobs.{band}", partial(plot_gap_by_size, validation)),
-    ]
-    return View(
-        f"{counted(len(scores), 'method')} on {instances}", answer, [table for table in tables if table.rows], pictures
-    )
+    return answer
+
+
+def _labels(validation: Validation) -> Table:
+    rows = [[label, method] for method, label in validation.labels.items() if label != method]
+    return Table("Labels", ["label", "method"], "ll", rows)
 
 
 def _rank(score: Score) -> tuple[int, float]:
     return score.failed, score.mean_gap_range[0] if score.mean_gap_range else float("inf")
 
 
-def _summary(score: Score) -> str:
+def _summary(validation: Validation, score: Score) -> str:
+    label = validation.label(score.method)
+    if score.failed and score.mean_gap_range:
+        return f"{label} has a mean gap of {percent_range(score.mean_gap_range)} where it did not fail."
     if score.unproved:
-        return f"{score.method} has a mean gap of {percent_range(score.mean_gap_range)}."
+        return f"{label} has a mean gap of {percent_range(score.mean_gap_range)}."
     if score.optimal_share is None:
         return "No run gave a sequence, so there are no gaps."
     gap = "" if score.mean_gap is None else f", with a mean gap of {percent(score.mean_gap)}"
-    return f"{score.method} is optimal on {percent(score.optimal_share)} of the proved instances{gap}."
+    return f"{label} is optimal on {percent(score.optimal_share)} of the proved instances{gap}."
 
 
 def _unproved(validation: Validation) -> list[str]:
@@ -57,18 +92,18 @@ def _unproved(validation: Validation) -> list[str]:
         lines.append(f"The optimum is unproved on {counted(len(enclosures), 'instance')}, so gaps there are ranges.")
         causes = Counter(each.shortfall for each in enclosures if each.shortfall)
         lines += [f"On {number:,} of them, {cause}." for cause, number in causes.most_common(LISTED_FAILURES)]
-    return lines + [
-        f"{score.method} beat the reference on {counted(score.beat_reference, 'instance')}, which tightens the ranges."
-        for score in validation.methods
-        if score.beat_reference
-    ]
+    for method, units in validation.units.items():
+        if beaten := sum(any(run.beat_reference for run in unit.runs) for unit in units.values()):
+            where = counted(beaten, "instance")
+            lines.append(f"{validation.label(method)} beat the reference on {where}, which tightens the ranges.")
+    return lines
 
 
 def _gaps(validation: Validation) -> list[Table]:
     scores, unproved = validation.methods, bool(validation.enclosures)
     ranges = [
         [
-            s.method,
+            validation.label(s.method),
             f"{s.unproved}/{s.runs}",
             percent_range(s.mean_gap_range),
             percent_range(s.worst_gap_range),
@@ -79,7 +114,7 @@ def _gaps(validation: Validation) -> list[Table]:
     ]
     proved = [
         [
-            s.method,
+            validation.label(s.method),
             f"{s.optimal}/{s.runs - s.unproved}",
             percent(s.mean_gap),
             " to ".join(map(percent, s.interval)) if s.interval else "-",
@@ -92,21 +127,22 @@ def _gaps(validation: Validation) -> list[Table]:
     ]
     note = "A range runs from the gap to the best known cost to the gap to the proved bound."
     header = ["method", "optimal", "mean gap", "95% interval", "median", "worst", "time"]
+    apart = " These gaps leave failed runs out." * any(s.failed for s in scores)
     return [
-        Table("", ["method", "unproved", "mean gap", "worst", "time"], "lrrrr", ranges, note),
-        Table("On the proved instances alone" * unproved, header, "lrrrrrr", proved),
+        Table("", ["method", "unproved", "mean gap", "worst", "time"], "lrrrr", ranges, note + apart),
+        Table("On the proved instances alone" * unproved, header, "lrrrrrr", proved, apart.strip()),
     ]
 
 
-def _apart(scores: tuple[Score, ...]) -> list[Table]:
+def _apart(validation: Validation) -> list[Table]:
     rows = [
         [
-            s.method,
+            validation.label(s.method),
             *map(str, (s.failed, s.infeasible, s.zero_optimum)),
             money(s.mean_excess_at_zero),
             money(s.worst_excess_at_zero),
         ]
-        for s in scores
+        for s in validation.methods
         if s.gaps + s.unproved < s.runs
     ]
     header = ["method", "failed", "infeasible", "optimum 0", "mean excess", "worst excess"]
@@ -114,10 +150,11 @@ def _apart(scores: tuple[Score, ...]) -> list[Table]:
     return [Table("Counted apart from the gaps", header, "lrrrrr", rows, note)]
 
 
-def _duels(scores: tuple[Score, ...]) -> list[Table]:
+def _duels(validation: Validation) -> list[Table]:
+    scores = validation.methods
     rows = [
         [
-            f"({number}) {score.method}",
+            f"({number}) {validation.label(score.method)}",
             *("-".join(map(str, score.versus.get(other.method, {}).values())) for other in scores),
         ]
         for number, score in enumerate(scores, 1)
@@ -131,22 +168,23 @@ def _duels(scores: tuple[Score, ...]) -> list[Table]:
 def _named_runs(validation: Validation) -> list[Table]:
     worst, failed = [], []
     for score in validation.methods:
-        runs = validation.runs_of(score.method)
+        runs, label = validation.runs_of(score.method), validation.label(score.method)
         worst += [
-            [r.method, r.instance, money(r.cost), money(r.best_known), percent_range(r.gap_range)]
+            [label, r.instance, str(r.seed), money(r.cost), money(r.best_known), percent_range(r.gap_range)]
             for r in worst_first(runs)[:WORST]
         ]
-        failed += [[r.method, r.instance, r.failure] for r in runs if r.failure][:LISTED_FAILURES]
+        failed += [[label, r.instance, str(r.seed), r.failure] for r in runs if r.failure][:LISTED_FAILURES]
+    hidden = ["seed"] * (validation.repeats == 1)
     best = "best known" if validation.enclosures else "optimum"
     return [
-        Table("Worst instances", ["method", "instance", "cost", best, "gap"], "llrrr", worst),
+        Table("Worst instances", ["method", "instance", "seed", "cost", best, "gap"], "llrrrr", worst).without(hidden),
         Table(
             "Failures",
-            ["method", "instance", "reason"],
-            "lll",
+            ["method", "instance", "seed", "reason"],
+            "llrl",
             failed,
             f"At most {LISTED_FAILURES} for each method; --json has all.",
-        ),
+        ).without(hidden),
     ]
 
 
@@ -159,7 +197,7 @@ def _enclosures(validation: Validation) -> Table:
             money(e.best_known),
             percent_up(e.proved_gap),
             percent_up(e.avoidable_gap),
-            e.found_by or "-",
+            validation.label(e.found_by or "-"),
         ]
         for e in widest[:LISTED_UNPROVED]
     ]

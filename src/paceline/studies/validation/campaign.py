@@ -11,6 +11,7 @@ from paceline.formats import library
 from paceline.formats.document import content_hash, former_hashes
 from paceline.plugins.isolation import Sealed
 from paceline.plugins.sources import Sources
+from paceline.problem import limits
 from paceline.problem.bounds import setup_bound
 from paceline.problem.errors import note
 from paceline.problem.instance import Instance, line_of
@@ -20,6 +21,14 @@ from paceline.studies.proofs import BEST
 from .attempts import Attempt, Task
 from .evidence import Proof
 from .runs import Run
+from .units import ceiling_of
+
+# A prime, so no two repeats share a seed, and far from 1, so campaigns with neighbouring seeds share none either.
+SEED_STEP = 2_654_435_761
+
+
+def repeat_seeds(seed: int, repeats: int) -> list[int]:
+    return [(seed + repeat * SEED_STEP) % (limits.SEED + 1) for repeat in range(repeats)]
 
 
 def _key(*parts: object) -> str:
@@ -49,14 +58,15 @@ class Campaign:
         methods: dict[str, Method],
         sources: dict[str, Sources],
         exact: Method,
-        seed: int,
+        seeds: list[int],
         time_limit: float | None,
         proof_time_limit: float | None,
         saved: list[Run],
     ) -> None:
-        self.instances, self.methods, self.exact, self.seed = instances, methods, exact, seed
+        self.instances, self.methods, self.exact, self.seeds = instances, methods, exact, seeds
         self.time_limit, self.proof_time_limit = time_limit, proof_time_limit
         self.keys = [content_hash(instance) for instance in instances]
+        self.ceilings = [ceiling_of(instance) for instance in instances]
         self.proof_key = _key(Sources(exact).fingerprint, proof_time_limit)
         self.sources = sources
         self._unsure: set[str] = set()
@@ -72,7 +82,7 @@ class Campaign:
         # The reference runs again only where it could now go further.
         self.referenced = {key for key, proof in self.proofs.items() if proof.is_settled or key in recorded}
         self.referenced |= {run.instance_key for run in saved if run.proof_key == self.proof_key}
-        wanted = {self._run_key(key, label) for key in self.keys if key in self.referenced for label in methods}
+        wanted = {run_key for key in self.keys if key in self.referenced for _, _, run_key in self._wanted(key)}
         self.known = {run.run_key: run for run in saved if run.run_key in wanted}
 
     def _rekeyed(self, saved: list[Run]) -> list[Run]:
@@ -105,16 +115,19 @@ class Campaign:
         self.known[run.run_key] = self._learn(run)
         return self.known[run.run_key]
 
-    def _run_key(self, instance_key: str, label: str) -> str:
-        return _key(instance_key, self.sources[label].fingerprint, self.seed, self.time_limit)
+    def _wanted(self, instance_key: str) -> Iterator[tuple[str, int, str]]:
+        """The method, the repeat and the key of each run on an instance. The key knows only the repeat's seed."""
+        for label in self.methods:
+            for repeat, seed in enumerate(self.seeds):
+                yield label, repeat, _key(instance_key, self.sources[label].fingerprint, seed, self.time_limit)
 
     def tasks(self, seal: Callable[[Method, Sources], Sealed]) -> Iterator[Task]:
         sent = {label: each if each.info else seal(each, self.sources[label]) for label, each in self.methods.items()}
         planned = set(self.known)
-        for instance, key in zip(self.instances, self.keys, strict=True):
+        for instance, key, ceiling in zip(self.instances, self.keys, self.ceilings, strict=True):
             attempts, floor = [], float(setup_bound(line_of(instance)))
-            for label, method in sent.items():
-                if (run_key := self._run_key(key, label)) not in planned:
+            for label, repeat, run_key in self._wanted(key):
+                if run_key not in planned:
                     planned.add(run_key)
                     size = len(instance.jobs), len(instance.stations)
                     blank = Run(
@@ -122,23 +135,23 @@ class Campaign:
                         *size,
                         label,
                         setup_floor=floor,
-                        seed=self.seed,
+                        ceiling=ceiling,
+                        repeat=repeat,
+                        seed=self.seeds[repeat],
                         instance_key=key,
                         proof_key=self.proof_key,
                         run_key=run_key,
                     )
-                    attempts.append(Attempt(blank, method))
+                    attempts.append(Attempt(blank, sent[label]))
             if attempts:
                 proof = self.proofs[key] if key in self.referenced else None
                 yield Task(instance, self.exact, proof, tuple(attempts), self.time_limit, self.proof_time_limit)
 
-    def by_method(self) -> dict[str, dict[int, Run]]:
-        """Each run is measured afresh, since a later one may have tightened its range."""
-        return {
-            label: {
-                number: replace(run, instance=self.instances[number].name, method=label).against(self.proofs[key])
-                for number, key in enumerate(self.keys)
-                if (run := self.known.get(self._run_key(key, label)))
-            }
-            for label in self.methods
-        }
+    def runs(self) -> list[Run]:
+        """By instance, method and repeat. Each is measured afresh, since a later one may have tightened its range."""
+        return [
+            replace(run, instance=instance.name, method=label, repeat=repeat, ceiling=ceiling).against(self.proofs[key])
+            for instance, key, ceiling in zip(self.instances, self.keys, self.ceilings, strict=True)
+            for label, repeat, run_key in self._wanted(key)
+            if (run := self.known.get(run_key))
+        ]

@@ -4,21 +4,27 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field, fields
+from functools import cached_property
+from statistics import fmean
 from typing import Any
 
 import numpy as np
 
+from paceline.problem.errors import PacelineError
 from paceline.problem.notebook import notebook_html
-from paceline.problem.tolerance import TOLERANCE
 from paceline.solving.result import FORMAT, share_unproved
 
+from .pairs import Pair, pairs_by_size, pairs_of
 from .runs import Run
+from .sizes import SizeScore, optimal_share, scores_by_size
+from .units import Range, Unit, bootstrap_interval, excess_over, mean_range, units_of
 
-RESAMPLES = 2000
 WORST = 3
 
-Range = tuple[float, float | None]  # None: there is no top
+
+class _NoPandas(PacelineError, ImportError):
+    pass
 
 
 @dataclass(frozen=True)
@@ -27,7 +33,8 @@ class Score:
 
     Gaps are in percent, over the proved optima above 0; `interval` is the mean's 95% bootstrap interval.
     Where the optimum is 0, the excess is in cost. `versus` gives wins, ties and losses against each other method.
-    The two ranges are over the `gaps` and the `unproved` runs together.
+    The two ranges are over the `gaps` and the `unproved` runs together. Counts are of runs and a worst is one run's;
+    shares, means, the median and `versus` are over the `instances`, each with the mean of its repeats.
     """
 
     method: str
@@ -51,6 +58,7 @@ class Score:
     mean_gap_range: Range | None = None
     worst_gap_range: Range | None = None
     beat_reference: int = 0
+    instances: int = 0
 
 
 @dataclass(frozen=True)
@@ -68,7 +76,10 @@ class Enclosure:
 
 @dataclass(frozen=True)
 class Validation:
-    """`runs` are in order of instance, then method. `problems` says why a gate fails; it is empty if all is well."""
+    """`runs` are in order of instance, method and repeat. `problems` says why a gate fails; it is empty if all is well.
+
+    `labels` has each method's short name, and `subject` is the method that the headline is about.
+    """
 
     methods: tuple[Score, ...]
     runs: tuple[Run, ...]
@@ -77,6 +88,28 @@ class Validation:
     reused: int = 0
     interrupted: bool = False
     note: str | None = None  # what the reading of some instances left out
+    repeats: int = 1
+    labels: Mapping[str, str] = field(default_factory=dict)
+    subject: str | None = None
+
+    def label(self, method: str) -> str:
+        return self.labels.get(method, method)
+
+    @cached_property
+    def units(self) -> dict[str, dict[str, Unit]]:
+        return {score.method: units_of(self.runs_of(score.method)) for score in self.methods}
+
+    @cached_property
+    def pairs(self) -> tuple[Pair, ...]:
+        return pairs_of(self.units)
+
+    @cached_property
+    def pairs_by_size(self) -> tuple[Pair, ...]:
+        return pairs_by_size(self.units)
+
+    @cached_property
+    def by_size(self) -> tuple[SizeScore, ...]:
+        return scores_by_size(self.runs, [score.method for score in self.methods])
 
     @property
     def passed(self) -> bool:
@@ -84,7 +117,7 @@ class Validation:
 
     @property
     def enclosures(self) -> list[Enclosure]:
-        unproved = {(run.instance, run.instance_key): run for run in self.runs if not run.proof.is_settled}
+        unproved = units_of(run for run in self.runs if not run.proof.is_settled)
         return [
             Enclosure(
                 run.instance,
@@ -95,7 +128,7 @@ class Validation:
                 share_unproved(run.best_known, run.bound, run.setup_floor or 0.0),
                 run.shortfall,
             )
-            for run in unproved.values()
+            for run in (unit.runs[0] for unit in unproved.values())
         ]
 
     def runs_of(self, method: str) -> list[Run]:
@@ -104,9 +137,15 @@ class Validation:
     def to_dict(self) -> dict[str, Any]:
         return {
             "format": FORMAT,
-            "methods": [asdict(score) for score in self.methods],
+            "methods": [asdict(score) | {"label": self.label(score.method)} for score in self.methods],
+            "repeats": self.repeats,
+            "pairs": [asdict(pair) for pair in self.pairs],
+            "by_size": [asdict(score) for score in self.by_size],
+            "pairs_by_size": [asdict(pair) for pair in self.pairs_by_size],
             "failures": [
-                {"method": r.method, "instance": r.instance, "reason": r.failure} for r in self.runs if r.failure
+                {"method": r.method, "instance": r.instance, "seed": r.seed, "reason": r.failure}
+                for r in self.runs
+                if r.failure
             ],
             "unproved": list(dict.fromkeys(each.instance for each in self.enclosures)),
             "enclosures": [asdict(each) for each in self.enclosures],
@@ -117,108 +156,76 @@ class Validation:
             "note": self.note,
         }
 
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with a row for each run: the columns of the results file, and the method's `label`."""
+        try:
+            import pandas  # type: ignore[import-untyped]
+        except ImportError:
+            raise _NoPandas("to_frame needs pandas, which is not installed: pip install pandas") from None
+        columns = {each.name: str(each.type) for each in fields(Run)}
+        frame = pandas.DataFrame([run.to_row() for run in self.runs], columns=list(columns))
+        frame.insert(list(columns).index("method") + 1, "label", [self.label(run.method) for run in self.runs])
+        return frame.astype({name: float for name, kind in columns.items() if kind.startswith("float")})
+
     def _repr_html_(self) -> str:
         return notebook_html(self)
 
 
 def worst_first(runs: Sequence[Run]) -> list[Run]:
-    """The runs known to miss the optimum, by the least that they miss it by. A miss of 0 is unbounded, so first."""
+    """Each instance's worst run, by the least that it misses the optimum by. A miss of 0 is unbounded, so first."""
     missed = [run for run in runs if run.excess or (run.gap_range and run.gap_range[0])]
-    return sorted(missed, key=lambda run: (-run.gap_range[0] if run.gap_range else -math.inf, -(run.excess or 0)))
+    missed.sort(key=lambda run: (-run.gap_range[0] if run.gap_range else -math.inf, -(run.excess or 0)))
+    return [unit.runs[0] for unit in units_of(missed).values()]
 
 
-def range_of(runs: Sequence[Run], summary: Callable[[list[float]], Any]) -> Range | None:
-    """A summary of the runs' low ends and of their tops. One run without a top leaves the whole without one."""
+def _worst_range(runs: Sequence[Run]) -> Range | None:
     ranges = [gaps for run in runs if (gaps := run.gap_range)]
-    if not ranges:
-        return None
     tops = [high for _, high in ranges if high is not None]
-    return float(summary([low for low, _ in ranges])), float(summary(tops)) if len(tops) == len(ranges) else None
+    return (max(low for low, _ in ranges), max(tops) if len(tops) == len(ranges) else None) if ranges else None
 
 
-def score_of(method: str, by_method: Mapping[str, Mapping[int, Run]]) -> Score:
-    """`by_method` holds each method's runs by the number of the instance."""
-    runs = list(by_method[method].values())
+def score_of(method: str, by_method: Mapping[str, Sequence[Run]]) -> Score:
+    runs, units = by_method[method], units_of(by_method[method])
     done = [run for run in runs if not run.failure]
-    gaps = np.array([run.gap for run in done if run.optimum])
-    at_zero = np.array([run.excess for run in done if run.optimum == 0])
-    proved = sum(run.optimum is not None for run in runs)
-    optimal = sum(run.is_optimal for run in runs)
+    answered = units_of(done).values()
+    gaps = [unit.gap_range[0] for unit in answered if unit.is_proved and unit.gap_range]
+    at_zero = [float(unit.cost) for unit in answered if unit.is_proved and not unit.base]
 
-    def figure(values: Any, summary: Any) -> float | None:
-        return float(summary(values)) if len(values) else None
+    def figure(values: Sequence[Any], summary: Callable[[Any], Any]) -> float | None:
+        return float(summary(values)) if values else None
 
     return Score(
         method=method,
         runs=len(runs),
-        optimal=optimal,
+        optimal=sum(run.is_optimal for run in runs),
         failed=len(runs) - len(done),
         unproved=sum(not run.proof.is_settled for run in done),
         infeasible=sum(run.proof_status == "infeasible" for run in done),
-        zero_optimum=len(at_zero),
-        gaps=len(gaps),
-        optimal_share=100 * optimal / proved if proved else None,
+        zero_optimum=sum(run.optimum == 0 for run in done),
+        gaps=sum(bool(run.optimum) for run in done),
+        optimal_share=optimal_share(units),
         mean_gap=figure(gaps, np.mean),
         median_gap=figure(gaps, np.median),
-        worst_gap=figure(gaps, np.max),
-        interval=bootstrap_interval(gaps) if len(gaps) > 1 else None,
+        worst_gap=figure([run.gap for run in done if run.optimum], max),
+        interval=bootstrap_interval(gaps),
         mean_excess_at_zero=figure(at_zero, np.mean),
-        worst_excess_at_zero=figure(at_zero, np.max),
-        mean_seconds=figure([run.seconds for run in done], np.mean),
-        versus={other: _duel(by_method[method], theirs) for other, theirs in by_method.items() if other != method},
+        worst_excess_at_zero=figure([run.excess for run in done if run.optimum == 0], max),
+        mean_seconds=figure([fmean(run.seconds for run in unit.runs) for unit in answered], np.mean),
+        versus={other: _duel(units, units_of(theirs)) for other, theirs in by_method.items() if other != method},
         worst=tuple(run.instance for run in worst_first(runs)[:WORST]),
-        mean_gap_range=range_of(runs, np.mean),
-        worst_gap_range=range_of(runs, max),
+        mean_gap_range=mean_range(unit.gap_range for unit in answered),
+        worst_gap_range=_worst_range(runs),
         beat_reference=sum(run.beat_reference for run in runs),
+        instances=len(units),
     )
 
 
-def bootstrap_interval(values: Any) -> tuple[float, float]:
-    rng = np.random.default_rng(0)
-    ordered = np.sort(values)
-    low, high = np.percentile([rng.choice(ordered, len(ordered)).mean() for _ in range(RESAMPLES)], [2.5, 97.5])
-    return float(low), float(high)
-
-
-def _duel(ours: Mapping[int, Run], theirs: Mapping[int, Run]) -> dict[str, int]:
-    """By cost, proved or not. Any sequence beats none."""
-    pairs = [[math.inf if run.cost is None else run.cost for run in (ours[n], theirs[n])] for n in ours if n in theirs]
-    wins, losses = sum(a < b for a, b in pairs), sum(b < a for a, b in pairs)
-    return {"wins": wins, "ties": len(pairs) - wins - losses, "losses": losses}
-
-
-def problems_of(method: str, runs: Sequence[Run], max_gap: float | None) -> list[str]:
-    problems = []
-    if failed := [run for run in runs if run.failure]:
-        problems.append(
-            f"{method} failed on {len(failed)} of {len(runs)} instances, "
-            f"first {failed[0].instance}: {failed[0].failure}"
-        )
-    if max_gap is None:
-        return problems
-
-    def beyond(run: Run, base: float | None) -> bool:
-        return run.cost is not None and run.cost > (base or 0.0) * (1 + max_gap / 100 * (1 + TOLERANCE))
-
-    if over := worst_first([run for run in runs if beyond(run, run.best_known)]):
-        problems.append(
-            f"{method} is over {max_gap:g}% from optimal on {len(over)} of "
-            f"{len(runs)} instances, worst {over[0].instance}: {_gap_text(over[0])}"
-        )
-    # A gate that passed on instances it could not judge would be a check that cannot fail.
-    if unsure := [run for run in runs if beyond(run, run.bound) and not beyond(run, run.best_known)]:
-        problems.append(
-            f"{method} cannot be shown within {max_gap:g}% on {len(unsure)} "
-            f"unproved instances, first {unsure[0].instance}: {_gap_text(unsure[0])}"
-        )
-    return problems
-
-
-def _gap_text(run: Run) -> str:
-    if run.gap_range is None:
-        return f"a cost of {run.cost:g} where the optimum is 0"
-    low, high = run.gap_range
-    least = f"{math.floor(100 * low) / 100:.2f}%"
-    if high is None:
-        return f"{least} or more, as no bound above 0 is proved"
-    return f"{low:.2f}%" if low == high else f"{least} to {math.ceil(100 * high) / 100:.2f}%"
+def _duel(ours: Mapping[str, Unit], theirs: Mapping[str, Unit]) -> dict[str, int]:
+    """By mean cost, proved or not. Any sequence beats none, so the smaller share of failures comes first."""
+    behind = [
+        unit.failed * len(other.runs) - other.failed * len(unit.runs) or excess_over(unit, other)
+        for key, unit in ours.items()
+        if (other := theirs.get(key))
+    ]
+    wins, losses = sum(each < 0 for each in behind), sum(each > 0 for each in behind)
+    return {"wins": wins, "ties": len(behind) - wins - losses, "losses": losses}

@@ -1,4 +1,4 @@
-"""`validate`: run methods over many instances, and score them against proved optima or proved ranges."""
+"""The steps of `validate`: gather the methods and the instances, make the runs, and score them."""
 
 from __future__ import annotations
 
@@ -8,11 +8,10 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
 
 from paceline.formats import library
 from paceline.formats.document import content_hash
-from paceline.formats.files import PathLike, keep, make_folder
+from paceline.formats.files import PathLike, keep
 from paceline.formats.folders import read_many
 from paceline.formats.instances import write
 from paceline.plugins.calling import check_usable
@@ -24,65 +23,26 @@ from paceline.problem.errors import InputError
 from paceline.problem.field_terms import reading_note
 from paceline.problem.instance import Instance
 from paceline.solving import defaults
-from paceline.solving.registry import Method, MethodLike, parse
+from paceline.solving.registry import Method
 from paceline.solving.search import interrupted, interruptible
-from paceline.studies.compare import listed
 from paceline.studies.generate import generate
 from paceline.studies.parallel import cluster
-from paceline.studies.parallel.workers import Tally, stream, worker_count
-from paceline.studies.proofs import exact_method
+from paceline.studies.parallel.workers import Tally, stream
 
 from .attempts import perform
 from .campaign import Campaign
+from .gate import problems_of
 from .journal import Journal
-from .runs import Run
-from .scorecard import WORST, Validation, problems_of, score_of, worst_first
+from .scorecard import WORST, Validation, score_of, worst_first
 
 Instances = Instance | PathLike | Iterable[Instance | PathLike]
 MOST_JOBS_IN_ALL = 5_000_000
 
 
-def validate(
-    methods: MethodLike | Iterable[MethodLike],
-    instances: Instances | None = None,
-    *,
-    family: str | None = None,
-    jobs: int | Sequence[int] | None = None,
-    stations: int | None = None,
-    colors: int | None = None,
-    count: int | None = None,
-    seed: int = defaults.SEED,
-    max_gap: float | None = None,
-    time_limit: float | None = None,
-    exact: MethodLike = defaults.VALIDATE_EXACT,
-    proof_time_limit: float | None = defaults.STUDY_SECONDS,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    results: PathLike | None = None,
-    save_worst: PathLike | None = None,
-    progress: Tally | None = None,
-) -> Validation:
-    """Score methods on instances, files and folders, on `count` of a `family`, or on the bundled library.
-
-    `time_limit` is for each run, 60 s by default; a method that outlasts it has failed. `results` names a file to
-    add each run to and to resume from. `max_gap` is a percentage that the top of no run's gap range may exceed.
-    A cost below a proved bound raises a ProofError.
-    """
-    if isinstance(methods, Instance) or any(isinstance(each, Instance) for each in listed(methods)):
-        raise InputError("validate takes the methods first, then the instances")
-    if workers is not None and scheduler is not None:
-        raise InputError("give workers or a scheduler, not both")
-    max_gap = None if max_gap is None else checks.number(max_gap, "max gap", 1e9)
-    processes, seed = worker_count(workers), checks.seed(seed)
-    named = _named([parse(method) for method in listed(methods)])
-    sources = _sources(named)
-    chosen = _instances(instances, family, jobs, stations, colors, count, seed)
-    folder = None if save_worst is None else make_folder(save_worst)
-    journal = None if results is None else Journal(results)
-    time_limits = checks.time_limit(time_limit), checks.time_limit(proof_time_limit)
-    reference = exact_method(exact)
-    campaign = Campaign(chosen, named, sources, reference, seed, *time_limits, journal.recover() if journal else [])
-
+def conduct(
+    campaign: Campaign, journal: Journal | None, processes: int, scheduler: str | None, progress: Tally | None
+) -> tuple[int, bool]:
+    """Make the runs that are missing. Returns how many were not, and whether an interrupt left any undone."""
     with interruptible():
         tasks = list(campaign.tasks(cluster.shipped if scheduler else _as_it_is))
         total, reused = len(campaign.known) + sum(len(task.attempts) for task in tasks), len(campaign.known)
@@ -97,45 +57,31 @@ def validate(
                     journal.append(campaign.to_save(measured, used))
                 if progress:
                     progress(len(campaign.known), total)
-        by_method, was_interrupted = campaign.by_method(), interrupted() and len(campaign.known) < total
+        return reused, interrupted() and len(campaign.known) < total
 
-    runs = [by_method[label][n] for n in range(len(chosen)) for label in named if n in by_method[label]]
-    if folder:
-        _save_worst(folder, chosen, by_method)
+
+def scored(campaign: Campaign, max_gap: float | None, labels: dict[str, str], reused: int, stopped: bool) -> Validation:
+    runs, methods = campaign.runs(), campaign.methods
+    by_method = {method: [run for run in runs if run.method == method] for method in methods}
     return Validation(
-        methods=tuple(score_of(label, by_method) for label in named),
+        methods=tuple(score_of(method, by_method) for method in methods),
         runs=tuple(runs),
-        problems=tuple(
-            text for label in named for text in problems_of(label, list(by_method[label].values()), max_gap)
-        ),
+        problems=tuple(text for method in methods for text in problems_of(method, by_method[method], max_gap)),
         max_gap=max_gap,
         reused=reused,
-        interrupted=was_interrupted,
-        note=next(filter(None, map(reading_note, chosen)), None),
+        interrupted=stopped,
+        note=next(filter(None, map(reading_note, campaign.instances)), None),
+        repeats=len(campaign.seeds),
+        labels=labels,
+        subject=min(methods, key=lambda method: methods[method].info is not None),
     )
-
-
-def assert_within(
-    method: MethodLike, max_gap: float, instances: Instances | None = None, **arguments: Any
-) -> Validation:
-    """For a test suite: fail unless the method is within `max_gap` percent of optimal on every instance.
-
-    The other arguments are those of `validate`.
-    """
-    __tracebackhide__ = True  # pytest then points at the caller's line
-    validation = validate(method, instances, max_gap=max_gap, **arguments)
-    if validation.interrupted:
-        raise KeyboardInterrupt
-    if validation.problems:
-        raise AssertionError("\n".join(validation.problems))
-    return validation
 
 
 def _as_it_is(method: Method, _: Sources) -> Sealed:
     return sealed(method)
 
 
-def _named(methods: list[Method]) -> dict[str, Method]:
+def named_methods(methods: list[Method]) -> dict[str, Method]:
     """The methods by their labels, made unique."""
     if not methods:
         raise InputError("give at least one method to validate")
@@ -147,7 +93,7 @@ def _named(methods: list[Method]) -> dict[str, Method]:
     return named
 
 
-def _sources(methods: dict[str, Method]) -> dict[str, Sources]:
+def sources_of(methods: dict[str, Method]) -> dict[str, Sources]:
     """Each method's code, once it is known to load."""
     sources = {}
     with Sandbox() as sandbox:
@@ -158,8 +104,12 @@ def _sources(methods: dict[str, Method]) -> dict[str, Sources]:
     return sources
 
 
-def _instances(
-    given: Instances | None,
+def listed_instances(given: Instances) -> list[Instance | PathLike]:
+    return [given] if isinstance(given, Instance | str | os.PathLike) else list(given)
+
+
+def instances_of(
+    given: list[Instance | PathLike] | None,
     family: str | None,
     jobs: int | Sequence[int] | None,
     stations: int | None,
@@ -169,8 +119,7 @@ def _instances(
 ) -> list[Instance]:
     if given is None:
         given = [library.folder()] if family is None else []
-    items = [given] if isinstance(given, Instance | str | os.PathLike) else list(given)
-    found = [each for item in items for each in ([item] if isinstance(item, Instance) else read_many([item]))]
+    found = [each for item in given for each in ([item] if isinstance(item, Instance) else read_many([item]))]
     if family is None and (jobs, stations, colors, count) != (None,) * 4:
         raise InputError("jobs, stations, colors and count describe a family; name one, such as tight")
     if family is not None:
@@ -189,12 +138,12 @@ def _instances(
     return found
 
 
-def _save_worst(folder: Path, instances: list[Instance], by_method: dict[str, dict[int, Run]]) -> None:
+def save_worst_of(folder: Path, instances: list[Instance], validation: Validation) -> None:
     """Each method's worst instances, and the first few on which it failed."""
-    keys = set()
-    for runs in by_method.values():
-        failed = [run for run in runs.values() if run.failure]
-        keys |= {run.instance_key for run in (*worst_first(list(runs.values()))[:WORST], *failed[:WORST])}
+    keys = set[str]()
+    for method, units in validation.units.items():
+        keys |= {run.instance_key for run in worst_first(validation.runs_of(method))[:WORST]}
+        keys.update([key for key, unit in units.items() if unit.failed][:WORST])
     for instance in instances:
         if (key := content_hash(instance)) in keys:
             # The name is the user's text, and the key keeps one instance from replacing another.

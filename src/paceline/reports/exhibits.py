@@ -1,0 +1,64 @@
+"""What a campaign gives to a paper: the table by size and the figures, as files."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import asdict
+from functools import partial
+from itertools import groupby
+from pathlib import Path
+
+from paceline.formats.delimited import write_table
+from paceline.formats.files import PathLike, check_output, write_bytes, write_text
+from paceline.formats.markup import latex_table, markdown_table
+from paceline.studies.validation.scorecard import Validation
+
+from .pages import image_of
+from .views.sizes import in_order_of_size, size_table
+from .views.validation import FIGURES, picture_of
+
+TABLE_SUFFIXES = (".tex", ".md", ".csv")
+FIGURE_SUFFIXES = (".pdf", ".png", ".svg")
+PAPER_INCHES = 6.5
+PAPER_DPI = 300
+_COLUMNS = (
+    *("jobs", "stations", "label", "method", "instances", "runs", "failed", "gaps", "unproved", "mean_gap"),
+    *("interval_low", "interval_high", "mean_gap_low", "mean_gap_high", "optimal_share", "mean_seconds"),
+)
+
+Writer = Callable[[Validation, Path], None]
+
+
+def exhibits(table: PathLike | None, figures: PathLike | None) -> dict[Path, Writer]:
+    """The files to write, each with its writer. A name that cannot be written is refused now."""
+    files: dict[Path, Writer] = {} if table is None else {check_output(table, TABLE_SUFFIXES): _write_table}
+    if figures is not None:
+        path = check_output(figures, FIGURE_SUFFIXES)
+        files |= {check_output(path.with_stem(f"{path.stem}-{name}")): partial(_write_figure, name) for name in FIGURES}
+    return files
+
+
+def _write_table(validation: Validation, path: Path) -> None:
+    if path.suffix.lower() == ".csv":
+        write_table(path, [_COLUMNS, *_numbers(validation)])
+        return
+    table = size_table(validation)
+    rows = [list(map(str, row)) for row in table.rows]
+    groups = [list(group) for _, group in groupby(rows, key=lambda row: row[:2])]
+    notes = [str(table.note), *["Interrupted: the table covers the finished runs only."] * validation.interrupted]
+    markup = latex_table if path.suffix.lower() == ".tex" else markdown_table
+    write_text(path, markup(table.header, table.align, groups if len(validation.methods) > 1 else [rows], notes))
+
+
+def _numbers(validation: Validation) -> list[list[object]]:
+    rows = []
+    for score in in_order_of_size(validation):
+        row = asdict(score) | {"label": validation.label(score.method)}
+        row["interval_low"], row["interval_high"] = score.interval or (None, None)
+        row["mean_gap_low"], row["mean_gap_high"] = score.mean_gap_range or (None, None)
+        rows.append([row[column] for column in _COLUMNS])
+    return rows
+
+
+def _write_figure(name: str, validation: Validation, path: Path) -> None:
+    write_bytes(path, image_of(picture_of(validation, name), PAPER_INCHES, path.suffix.lower()[1:], PAPER_DPI))

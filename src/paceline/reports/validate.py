@@ -1,0 +1,126 @@
+"""`validate`: score methods on many instances, against proved optima or ranges, and write the table and figures."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from paceline.formats.files import PathLike, keep, make_folder
+from paceline.problem import checks, limits
+from paceline.problem.errors import InputError
+from paceline.problem.instance import Instance
+from paceline.solving import defaults
+from paceline.solving.registry import MethodLike, parse
+from paceline.studies.compare import listed
+from paceline.studies.parallel.workers import Tally, worker_count
+from paceline.studies.proofs import exact_method
+from paceline.studies.validation.campaign import Campaign, repeat_seeds
+from paceline.studies.validation.journal import Journal
+from paceline.studies.validation.labels import Labels, labels_for
+from paceline.studies.validation.scorecard import Validation
+from paceline.studies.validation.validate import (
+    Instances,
+    conduct,
+    instances_of,
+    listed_instances,
+    named_methods,
+    save_worst_of,
+    scored,
+    sources_of,
+)
+
+from .exhibits import exhibits
+
+MOST_REPEATS = 10_000
+MOST_REPEATED_RUNS = 5_000_000
+
+
+def validate(
+    methods: MethodLike | Iterable[MethodLike],
+    instances: Instances | None = None,
+    *,
+    family: str | None = None,
+    jobs: int | Sequence[int] | None = None,
+    stations: int | None = None,
+    colors: int | None = None,
+    count: int | None = None,
+    seed: int = defaults.SEED,
+    instance_seed: int | None = None,
+    repeats: int = 1,
+    max_gap: float | None = None,
+    time_limit: float | None = None,
+    exact: MethodLike = defaults.VALIDATE_EXACT,
+    proof_time_limit: float | None = defaults.STUDY_SECONDS,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    results: PathLike | None = None,
+    save_worst: PathLike | None = None,
+    labels: Labels | None = None,
+    table: PathLike | None = None,
+    figures: PathLike | None = None,
+    progress: Tally | None = None,
+) -> Validation:
+    """Score methods on instances, files and folders, on `count` of a `family`, or on the bundled library.
+
+    `time_limit` is for each run, 60 s by default; a method that outlasts it has failed. `results` names a file to
+    add each run to and to resume from. `max_gap` is a percentage that the top of no run's gap range may exceed.
+    A cost below a proved bound raises a ProofError.
+
+    Each method runs `repeats` times on each instance, with seeds that follow from `seed`. A family's instances start
+    at `instance_seed`, by default `seed`. `labels` are the methods' short names, in order. `table` is a .tex, .md or
+    .csv file for the table by size, and `figures` a .pdf, .png or .svg name after which each figure's file is named.
+    """
+    if isinstance(methods, Instance) or any(isinstance(each, Instance) for each in listed(methods)):
+        raise InputError("validate takes the methods first, then the instances")
+    if workers is not None and scheduler is not None:
+        raise InputError("give workers or a scheduler, not both")
+    max_gap = None if max_gap is None else checks.number(max_gap, "max gap", 1e9)
+    processes, seed = worker_count(workers), checks.seed(seed)
+    seeds = repeat_seeds(seed, checks.whole(repeats, "repeats", MOST_REPEATS))
+    if instance_seed is not None and family is None:
+        raise InputError("it chooses the instances of a family; name one, such as tight", "instance seed")
+    first = seed if instance_seed is None else checks.whole(instance_seed, "instance seed", limits.SEED, low=0)
+    given, files = None if instances is None else listed_instances(instances), exhibits(table, figures)
+    _check_apart(files, [results, *(given or ())])
+    named = named_methods([parse(method) for method in listed(methods)])
+    short, sources = labels_for(list(named), labels), sources_of(named)
+    chosen = instances_of(given, family, jobs, stations, colors, count, first)
+    checks.at_most(len(chosen) * len(named) * (len(seeds) - 1), MOST_REPEATED_RUNS, "repeated runs", "repeats")
+    folder = None if save_worst is None else make_folder(save_worst)
+    journal = None if results is None else Journal(results)
+    time_limits = checks.time_limit(time_limit), checks.time_limit(proof_time_limit)
+    reference = exact_method(exact)
+    campaign = Campaign(chosen, named, sources, reference, seeds, *time_limits, journal.recover() if journal else [])
+
+    validation = scored(campaign, max_gap, short, *conduct(campaign, journal, processes, scheduler, progress))
+    if folder:
+        save_worst_of(folder, chosen, validation)
+    for path, write in files.items():
+        keep(path, partial(write, validation))
+    return validation
+
+
+def _check_apart(outputs: Iterable[Path], others: Iterable[object]) -> None:
+    taken = {Path(other).resolve() for other in others if isinstance(other, str | os.PathLike)}
+    for path in outputs:
+        if path.resolve() in taken:
+            raise InputError("it would replace an instance or the results file; name another file", file=str(path))
+
+
+def assert_within(
+    method: MethodLike, max_gap: float, instances: Instances | None = None, **arguments: Any
+) -> Validation:
+    """For a test suite: fail unless the method is within `max_gap` percent of optimal on every instance.
+
+    The other arguments are those of `validate`.
+    """
+    __tracebackhide__ = True  # pytest then points at the caller's line
+    validation = validate(method, instances, max_gap=max_gap, **arguments)
+    if validation.interrupted:
+        raise KeyboardInterrupt
+    if validation.problems:
+        raise AssertionError("\n".join(validation.problems))
+    return validation

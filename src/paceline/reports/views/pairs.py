@@ -1,0 +1,105 @@
+"""Is it better? The answer in words, and the tests behind it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from paceline.studies.validation.pairs import FEWEST_DIFFERING, Pair
+from paceline.studies.validation.scorecard import Validation
+
+from .sizes import CHARGE
+from .view import Table, counted
+
+_AT_SIZES = {"better": "better", "worse": "worse", "mixed": "ranks and mean disagree", "no evidence": "no evidence"}
+
+
+def verdicts(validation: Validation) -> list[str]:
+    """A line for the user's method against each other one."""
+    subject = validation.subject or validation.methods[0].method
+    ours, by_size = (
+        [pair.seen_from(subject) for pair in pairs if subject in (pair.a, pair.b)]
+        for pairs in (validation.pairs, validation.pairs_by_size)
+    )
+    return [_verdict(validation, pair, [each for each in by_size if each.b == pair.b]) for pair in ours]
+
+
+def _verdict(validation: Validation, pair: Pair, by_size: Sequence[Pair]) -> str:
+    a, b = validation.label(pair.a), validation.label(pair.b)
+    if pair.mean_difference is None:
+        return f"No evidence that {a} differs from {b}: no instance gives a gap to compare."
+    side = "lower" if pair.mean_difference < 0 else "higher"
+    mean = f"{_points(abs(pair.mean_difference)).lstrip('+')} points {side}" if pair.mean_difference else "the same"
+    test = f"p {_p(pair.p_value, '= ')}, {counted(pair.instances, 'instance')}"
+    if pair.differing < FEWEST_DIFFERING:
+        test = f"they differ on {pair.differing} of {counted(pair.instances, 'instance')}, too few to tell"
+    sizes = _sizes(by_size)
+    overall = " overall" * bool(sizes)
+    if pair.verdict == "mixed":
+        ranks = a if pair.rank_sum < 0 else b
+        text = f"No clear answer for {a} against {b}{overall}: the ranks favour {ranks} ({test}), "
+        text += f"but the mean gap of {a} is {mean}."
+    elif pair.verdict == "no evidence":
+        text = f"No evidence that {a} differs from {b}{overall}: its mean gap is {mean} ({test})."
+    else:
+        text = f"{a} is {pair.verdict} than {b}{overall}: its mean gap is {mean} ({test})."
+    failures = [
+        f"{counted(score.failed, 'failed run')} of {validation.label(score.method)}"
+        for score in validation.methods
+        if score.failed and score.method in (pair.a, pair.b)
+    ]
+    return text + sizes + f" That charges {' and '.join(failures)} the highest cost." * bool(failures)
+
+
+def _sizes(pairs: Sequence[Pair]) -> str:
+    if len(pairs) < 2:
+        return ""
+    if all(pair.verdict == "no evidence" for pair in pairs):
+        return " No single size shows a difference."
+    by_jobs = len({pair.jobs for pair in pairs}) == len(pairs)
+    parts = []
+    for verdict, words in _AT_SIZES.items():
+        if sizes := [f"{p.jobs}" if by_jobs else f"{p.jobs} x {p.stations}" for p in pairs if p.verdict == verdict]:
+            listing = " and ".join(filter(None, [", ".join(sizes[:-1]), sizes[-1]]))
+            parts.append(f"{words} at {listing} {'jobs' if by_jobs else '(jobs x stations)'}")
+    return f" By size: {'; '.join(parts)}."
+
+
+def _points(value: float | None) -> str:
+    if value is None:
+        return "-"
+    return "0" if not value else f"{value:+.1g}" if abs(value) < 0.05 else f"{value:+.1f}"
+
+
+def _p(value: float, equals: str = "") -> str:
+    return "< 0.001" if value < 0.001 else f"{equals}{value:.3f}"
+
+
+def pair_tables(validation: Validation) -> list[Table]:
+    def row(pair: Pair) -> list[str]:
+        names = validation.label(pair.a), validation.label(pair.b)
+        interval = " to ".join(map(_points, pair.interval)) if pair.interval else "-"
+        return [*names, str(pair.instances), _points(pair.mean_difference), interval, _p(pair.p_value), pair.verdict]
+
+    header = ["a", "b", "instances", "a less b", "95% interval", "p", "verdict on a"]
+    units = {key: unit for units in validation.units.values() for key, unit in units.items()}.values()
+    gapless, unproved = sum(not unit.base for unit in units), sum(bool(u.base) and not u.is_proved for u in units)
+    notes = {
+        "Points of gap, each instance counted once. p is from Wilcoxon's signed-rank test, with Holm's correction.": 1,
+        CHARGE: any(score.failed for score in validation.methods),
+        f"On {counted(unproved, 'unproved instance')} the gap is to the best known cost.": unproved,
+        f"Left out: {counted(gapless, 'instance')} with an optimum of 0 or no known sequence.": gapless,
+    }
+    sizes = {(pair.jobs, pair.stations) for pair in validation.pairs_by_size}
+    by_size = [[str(p.jobs), str(p.stations), *row(p)] for p in validation.pairs_by_size if len(sizes) > 1]
+    note = " ".join(note for note, applies in notes.items() if applies)
+    return [
+        Table("Is it better?", header, "llrrrrl", [row(pair) for pair in validation.pairs], note),
+        Table(
+            "Is it better, size by size?",
+            ["jobs", "stations", *header],
+            "rrllrrrrl",
+            by_size,
+            f"One correction covers all of these. Where under {FEWEST_DIFFERING} instances differ, p is 1.",
+            page_only=True,
+        ),
+    ]

@@ -1,0 +1,109 @@
+"""The unit of every statistic: one method's repeats on one instance, and what a failure among them is charged."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from paceline.problem.instance import Instance, line_of
+from paceline.problem.tolerance import EPSILON, TOLERANCE, percent_above
+
+from .runs import Run
+
+RESAMPLES = 2000
+DRAWS_AT_ONCE = 1_000_000
+
+Range = tuple[float, float | None]  # None: there is no top
+Size = tuple[int, int]  # jobs and stations
+
+
+def ceiling_of(instance: Instance) -> float:
+    """A cost that no order exceeds: the dearest setup in every slot, and every job meeting the longest lag."""
+    line = line_of(instance)
+    overruns = np.sort(line.utility(line.most_lag, line.work), axis=0)[-line.slots :].sum(axis=0)
+    cost = line.slots * line.dearest_setup + float(overruns @ line.price)
+    for rule in line.counted:
+        fullest = rule.held(np.ones(line.slots, dtype=np.bool_)).clip(max=rule.has.sum())
+        cost += float(rule.price * int((fullest - rule.room).clip(min=0).sum()))
+    return cost * (1 + TOLERANCE)  # rounded up
+
+
+def charged(run: Run) -> float:
+    """A failure costs at least what any answer would have, so failing never pays."""
+    return max(run.ceiling or 0.0, run.best_known or 0.0) if run.cost is None else run.cost
+
+
+@dataclass(frozen=True)
+class Unit:
+    runs: tuple[Run, ...]
+
+    @property
+    def size(self) -> Size:
+        return self.runs[0].jobs, self.runs[0].stations
+
+    @property
+    def base(self) -> float:
+        """The optimum, or else the best known cost. It is 0 where no gap can be given."""
+        return self.runs[0].best_known or 0.0
+
+    @property
+    def is_proved(self) -> bool:
+        return self.runs[0].optimum is not None
+
+    @property
+    def failed(self) -> int:
+        return sum(bool(run.failure) for run in self.runs)
+
+    @cached_property
+    def cost(self) -> Fraction:
+        """The mean, exact so that neither the order nor the number of the repeats can round it."""
+        return sum((Fraction(charged(run)) for run in self.runs), Fraction()) / len(self.runs)
+
+    @property
+    def rounding(self) -> float:
+        """How far `cost` may be from the true mean, each cost being the float nearest to its true value."""
+        return EPSILON / 2 * float(self.cost)
+
+    @property
+    def gap_range(self) -> Range | None:
+        low = percent_above(float(self.cost), self.base) if self.base else None
+        return None if low is None else (low, percent_above(float(self.cost), self.runs[0].bound))
+
+
+def units_of(runs: Iterable[Run]) -> dict[str, Unit]:
+    """One method's runs by the instance's content, so an instance that was given twice is there once."""
+    repeats: dict[str, dict[int, Run]] = {}
+    for run in runs:
+        repeats.setdefault(run.instance_key, {}).setdefault(run.seed, run)
+    return {key: Unit(tuple(by_seed.values())) for key, by_seed in repeats.items()}
+
+
+def excess_over(ours: Unit, theirs: Unit) -> Fraction:
+    """The difference in mean cost. Means that only rounding sets apart, as of 0.1 and 0.5 or 0.2 and 0.4, tie."""
+    excess = ours.cost - theirs.cost
+    are_means = any(len(set(map(charged, unit.runs))) > 1 for unit in (ours, theirs))
+    return Fraction() if are_means and abs(excess) <= ours.rounding + theirs.rounding else excess
+
+
+def mean_range(ranges: Iterable[Range | None]) -> Range | None:
+    """The mean of the low ends and of the tops. One range without a top leaves the whole without one."""
+    known = [each for each in ranges if each]
+    if not known:
+        return None
+    tops = [high for _, high in known if high is not None]
+    return float(np.mean([low for low, _ in known])), float(np.mean(tops)) if len(tops) == len(known) else None
+
+
+def bootstrap_interval(values: Sequence[float]) -> tuple[float, float] | None:
+    """The 95% interval of the mean. One value gives none."""
+    if len(values) < 2:
+        return None
+    rng, ordered = np.random.default_rng(0), np.sort(values)
+    batches = np.array_split(np.arange(RESAMPLES), 1 + RESAMPLES * len(ordered) // DRAWS_AT_ONCE)
+    means = np.concatenate([rng.choice(ordered, (len(batch), len(ordered))).mean(axis=1) for batch in batches])
+    low, high = np.percentile(means, [2.5, 97.5])
+    return float(low), float(high)
