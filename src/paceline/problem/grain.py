@@ -47,7 +47,8 @@ class Grain:
 
     def tolerance(self, cost: float) -> float:
         """By how much two numbers near `cost` may differ and still be the same cost."""
-        return float(self.size) / 2 if self.is_exact_at(cost) else min(TOLERANCE * cost, self.least_price / 2)
+        least_difference = float(self.size) if self.is_exact_at(cost) else self.least_price
+        return min(TOLERANCE * cost, least_difference / 2)
 
     def cheaper(self, cost: float, other: float) -> bool:
         return bool(cost < other and other - cost > self.tolerance(max(cost, 0.0)))
