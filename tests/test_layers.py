@@ -30,7 +30,7 @@ NOTEBOOK_HOOK = ("paceline.problem.notebook", "paceline.reports.pages")
 # Each heavy library, and the only places that may import it.
 CONFINED = {
     "highspy": ("paceline.models.solver.highs",),
-    "pyomo": ("paceline.models",),
+    "pyomo": ("paceline.models", "paceline.studies.audit"),  # the second reads users' own models
     "numba": ("paceline.solving.compiling", "paceline.solving.lanes"),
     "matplotlib": ("paceline.reports",),
     "pydantic": ("paceline.formats.schema",),
