@@ -117,3 +117,13 @@ def test_it_runs_without_the_compiler(toy):
     script = "import paceline as p; print(p.scorer(p.read('toy'))([*range(8)]))"
     environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
     assert float(subprocess.check_output([sys.executable, "-c", script], env=environment)) == evaluate(toy).cost
+
+
+def test_a_campaign_loads_it_off_the_clock(here):
+    text = """import sys, paceline
+def order(instance):
+    assert "numba" in sys.modules
+    return instance.ids[paceline.scorer(instance)([]) > 0 :]
+"""
+    (here / "mine.py").write_text(text)
+    assert paceline.validate("mine.py:order", ["toy"], workers=1).methods[0].failed == 0

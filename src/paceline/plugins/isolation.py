@@ -23,7 +23,7 @@ from .forks import can_fork, in_fork
 from .functions import SCRATCH, adopt_main, describe, find_function, home_of, seeded
 from .pickling import pickled, unpickled
 from .places import is_local
-from .warming import FirstUses, compiled_so_far, first_uses
+from .warming import FirstUses, compiled_so_far, first_uses, load_scorer_if_named
 from .words import PREFIX
 
 Reply = tuple[bool, Any]  # True and a value, or False and an error
@@ -127,6 +127,7 @@ def make_ready(parcel: Sealed) -> None:
         if not _is_program(method):
             adopt_main(find_function(method.source))
             homes.add(home_of(method.source).partition(".")[0])
+            load_scorer_if_named(parcel.key, code_run())
     _ready[parcel.key] = method, left
 
 

@@ -7,6 +7,7 @@ import pickle
 import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from .functions import import_quietly
@@ -30,6 +31,15 @@ class FirstUses:
                 with contextlib.suppress(Exception):
                     for signature in pickle.loads(signatures):
                         functions[place].compile(signature)
+
+
+def load_scorer_if_named(pickled: bytes | str, files: Iterable[Path]) -> None:
+    """Its import compiles it. A run with a short time limit would be ended before that was done, every time."""
+    texts = [pickled if isinstance(pickled, bytes) else b""]
+    with contextlib.suppress(OSError):
+        texts += [file.read_bytes() for file in files if file.suffix == ".py"]
+    if any(b"scorer" in text for text in texts):
+        import paceline.heuristics.scoring.scorer  # noqa: F401
 
 
 def compiled_so_far(modules: Iterable[str]) -> dict[tuple[str, str], int]:
