@@ -43,7 +43,8 @@ def test_examples(page, here):
                     printed = without_times(run(*arguments).stdout)
                     assert [row for row in without_times(shown) if row not in printed] == []
                 else:
-                    subprocess.run([sys.executable, "-m", program, *arguments], check=True, timeout=300)
+                    module = [] if program == "python" else ["-m", program]
+                    subprocess.run([sys.executable, *module, *arguments], check=True, timeout=300)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

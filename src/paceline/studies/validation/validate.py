@@ -47,6 +47,8 @@ def conduct(
         tasks = list(campaign.tasks(cluster.shipped if scheduler else _as_it_is))
         total, reused = len(campaign.known) + sum(len(task.attempts) for task in tasks), len(campaign.known)
         if tasks:
+            if progress:
+                progress(reused, total)
             for run, used in (
                 cluster.stream_on(scheduler, perform, tasks, lambda task: task.instance.name)
                 if scheduler
