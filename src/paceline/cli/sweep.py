@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 import paceline
+from paceline.problem.errors import InputError
 from paceline.solving import defaults
 
 from . import options
@@ -19,9 +20,21 @@ def command(
         list[str] | None,
         typer.Option(metavar="1,2,4,...", help="The batch sizes. Default: a ladder up to 100."),
     ] = None,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=V1,V2,...",
+            help="Find the optimum at each value, in place of batch sizes. KEY is cycle_time, setup_cost, or "
+            "STATION.window, .basic, .optional, .utility_cost or .violation_cost.",
+        ),
+    ] = None,
+    time_limit: Annotated[
+        float | None,
+        typer.Option(metavar="S", help=f"Seconds for each value of --vary. Default: {defaults.SEARCH_SECONDS:g}."),
+    ] = None,
     setup_cost: Annotated[
         list[str] | None,
-        typer.Option(metavar="X,...", help="Setup costs. Default: the instance's, and half of it."),
+        typer.Option(metavar="X,...", help="Setup costs. Default: the instance's and, without --vary, half of it."),
     ] = None,
     utility_cost: Annotated[
         list[str] | None,
@@ -35,13 +48,19 @@ def command(
     report: options.Report = None,
     as_json: options.Json = False,
 ) -> None:
-    """Weigh setups against utility work over batch sizes."""
+    """Weigh setups against utility work over batch sizes, or vary one number."""
+    from paceline.studies.sweep.what_if import WhatIf
+
+    if vary and len(vary) > 1:
+        raise InputError("give it once; a sweep varies one key", "--vary")
     out.check_outputs([source, reading.line], out.page(report))
     instance = paceline.read(source, **reading.keywords)
     with meter() as shown:
-        swept = paceline.sweep(
+        swept = paceline.sweep(  # type: ignore[call-overload, misc]
             instance,
-            options.numbers(batches, "--batches"),  # type: ignore[arg-type]
+            options.numbers(batches, "--batches"),
+            vary=vary[0] if vary else None,
+            time_limit=time_limit,
             setup_cost=options.numbers(setup_cost, "--setup-cost"),
             utility_cost=options.numbers(utility_cost, "--utility-cost"),
             rule=rule,
@@ -50,4 +69,5 @@ def command(
             progress=shown.tally,
             notes=shown.listen,
         )
-    out.finish(swept, as_json, report, failed=not swept.scenarios[0].points, interrupted=swept.interrupted)
+    found = any(point.sequence for point in swept.points) if isinstance(swept, WhatIf) else swept.scenarios[0].points
+    out.finish(swept, as_json, report, failed=not found, interrupted=swept.interrupted)

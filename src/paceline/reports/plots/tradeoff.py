@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+from paceline.problem.errors import InputError
 from paceline.studies.sweep.sweep import Scenario, Sweep
 
 from .axes import INK, MUTED, WORK, above, axes_for, beside, is_narrow, legend, log_ticks, styles, whole_ticks
@@ -37,8 +38,14 @@ def cost_axes(ax: Axes, sizes: list[int], costs: list[float]) -> None:
     ax.grid(color="#eef0f2", which="both")
 
 
+def _check_batches(sweep: Sweep) -> None:
+    if not isinstance(sweep, Sweep):
+        raise InputError("this plot takes a sweep of batch sizes; plot_what_if draws one made with vary")
+
+
 def plot_tradeoff(sweep: Sweep, *, ax: Axes | None = None) -> Axes:
     """Cost per job against batch size, for up to six pairs of prices. A ring marks each best size."""
+    _check_batches(sweep)
     ax, limit = axes_for(ax, 4), sweep.instance.max_run
     handles, labels, costs = [], [], []
     for scenario, style in zip(sweep.scenarios[:MOST_CURVES], styles(), strict=False):
@@ -66,6 +73,7 @@ def plot_tradeoff(sweep: Sweep, *, ax: Axes | None = None) -> Axes:
 
 def plot_frontier(sweep: Sweep, *, ax: Axes | None = None) -> Axes:
     """EBYALG's utility cost against its setups, over the exact frontier where the instance is small enough."""
+    _check_batches(sweep)
     ax = axes_for(ax)
     sizes_at = defaultdict(list)
     points = sweep.scenarios[0].points

@@ -1,1 +1,1 @@
-"""The trade-off between setups and utility work on one instance."""
+"""How the cost of one instance moves: with the batch size, or with one of its own numbers."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
-from typing import Any
+from typing import Any, overload
 
 from paceline.problem import checks, limits
 from paceline.problem.errors import InputError
@@ -16,10 +16,12 @@ from paceline.problem.tolerance import clearly_below
 from paceline.solving import defaults
 from paceline.solving.registry import Method
 from paceline.solving.result import FORMAT
-from paceline.solving.search import Listener, Search, interrupted, interruptible
+from paceline.solving.search import Listener, Search, cores, interrupted, interruptible
 from paceline.studies.parallel.workers import Tally, call_all, worker_count
 
 from .frontier import FrontierPoint, frontier, in_reach
+from .variation import Vary, read_variation
+from .what_if import WhatIf, what_if
 
 SIZES = (1, 2, 3, 4, 5, 6, 8, 10, 15, 20, 30, 40, 50, 75, 100)
 NEAR_BEST = 0.05
@@ -100,10 +102,42 @@ class Sweep:
         return notebook_html(self)
 
 
+@overload
+def sweep(
+    instance: Instance,
+    batches: Iterable[int] | None = ...,
+    *,
+    setup_cost: float | Sequence[float] | None = ...,
+    utility_cost: float | Sequence[float] | None = ...,
+    rule: str = ...,
+    seed: int = ...,
+    workers: int | None = ...,
+    progress: Tally | None = ...,
+    notes: Listener | None = ...,
+) -> Sweep: ...
+
+
+@overload
+def sweep(
+    instance: Instance,
+    *,
+    vary: Vary,
+    time_limit: float | None = ...,
+    setup_cost: float | Sequence[float] | None = ...,
+    utility_cost: float | Sequence[float] | None = ...,
+    seed: int = ...,
+    workers: int | None = ...,
+    progress: Tally | None = ...,
+    notes: Listener | None = ...,
+) -> WhatIf: ...
+
+
 def sweep(
     instance: Instance,
     batches: Iterable[int] | None = None,
     *,
+    vary: Vary | None = None,
+    time_limit: float | None = None,
     setup_cost: float | Sequence[float] | None = None,
     utility_cost: float | Sequence[float] | None = None,
     rule: str = defaults.RULE,
@@ -111,12 +145,27 @@ def sweep(
     workers: int | None = None,
     progress: Tally | None = None,
     notes: Listener | None = None,
-) -> Sweep:
-    """Run EBYALG at each batch size and each pair of prices.
+) -> Sweep | WhatIf:
+    """Run EBYALG at each batch size and each pair of prices or, with `vary`, find the optimum at each value of a key.
 
     Without `setup_cost`, the instance's own is set beside half of it. A `utility_cost` applies to every station
     that is not counted.
+
+    `vary` is "KEY=V1,V2", {KEY: values} or (KEY, values). KEY is cycle_time, setup_cost, or STATION.window, .basic,
+    .optional, .utility_cost or .violation_cost. `time_limit` is then the seconds for each value, and one `setup_cost`
+    and one `utility_cost` may be given, to hold at every value.
     """
+    line_of(instance)  # refuses what is no instance
+    if vary is not None:
+        if batches is not None or rule != defaults.RULE:
+            cause = "it steers EBYALG, and vary finds the optimum over all sequences; give one or the other"
+            raise InputError(cause, "rule" if batches is None else "batches")
+        threads = min(worker_count(workers), cores())
+        search = Search(checks.time_limit(time_limit), checks.seed(seed), listener=notes, threads=threads)
+        prices = _only_price(setup_cost, "setup cost"), _only_price(utility_cost, "utility cost")
+        return _what_if_at(*prices, instance, vary, search, progress)
+    if time_limit is not None:
+        raise InputError("it is the time for each value of vary; a sweep of batch sizes takes none", "time limit")
     rule = checks.choice(rule, "rule", ("best", "fixdec", "fixinc", "fixran"))
     sizes = _sizes(instance, batches)
     setups = _prices(setup_cost, "setup cost") or list(dict.fromkeys([instance.setup_cost, instance.setup_cost / 2]))
@@ -142,6 +191,35 @@ def sweep(
             exact = frontier(priced_at(instance, setups[0], rates[0]), Search(FRONTIER_SECONDS, listener=notes))
         stuck = tuple(sizes[place] for place, order in sorted(orders.items()) if order is None)
         return Sweep(instance, rule, scenarios, exact, stuck, interrupted())
+
+
+def _what_if_at(
+    setup_cost: float | None, rate: float | None, instance: Instance, vary: Vary, search: Search, progress: Tally | None
+) -> WhatIf:
+    """The prices are set first, so a varied station's own rate wins over the one for all stations."""
+    if rate is not None and instance.stations and all(station.is_counted for station in instance.stations):
+        raise InputError("every station counts violations", "utility cost")
+    priced = priced_at(instance, instance.setup_cost if setup_cost is None else setup_cost, rate)
+    quantity, values = read_variation(priced, vary)
+    remarks = []
+    if setup_cost is not None:
+        if quantity.field == "setup_cost":
+            raise InputError("it is also the key to vary; give one or the other", "setup cost")
+        scaled = ", with setup_costs scaled in proportion" * (priced.setup_costs != instance.setup_costs)
+        remarks.append(f"A setup is priced at {setup_cost:g}{scaled}.")
+    if rate is not None:
+        remarks.append(
+            f"Utility work is priced at {rate:g} an hour{' elsewhere' * (quantity.field == 'utility_cost')}."
+        )
+    found = what_if(quantity, values, search, progress)
+    return replace(found, remarks=(*remarks, *found.remarks))
+
+
+def _only_price(given: float | Sequence[float] | None, name: str) -> float | None:
+    prices = _prices(given, name)
+    if len(prices) > 1:
+        raise InputError("beside vary, give only one", name)
+    return prices[0] if prices else None
 
 
 def ebyalg_order(instance: Instance, rule: str, size: int, seed: int) -> Sequence[int] | None:
