@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from paceline.problem.arrays import Array, Bools, Floats, Ints
-from paceline.problem.line import Line
 from paceline.problem.tolerance import TOLERANCE
 
 from .haste import finished_in_haste
+from .lookahead import Lookahead
 
 
 @dataclass
@@ -28,13 +28,14 @@ class Batch:
 
 
 class Partial:
-    """A sequence being built. Identical jobs are handled as one type, and taken in the file's order."""
+    """A sequence being built on a look-ahead's line. Identical jobs are one type, and taken in the file's order."""
 
-    def __init__(self, line: Line, tracing: bool = False) -> None:
-        self.line, self.tracing = line, tracing
+    def __init__(self, ahead: Lookahead, tracing: bool = False) -> None:
+        line = ahead.line
+        self.line, self.ahead, self.tracing = line, ahead, tracing
         first = [jobs[0] for jobs in line.types]
         self.color, self.ruled, self.work = line.color[first], line.ruled[first], line.work[first]
-        self.lag, self.work_left = line.start_lag.copy(), line.work.sum(axis=0)
+        self.lag, self.load, self.load_left = line.start_lag.copy(), ahead.load[first], ahead.load.sum(axis=0)
         self.left = np.array([len(jobs) for jobs in line.types])
         self._jobs = np.concatenate(line.types)
         self._end = np.cumsum(self.left)
@@ -54,7 +55,7 @@ class Partial:
             self.order.append(int(self.next_job(kind, self.left[kind])))
             self.left[kind] -= 1
             self.lag = self.line.next_lag(self.lag, self.work[kind])
-            self.work_left -= self.work[kind]
+            self.load_left -= self.load[kind]
             color = int(self.color[kind])
             self.last, self.run = color, self.run + 1 if color == self.last else 1
 
@@ -76,7 +77,7 @@ class Candidates(NamedTuple):
     spent: Floats  # the utility cost of the batch so far
     lag: Ints
     time: Ints
-    work_after: Ints  # of all the other unsequenced jobs
+    load_after: Ints  # of all the other unsequenced jobs; see `Lookahead`
 
 
 class Trials:
@@ -90,9 +91,9 @@ class Trials:
         types = np.flatnonzero((group_of >= 0) & (partial.left > 0))
         self._types = types[np.argsort(group_of[types], kind="stable")]
         self._names, self._group = np.unique(group_of[self._types], return_inverse=True)
-        self._work, self._left = partial.work[self._types], partial.left[self._types]
+        self._load, self._left = partial.load[self._types], partial.left[self._types]
         groups = len(self._names)
-        self._lag, self._work_left = np.tile(partial.lag, (groups, 1)), np.tile(partial.work_left, (groups, 1))
+        self._lag, self._load_left = np.tile(partial.lag, (groups, 1)), np.tile(partial.load_left, (groups, 1))
         self._spent, self._growing = np.zeros(groups), np.ones(groups, dtype=np.bool_)
         self._batches = [Batch() for _ in range(groups)]
         if partial.line.run_limit:
@@ -103,10 +104,11 @@ class Trials:
         rows = np.flatnonzero((self._left > 0) & self._growing[self._group] & self._allowed() & self._in_limit())
         if not len(rows):
             return None
-        group, time = self._group[rows], self._work.take(rows, axis=0)
-        work_after = self._work_left.take(group, axis=0)
-        work_after -= time
-        return Candidates(rows, group, self._spent[group], self._lag.take(group, axis=0), time, work_after)
+        group, load = self._group[rows], self._load.take(rows, axis=0)
+        load_after = self._load_left.take(group, axis=0)
+        load_after -= load
+        time = load[:, : self._partial.line.stations]
+        return Candidates(rows, group, self._spent[group], self._lag.take(group, axis=0), time, load_after)
 
     def _allowed(self) -> Bools | bool:
         """Which types the body rules let follow their group's batch."""
@@ -138,7 +140,7 @@ class Trials:
             weighed = self.place_in_file(jobs, np.arange(len(jobs.rows)))
             for g in groups:
                 self._batches[g].weighed.append((weighed[jobs.group == g], score[jobs.group == g]))
-        self._lag[groups], self._work_left[groups] = next_lag[chosen], jobs.work_after[chosen]
+        self._lag[groups], self._load_left[groups] = next_lag[chosen], jobs.load_after[chosen]
         self._spent[groups] += utility[chosen]
         self._left[rows] -= 1
         if self._partial.line.run_limit:

@@ -12,7 +12,7 @@ import numpy as np
 
 from paceline.problem import checks, limits
 from paceline.problem.errors import InputError, brief
-from paceline.problem.instance import Instance, line_of, twin_of
+from paceline.problem.instance import Instance, line_of
 from paceline.problem.line import Line
 from paceline.problem.schedule import score
 from paceline.problem.tolerance import clearly_below
@@ -22,6 +22,7 @@ from paceline.solving.search import Search
 
 from . import byalg
 from .bookkeeping import Batch, Partial
+from .lookahead import DEFAULT_LOOKAHEAD, Lookahead, lookahead_of
 
 RULES = ("best", "fixdec", "fixinc", "fixran", "cheapest")
 LADDER = (1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 40, 50, 75, 100, 150, 200)
@@ -72,12 +73,19 @@ def _next_in_rotation(partial: Partial, rotation: list[int], size: int, search: 
     return {}
 
 
-def run(instance: Instance, search: Search, *, rule: str = defaults.RULE, batch: int | str | None = None) -> Answer:
-    line = line_of(twin_of(instance))
-    rule = checks.choice(rule, "rule", RULES)
+def run(
+    instance: Instance,
+    search: Search,
+    *,
+    rule: str = defaults.RULE,
+    batch: int | str | None = None,
+    lookahead: str = DEFAULT_LOOKAHEAD,
+) -> Answer:
+    rule, sizes = checks.choice(rule, "rule", RULES), batch_sizes(instance, batch)
+    ahead = lookahead_of(instance, lookahead, search)
     best, least = Answer(None), np.inf
-    for size in batch_sizes(instance, batch):
-        answer = _sequence(line, search, rule, size)
+    for size in sizes:
+        answer = _sequence(ahead, search, rule, size)
         cost = np.inf if answer.order is None else score(instance, answer.order).cost
         if cost < least:
             best, least = answer, cost
@@ -105,12 +113,12 @@ def batch_sizes(instance: Instance, batch: int | str | None) -> list[int]:
     return list(dict.fromkeys(min(size, largest) for size in sizes))
 
 
-def _sequence(line: Line, search: Search, rule: str, size: int) -> Answer:
-    partial = Partial(line)
+def _sequence(ahead: Lookahead, search: Search, rule: str, size: int) -> Answer:
+    partial, details = Partial(ahead), {"rule": rule, "batch": size, **ahead.details}
     for _ in place_batches(partial, search, rule, size):
         pass
     if not partial.slots_left:
-        return Answer(partial.order, details={"rule": rule, "batch": size})
+        return Answer(partial.order, details=details)
     if reason := search.stop_reason():
-        return Answer(partial.finish_in_haste(), stopped_by=reason, details={"rule": rule, "batch": size})
+        return Answer(partial.finish_in_haste(), stopped_by=reason, details=details)
     return Answer(None)

@@ -6,12 +6,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from paceline.problem import checks
-from paceline.problem.instance import Instance, line_of, twin_of
+from paceline.problem.instance import Instance
 from paceline.solving import defaults
 from paceline.solving.search import Search
 
 from .bookkeeping import Partial
 from .ebyalg import batch_sizes, place_batches, run
+from .lookahead import DEFAULT_LOOKAHEAD, lookahead_of
 
 
 @dataclass(frozen=True)
@@ -55,12 +56,18 @@ def _scores_text(scores: Mapping[str, float]) -> str:
 
 
 def trace(
-    instance: Instance, rule: str = defaults.RULE, batch: int | str | None = None, seed: int = defaults.SEED
+    instance: Instance,
+    rule: str = defaults.RULE,
+    batch: int | str | None = None,
+    seed: int = defaults.SEED,
+    *,
+    lookahead: str = DEFAULT_LOOKAHEAD,
 ) -> Trace:
     """Run EBYALG and record each candidate's score at each choice."""
     search = Search(seed=checks.seed(seed))
-    size = run(instance, search, rule=rule, batch=batch).details.get("batch", batch_sizes(instance, batch)[0])
-    partial = Partial(line_of(twin_of(instance)), tracing=True)
+    answer = run(instance, search, rule=rule, batch=batch, lookahead=lookahead)
+    size = answer.details.get("batch", batch_sizes(instance, batch)[0])
+    partial = Partial(lookahead_of(instance, lookahead, search), tracing=True)
     steps = []
     for color, scores, chosen in place_batches(partial, search, rule.lower(), size):
         candidates = tuple(
