@@ -13,6 +13,8 @@ NAMES = (
     "crosscheck",
     "campaign",
     "gaps",
+    "lookahead",
+    "explain",
     "paper",
     "long",
     "one_color",
