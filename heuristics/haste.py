@@ -18,7 +18,8 @@ def finished_in_haste(line: Line, order: list[int]) -> list[int] | None:
         return [*order, *rest[: line.slots - len(order)].tolist()]
     order, left = list(order), np.bincount(line.color[rest], minlength=line.colors)
     ends = np.cumsum(left)
-    last, run = (int(line.color[order[-1]]), int(runs_of(line.color[order])[1][-1])) if order else (-1, 0)
+    painted = np.append(np.full(line.start_run, line.start_color), line.color[order])
+    last, run = (int(painted[-1]), int(runs_of(painted)[1][-1])) if len(painted) else (-1, 0)
     while len(order) < line.slots:
         allowed = line.colors_allowed(left, last, run, line.slots - len(order))
         if not allowed.any():

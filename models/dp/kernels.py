@@ -47,6 +47,7 @@ class Problem(NamedTuple):
     slots: int
     spare: int  # jobs that will be left waiting
     exact: float  # costs are in grains, and their sums are exact up to this many
+    margin: float  # by which a label must beat another to displace it; above 0, ties are kept
     # Job types. `gain` is time minus cycle, and `room` is window minus cycle.
     jobs: Ints  # of each type
     shift: Ints
@@ -192,7 +193,7 @@ def _displaces(p: Problem, s: Scratch, layer: Layer, a: int, b: int, slack: floa
     """
     one, other = layer.labels[a], layer.labels[b]
     lead, is_exact = other["cost"] - one["cost"], other["cost"] <= p.exact
-    allowed = 0.0 if is_exact else slack * other["cost"] - s.conceded[b]
+    allowed = (0.0 if is_exact else slack * other["cost"] - s.conceded[b]) - p.margin
     may_pay_more = one["color"] != other["color"] or one["run"] > other["run"]
     extra = p.handicap[one["color"], other["color"]] if may_pay_more else 0.0
     if extra - lead > allowed or (p.max_setups >= 0 and one["setups"] + may_pay_more > other["setups"]):

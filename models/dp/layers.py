@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
-from paceline.problem.arrays import Array
+from paceline.problem.arrays import Array, Ints
 from paceline.problem.line import Line
 from paceline.solving.result import StoppedBy
 from paceline.solving.search import Search
@@ -46,38 +48,62 @@ class Layers:
     def run(self, width: float, to_beat: float) -> Pass:
         """Look for a sequence cheaper than `to_beat`, keeping at most `width` labels a layer."""
         problem, grain = self.problem, self.line.grain
-        self._cutoff, self._slack = grain.cutoff(to_beat), grain.slack(to_beat) / problem.slots
-        self._stop[0] = False
-        layer = root(problem, self.line)
-        size, _ = extend(problem, scratch(problem, 1), layer, layer, 0, 0, NO_KEY, self._cutoff, 0.0, self._stop)
         trail: list[tuple[Array, Array]] = []
         dropped, labels, bound = math.inf, 0, 0.0
-        with ThreadPoolExecutor(self.search.threads) as pool:
+        with self.building(problem, grain.cutoff(to_beat), grain.slack(to_beat) / problem.slots) as layer:
             for filled in range(1, problem.slots + 1):
-                if size == 0:
+                if not len(layer.moves):
                     break
                 bound = max(bound, min(dropped, float(layer.labels["estimate"].min())))
-                if size > width:
-                    layer, least_dropped = _narrowed(layer, int(width))
+                if len(layer.moves) > width:
+                    rows, least_dropped = narrowed(layer, int(width))
+                    layer = Layer._make(part[rows] for part in layer)
                     dropped = min(dropped, least_dropped)
                 trail.append((layer.labels["parent"].copy(), layer.labels["type"].astype(np.int8)))
                 labels += len(layer.moves)
-                free = self.memory - problem.guide.to_go.nbytes - TRAIL_BYTES * labels
-                self._room = free / self._label_bytes - len(layer.moves)
-                blocks = self._next_blocks(layer, filled, pool)
-                if reason := self.search.stop_reason() or ("memory_limit" if self._stop[0] else None):
+                blocks = self.next_blocks(layer, filled, TRAIL_BYTES * labels, JOINING)
+                if reason := self.stop_reason():
                     return Pass(None, grain.searched_bound(bound), reason, labels)
                 del layer
-                layer = _joined(problem, blocks)
-                size = len(layer.moves)
-        return Pass(_best_types(layer, trail) if size else None, grain.searched_bound(dropped), "finished", labels)
+                layer = self.joined(blocks)
+        types = _best_types(layer, trail) if len(layer.moves) else None
+        return Pass(types, grain.searched_bound(dropped), "finished", labels)
 
-    def _next_blocks(self, layer: Layer, filled: int, pool: ThreadPoolExecutor) -> list[Layer]:
+    @contextmanager
+    def building(self, problem: Problem, cutoff: float, slack: float) -> Iterator[Layer]:
+        """Begin a pass. Gives the first layer, which is empty if nothing can end below the cutoff."""
+        self._built, self._cutoff, self._slack = problem, cutoff, slack
+        self._stop[0] = False
+        layer = root(problem, self.line)
+        size, _ = extend(problem, scratch(problem, 1), layer, layer, 0, 0, NO_KEY, cutoff, 0.0, self._stop)
+        with ThreadPoolExecutor(self.search.threads) as self._pool:
+            yield Layer._make(part[:size] for part in layer)
+
+    def stop_reason(self) -> StoppedBy | None:
+        return self.search.stop_reason() or ("memory_limit" if self._stop[0] else None)
+
+    def joined(self, blocks: list[Layer]) -> Layer:
+        """One layer from its blocks, each freed as soon as it is copied."""
+        if len(blocks) == 1:
+            return blocks.pop()
+        end = sum(len(block.moves) for block in blocks)
+        layer = empty_layer(self._built, end)
+        while blocks:
+            block = blocks.pop()
+            for whole, part in zip(layer, block, strict=True):
+                whole[end - len(part) : end] = part
+            end -= len(block.moves)
+        return layer
+
+    def next_blocks(self, layer: Layer, filled: int, kept_bytes: int, growth: float) -> list[Layer]:
+        """The next layer in pieces. It will come to take `growth` times its own size."""
+        free = self.memory - self.problem.guide.to_go.nbytes - kept_bytes
+        self._room = (free / self._label_bytes - len(layer.moves)) / growth
         self._sizes.clear()
         if len(layer.moves) <= SHARE // 4:
             return self._build(layer, filled, 0, NO_KEY)
         edges = _even_ranges(self.problem, layer, max(2 * self.search.threads, len(layer.moves) // SHARE))
-        tasks = [pool.submit(self._build, layer, filled, low, high) for low, high in pairwise(edges)]
+        tasks = [self._pool.submit(self._build, layer, filled, low, high) for low, high in pairwise(edges)]
         try:
             while wait(tasks[-self.search.threads :], timeout=POLL_SECONDS).not_done:
                 if self.search.stop_reason():
@@ -93,13 +119,13 @@ class Layers:
         while low < high and not self._stop[0]:
             block, space = empty_layer(self.problem, capacity), scratch(self.problem, capacity)
             size, resume = extend(
-                self.problem, space, layer, block, filled, low, high, self._cutoff, self._slack, self._stop
+                self._built, space, layer, block, filled, low, high, self._cutoff, self._slack, self._stop
             )
             capacity *= 2 if resume == low else 1  # one key's labels overflowed the block
             low = resume
             blocks.append(Layer._make(part[:size].copy() for part in block))
             self._sizes.append(size)
-            if JOINING * sum(self._sizes) > self._room:
+            if sum(self._sizes) > self._room:
                 self._stop[0] = True
         return blocks
 
@@ -112,26 +138,11 @@ def _even_ranges(problem: Problem, layer: Layer, parts: int) -> list[int]:
     return [0, *np.unique(keys[:: max(1, len(keys) // parts)][1:]).tolist(), NO_KEY]
 
 
-def _joined(problem: Problem, blocks: list[Layer]) -> Layer:
-    """One layer from its blocks, each freed as soon as it is copied."""
-    if len(blocks) == 1:
-        return blocks.pop()
-    end = sum(len(block.moves) for block in blocks)
-    layer = empty_layer(problem, end)
-    while blocks:
-        block = blocks.pop()
-        for whole, part in zip(layer, block, strict=True):
-            whole[end - len(part) : end] = part
-        end -= len(block.moves)
-    return layer
-
-
-def _narrowed(layer: Layer, width: int) -> tuple[Layer, float]:
-    """The `width` most promising labels, still sorted by key, and the least estimate among the rest."""
+def narrowed(layer: Layer, width: int) -> tuple[Ints, float]:
+    """The rows of the `width` most promising labels, still sorted by key, and the least estimate among the rest."""
     estimates = layer.labels["estimate"]
     ranked = np.argpartition(estimates, width)
-    kept = np.sort(ranked[:width])
-    return Layer._make(part[kept] for part in layer), float(estimates[ranked[width]])
+    return np.sort(ranked[:width]), float(estimates[ranked[width]])
 
 
 def _best_types(last: Layer, trail: list[tuple[Array, Array]]) -> list[int]:

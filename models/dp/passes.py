@@ -19,6 +19,7 @@ from paceline.solving.search import Search
 
 from .layers import Layers
 from .problem import lay_out
+from .ties import Ties, ties_at
 
 GUIDE_SHARE = 1 / 3  # of the memory
 
@@ -55,3 +56,7 @@ class Passes:
         found = self._layers.run(width, to_beat)
         self.labels += found.labels
         return Outcome(self._line.jobs_of(found.types) if found.types else None, found.bound, found.stopped_by)
+
+    def ties(self, width: float, optimum: float, search: Search) -> Ties:
+        self._layers.search = search
+        return ties_at(self._layers, optimum, width)

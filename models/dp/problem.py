@@ -42,6 +42,7 @@ def lay_out(line: Line, batch: int = 0, max_setups: int = -1) -> Problem:
         slots=line.slots,
         spare=line.jobs - line.slots,
         exact=float(line.grain.exact_units),
+        margin=0.0,
         jobs=count,
         shift=np.cumsum(bits) - bits,
         field=2**bits - 1,

@@ -41,7 +41,9 @@ def paint_of(line: Line, scale: Fraction, counts_runs: bool) -> Paint:
     must_run = np.maximum(line.color_count - (line.jobs - line.slots), 0)
     need = batches_needed(line, must_run)
     credit = np.ones(cost.shape, dtype=np.int64)
-    if line.start_run == line.max_run:
+    if line.start_run == line.run_limit:
+        possible[-1, line.start_color] = False
+    elif line.start_run == line.max_run:
         cost[-1, line.start_color] = line.purge
     else:  # to carry on the run that `previous` left open may take one batch more
         credit[-1] -= batches_needed(line, must_run + line.carried) - need

@@ -19,6 +19,7 @@ USES = [
     ("solve five-cars --output a.csv --report a.html", "optimal", {"a.csv": "slot,id", "a.html": "<img"}),
     ("evaluate five-cars", "Cost 16.50", {}),
     ("compare five-cars --exact enumerate", "The optimum is 13", {}),
+    ("explain five-cars --report a.html", "above the optimum, 13", {"a.html": "<img"}),
     ("validate five-cars --method greedy --workers 1 --results a.csv", "greedy", {"a.csv": "five-cars"}),
     ("hunt --method greedy --jobs 4 --tries 40 --output a.json", "above the optimum", {"a.json": "cycle_time"}),
     ("audit slots --jobs 2 --count 1", "No counterexample", {}),

@@ -1,5 +1,6 @@
 """paceline solve"""
 
+import csv
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -30,6 +31,12 @@ def command(
     ] = None,
     seed: options.Seed = defaults.SEED,
     start: Annotated[Path | None, typer.Option(metavar="FILE", help="A sequence to improve on.")] = None,
+    begin_with: Annotated[
+        str | None, typer.Option(metavar="ID,...", help="Fix the first jobs, and sequence the rest of the day.")
+    ] = None,
+    listed: Annotated[
+        int | None, typer.Option("--all", metavar="N", help="Count the optimal sequences, and list up to N.")
+    ] = None,
     output: options.SequenceOutput = None,
     certificate: Annotated[
         Path | None, typer.Option(metavar="FILE.json", help="Write what the flow bound rests on, for verify.")
@@ -47,15 +54,31 @@ def command(
     if output:
         check_sequence_output(output, instance)
     sequence = None if start is None else read_sequence(start, instance, reading.encoding, keep_rules=True)
+    beginning = None if begin_with is None else _ids_in(begin_with, instance.ids)
     with meter() as shown:
         result = paceline.solve(
-            instance, method, time_limit=time_limit, seed=seed, start=sequence, progress=shown.listen
+            instance,
+            method,
+            time_limit=time_limit,
+            seed=seed,
+            start=sequence,
+            begin_with=beginning,
+            all=listed,
+            progress=shown.listen,
         )
     if output and result.schedule:
         out.save(output, lambda path: write_sequence(result, path))
     if certificate:
         _certify(result, certificate, time_limit)
     out.finish(result, as_json, report, failed=result.schedule is None, interrupted=result.stopped_by == "interrupt")
+
+
+def _ids_in(text: str, known: tuple[str, ...]) -> list[str]:
+    """As a row of CSV, so that an id with a comma can be put in double quotes."""
+    cells = next(csv.reader([text.replace("\n", ",")], skipinitialspace=True), [])
+    if not any(cells):
+        raise paceline.InputError("give the ids of the first jobs, such as J3,J1", "begin with")
+    return [cell if cell in known else cell.strip() for cell in cells]
 
 
 def _certify(result: "Result", path: Path, time_limit: float | None) -> None:
@@ -68,7 +91,10 @@ def _certify(result: "Result", path: Path, time_limit: float | None) -> None:
     with meter() as shown:
         document = paceline.certify(result, time_limit=time_limit, progress=shown.listen)
     out.save(path, lambda target: write_certificate(document, target))
-    if (bound := document["bound"]) < result.bound:
+    bound = document["bound"]
+    if result.begins_with:
+        print(f"It certifies {money_down(bound)} for every sequence, whatever its beginning.", file=sys.stderr)
+    elif bound < result.bound:
         print(
             f"It certifies {money_down(bound)} of the bound {money_down(result.bound)}. "
             "Only the flow bound has a certificate; a proof by the search of dp or HiGHS has none.",

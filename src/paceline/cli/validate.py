@@ -75,6 +75,9 @@ def command(
         Path | None,
         typer.Option(metavar="FILE.pdf", help="Write FILE-profile, FILE-size and FILE-time, as .pdf, .png or .svg."),
     ] = None,
+    explain: Annotated[
+        bool, typer.Option("--explain", help="Add up each method's losses, by part of the day and kind of choice.")
+    ] = False,
     *,
     reading: Reading,
     report: options.Report = None,
@@ -113,6 +116,7 @@ def command(
             scheduler=scheduler,
             results=results,
             save_worst=save_worst,
+            explain=explain,
             progress=shown.tally,
         )
     for path, write in files.items():

@@ -147,6 +147,8 @@ def write_sequence(result: Result, path: PathLike) -> None:
     elif suffix == ".xlsx":
         facts = [[key, value] for key, value in result.to_dict().items() if not isinstance(value, list | dict)]
         facts += [[key, value] for key, value in (result.counts or {}).items()]
+        if result.begins_with:
+            facts.append(["begins_with", f"the first {len(result.begins_with)} jobs were fixed, for status and bound"])
         sheets = {"sequence": sequence_rows(schedule), "summary": [["key", "value"], *facts]}
         waiting: list[list[object]] = [[job] for job in ("waiting", *schedule.waiting)]
         write_sheets(target, sheets | ({"waiting": waiting} if schedule.waiting else {}))

@@ -166,7 +166,7 @@ def _one_station_optimum(line: Line, j: int, times: Ints, cells: int) -> int | N
 
 def impossible_rule(line: Line) -> str | None:
     """Why the run limit or a body rule cannot be kept even alone, if one cannot."""
-    if line.run_limit and not line.colors_allowed(line.color_count, -1, 0, line.slots).any():
+    if line.run_limit and not line.colors_allowed(line.color_count, line.start_color, line.start_run, line.slots).any():
         most = int(line.color_count.max())
         return (
             f"the run limit of {line.run_limit} cannot be kept: one color has {most} jobs, "

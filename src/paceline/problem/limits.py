@@ -14,3 +14,4 @@ FILE_BYTES = 100 * 2**20
 UNPACKED_BYTES = 100 * 2**20
 COLUMNS = 2_000
 SEED = 2**32 - 1
+LISTED_SLOTS = 10_000_000  # in all the optimal sequences that one solve lists

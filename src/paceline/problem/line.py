@@ -83,7 +83,8 @@ class Line:
         while run < len(instance.previous) and instance.previous[-1 - run].color == last:
             run += 1
         self.max_run = instance.max_run or self.run_limit or self.jobs + run
-        self.start_run = (run - 1) % self.max_run + 1 if last in index and not self.run_limit else 0
+        run = min(run, instance._begun) if self.run_limit else run
+        self.start_run = (run - 1) % self.max_run + 1 if last in index and run else 0
         # For each color, the run that `previous` leaves open.
         self.carried: Ints = read_only(self.start_run * (np.arange(self.colors) == self.start_color))
         longest = np.minimum(self.color_count, self.slots) + self.carried

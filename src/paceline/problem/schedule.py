@@ -95,6 +95,17 @@ def evaluate(instance: Instance, sequence: Iterable[str] | None = None, *, stric
 
 def order_of(instance: Instance, sequence: Iterable[str]) -> list[int]:
     """The jobs' indices, after checking that the ids fill every slot and that none repeats."""
+    order, slots = places_of(instance, sequence), line_of(instance).slots
+    if slots < len(instance.jobs) and len(order) != slots:
+        raise InputError(f"the sequence has {len(order)} jobs, but there are {slots} slots to fill")
+    if len(order) < slots:
+        missing = [brief(instance.ids[job]) for job in sorted(set(range(slots)) - set(order))]
+        raise InputError(f"missing from the sequence: {some_of(missing, 5)}")
+    return order
+
+
+def places_of(instance: Instance, sequence: Iterable[str]) -> list[int]:
+    """The jobs' indices, after checking that each id is known and that none repeats."""
     if isinstance(sequence, str | bytes) or not isinstance(sequence, Iterable):
         raise InputError(f"a sequence is a list of job ids, not {brief(sequence)}")
     if isinstance(sequence, Mapping | Set) and not isinstance(sequence, Sequence | KeysView):
@@ -111,12 +122,6 @@ def order_of(instance: Instance, sequence: Iterable[str]) -> list[int]:
         if job in position_of:
             raise InputError(f"job {brief(job)} is repeated: it is at position {position_of[job]} too", place)
         position_of[job] = position
-    slots = line_of(instance).slots
-    if slots < len(index) and len(position_of) != slots:
-        raise InputError(f"the sequence has {len(position_of)} jobs, but there are {slots} slots to fill")
-    if len(position_of) < slots:
-        missing = [brief(job) for job in index if job not in position_of]
-        raise InputError(f"missing from the sequence: {some_of(missing, 5)}")
     return [index[job] for job in position_of]
 
 
@@ -157,7 +162,7 @@ def score(instance: Instance, order: Sequence[int]) -> Schedule:
         utility=read_only(utility * line.tick),
         idle=read_only(np.maximum(line.cycle - (lags + work - utility), 0) * line.tick),
         setup_before=read_only(setup_before),
-        broken_rules=_broken_rules(instance, jobs),
+        broken_rules=broken_rules(instance, jobs),
         violation_cost=float(violation_cost),
         _exact_cost=cost,
     )
@@ -199,19 +204,24 @@ def _setups(line: Line, colors: list[int]) -> tuple[Bools, Fraction]:
     return before, sum((exact(cost) * count for cost, count in paid.items()), Fraction())
 
 
-def _broken_rules(instance: Instance, jobs: Ints) -> tuple[str, ...]:
-    line = line_of(instance)
+def broken_rules(instance: Instance, order: Sequence[int] | Ints) -> tuple[str, ...]:
+    """Of a whole order, or of a beginning."""
+    line, jobs = line_of(instance), np.asarray(order, dtype=np.int64)
     broken = []
     for r, rule in enumerate(line.rules):
         ruled = line.ruled[jobs, r]
         so_far = np.concatenate([[0], np.cumsum(ruled)])
         in_window = so_far[1:] - so_far[np.maximum(np.arange(len(jobs)) + 1 - rule.in_every, 0)]
-        slots = np.flatnonzero(ruled & (in_window > line.allowance[r]))
+        slots = np.flatnonzero(ruled & (in_window > line.allowance[r, : len(jobs)]))
         broken += [(int(slot), f"the body rule: {rule}") for slot in slots]
     if limit := line.run_limit:
+        colors = np.append(np.full(line.start_run, line.start_color), line.color[jobs])
         broken += [
-            (int(first) + limit, f"the run limit: {length} of one color in a row, where {limit} are allowed")
-            for first, length in zip(*runs_of(line.color[jobs]), strict=True)
+            (
+                int(first) + limit - line.start_run,
+                f"the run limit: {length} of one color in a row, where {limit} are allowed",
+            )
+            for first, length in zip(*runs_of(colors), strict=True)
             if length > limit
         ]
     return tuple(

@@ -27,6 +27,7 @@ class Statement:
     short_windows: bool = False
     run_limit: int | None = None
     _origin: Origin | None = field(default=None, compare=False)
+    _begun: int = 0  # how many of `previous` are the day's own first jobs, so that their run counts against `run_limit`
 
     def __post_init__(self) -> None:
         set_fields(
@@ -36,7 +37,7 @@ class Statement:
             setup_cost=checks.number(self.setup_cost, ("setup_cost",), limits.COST),
             stations=_parts(self.stations, Station, "stations", limits.STATIONS),
             jobs=_parts(self.jobs, Job, "jobs", limits.JOBS),
-            previous=_parts(self.previous, Job, "previous", limits.JOBS),
+            previous=_parts(self.previous, Job, "previous", limits.JOBS + self._begun),
             body_rules=_parts(self.body_rules, BodyRule, "body_rules", limits.BODY_RULES),
             setup_costs=_setup_costs(self.setup_costs),
         )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,7 @@ from paceline.studies.proofs import exact_method
 from paceline.studies.validation.campaign import Campaign, repeat_seeds
 from paceline.studies.validation.journal import Journal
 from paceline.studies.validation.labels import Labels, labels_for
+from paceline.studies.validation.losses import losses_of
 from paceline.studies.validation.scorecard import Validation
 from paceline.studies.validation.validate import (
     Instances,
@@ -61,6 +63,7 @@ def validate(
     labels: Labels | None = None,
     table: PathLike | None = None,
     figures: PathLike | None = None,
+    explain: bool = False,
     progress: Tally | None = None,
 ) -> Validation:
     """Score methods on instances, files and folders, on `count` of a `family`, or on the bundled library.
@@ -72,12 +75,14 @@ def validate(
     Each method runs `repeats` times on each instance, with seeds that follow from `seed`. A family's instances start
     at `instance_seed`, by default `seed`. `labels` are the methods' short names, in order. `table` is a .tex, .md or
     .csv file for the table by size, and `figures` a .pdf, .png or .svg name after which each figure's file is named.
+    `explain` adds up each method's losses, by part of the day and by kind of choice, as `losses`.
     """
     if isinstance(methods, Instance) or any(isinstance(each, Instance) for each in listed(methods)):
         raise InputError("validate takes the methods first, then the instances")
     if workers is not None and scheduler is not None:
         raise InputError("give workers or a scheduler, not both")
     max_gap = None if max_gap is None else checks.number(max_gap, "max gap", 1e9)
+    checks.flag(explain, "explain")
     processes, seed = worker_count(workers), checks.seed(seed)
     seeds = repeat_seeds(seed, checks.whole(repeats, "repeats", MOST_REPEATS))
     if instance_seed is not None and family is None:
@@ -96,6 +101,9 @@ def validate(
     campaign = Campaign(chosen, named, sources, reference, seeds, *time_limits, journal.recover() if journal else [])
 
     validation = scored(campaign, max_gap, short, *conduct(campaign, journal, processes, scheduler, progress))
+    if explain and not validation.interrupted:
+        losses, stopped = losses_of(campaign, processes, scheduler, progress)
+        validation = replace(validation, losses=losses, interrupted=stopped)
     if folder:
         save_worst_of(folder, chosen, validation)
     for path, write in files.items():

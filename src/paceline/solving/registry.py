@@ -62,8 +62,20 @@ _BUILT_IN = {
             ("memory", "batch", "max_setups"),
         ),
         MethodInfo("enumerate", "models.enumeration:run", "exact", "tries every order, to about 10 jobs"),
-        MethodInfo("byalg", "heuristics.byalg:run", "heuristic", "the report's greedy with look-ahead, blind to color"),
-        MethodInfo("ebyalg", "heuristics.ebyalg:run", "heuristic", "BYALG in equal color batches", ("rule", "batch")),
+        MethodInfo(
+            "byalg",
+            "heuristics.byalg:run",
+            "heuristic",
+            "the report's greedy with look-ahead, blind to color",
+            ("lookahead",),
+        ),
+        MethodInfo(
+            "ebyalg",
+            "heuristics.ebyalg:run",
+            "heuristic",
+            "BYALG in equal color batches",
+            ("rule", "batch", "lookahead"),
+        ),
         MethodInfo(
             "anneal",
             "strategies.anneal:run",
@@ -120,6 +132,12 @@ class Method:
         source = self.source
         name = source if isinstance(source, str) else getattr(source, "__name__", type(source).__name__)
         return ",".join([name, *(f"{key}={_option_text(value)}" for key, value in self.options.items())])
+
+    @property
+    def can_prove(self) -> bool:
+        """Whether it sets out to prove the optimum of the whole problem."""
+        is_restricted = self.options.keys() & {"batch", "max_setups"} or self.options.get("relax")
+        return bool(self.info and self.info.kind in ("exact", "auto") and not is_restricted)
 
     def refused_features(self, instance: Instance) -> list[str]:
         present = {

@@ -55,10 +55,20 @@ class Answer:
 
 
 @dataclass(frozen=True)
+class Optima:
+    """With no proved optimum there is no `count`. One that is not complete is a lower bound."""
+
+    count: int | None = None
+    is_complete: bool = False
+    sequences: tuple[tuple[str, ...], ...] | None = None
+
+
+@dataclass(frozen=True)
 class Result:
     """The outcome of any method. What is not known is None.
 
     `improvements` has the seconds and the cost of each sequence that beat all before it. The last is the result's own.
+    Where `begins_with` has ids, `status` and `bound` hold among the sequences that begin with those.
     """
 
     instance: str
@@ -72,6 +82,22 @@ class Result:
     reason: str | None = None
     _evidence: Evidence | None = field(default=None, repr=False, compare=False)
     improvements: Improvements = field(default=(), repr=False)
+    begins_with: tuple[str, ...] = field(default=(), repr=False)
+    _optima: Optima | None = field(default=None, repr=False)
+
+    @property
+    def optima(self) -> int | None:
+        """The number of optimal sequences, if `all` asked for it. Unless `optima_complete`, there may be more."""
+        return self._optima.count if self._optima else None
+
+    @property
+    def optima_complete(self) -> bool | None:
+        return self._optima.is_complete if self._optima else None
+
+    @property
+    def sequences(self) -> tuple[tuple[str, ...], ...] | None:
+        """Up to `all` of the optimal sequences. No two differ only by a swap of identical jobs."""
+        return self._optima.sequences if self._optima else None
 
     @property
     def cost(self) -> float | None:
@@ -148,9 +174,11 @@ class Result:
             "sequence seconds waiting proved_gap avoidable_gap reason violations violated_windows violation_cost "
             "counts note"
         )
+        keys += " begins_with" * bool(self.begins_with) + " optima optima_complete sequences" * bool(self._optima)
         values = {key: getattr(self, key) for key in keys.split()}
         values = {key: list(value) if isinstance(value, tuple) else value for key, value in values.items()}
         values["improvements"] = [list(pair) for pair in self.improvements]
+        values |= {"sequences": [list(each) for each in self.sequences]} if self.sequences else {}
         return {"format": FORMAT, **values, "details": dict(self.details)}
 
     def _repr_html_(self) -> str:

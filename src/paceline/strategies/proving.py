@@ -82,8 +82,7 @@ class Proving(Worker):
         self._board, self._memory = board, memory
         self._passes = Passes(board.line, search, memory, batch, max_setups)
         self._is_restricted = batch is not None or max_setups is not None
-        bits = subset_bits(board.line)
-        self._stages = [stage for stage in (TINY_STAGES if bits <= TINY_BITS else STAGES) if bits <= stage.most_bits]
+        self._stages = stages_for(board.line)
         self.stopped_by: StoppedBy = "finished"
 
     def run(self, search: Search) -> None:
@@ -97,8 +96,7 @@ class Proving(Worker):
         board, stage = self._board, self._stages[0]
         if stage.moves and not self._is_restricted and load(search, annealing(board.line)):
             self._anneal(stage.moves, search)
-        if stage.arcs and board.best and load(search, [BOUND]):
-            self._price(stage, search)
+        price(board, self._passes, stage, self._memory, search)
         if board.is_settled:
             return False
         cost = board.cost
@@ -119,10 +117,18 @@ class Proving(Worker):
         annealer.run(order, cooling_for(board.line), search.share(PREPARING_SHARE), lambda: board.bound, moves)
         board.offer(annealer.best, "anneal")
 
-    def _price(self, stage: Stage, search: Search) -> None:
-        relaxation, part = self._board.relaxation, search.share(PREPARING_SHARE)
-        arcs = min(stage.arcs, self._memory / BYTES_AN_ARC, part.remaining() * ARCS_A_SECOND)
+
+def stages_for(line: Line) -> list[Stage]:
+    bits = subset_bits(line)
+    return [stage for stage in (TINY_STAGES if bits <= TINY_BITS else STAGES) if bits <= stage.most_bits]
+
+
+def price(board: Board, passes: Passes, stage: Stage, memory: float, search: Search) -> None:
+    """Work out the stage's flow bound, and let it prune the passes."""
+    if stage.arcs and board.best and load(search, [BOUND]):
+        relaxation, part = board.relaxation, search.share(PREPARING_SHARE)
+        arcs = min(stage.arcs, memory / BYTES_AN_ARC, part.remaining() * ARCS_A_SECOND)
         relaxation.solve_joint(arcs, part, stage.cold, stage.patience)
-        self._board.take_flow_bound()
+        board.take_flow_bound()
         if relaxation.guiding:
-            self._passes.guide(relaxation.guiding, relaxation.scale, search)
+            passes.guide(relaxation.guiding, relaxation.scale, search)

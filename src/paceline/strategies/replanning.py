@@ -8,11 +8,11 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import replace
 
 from paceline.models.flow.beam import Builder
 from paceline.models.flow.relaxation import Relaxation
 from paceline.problem.instance import Instance, line_of
+from paceline.problem.rest import Rest
 from paceline.problem.schedule import score
 from paceline.solving.search import Search
 
@@ -76,16 +76,14 @@ class Replanning(Worker):
     def _rebuilt(self, order: Sequence[int], tail: int, search: Search) -> list[int] | None:
         """None if no end can make this order the best."""
         board, kept = self._board, len(order) - tail
-        rest = [*order[kept:], *sorted(set(range(board.line.jobs)) - set(order))]
-        end = _end_of(board.instance, order[:kept], rest)
-        relaxation = self._priced(end, search.share(PRICING_SHARE))
-        paid = score(board.instance, order).cost - score(end, range(tail)).cost
-        if not board.line.cheaper(paid + relaxation.rounded_bound, board.cost):
+        rest = Rest(board.instance, order[:kept])
+        relaxation = self._priced(rest.instance, search.share(PRICING_SHARE))
+        if not board.line.cheaper(rest.whole_bound(relaxation.rounded_bound), board.cost):
             return None
         builder = Builder(relaxation)
         seconds = min(BEAM_SECONDS * (1 if self._is_joint else self._dives), BEAM_SHARE * search.remaining())
         built = builder.build(max(builder.widest(seconds), 1), EVENNESS[0 if self._is_joint else 1], search)
-        return built and [*order[:kept], *(rest[job] for job in built)]
+        return built and rest.whole_order(built)
 
     def _priced(self, end: Instance, search: Search) -> Relaxation:
         guiding = self._board.relaxation.guiding
@@ -97,12 +95,3 @@ class Replanning(Worker):
             arcs = min(GROUPED_ARCS * GROUPED_GROWTH ** (self._dives - 1), MOST_GROUPED_ARCS)
             relaxation.solve_grouped(arcs, search, GROUPED_COLD)
         return relaxation
-
-
-def _end_of(instance: Instance, beginning: Sequence[int], rest: list[int]) -> Instance:
-    return replace(
-        instance,
-        jobs=[instance.jobs[job] for job in rest],
-        previous=[*instance.previous, *(instance.jobs[job] for job in beginning)],
-        slots=instance.slots and instance.slots - len(beginning),
-    )

@@ -19,8 +19,7 @@ SETTLED = ("optimal", "infeasible")
 def exact_method(method: MethodLike) -> Method:
     """A method that can be the reference: it proves an optimum or, as `flow` does, sets out to prove a bound."""
     parsed = parse(method)
-    restricted = parsed.options.keys() & {"batch", "max_setups"} or parsed.options.get("relax")
-    if not parsed.info or (parsed.info.kind not in ("exact", "auto") and parsed.source != "flow") or restricted:
+    if not parsed.can_prove and parsed.source != "flow":
         raise InputError(
             f"{parsed.label} cannot prove an optimum; use auto, mtz, mtz-paper, slots, dp, enumerate or flow"
         )

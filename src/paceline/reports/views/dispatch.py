@@ -13,19 +13,23 @@ from paceline.solving.result import Result, as_result
 from paceline.studies.audit.findings import Audit
 from paceline.studies.certify import Verification
 from paceline.studies.compare import Comparison
+from paceline.studies.explanation.explain import Explanation
 from paceline.studies.hunt.hunt import Counterexample
 from paceline.studies.paper.study import Study
 from paceline.studies.sweep.sweep import Sweep
+from paceline.studies.sweep.what_if import WhatIf
 from paceline.studies.validation.scorecard import Validation
 
 from .audit import audit_view
 from .compare import comparison_view, counterexample_view
+from .explanation import explanation_view
 from .paper import study_view
 from .result import instance_view, result_view
 from .sweep import sweep_view
 from .validation import validation_view
 from .verification import verification_view
 from .view import View
+from .what_if import what_if_view
 
 _VIEWS: dict[type, Callable[[Any], View]] = {
     Instance: instance_view,
@@ -35,6 +39,8 @@ _VIEWS: dict[type, Callable[[Any], View]] = {
     Counterexample: counterexample_view,
     Validation: validation_view,
     Sweep: sweep_view,
+    WhatIf: what_if_view,
+    Explanation: explanation_view,
     Study: study_view,
     Audit: audit_view,
     Verification: verification_view,

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
+from paceline.problem.arrays import Array
+from paceline.problem.errors import some_of
 from paceline.problem.instance import Instance, twin_of
 from paceline.problem.schedule import Schedule
 from paceline.reports.paints import paints_of
 from paceline.reports.plots.line import plot_movement, plot_sequence, plot_utility, plot_violations
 from paceline.solving.result import Result
 
+from .optima import optima_lines, optima_tables
 from .view import (
     ONE_BY_ONE,
     Blocks,
@@ -32,6 +37,7 @@ from .view import (
 from .violations import broken_table, violation_lines
 
 LISTED_JOBS = 2000
+NAMED_JOBS, NAMED_STATIONS = 12, 4
 
 
 def size_of(instance: Instance) -> str:
@@ -101,12 +107,13 @@ def verdict(result: Result) -> str:
         return f"{'Infeasible (proved)' if result.status == 'infeasible' else 'Unknown'}: {result.reason}.{stopped}"
     cost = f"Cost {money(result.cost)}"
     if result.status == "optimal":
-        return f"{cost}, proved optimal."
+        return f"{cost}, proved optimal{' among the sequences that begin so' * bool(result.begins_with)}."
     if result.status == "infeasible":
         return f"{cost}, but the sequence is infeasible: {result.reason}."
     if result.bound is None:
         return f"{cost}."
-    bound = f"No sequence costs less than {money_down(result.bound)}: {proved_gaps(result)}."
+    which = "No sequence that begins so" if result.begins_with else "No sequence"
+    bound = f"{which} costs less than {money_down(result.bound)}: {proved_gaps(result)}."
     if solver := result.details.get("too_coarse"):
         stopped = f" The tolerances of {solver} are too coarse for a proof at these prices; dp needs no solver."
     return f"{cost}, feasible. {bound}{stopped}"
@@ -115,14 +122,16 @@ def verdict(result: Result) -> str:
 def result_view(result: Result) -> View:
     schedule = result.schedule
     if schedule is None:
-        return View(result.instance, [verdict(result), f"Method {result.method}, {duration(result.seconds)}."])
+        method = f"Method {result.method}, {duration(result.seconds)}."
+        return View(result.instance, [verdict(result), *_beginning(result), method])
     parts = [f"{counted(schedule.setups, 'setup')} cost {money(schedule.setup_cost)}"]
     if has_utility(schedule.instance):
         parts.append(f"{work_time(schedule.utility_seconds)} of utility work cost {money(schedule.utility_cost)}")
-    answer = [verdict(result), *violation_lines(result, schedule), "; ".join(parts) + "."]
+    answer = [verdict(result), *_beginning(result), *optima_lines(result)]
+    answer += [*violation_lines(result, schedule), "; ".join(parts) + "."]
     for key, name in (("file_order_cost", "the file's order"), ("ebyalg_cost", "EBYALG")):
         if (base := result.details.get(key)) is not None:
-            saved = base - schedule.cost
+            saved, name = base - schedule.cost, name + " after that beginning" * bool(result.begins_with)
             answer.append(
                 f"Saves {money(saved)} ({percent(100 * saved / base if base else 0)}) against {name}, at {money(base)}."
             )
@@ -140,7 +149,15 @@ def result_view(result: Result) -> View:
             f"Left waiting: {', '.join(waiting[:50])}"
             + (f" and {len(waiting) - 50} more." if len(waiting) > 50 else ".")
         )
-    return View(size_of(schedule.instance), answer, _schedule_tables(schedule), schedule_pictures(schedule))
+    tables = [*_schedule_tables(schedule), *optima_tables(result, schedule)]
+    return View(size_of(schedule.instance), answer, tables, schedule_pictures(schedule))
+
+
+def _beginning(result: Result) -> list[str]:
+    fixed = f"The beginning is fixed: {some_of(list(result.begins_with), NAMED_JOBS)}."
+    return [fixed + " The cost is the whole day's, those jobs included." * bool(result.schedule)] * bool(
+        result.begins_with
+    )
 
 
 def strip_height(schedule: Schedule) -> float:
@@ -166,6 +183,12 @@ def schedule_pictures(schedule: Schedule) -> list[Picture]:
     return pictures
 
 
+def _by_station(instance: Instance, amounts: Array, shown: Callable[[Any], str]) -> str:
+    """The largest first, such as "33 s at sunroof, 5 s at towbar"."""
+    stations = sorted(amounts.nonzero()[0].tolist(), key=lambda j: -amounts[j])
+    return some_of([f"{shown(amounts[j])} at {instance.stations[j].name}" for j in stations], NAMED_STATIONS)
+
+
 def _schedule_tables(schedule: Schedule) -> list[Table]:
     instance, short = schedule.instance, len(schedule.order) <= ONE_BY_ONE
     jobs = _job_cells(instance, list(schedule.order[:LISTED_JOBS]))
@@ -174,8 +197,8 @@ def _schedule_tables(schedule: Schedule) -> list[Table]:
             str(slot + 1),
             *cells,
             "setup" * int(schedule.setup_before[slot]),
-            work_time(work) if (work := schedule.utility[slot].sum()) else "",
-            str(schedule.excess[slot].sum() or ""),
+            _by_station(instance, schedule.utility[slot], work_time),
+            _by_station(instance, schedule.excess[slot], str),
         ]
         for slot, cells in enumerate(jobs)
     ]
@@ -199,7 +222,7 @@ def _schedule_tables(schedule: Schedule) -> list[Table]:
     tables = [
         Table("By station", by_station, "lrrrrr", stations, page_only=True).without(meaningless(instance)),
         broken_table(schedule),
-        Table("Sequence", by_slot, "rllllrr", slots, cut, page_only=not short).without(meaningless(instance)),
+        Table("Sequence", by_slot, "rllllll", slots, cut, page_only=not short).without(meaningless(instance)),
     ]
     if not short:
         tables.insert(

@@ -9,6 +9,7 @@ from paceline.reports.plots.anytime import plot_gap_by_time
 from paceline.reports.plots.campaign import plot_gap_by_size, plot_profile
 from paceline.studies.validation.scorecard import WORST, Score, Validation, worst_first
 
+from .explanation import loss_tables
 from .pairs import pair_tables, verdicts
 from .sizes import size_table
 from .view import Picture, Table, View, counted, duration, money, money_down, percent, percent_range, percent_up
@@ -35,6 +36,7 @@ def validation_view(validation: Validation) -> View:
         *_gaps(validation),
         size_table(validation),
         *pair_tables(validation),
+        *loss_tables(validation),
         *_apart(validation),
         *_duels(validation),
         *_named_runs(validation),

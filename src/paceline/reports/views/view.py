@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from decimal import ROUND_FLOOR, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from itertools import groupby
 
 from paceline.problem.instance import Instance
@@ -104,6 +104,15 @@ def money_down(bound: float | None) -> str:
         return money(bound)
     digits = Decimal(repr(float(bound)))
     return money(float(digits.quantize(Decimal(10) ** _last_place(digits), ROUND_FLOOR, _ALL_DIGITS)))
+
+
+def money_range(low: float, high: float) -> str:
+    """A proved range, which must still be one as it is printed."""
+    if low == high:
+        return money(low)
+    digits = Decimal(f"{high:.15g}")
+    top = digits.quantize(Decimal(10) ** _last_place(digits), ROUND_CEILING, _ALL_DIGITS)
+    return f"{money_down(low)} to {money(float(top))}"
 
 
 def _last_place(cost: Decimal) -> int:

@@ -15,6 +15,7 @@ from paceline.problem.errors import PacelineError
 from paceline.problem.notebook import notebook_html
 from paceline.solving.result import FORMAT, share_unproved
 
+from .losses import Losses
 from .pairs import Pair, pairs_by_size, pairs_of
 from .runs import Run
 from .sizes import SizeScore, optimal_share, scores_by_size
@@ -91,6 +92,7 @@ class Validation:
     repeats: int = 1
     labels: Mapping[str, str] = field(default_factory=dict)
     subject: str | None = None
+    losses: tuple[Losses, ...] = ()
 
     def label(self, method: str) -> str:
         return self.labels.get(method, method)
@@ -142,6 +144,7 @@ class Validation:
             "pairs": [asdict(pair) for pair in self.pairs],
             "by_size": [asdict(score) for score in self.by_size],
             "pairs_by_size": [asdict(pair) for pair in self.pairs_by_size],
+            "losses": [asdict(each) for each in self.losses] or None,
             "failures": [
                 {"method": r.method, "instance": r.instance, "seed": r.seed, "reason": r.failure}
                 for r in self.runs

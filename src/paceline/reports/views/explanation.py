@@ -1,0 +1,93 @@
+"""The view of an explanation, and of the losses that a campaign has added up."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from paceline.reports.plots.losses import plot_losses
+from paceline.studies.explanation.explain import Explanation
+from paceline.studies.explanation.reasons import KINDS
+from paceline.studies.validation.losses import PARTS
+from paceline.studies.validation.scorecard import Validation
+
+from .result import size_of, strip_height
+from .view import Picture, Table, View, blocks_of, counted, duration, legend_of, money, money_range, percent
+
+
+def explanation_view(explanation: Explanation) -> View:
+    losing = [
+        [str(s.slot), s.job, money_range(*s.loss_range), s.instead or "-", s.why or KINDS[s.kind]]
+        for s in explanation.steps
+        if s.kind
+    ]
+    stretches = [
+        [f"{each.first} to {each.last}" if each.first < each.last else str(each.first), money_range(*each.loss_range)]
+        for each in explanation.stretches
+    ]
+    best, given = explanation.best, explanation.schedule
+    names = {explanation.method or "given": given, "best found" if explanation.optimum is None else "optimal": best}
+    sequences = [[name, money(each.cost), blocks_of(each, ids=True)] for name, each in names.items()]
+    caption = "The loss at each slot" if explanation.is_proved else "The least cost that can still be reached"
+    note = "A job in the column 'instead' would have lost nothing there. Changes are over the whole day."
+    return View(
+        size_of(given.instance),
+        _answer(explanation),
+        [
+            Table("Slots that lose", ["slot", "job", "loss", "instead", "why"], "rlrll", losing, note),
+            Table("Unproved stretches", ["slots", "they lose in all"], "rr", stretches),
+            Table("Sequences", ["", "cost", "order"], "lrl", sequences, legend_of(given)),
+        ],
+        [Picture(f"{caption}, above the sequence.", partial(plot_losses, explanation), 2 + strip_height(given), True)],
+    )
+
+
+def _answer(explanation: Explanation) -> list[str]:
+    cost, optimum = explanation.cost, explanation.optimum
+    whose = f"{explanation.method}'s sequence" if explanation.method else "The sequence"
+    losing = [step for step in explanation.steps if step.loss]
+    if optimum is None:
+        lines = [
+            f"{whose} costs {money(cost)}. The optimum is unproved: it is {money_range(*explanation.reachable[0])}."
+        ]
+    elif explanation.is_proved and not losing:
+        lines = [f"{whose} costs {money(cost)}, which is proved optimal. No slot loses anything."]
+    else:
+        share = f" ({percent(100 * (cost - optimum) / optimum)})" if optimum else ""
+        lines = [
+            f"{whose} costs {money(cost)}, which is {money(cost - optimum)}{share} above the optimum, {money(optimum)}."
+        ]
+    if explanation.is_proved and losing:
+        worst = max(losing, key=lambda step: step.loss or 0)
+        lines.append(f"It loses at {len(losing)} of {counted(len(explanation.steps), 'slot')}.")
+        lines.append(f"The worst is slot {worst.slot}: {worst.why}.")
+    elif not explanation.is_proved:
+        unproved = sum(step.loss is None for step in explanation.steps)
+        cause = "Ctrl-C" if explanation.interrupted else "The time limit"
+        lines.append(f"{cause} left the losses of {counted(unproved, 'slot')} unproved, so those are proved ranges.")
+    return [*lines, f"Explained in {duration(explanation.seconds)}."]
+
+
+def loss_tables(validation: Validation) -> list[Table]:
+    def shares(costs: list[float], total: float) -> list[str]:
+        return [percent(100 * cost / total) if total else "-" for cost in costs]
+
+    by_part = [
+        [
+            validation.label(each.method),
+            f"{each.runs}/{each.runs + each.left_out}",
+            "-" if each.losing_slots is None else f"{each.losing_slots:.1f}",
+            money(each.total),
+            *shares([*each.by_part.values()], each.total),
+        ]
+        for each in validation.losses
+    ]
+    by_kind = [
+        [validation.label(each.method), *shares([*each.by_kind.values()], each.total)] for each in validation.losses
+    ]
+    left_out = "Left out: runs that failed, have a loss that is unproved, or were saved without their sequence."
+    header = ["method", "runs explained", "slots that lose, a run", "cost lost", *PARTS]
+    note = left_out * any(each.left_out for each in validation.losses)
+    return [
+        Table("Where in the day the cost is lost", header, "lrrrrrr", by_part, note),
+        Table("By which kind of choice", ["method", *KINDS.values()], "lrrrr", by_kind),
+    ]

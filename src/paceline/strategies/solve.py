@@ -1,0 +1,67 @@
+"""`solve`: the front door to every method."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from paceline.problem import checks, limits
+from paceline.problem.errors import InputError
+from paceline.problem.instance import Instance, line_of
+from paceline.problem.rest import beginning_of
+from paceline.problem.schedule import evaluate
+from paceline.solving import defaults
+from paceline.solving.beginnings import run_after
+from paceline.solving.registry import Method, MethodLike, parse
+from paceline.solving.result import Result
+from paceline.solving.search import Listener, Search, interruptible
+
+_IMPROVERS = ("anneal", "auto", "flow")  # with the exact methods, those that take a start
+
+
+def solve(
+    instance: Instance,
+    method: MethodLike = defaults.METHOD,
+    *,
+    time_limit: float | None = None,
+    seed: int = defaults.SEED,
+    start: Iterable[str] | None = None,
+    begin_with: Iterable[str] | None = None,
+    all: int | None = None,
+    progress: Listener | None = None,
+    **options: Any,
+) -> Result:
+    """Sequence an instance with a built-in method, a user's "FILE.py:FUNCTION" or the like, or a callable.
+
+    `time_limit` is in seconds from this call. `start` is a sequence for the method to improve on. `progress`
+    is called with each `Progress`. On Ctrl-C the best sequence so far is returned, stopped by "interrupt".
+
+    `begin_with` fixes the ids of the first jobs. The result covers the whole day, and its bound and status hold among
+    the sequences that begin so. `all` counts the optimal sequences as `optima`, and lists that many as `sequences`.
+
+    A callable runs in this process, with Python's and numpy's global generators seeded as `validate` seeds them.
+    It is told the time limit, but is not stopped at it. A generator of whole orders is left at its first yield past
+    the limit, and its best until then counts; only a method named by text can be stopped while it hangs.
+    """
+    parsed = parse(method, **options)
+    if start is not None and (not parsed.info or parsed.info.kind != "exact") and parsed.source not in _IMPROVERS:
+        raise InputError(f"{parsed.label} builds its own sequence and takes no start; use anneal or auto")
+    order = None if start is None else evaluate(instance, start).order
+    beginning = [] if begin_with is None else beginning_of(instance, begin_with)
+    listed = None if all is None else _checked_listing(instance, parsed, all)
+    search = Search(checks.time_limit(time_limit), checks.seed(seed), order, progress)
+    with interruptible():
+        if listed is None:
+            return run_after(instance, beginning, parsed, search)
+        from .optima import with_optima  # it imports numba
+
+        search = search.limited() if parsed.source == "auto" else search
+        return with_optima(run_after(instance, beginning, parsed, search), beginning, listed, parsed, search)
+
+
+def _checked_listing(instance: Instance, method: Method, most: int) -> int:
+    if not method.can_prove:
+        raise InputError(f"{method.label} cannot prove an optimum, so it cannot count them; use auto or dp", "all")
+    most = checks.whole(most, "all", limits.LISTED_SLOTS, low=0)
+    checks.at_most(most * line_of(instance).slots, limits.LISTED_SLOTS, "slots in the listed sequences", "all")
+    return most

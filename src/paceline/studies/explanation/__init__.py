@@ -1,0 +1,1 @@
+"""Where a sequence goes wrong, slot by slot."""

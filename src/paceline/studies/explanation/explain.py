@@ -1,0 +1,173 @@
+"""`explain`: mark each slot of a sequence with what its job lost, as a chess engine marks each move."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any
+
+from paceline.problem import checks
+from paceline.problem.errors import InputError, MethodError
+from paceline.problem.field_terms import reading_note
+from paceline.problem.instance import Instance
+from paceline.problem.notebook import notebook_html
+from paceline.problem.schedule import Schedule, evaluate
+from paceline.solving import defaults
+from paceline.solving.registry import MethodLike, parse
+from paceline.solving.result import FORMAT, Result
+from paceline.solving.search import Listener, Search, interrupted, interruptible
+from paceline.solving.solve import run_method
+from paceline.studies.proofs import limit_for
+
+from .outlook import Outlook, Solved
+from .reasons import Kind, kind_of, reason_for
+
+
+@dataclass(frozen=True)
+class Step:
+    """One slot, counted from 1. `loss` is None where only `loss_range` is proved.
+
+    `instead` is a job that would have lost nothing. It, `kind` and `why` are None unless the slot is proved to lose.
+    """
+
+    slot: int
+    job: str
+    loss: float | None
+    instead: str | None
+    loss_range: tuple[float, float]
+    kind: Kind | None = None
+    why: str | None = None
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Slots `first` to `last`, and a proved range for the sum of their losses."""
+
+    first: int
+    last: int
+    loss_range: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """`reachable[k]` is a proved range for the least cost of a sequence that begins with the first k jobs.
+
+    `optimum` is None where it is unproved. `stretches` cover the slots whose own losses are unproved. `best` is the
+    cheapest sequence that was found.
+    """
+
+    schedule: Schedule
+    method: str | None
+    optimum: float | None
+    steps: tuple[Step, ...] = field(repr=False)
+    stretches: tuple[Stretch, ...] = field(repr=False)
+    reachable: tuple[tuple[float, float], ...] = field(repr=False)
+    best: Schedule = field(repr=False)
+    seconds: float
+    interrupted: bool
+
+    @property
+    def cost(self) -> float:
+        return self.schedule.cost
+
+    @property
+    def is_proved(self) -> bool:
+        return not self.stretches
+
+    @property
+    def note(self) -> str | None:
+        return reading_note(self.schedule.instance, self.schedule)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "instance": self.schedule.instance.name,
+            "method": self.method,
+            "cost": self.cost,
+            "optimum": self.optimum,
+            "optimum_range": list(self.reachable[0]),
+            "proved": self.is_proved,
+            "steps": [asdict(step) for step in self.steps],
+            "stretches": [asdict(stretch) for stretch in self.stretches],
+            "best_sequence": list(self.best.sequence),
+            "seconds": self.seconds,
+            "interrupted": self.interrupted,
+            "note": self.note,
+        }
+
+    def _repr_html_(self) -> str:
+        return notebook_html(self)
+
+
+def explain(
+    instance: Instance,
+    sequence: Iterable[str] | Result | Schedule | None = None,
+    *,
+    method: MethodLike | None = None,
+    time_limit: float | None = None,
+    seed: int = defaults.SEED,
+    progress: Listener | None = None,
+) -> Explanation:
+    """Say where a sequence loses against the optimum: job ids, a result, a `method`'s sequence, or the file's order.
+
+    The loss at a slot is the rise, once its job is fixed, in the least cost that can still be reached. The losses add
+    up to the cost less the optimum. `time_limit` (60 s by default) is for the method, and again for the explanation.
+    What is unproved by then, or at Ctrl-C, is given as a proved range.
+    """
+    if sequence is not None and method is not None:
+        raise InputError("give a sequence or a method, not both")
+    time_limit, seed = checks.time_limit(time_limit), checks.seed(seed)
+    with interruptible():
+        if method is not None:
+            parsed = parse(method)
+            sequence = run_method(instance, parsed, Search(limit_for(parsed, time_limit), seed, listener=progress))
+        label = sequence.method if isinstance(sequence, Result) else None
+        if isinstance(sequence, Result) and sequence.schedule is None:
+            raise MethodError(f"{label} gave no sequence to explain: {sequence.reason}")
+        given = evaluate(instance, sequence.sequence if isinstance(sequence, Result | Schedule) else sequence)
+        search = Search(defaults.STUDY_SECONDS if time_limit is None else time_limit, seed, listener=progress)
+        return explanation_of(given, label, search, {})
+
+
+def explanation_of(given: Schedule, method: str | None, search: Search, solved: Solved) -> Explanation:
+    """`solved` keeps proofs for other sequences of the same instance."""
+    outlook = Outlook(given, solved)
+    outlook.narrow(search)
+    steps = tuple(_step(outlook, slot) for slot in range(1, len(given.order) + 1))
+    highs = [best.cost for best in outlook.best]
+    reachable = tuple((high if outlook.is_known(k) else outlook.low[k], high) for k, high in enumerate(highs))
+    cuts = [k for k in range(len(highs)) if k in outlook.tried or outlook.is_known(k)]
+    stretches = tuple(
+        Stretch(before + 1, last, _loss_range(outlook, before, last))
+        for before, last in pairwise(cuts)
+        if steps[last - 1].loss is None or last - before > 1
+    )
+    optimum, best = highs[0] if outlook.is_known(0) else None, outlook.completion(0)
+    return Explanation(given, method, optimum, steps, stretches, reachable, best, search.clock.read(), interrupted())
+
+
+def _step(outlook: Outlook, slot: int) -> Step:
+    job, (low, high) = outlook.given.sequence[slot - 1], _loss_range(outlook, slot - 1, slot)
+    loss = low if outlook.is_known(slot - 1) and outlook.is_known(slot) else None
+    if not (low and outlook.is_known(slot - 1)):
+        return Step(slot, job, loss, None, (low, high))
+    better, taken = outlook.completion(slot - 1), outlook.completion(slot)
+    why = None if loss is None else reason_for(slot - 1, better, taken)
+    return Step(slot, job, loss, better.sequence[slot - 1], (low, high), kind_of(slot - 1, better, taken), why)
+
+
+def _loss_range(outlook: Outlook, before: int, last: int) -> tuple[float, float]:
+    """For the slots after `before`, up to `last`. Unproved ends are rounded outward."""
+    high = [outlook.best[k]._exact_cost for k in (before, last)]
+    if outlook.is_known(before) and outlook.is_known(last):
+        loses = outlook.line.cheaper(outlook.best[before].cost, outlook.best[last].cost)
+        return (float(high[1] - high[0]) if loses else 0.0,) * 2
+    low = [
+        outlook.best[k]._exact_cost if outlook.is_known(k) else Fraction(math.nextafter(outlook.low[k], 0))
+        for k in (before, last)
+    ]
+    least, most = float(low[1] - high[0]), float(high[1] - low[0])
+    return max(math.nextafter(least, 0), 0.0), math.nextafter(most, math.inf)
