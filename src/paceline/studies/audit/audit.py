@@ -11,7 +11,6 @@ from typing import Any
 from paceline.formats.files import PathLike, check_output, keep
 from paceline.formats.instances import write
 from paceline.plugins.calling import check_usable
-from paceline.plugins.programs import PREFIX
 from paceline.plugins.sandbox import Cancelled, Sandbox
 from paceline.plugins.sources import pickled
 from paceline.problem import checks
@@ -114,7 +113,7 @@ def assert_agrees(model: MethodLike, **arguments: Any) -> Audit:
 
 
 def _builder(method: Method) -> Method:
-    if not method.info and not str(method.source).startswith(PREFIX):
+    if not method.info:
         return method
     from paceline.formats.model_files import FORMULATIONS
 

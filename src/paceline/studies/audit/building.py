@@ -21,13 +21,18 @@ from .model_kinds import KernelModel, readable
 
 @dataclass(frozen=True)
 class Built:
-    """A model's matrix, with the name of each row's family and of each column's variable, and each column's index."""
+    """A model's matrix, with the name of each row's family and of each column's variable, and each column's index.
+
+    `name` and `row_name` are the full names, as the user wrote them: "Y[1,2]".
+    """
 
     matrix: Matrix
     family: Array
     variable: Array
     index: tuple[tuple[int | str, ...], ...]
     is_binary: Bools
+    name: Array
+    row_name: Array
 
 
 def build(method: Method, instance: Instance, seed: int) -> Built:
@@ -60,6 +65,8 @@ def built_from(model: Any) -> Built:
             tuple(int(part) if isinstance(part, int | np.integer) else str(part) for part in each) for each in indices
         ),
         np.array([each.is_binary() for each in variables], dtype=np.bool_),
+        _full_names(variables),
+        _full_names(rows),
     )
 
 
@@ -86,3 +93,7 @@ def _family_names(parts: list[Any]) -> Array:
     """The members of an indexed block, or of a container of pyomo.kernel, count as one."""
     families = (part.parent_component() if hasattr(part, "parent_component") else part for part in parts)
     return np.array([re.sub(r"\[.*?\]", "", family.name) for family in families], dtype=np.str_)
+
+
+def _full_names(parts: list[Any]) -> Array:
+    return np.array([part.name for part in parts], dtype=np.str_)
