@@ -36,7 +36,7 @@ from .reports.validate import validate as validate
 from .solving.registry import methods as methods
 from .solving.result import Result as Result
 from .strategies.lower_bounds import lower_bounds as lower_bounds
-from .strategies.solve import solve as solve
+from .studies.solve import solve as solve
 from .studies.audit.audit import assert_agrees as assert_agrees
 from .studies.audit.audit import audit as audit
 from .studies.certify import certify as certify

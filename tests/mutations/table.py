@@ -33,6 +33,10 @@ SPACING, REGISTERS, RANKED = (
     "src/paceline/strategies/ranked.py",
 )
 MTZ, PAPER, SLOTS = (f"models/{name}.py" for name in ("mtz", "mtz_paper", "slots"))
+BEGINNINGS, OUTLOOK = "src/paceline/solving/beginnings.py", "src/paceline/studies/explanation/outlook.py"
+BEGUN = ("tests/strategies/test_beginnings.py",)
+TIES = ("tests/strategies/test_optima.py::test_the_count_and_the_list_are_those_of_enumeration",)
+LOSSES = ("tests/studies/test_explain.py",)
 
 
 def dp_rules(*tests):
@@ -171,7 +175,7 @@ MUTATIONS = [
         "max(floor, claimed)",
         RESTRICTED,
     ),
-    Mutation("byalg-bound-in-floats", BYALG, "coming = work if", "coming = 1.0 * work if", SUMS),
+    Mutation("byalg-bound-in-floats", "heuristics/lookahead.py", "coming = work if", "coming = 1.0 * work if", SUMS),
     # Dominance in dp.
     Mutation("dp-dominance-ignores-the-run", KERNELS, ' or one["run"] > other["run"]', "", DOMINANCE),
     Mutation("dp-dominance-ignores-the-color", KERNELS, 'one["color"] != other["color"] or ', "", DOMINANCE),
@@ -358,8 +362,8 @@ MUTATIONS = [
     Mutation(
         "count-run-carried-into-the-day",
         LINE,
-        "if last in index and not self.run_limit",
-        "if last in index",
+        "min(run, instance._begun) if self.run_limit else run",
+        "run",
         AMONG_THE_OLD,
     ),
     Mutation("count-options-make-no-type", LINE, "self.ruled, *options]", "self.ruled]", AMONG_THE_OLD),
@@ -448,4 +452,13 @@ MUTATIONS = [
         ROWS,
     ),
     Mutation("slots-run-length", SLOTS, "<= line.max_run + purges", "<= line.max_run - 1 + purges", ROWS),
+    # A fixed beginning, all the optima, and explanations.
+    Mutation("begin-run-starts-afresh", LINE, "min(run, instance._begun) if", "0 if", BEGUN),
+    Mutation("begin-full-run-may-not-end", PAINT, "line.start_run == line.run_limit", "line.start_run > 0", BEGUN),
+    Mutation("begin-bound-for-the-day", BEGINNINGS, 'if result.status == "optimal" else', "if bound else", BEGUN),
+    Mutation("ties-are-displaced", KERNELS, " - p.margin", "", TIES),
+    Mutation("ties-merge-other-lags", "models/dp/ties.py", "[*layer.lags.T, ", "[", TIES),
+    Mutation("ties-merge-other-runs", "models/dp/ties.py", 'labels["run"], ', "", TIES),
+    Mutation("explain-bound-holds-earlier", OUTLOOK, "range(k, len(self.low))", "range(len(self.low))", LOSSES),
+    Mutation("explain-cap-holds-later", OUTLOOK, "range(shared + 1)", "range(min(shared + 2, len(self.best)))", LOSSES),
 ]

@@ -15,7 +15,7 @@ from paceline.solving import defaults
 from paceline.solving.registry import Method
 from paceline.solving.result import Result
 from paceline.solving.search import Listener
-from paceline.strategies.solve import solve
+from paceline.studies.solve import solve
 from paceline.version import __version__
 
 from .pages import SUFFIXES, render

@@ -15,7 +15,6 @@ from paceline.problem.kinds import Kinds
 from paceline.problem.rest import Rest
 from paceline.problem.schedule import Schedule, score
 from paceline.solving.loading import load
-from paceline.solving.registry import Method
 from paceline.solving.result import Optima, Result, StoppedBy
 from paceline.solving.search import Search
 
@@ -26,7 +25,7 @@ from .proving import price, stages_for
 MOST_COUNTED = 10**100  # past this the count says "at least"; Python refuses to print a far longer number
 
 
-def with_optima(result: Result, beginning: Sequence[int], listed: int, method: Method, search: Search) -> Result:
+def with_optima(result: Result, beginning: Sequence[int], listed: int, gb: float | None, search: Search) -> Result:
     """The result's own sequence is listed first. Nothing is counted unless it is settled."""
     best = result.schedule
     if result.status != "optimal" or best is None:
@@ -37,7 +36,7 @@ def with_optima(result: Result, beginning: Sequence[int], listed: int, method: M
     end = score(rest.instance, rest.end_of(best.order))
     kinds, details = Kinds(rest.instance), dict(result.details)
     if fits(line_of(rest.instance)):
-        ties, stopped_by = _ties(end, kinds, method.options.get("memory", default_gb()) * GB, search)
+        ties, stopped_by = _ties(end, kinds, (gb or default_gb()) * GB, search)
     else:
         ties, stopped_by, details["limit"] = None, "memory_limit", "dp's index, which cannot hold this instance"
     count = ties.count(kinds.count) if ties else 0

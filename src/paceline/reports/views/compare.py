@@ -33,7 +33,8 @@ _HEADER = ["method", "cost", "setups", "utility", "violations", "gap", "time", "
 
 def short_name(result: Result) -> str:
     if result.method.split(",")[0] == "ebyalg" and "batch" in result.details:
-        return f"ebyalg {result.details['rule'].upper()} b={result.details['batch']}"
+        lookahead = "".join(f" {option}" for option in result.method.split(",") if option.startswith("lookahead="))
+        return f"ebyalg {result.details['rule'].upper()} b={result.details['batch']}{lookahead}"
     return result.method
 
 

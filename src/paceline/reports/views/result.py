@@ -139,6 +139,8 @@ def result_view(result: Result) -> View:
         answer.append(f"The method ended badly: {ending}. This is its best order until then.")
     if broke_rules := result.details.get("broke_rules"):
         answer.append(f"{counted(broke_rules, 'order')} broke a hard rule and did not count.")
+    if rough := [*result.details.get("lookahead_rounded", ()), *result.details.get("lookahead_capacity", ())]:
+        answer.append(f"At {some_of(rough, NAMED_STATIONS)}, the look-ahead is only a bound on the station's optimum.")
     if result.details.get("restriction_proved"):
         answer.append("No cheaper sequence keeps the method's restriction; one may exist without it.")
     if result.method != "evaluate":

@@ -64,12 +64,12 @@ class Outlook:
         return self.is_known(k)
 
     def _start(self, k: int) -> Schedule | None:
-        """The best sequence for one job fewer, with this slot's job moved or swapped into place."""
+        """The best sequence with these k jobs moved to its front, or the best for k - 1 with one more put in place."""
         if k == 0:
             return None
         order = self._as_given(self.best[k - 1].order, k - 1)
         alike = [slot for slot in range(k, len(order)) if self.line.type_of[order[slot]] == self._types[k - 1]]
-        edits = []
+        edits = [[*dict.fromkeys([*self.given.order[:k], *self.best[0].order])][: len(order)]]
         for slot in alike[:1] + alike[-1:]:
             edits.append([*order[: k - 1], order[slot], *order[k - 1 : slot], *order[slot + 1 :]])
             edits.append([*order[: k - 1], order[slot], *order[k:slot], order[k - 1], *order[slot + 1 :]])

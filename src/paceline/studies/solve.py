@@ -53,10 +53,11 @@ def solve(
     with interruptible():
         if listed is None:
             return run_after(instance, beginning, parsed, search)
-        from .optima import with_optima  # it imports numba
+        from paceline.strategies.optima import with_optima  # it imports numba
 
         search = search.limited() if parsed.source == "auto" else search
-        return with_optima(run_after(instance, beginning, parsed, search), beginning, listed, parsed, search)
+        result = run_after(instance, beginning, parsed, search)
+        return with_optima(result, beginning, listed, parsed.options.get("memory"), search)
 
 
 def _checked_listing(instance: Instance, method: Method, most: int) -> int:
