@@ -22,7 +22,7 @@ class Mutation(NamedTuple):
 
 
 LINE, SCHEDULE, BOUNDS = (f"src/paceline/problem/{name}.py" for name in ("line", "schedule", "bounds"))
-JUDGE, BYALG = "src/paceline/solving/judge.py", "heuristics/byalg.py"
+JUDGE = "src/paceline/solving/judge.py"
 KERNELS, LAYERS, TABLES = (f"models/dp/{name}.py" for name in ("kernels", "layers", "problem"))
 MACHINES, PAINT, WALKS, GUIDE = (f"models/flow/{name}.py" for name in ("machines", "paint", "walks", "guide"))
 PRICING, RELAXATION, STATES = (f"models/flow/{name}.py" for name in ("pricing", "relaxation", "kernels/states"))
