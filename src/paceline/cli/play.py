@@ -22,6 +22,9 @@ def command(
         float, typer.Option(metavar="S", help="Seconds to prove the optimum that the page can reveal.")
     ] = defaults.STUDY_SECONDS,
     seed: options.Seed = defaults.SEED,
+    no_answers: Annotated[
+        bool, typer.Option("--no-answers", help="For homework: leave out the optimum, EBYALG and the hint.")
+    ] = False,
     *,
     reading: Reading,
     as_json: options.Json = False,
@@ -30,8 +33,11 @@ def command(
     out.check_outputs([source, reading.line], out.page(output))
     instance = paceline.read(source, **reading.keywords)
     with meter() as shown:
-        game = paceline.play(instance, output, time_limit=time_limit, seed=seed, progress=shown.listen)
+        game = paceline.play(
+            instance, output, time_limit=time_limit, seed=seed, progress=shown.listen, no_answers=no_answers
+        )
+    status, cost = (game.best.status, game.best.cost) if game.best else (None, None)
     if game.saved:
-        out.announce_file(game.saved, as_json, instance=instance.name, status=game.best.status, cost=game.best.cost)
-    if game.best.stopped_by == "interrupt":
+        out.announce_file(game.saved, as_json, instance=instance.name, status=status, cost=cost)
+    if game.best and game.best.stopped_by == "interrupt":
         raise typer.Exit(INTERRUPTED)

@@ -7,6 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from paceline.formats.files import PathLike, check_output, keep, write_text
 from paceline.heuristics.tracing import trace
 from paceline.problem.errors import Refusal, note
@@ -20,22 +22,26 @@ from paceline.version import __version__
 
 from .pages import SUFFIXES, render
 from .paints import paints_of
+from .play_numbers import paint_rules, setups_table, station_facts, times_table
 from .views.result import instance_view
 from .views.view import money_down
 
 MOST_JOBS, MOST_STATIONS = 40, 30
+MOST_HINTED = 10  # jobs, for which the page finds the best completion while the student waits
 _FILES = Path(__file__).parent / "templates" / "play"
-_SCRIPTS = ("cost", "elements", "cars", "stations", "variables", "ebyalg", "main")  # each may use those before it
+# Each script may use those before it. The later groups give answers away, so a page has them only with their data.
+_SCRIPTS = ("cost", "elements", "cars", "stations", "variables", "address", "main")
+_ANSWER_SCRIPTS = {"best": ("ebyalg",), "units": ("completion", "hint")}
 
 
 @dataclass(frozen=True)
 class Game:
-    """The page, where it was saved, and the two sequences that it can reveal."""
+    """The page, where it was saved, and the two sequences that it can reveal, which are None with `no_answers`."""
 
     html: str = field(repr=False)
     saved: Path | None
-    best: Result
-    ebyalg: Result
+    best: Result | None
+    ebyalg: Result | None
 
 
 def play(
@@ -45,29 +51,46 @@ def play(
     time_limit: float | None = defaults.STUDY_SECONDS,
     seed: int = defaults.SEED,
     progress: Listener | None = None,
+    no_answers: bool = False,
 ) -> Game:
-    """Make the page, and write it to `output`. If the optimum is not proved in `time_limit`, the page says so."""
+    """Make the page, and write it to `output`. If the optimum is not proved in `time_limit`, the page says so.
+
+    With `no_answers` nothing is solved, and the page has neither the optimum, EBYALG's sequence nor the hint.
+    """
     _check_showable(instance)
     target = None if output is None else check_output(output, SUFFIXES)
-    ebyalg = solve(instance, "ebyalg", batch="auto")
-    steps = _steps(instance, ebyalg)
-    best = solve(instance, time_limit=time_limit, seed=seed, progress=progress)
-    assert best.schedule
-    remarks = [best.note] if best.note else []
-    remarks += ["the optimum is not proved, so the page has the best sequence found"] * (best.status != "optimal")
+    data, remarks, best, ebyalg = _line(instance), [], None, None
+    if not no_answers:
+        ebyalg = solve(instance, "ebyalg", batch="auto")
+        data["ebyalg"] = {"batch": ebyalg.details["batch"], "steps": _steps(instance, ebyalg)}
+        best = solve(instance, time_limit=time_limit, seed=seed, progress=progress)
+        assert best.schedule
+        proved = best.status == "optimal"
+        data["best"] = {"order": best.schedule.order, "proved": proved, "bound": money_down(best.bound)}
+        remarks = [best.note] if best.note else []
+        remarks += ["the optimum is not proved, so the page has the best sequence found"] * (not proved)
+        if len(instance.jobs) <= MOST_HINTED:
+            data["units"] = _units(instance)
     for remark in remarks:
         note(remark)
-    revealed = {"order": best.schedule.order, "proved": best.status == "optimal", "bound": money_down(best.bound)}
-    html = render(
+    html = _page(instance, data, remarks)
+    return Game(html, target and keep(target, partial(write_text, text=html)), best, ebyalg)
+
+
+def _page(instance: Instance, data: dict[str, Any], remarks: list[str]) -> str:
+    scripts = [*_SCRIPTS, *(name for key, names in _ANSWER_SCRIPTS.items() if key in data for name in names)]
+    return render(
         "play.html.jinja",
         view=instance_view(instance),
         remarks=remarks,
-        data=_line(instance) | {"best": revealed, "ebyalg": {"batch": ebyalg.details["batch"], "steps": steps}},
+        data=data,
+        most_hinted=MOST_HINTED,
+        paint_rules=paint_rules(instance),
+        tables={"times": times_table(instance) if instance.stations else None, "changes": setups_table(instance)},
         style=(_FILES / "style.css").read_text("utf-8"),
-        script="\n".join((_FILES / f"{name}.js").read_text("utf-8") for name in _SCRIPTS),
+        script="\n".join((_FILES / f"{name}.js").read_text("utf-8") for name in scripts),
         version=__version__,
     )
-    return Game(html, target and keep(target, partial(write_text, text=html)), best, ebyalg)
 
 
 def _check_showable(instance: Instance) -> None:
@@ -95,18 +118,32 @@ def _line(instance: Instance) -> dict[str, Any]:
         "setup": line.setup.tolist(),
         "purge": line.purge,
         "maxRun": line.max_run,
+        "canPurge": line.can_purge.tolist(),
         "startColor": line.start_color,
         "startRun": line.start_run,
         "startsClean": line.starts_clean,
         "colors": [{"name": name, **asdict(paints[name])} for name in instance.colors],
         "stations": [
-            {"name": station.name, **{key: values[j].item() for key, values in columns.items()}}
+            {"name": station.name, "facts": station_facts(instance, j)}
+            | {key: values[j].item() for key, values in columns.items()}
             for j, station in enumerate(instance.stations)
         ],
         "jobs": [
             {"id": job, "color": color, "work": work}
             for job, color, work in zip(instance.ids, line.color.tolist(), line.work.tolist(), strict=True)
         ],
+    }
+
+
+def _units(instance: Instance) -> dict[str, Any]:
+    """The prices as whole numbers for the hint's search, with only the stations at which a cost can arise."""
+    line = line_of(instance)
+    costly = line.costly.tolist()
+    prices = line.grain.in_units(np.array([line.exact_price[j] for j in costly], dtype=object)).tolist()
+    return {
+        "setup": line.grain.in_units(line.setup).tolist(),
+        "purge": line.grain.in_units(np.array([line.purge])).item(),
+        "stations": [{"station": j, "price": price} for j, price in zip(costly, prices, strict=True)],
     }
 
 

@@ -1,6 +1,7 @@
 // The row of cars. Each slot keeps its button and only the contents change, so a finger keeps its hold.
 
 const DRAG_PIXELS = 6;
+const ID_LETTERS = 5;
 
 class Cars {
   // `move(from, to, continues)` reorders; `continues` marks the later steps of one drag.
@@ -36,7 +37,7 @@ class Cars {
         element(
           "span",
           { class: "body", style: `background:${paint.fill};color:${paint.ink}` },
-          element("b", {}, job.id),
+          element("b", {}, shortened(job.id, ID_LETTERS)),
           element("span", {}, paint.code === paint.name ? paint.name : `${paint.code} ${paint.name}`),
         ),
         element("span", { class: "options" }, heavy.map((j) => element("span", {}, String(j + 1)))),
@@ -47,6 +48,10 @@ class Cars {
 
   markEntering(slot) {
     this.buttons.forEach((button, place) => button.classList.toggle("entering", place === slot));
+  }
+
+  markKept(count) {
+    this.buttons.forEach((button, place) => button.classList.toggle("kept", place < count));
   }
 
   onKey(event, slot) {

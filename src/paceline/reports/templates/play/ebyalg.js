@@ -1,4 +1,4 @@
-// What the page says when it reveals a sequence.
+// The buttons that reveal EBYALG's sequence and the optimum, and what the page then says.
 
 function scoreList(scores, chosen) {
   const items = scores.map(([name, score]) =>
@@ -24,9 +24,20 @@ function explainStep(line, slot) {
   ];
 }
 
-function explainBest(line, cost) {
+function explainBest(line) {
+  const { cost } = schedule(line, line.best.order);
   const words = line.best.proved
     ? `This order is proved optimal, at ${money(cost)}.`
     : `This is the best order found. It is not proved optimal, but none costs less than ${line.best.bound}.`;
   return [element("p", {}, element("b", {}, words))];
 }
+
+function revealSteps(settled) {
+  const placed = line.ebyalg.steps.slice(0, settled).map((step) => step.job);
+  const order = [...placed, ...states.at(-1).order.filter((job) => !placed.includes(job))];
+  go({ order, settled, explanation: explainStep(line, settled - 1) });
+}
+
+byId("step").addEventListener("click", () => revealSteps(((states.at(-1).settled ?? 0) % line.jobs.length) + 1));
+byId("ebyalg").addEventListener("click", () => revealSteps(line.jobs.length));
+byId("best").addEventListener("click", () => go({ order: line.best.order, explanation: explainBest(line) }));

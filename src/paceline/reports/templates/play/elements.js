@@ -24,6 +24,12 @@ function duration(seconds) {
   return `${Number(seconds.toPrecision(4))} s`;
 }
 
+// Keeps the end, which is where ids such as serial numbers differ.
+function shortened(text, most) {
+  const letters = [...text];
+  return letters.length > most ? `\u2026${letters.slice(1 - most).join("")}` : text;
+}
+
 function counted(number, thing) {
   return `${number} ${thing}${number === 1 ? "" : "s"}`;
 }

@@ -5,13 +5,27 @@ const line = JSON.parse(byId("data").textContent);
 const fileOrder = line.jobs.map((_, job) => job);
 const cars = new Cars(line, move);
 const stations = new Stations(line);
-// `steps` counts the slots that EBYALG has filled, and `isBest` marks the revealed optimum.
-const states = [{ order: fileOrder }];
+// Beside its `order`, a state may have an `explanation`, and a count of the slots that are `settled`.
+const states = [];
+const followers = []; // what later scripts want called after each change
 let frame = null;
 
 function go(state, replaces = false) {
   states.splice(states.length - replaces, 1, state);
+  showNewOrder();
+}
+
+function showNewOrder() {
+  byId("address").textContent = "";
+  writeAddress(line, states.at(-1).order);
   show();
+}
+
+function followAddress() {
+  const { order, fault } = readAddress(line);
+  if (order || !states.length) go({ order: order ?? fileOrder });
+  else writeAddress(line, states.at(-1).order);
+  if (fault) byId("address").textContent = `The order in the address was ignored: it ${fault}.`;
 }
 
 function move(from, to, continues) {
@@ -21,13 +35,8 @@ function move(from, to, continues) {
   byId("said").textContent = `${line.jobs[order[to]].id} is in slot ${to + 1}. Cost ${byId("cost").textContent}.`;
 }
 
-function revealSteps(steps) {
-  const placed = line.ebyalg.steps.slice(0, steps).map((step) => step.job);
-  go({ order: [...placed, ...states.at(-1).order.filter((job) => !placed.includes(job))], steps });
-}
-
 function show() {
-  const { order, steps, isBest } = states.at(-1);
+  const { order, settled, explanation = [] } = states.at(-1);
   const plan = schedule(line, order);
   const change = states.length > 1 ? plan.cost - schedule(line, states.at(-2).order).cost : 0;
   const isSame = Math.abs(change) <= 1e-9 * plan.cost;
@@ -36,12 +45,13 @@ function show() {
   byId("change").textContent = isSame ? "" : `${change < 0 ? "\u25bc" : "\u25b2"} ${money(Math.abs(change))}`;
   byId("setups").textContent = `${counted(plan.setups, "setup")}: ${money(plan.setupCost)}`;
   byId("utility").textContent = `${duration(plan.utilitySeconds)} of utility work: ${money(plan.utilityCost)}`;
-  byId("explanation").replaceChildren(...(steps ? explainStep(line, steps - 1) : isBest ? explainBest(line, plan.cost) : []));
+  byId("explanation").replaceChildren(...explanation);
   byId("undo").disabled = states.length === 1;
-  cars.show(plan, steps ?? order.length);
+  cars.show(plan, settled ?? order.length);
   stations.show(plan);
   showVariables(line, plan);
   showTime();
+  for (const follow of followers) follow();
 }
 
 function showTime() {
@@ -74,11 +84,8 @@ function run() {
 
 const actions = {
   run: () => (frame === null ? run() : pause()),
-  undo: () => states.pop() && show(),
+  undo: () => states.pop() && showNewOrder(),
   reset: () => go({ order: fileOrder }),
-  step: () => revealSteps(((states.at(-1).steps ?? 0) % fileOrder.length) + 1),
-  ebyalg: () => revealSteps(fileOrder.length),
-  best: () => go({ order: line.best.order, isBest: true }),
 };
 for (const [id, action] of Object.entries(actions)) byId(id).addEventListener("click", action);
 byId("time").max = stations.cycles;
@@ -88,4 +95,5 @@ byId("time").addEventListener("input", () => {
 });
 byId("arcs").addEventListener("toggle", show);
 window.addEventListener("resize", show);
-show();
+window.addEventListener("hashchange", followAddress);
+followAddress();
