@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import highspy
@@ -101,6 +102,41 @@ def run_matrix(
         raise Unbounded("HiGHS ended with the status 'Unbounded'")
     outcome = replace(_outcome(highs, matrix), seconds=time.perf_counter() - began)
     return outcome, np.array([] if outcome.objective is None else highs.getSolution().col_value)
+
+
+def read_file(path: Path) -> tuple[Matrix, list[str], list[str]]:
+    """A linear model in an .lp or .mps file, and its columns' and rows' names. HiGHS drops names that repeat."""
+    highs: Any = highspy.Highs()
+    log: list[str] = []
+    highs.setOptionValue("log_to_console", False)
+    highs.cbLogging.subscribe(lambda event: log.append(" ".join(event.message.replace(str(path), "").split())))
+    status = highs.readModel(str(path))
+    # HiGHS only warns of an entry that it leaves out, and what remains would be another model.
+    faults = [line for line in log if line.startswith("ERROR") or "not defined" in line or "duplicate" in line]
+    if faults or status == highspy.HighsStatus.kError:
+        said = faults[0].partition(": ")[2][:200] if faults else "no reason given"
+        raise InputError(f"HiGHS cannot read it: {said}")
+    if any(highs.getModel().hessian_.value_):
+        raise InputError("the objective is not linear")
+    highs.ensureRowwise()
+    lp = highs.getLp()
+    kinds = list(lp.integrality_) or [highspy.HighsVarType.kContinuous] * lp.num_col_
+    if set(kinds) - {highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger}:
+        raise InputError("a semi-continuous variable is not linear; write it with a binary")
+    matrix = Matrix(
+        cost=np.array(lp.col_cost_, dtype=np.float64),
+        offset=lp.offset_,
+        maximizes=lp.sense_ == highspy.ObjSense.kMaximize,
+        lower=np.array(lp.col_lower_, dtype=np.float64),
+        upper=np.array(lp.col_upper_, dtype=np.float64),
+        is_integer=np.array([kind == highspy.HighsVarType.kInteger for kind in kinds], dtype=np.bool_),
+        row_lower=np.array(lp.row_lower_, dtype=np.float64),
+        row_upper=np.array(lp.row_upper_, dtype=np.float64),
+        first=np.array(lp.a_matrix_.start_, dtype=np.int64),
+        column=np.array(lp.a_matrix_.index_, dtype=np.int64),
+        value=np.array(lp.a_matrix_.value_, dtype=np.float64),
+    )
+    return matrix, list(lp.col_names_), list(lp.row_names_)
 
 
 @contextmanager

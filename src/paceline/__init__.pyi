@@ -3,6 +3,7 @@ from . import models as models
 from .formats.instances import convert as convert
 from .formats.instances import read as read
 from .formats.instances import write as write
+from .formats.lessons import lessons as lessons
 from .formats.library import examples as examples
 from .formats.model_files import export as export
 from .heuristics.scoring.scorer import scorer as scorer
@@ -36,14 +37,14 @@ from .reports.validate import validate as validate
 from .solving.registry import methods as methods
 from .solving.result import Result as Result
 from .strategies.lower_bounds import lower_bounds as lower_bounds
-from .studies.solve import solve as solve
-from .studies.audit.audit import assert_agrees as assert_agrees
-from .studies.audit.audit import audit as audit
+from .studies.audit.marking import assert_agrees as assert_agrees
+from .studies.audit.marking import audit as audit
 from .studies.certify import certify as certify
 from .studies.certify import verify as verify
 from .studies.compare import compare as compare
 from .studies.explanation.explain import explain as explain
 from .studies.generate import generate as generate
 from .studies.hunt.hunt import hunt as hunt
+from .studies.solve import solve as solve
 from .studies.sweep.sweep import sweep as sweep
 from .version import __version__ as __version__

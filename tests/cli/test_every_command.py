@@ -28,6 +28,7 @@ USES = [
     ("generate tight --output a.json", "a.json", {"a.json": "cycle_time"}),
     ("convert five-cars a.csv", "a.csv", {"a.csv": "id,color", "a.line.json": "stations"}),
     ("export five-cars a.lp --method slots", "a.lp", {"a.lp": "one_job"}),
+    ("lessons mine", "jupyterlab", {"mine/1-the-line.ipynb": "The line"}),
     ("methods", "ebyalg", {}),
     ("schema", "cycle_time", {}),
 ]

@@ -1,5 +1,11 @@
+import json
+import math
+from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
+import pyomo.environ as pyo
 import pytest
 from oracle import optimum
 from studies import planted
@@ -8,22 +14,88 @@ from support import ROOT, ctrl_c_when, run, run_json
 import paceline
 from paceline import InputError, assert_agrees, audit
 from paceline.models.solver.outcome import Outcome
-from paceline.solving.search import Search
+from paceline.studies.audit.building import built_from
 from paceline.studies.audit.cases import FEATURES, KINDS, cases
-from paceline.studies.audit.explaining import finding_of
+from paceline.studies.audit.explaining import headline
+from paceline.studies.audit.readings import Reading, first_twins
 from paceline.studies.audit.trials import Trial, verdict_of
 
 STUDENT, QUICK = f"{planted.__file__}:student", {"jobs": 5, "count": len(KINDS)}
 
 
-@pytest.mark.parametrize("mistake", planted.MISTAKES)
-def test_a_planted_mistake_gets_its_verdict_and_its_suspect(mistake):
-    verdict, suspect, words = planted.MISTAKES[mistake]
-    found = audit(f"{STUDENT},mistake={mistake}", **QUICK)
-    assert found.counterexample.verdict == verdict and getattr(found, verdict) == found.runs - found.agree
+@pytest.mark.parametrize(("style", "mistake"), [(s, m) for s, each in planted.MISTAKES.items() for m in each])
+def test_a_planted_mistake_is_placed_and_no_innocent_part_is_blamed(style, mistake):
+    verdict, wrong_in, suspects, words = planted.MISTAKES[style][mistake]
+    found = audit(f"{planted.__file__}:{style},mistake={mistake}", **QUICK)
+    finding = found.counterexample
+    assert (finding.verdict, " ".join(found.wrong_in), ", ".join(found.suspects)) == (verdict, wrong_in, suspects)
     assert words in " ".join(found.summary)
-    assert found.suspects == (suspect,) or (suspect is None and (verdict == "too_high" or not found.suspects))
-    assert found.counterexample.exact.cost == pytest.approx(optimum(found.counterexample.instance))
+    assert finding.exact.cost == pytest.approx(optimum(finding.instance))
+    assert finding.order or not wrong_in or "sequence" in wrong_in or finding.objective == math.inf
+
+
+@pytest.mark.parametrize("style", ["by_slot", "by_precedence"])
+def test_the_other_styles_are_right_without_a_mistake(style):
+    assert audit(getattr(planted, style), jobs=4, count=len(KINDS)).passed
+
+
+def test_the_models_own_solution_is_set_beside_the_line(here):
+    printed = run_json("audit", f"{STUDENT},mistake=no_carry", "--jobs", 3, "--count", 1, status=1)
+    found = printed["counterexample"]
+    Path("found.json").write_text(json.dumps(found["instance"]))
+    instance = paceline.read("found.json")
+    arcs = pairwise([0, *(instance.ids.index(job) + 1 for job in found["order"]), 0])
+    assert {name for name in found["values"] if name[0] == "x"} == {f"x[{a},{b}]" for a, b in arcs}
+    assert 0 not in found["values"].values() and (printed["wrong_in"], printed["undecided"]) == (["utility"], 0)
+    assert found["order_cost"] == paceline.evaluate(instance, found["order"]).cost > found["objective"]
+    assert f"runs {', '.join(found['order'])} and charges 0; on the line {found['order'][1]} leaves" in found["reason"]
+
+
+def test_the_rows_that_force_an_overcharge_are_written_out():
+    finding = audit(f"{STUDENT},mistake=lag_below_a_cycle", **QUICK).counterexample
+    station, first = finding.instance.stations[0], finding.instance.times[0, 0]
+    assert station.optional == first > 90  # its lag passes the bound of half a cycle
+    ((name, row),) = finding.forcing_rows.items()
+    assert name == "carry[1,2,0]" and row == f"lag[1,0] - undone[1,0] - lag[2,0] <= {60 - first:g}"
+    assert not audit(f"{STUDENT},mistake=rate_a_minute", **QUICK).counterexample.forcing_rows
+
+
+def test_a_model_whose_order_cannot_be_read_is_still_placed():
+    def flat(instance):
+        built = built_from(planted.by_slot(instance, "no_last_station"))
+        matrix, m = built.matrix, pyo.ConcreteModel()
+        m.v = pyo.Var(
+            range(len(matrix.cost)), domain=lambda m, k: pyo.Binary if built.is_binary[k] else pyo.NonNegativeReals
+        )
+        m.rows = pyo.ConstraintList()
+        for low, high, (a, b) in zip(matrix.row_lower, matrix.row_upper, pairwise(matrix.first), strict=True):
+            m.rows.add((low, sum(matrix.value[e] * m.v[matrix.column[e]] for e in range(a, b)), high))
+        m.total = pyo.Objective(expr=sum(cost * m.v[k] for k, cost in enumerate(matrix.cost)))
+        return m
+
+    found = audit(flat, **QUICK)
+    assert (found.wrong_in, found.suspects, found.counterexample.order) == (("utility",), (), None)
+    assert "shows at the last station" in found.summary[1] and "could not be read as an order" in found.summary[2]
+
+
+@pytest.mark.parametrize(
+    ("chosen", "order"), [({(0, 1), (1, 2)}, None), ({(0, 2), (1, 2)}, (1, 0, 2)), (set(), (2, 1, 0))]
+)
+def test_precedences_are_an_order_only_without_a_ring(chosen, order):
+    instance = paceline.generate("tight", jobs=3, stations=1)
+    built = built_from(planted.by_precedence(instance))
+    values = np.array(
+        [float(name == "ahead" and at in chosen) for name, at in zip(built.variable, built.index, strict=True)]
+    )
+    assert Reading("ahead", "precedence", (0, 1), 0).solution(built, instance, values).order == order
+
+
+def test_a_time_out_is_undecided_and_no_counterexample():
+    printed = run_json("audit", STUDENT, "--jobs", 10, "--count", 6, "--time-limit", 1e-4, status=1)
+    assert printed["counterexample"] is None and printed["failed"] == printed["too_low"] == printed["too_high"] == 0
+    assert (
+        printed["undecided"] == 6 - printed["agree"] >= 3 and "says nothing against the model" in printed["remarks"][0]
+    )
 
 
 @pytest.mark.parametrize(
@@ -42,12 +114,9 @@ def test_our_models_agree(model, features):
 
 
 def test_features_are_tried_only_when_asked_for():
-    assert [size.model for size in assert_agrees(planted.student, **QUICK).sizes] == [
-        "student",
-        "mtz",
-        "mtz-paper",
-        "slots",
-    ]
+    bounds = {size.model: size.lp_bound for size in assert_agrees(planted.student, **QUICK).sizes}
+    assert list(bounds) == ["student", "mtz", "mtz-paper", "slots"]
+    assert bounds["mtz-paper"] < 20 and bounds["mtz-paper"] < bounds["slots"] < 90  # as the lessons teach
     with pytest.raises(AssertionError, match="Too low"):
         assert_agrees(planted.student, features="max_run", **QUICK)
 
@@ -69,19 +138,34 @@ def test_jobs_against_slots_are_not_taken_for_arcs():
         model.finish_window.deactivate()
         return model
 
-    found = audit(careless, **QUICK).counterexample
-    assert (found.verdict, found.tours) == ("too_low", None)
+    audited = audit(careless, **QUICK)  # its binaries are for kinds of job, and the counterexample has twins
+    found = audited.counterexample
+    assert (found.verdict, found.tours, audited.wrong_in) == ("too_low", None, ("utility",))
+    assert sorted(found.order) == sorted(found.instance.ids) and len(set(first_twins(found.instance))) < len(
+        found.order
+    )
+
+
+def test_jobs_that_the_model_has_sorted_are_not_misread():
+    def sorted_first(instance):
+        jobs = sorted(instance.jobs, key=lambda job: (job.color, sorted(job.options)))
+        return planted.student(replace(instance, jobs=jobs), "no_carry")
+
+    found = audit(sorted_first, **QUICK)
+    assert (found.wrong_in, found.counterexample.order) == (("utility",), None)
 
 
 def test_a_solve_cut_short_with_only_a_bound_can_be_too_high():
     case = next(cases(3, 1, 0, ()))
     exact = paceline.solve(case.instance())
     verdict = verdict_of(Outcome("stopped", None, exact.cost + 1), exact.cost)
-    finding = finding_of(Trial(case, exact, verdict), "cut", Search())
-    assert finding.reason.startswith("Too high: the model has a higher bound where the optimum is")
+    assert headline(Trial(case, exact, verdict)).startswith(
+        "Too high: the model has a higher bound where the optimum is"
+    )
 
 
-def test_a_hang_ends_the_audit():
+def test_a_hang_ends_the_audit(monkeypatch):
+    monkeypatch.setattr("paceline.studies.audit.trials.LEAST_BUILD_SECONDS", 0)
     found = audit(f"{STUDENT},mistake=hangs", time_limit=1)
     assert (found.runs, found.failed) == (1, 1) and "timed out" in found.summary[0] and "other 39" in found.summary[1]
 

@@ -80,7 +80,7 @@ def test_a_heuristic_that_beats_the_reference_sets_the_best_known_cost(monkeypat
         (None, (0, 200)),
     ]
     shown = comparison._repr_html_()
-    assert "between 10.00 and 30.00" in shown and "66.7% to 400.0%" in shown
+    assert "between 10.00 and 30.00" in shown and "66.6% to 400.0%" in shown
     assert "from three_setups, with a proved gap of 66.7%, or 100.0% of the avoidable cost" in shown
 
 

@@ -22,6 +22,7 @@ from . import (
     export,
     generate,
     hunt,
+    lessons,
     methods,
     paper,
     play,
@@ -37,7 +38,7 @@ from .reading import with_reading_flags
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 _STUDIES = (solve, evaluate, verify, compare, explain, validate, hunt, audit, play, sweep, paper)
-for module in (*_STUDIES, generate, convert, export, methods, schema):
+for module in (*_STUDIES, generate, convert, export, lessons, methods, schema):
     app.command(module.__name__.rpartition(".")[2])(with_reading_flags(module.command))
 
 

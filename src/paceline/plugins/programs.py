@@ -45,7 +45,17 @@ def words_of(source: str, options: Mapping[str, Any]) -> list[str]:
 
 
 def run_program(instance: Instance, words: list[str], values: Mapping[str, Any], timeout: float | None) -> list[str]:
-    """Fill `{instance}` and the other `values` into the words, run them, and return the ids printed."""
+    """The ids that the program prints."""
+    lines = _decoded(output_of(instance, words, values, timeout), instance).splitlines()
+    ids, placed = set(instance.ids), [(f"line {number}", line) for number, line in enumerate(lines, 1) if line.strip()]
+    try:
+        return [line if line in ids else line.strip() for _, line in solution_ids(placed, instance) or placed]
+    except InputError as error:
+        raise MethodError(f"it returned an invalid order: {error}") from None
+
+
+def output_of(instance: Instance, words: list[str], values: Mapping[str, Any], timeout: float | None) -> bytes:
+    """Fill `{instance}` and the other `values` into the words, run them, and return what they print."""
     with tempfile.TemporaryDirectory(prefix="paceline-", ignore_cleanup_errors=True) as folder:
         path, printed, errors = (Path(folder, name) for name in ("instance.json", "out", "err"))
         path.write_text(json_text(to_document(instance)), encoding="utf-8")
@@ -67,12 +77,7 @@ def run_program(instance: Instance, words: list[str], values: Mapping[str, Any],
         if process.returncode:
             last = errors.read_bytes()[-2000:].decode(errors="replace").strip().rpartition("\n")[2]
             raise MethodError(f"it ended with {exit_text(process.returncode)}" + (f": {last[:300]}" if last else ""))
-        lines = _decoded(printed.read_bytes(), instance).splitlines()
-    ids, placed = set(instance.ids), [(f"line {number}", line) for number, line in enumerate(lines, 1) if line.strip()]
-    try:
-        return [line if line in ids else line.strip() for _, line in solution_ids(placed, instance) or placed]
-    except InputError as error:
-        raise MethodError(f"it returned an invalid order: {error}") from None
+        return printed.read_bytes()
 
 
 def _decoded(printed: bytes, instance: Instance) -> str:

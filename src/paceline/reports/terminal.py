@@ -11,12 +11,14 @@ from rich.text import Text
 
 from paceline.problem.checks import printable
 
-from .views.view import Blocks, Cell, Table, View
+from .views.view import Blocks, Cell, Link, Table, View
 
 PIPE_WIDTH = 200  # so that a file or a pipe gets whole rows
 
 
 def _text(cell: Cell) -> Text:
+    if isinstance(cell, Link):
+        return _text(cell.text)
     if not isinstance(cell, Blocks):
         return Text(printable(cell))
     return Text.assemble(*((text, f"{paint.ink} on {paint.fill}") for text, paint in cell.blocks), cell.rest)

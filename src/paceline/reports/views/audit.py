@@ -2,29 +2,39 @@
 
 from __future__ import annotations
 
+import re
+from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
+from itertools import zip_longest
 
+from paceline.problem.checks import printable
+from paceline.problem.errors import some_of
+from paceline.problem.schedule import Schedule
 from paceline.reports.plots.tour import draw_tours
+from paceline.solving.result import as_result
 from paceline.studies.audit.findings import VERDICTS, Audit, Finding
+from paceline.studies.audit.sizes import LINES
 
-from .result import instance_view, result_view
-from .view import Picture, Table, View, duration, percent
+from .result import instance_view, result_view, schedule_pictures
+from .view import Picture, Table, View, duration, money, percent
+
+MOST_VALUES = 24  # of one variable
 
 
 def audit_view(audit: Audit) -> View:
     rows = [[kind, *(str(number or "") for number in counts.values())] for kind, counts in audit.by_kind.items()]
-    by_kind = Table("By kind of instance", ["kind", *VERDICTS.values()], "lrrrr", rows)
+    by_kind = Table("By kind of instance", ["kind", *VERDICTS.values()], "lrrrrr", rows, page_only=True)
+    by_kind = by_kind.without([] if audit.undecided else ["undecided"])
     if not audit.counterexample:
-        caveat = "That is evidence, and no proof: try more --jobs, another --seed, or --features."
-        return View(
-            f"Audit of {audit.model}", [*audit.summary, caveat], [_sizes(audit), replace(by_kind, page_only=True)]
-        )
-    tables, pictures = _counterexample(audit.counterexample)
-    return View(f"Audit of {audit.model}", audit.summary, [*tables, by_kind], pictures)
+        caveat = ["That is evidence, and no proof: try more --jobs, another --seed, or --features."] * audit.passed
+        return View(f"Audit of {audit.model}", [*audit.summary, *caveat], [_sizes(audit), by_kind][not audit.sizes :])
+    finding = audit.counterexample
+    return View(f"Audit of {audit.model}", audit.summary, [*_tables(finding), by_kind], _pictures(finding))
 
 
-def _counterexample(finding: Finding) -> tuple[list[Table], list[Picture]]:
+def _tables(finding: Finding) -> list[Table]:
     instance, best = instance_view(finding.instance), result_view(finding.exact)
     stations, jobs = instance.tables
     tables = [replace(stations, title="The counterexample, shrunk", note=instance.answer[0])]
@@ -35,11 +45,44 @@ def _counterexample(finding: Finding) -> tuple[list[Table], list[Picture]]:
         tables.append(jobs)
     if finding.exact.schedule:
         tables.append(replace(best.tables[-1], title="Its optimal sequence", note=" ".join(best.answer[:2])))
-    pictures = [replace(each, caption=f"In the optimum. {each.caption}") for each in best.pictures]
-    if finding.tours and any(tour[0] == tour[-1] for tour in finding.tours):
+    if own := _other_order(finding):
+        note = f"It costs {money(own.cost)}, and your model charges {money(finding.objective)}."
+        tables.append(
+            replace(result_view(as_result(own)).tables[-1], title="Your model's order, on the line", note=note)
+        )
+    if finding.values:
+        tables.append(Table("Your model's solution", ["variable", "non-zero values"], "ll", _values(finding.values)))
+    if finding.forcing_rows:
+        note = "The best order's binaries are put in. None of these rows can be spared, but most may be right."
+        forcing = [list(each) for each in finding.forcing_rows.items()]
+        tables.append(Table("The rows that force the charge", ["row", "says"], "ll", forcing, note))
+    return tables
+
+
+def _other_order(finding: Finding) -> Schedule | None:
+    return finding.own if finding.order != finding.exact.sequence else None
+
+
+def _values(values: Mapping[str, float]) -> list[list[str]]:
+    by_variable = defaultdict(list)
+    for name, value in values.items():
+        by_variable[re.split(r"[\[(]|_(?=\d|J\d)", name)[0].rstrip("_")].append(f"{name}={value:.6g}")
+    return [[printable(name), printable(some_of(each, MOST_VALUES))] for name, each in by_variable.items()]
+
+
+def _pictures(finding: Finding) -> list[Picture]:
+    pictures = []
+    if finding.tours and not finding.own:
         draw = partial(draw_tours, finding.instance, finding.tours)
-        pictures.insert(0, Picture("The arcs that the model chose.", draw, 3.2, in_notebook=True))
-    return tables, pictures
+        pictures.append(Picture("The arcs that the model chose.", draw, 3.2, in_notebook=True))
+    own, best = _other_order(finding), finding.exact.schedule
+    whose = "In the optimum" + ", which is your model's order too" * bool(finding.own and not own)
+    sides = [
+        [replace(each, caption=f"{words}. {each.caption}") for each in schedule_pictures(schedule)]
+        for words, schedule in (("In your model's order", own), (whose, best))
+        if schedule
+    ]
+    return pictures + [each for pair in zip_longest(*sides) for each in pair if each]
 
 
 def _sizes(audit: Audit) -> Table:
@@ -55,6 +98,7 @@ def _sizes(audit: Audit) -> Table:
     ]
     header = ["model", "integers", "continuous", "rows", "LP bound", "nodes", "time"]
     note = (
-        "Means over up to three of the largest instances, with no warm start. The LP bound is a share of the optimum."
+        f"Sizes and LP bounds are means over the examples {', '.join(LINES)}, of 12 jobs. "
+        "The LP bound is a share of the optimum. Nodes and times are from the audit's largest instances."
     )
     return Table("Beside our models", header, "lrrrrrr", rows, note)

@@ -11,6 +11,7 @@ from paceline.problem.instance import Instance
 from paceline.problem.schedule import Schedule
 from paceline.solving.result import Result, as_result
 from paceline.studies.audit.findings import Audit
+from paceline.studies.audit.marks import Marks, Unloaded
 from paceline.studies.certify import Verification
 from paceline.studies.compare import Comparison
 from paceline.studies.explanation.explain import Explanation
@@ -23,6 +24,7 @@ from paceline.studies.validation.scorecard import Validation
 from .audit import audit_view
 from .compare import comparison_view, counterexample_view
 from .explanation import explanation_view
+from .marks import marks_view, unloaded_view
 from .paper import study_view
 from .result import instance_view, result_view
 from .sweep import sweep_view
@@ -42,7 +44,9 @@ _VIEWS: dict[type, Callable[[Any], View]] = {
     WhatIf: what_if_view,
     Explanation: explanation_view,
     Study: study_view,
+    Unloaded: unloaded_view,
     Audit: audit_view,
+    Marks: marks_view,
     Verification: verification_view,
 }
 

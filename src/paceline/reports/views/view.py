@@ -25,7 +25,15 @@ class Blocks:
     rest: str = ""
 
 
-Cell = str | Blocks
+@dataclass(frozen=True)
+class Link:
+    """Text that leads to another page, at an address relative to this one."""
+
+    text: str
+    address: str
+
+
+Cell = str | Blocks | Link
 
 
 @dataclass(frozen=True)

@@ -1,115 +1,114 @@
-"""`audit`: solve a user's formulation on small instances beside the proved optimum, and explain any difference."""
+"""One formulation, solved on small instances beside the proved optimum."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from pathlib import Path
 
-from paceline.formats.files import PathLike, check_output, keep
+from paceline.formats.files import keep
 from paceline.formats.instances import write
 from paceline.plugins.calling import check_usable
 from paceline.plugins.sandbox import Cancelled, Sandbox
 from paceline.plugins.sources import pickled
-from paceline.problem import checks
+from paceline.problem.checks import printable
 from paceline.problem.errors import InputError
-from paceline.solving import defaults
-from paceline.solving.registry import Method, MethodLike, parse
+from paceline.solving.registry import Method
 from paceline.solving.search import Search, interrupted, interruptible
 from paceline.studies.parallel.workers import Tally
 from paceline.studies.shrinking import shrink
 
-from .cases import FEATURES, cases
-from .explaining import blame, finding_of
-from .findings import VERDICTS, Audit
+from .cases import Case, cases
+from .experiments import Laboratory
+from .explaining import Diagnosis, diagnose
+from .findings import VERDICTS, Audit, Size
 from .sizes import sizes_of
-from .trials import Trial, try_case
+from .trials import Trial, built_in, exact_result, try_case
 
-MOST_COUNT = 10_000
+MOST_TIME_OUTS = 3  # after these, instances as large are not tried
+LEAST_DIAGNOSIS_SECONDS = 20.0
 
 
-def audit(
-    model: MethodLike,
-    *,
-    jobs: int = defaults.AUDIT_JOBS,
-    count: int = defaults.AUDIT_COUNT,
-    seed: int = defaults.SEED,
-    features: str | Iterable[str] = (),
-    time_limit: float | None = defaults.AUDIT_SECONDS,
-    output: PathLike | None = None,
-    progress: Tally | None = None,
-) -> Audit:
-    """Check a function that takes an Instance and returns a Pyomo model whose optimum should be the cost.
+@dataclass(frozen=True)
+class Settings:
+    jobs: int
+    count: int
+    seed: int
+    features: tuple[str, ...]
+    time_limit: float | None
 
-    `model` is the function, "FILE.py:FUNCTION", "MODULE:FUNCTION" or the name of one of ours. `time_limit` is for
-    each build and each solve, and for shrinking. The first counterexample, shrunk, is saved to `output`.
-    """
-    named = parse(model)
-    label, method, seed = checks.printable(named.label), _builder(named), checks.seed(seed)
-    jobs, seconds = checks.whole(jobs, "jobs", defaults.AUDIT_MOST_JOBS), checks.time_limit(time_limit)
-    listed = features.split(",") if isinstance(features, str) else features
-    chosen = tuple(dict.fromkeys(checks.choice(str(each).strip(), "feature", FEATURES) for each in listed if each))
-    planned = list(cases(jobs, checks.whole(count, "count", MOST_COUNT), seed, chosen))
-    target = None if output is None else check_output(output, (".json", ".xlsx"))
+
+def audit_one(named: Method, settings: Settings, output: Path | None = None, progress: Tally | None = None) -> Audit:
+    label, method, seconds = printable(named.label), _builder(named), settings.time_limit
+    planned = list(cases(settings.jobs, settings.count, settings.seed, settings.features))
     trials: list[Trial] = []
+    found, sizes = Diagnosis(), tuple[Size, ...]()
     with interruptible(), Sandbox() as sandbox:
-        attempt = partial(try_case, method=method, sandbox=sandbox, seconds=seconds, seed=seed)
+        build = partial(built_in, sandbox, method, seconds, settings.seed)
+        attempt = partial(try_case, build=build, seconds=seconds)
         with suppress(Cancelled):
             pickled(method)
             sandbox.call(check_usable, method)
-            for case in planned:
-                trials.append(attempt(case))
+            for trial in _trials(planned, attempt):
+                trials.append(trial)
                 if progress:
                     progress(len(trials), len(planned))
-                if trials[-1].is_hung:
-                    break
 
         def simpler(trial: Trial) -> Iterable[Trial]:
             with suppress(Cancelled):
                 yield from () if trial.is_hung else map(attempt, trial.case.simpler())
 
-        suspects: tuple[str, ...] = ()
-        remarks: list[str] = []
-        finding, saved = None, None
-        if first := next((trial for trial in trials if trial.verdict != "agree"), None):
+        def laboratory() -> Laboratory:
+            return Laboratory(build, Search(seconds and max(2 * seconds, LEAST_DIAGNOSIS_SECONDS), threads=1))
+
+        if first := next((trial for trial in trials if trial.is_wrong or trial.failure), None):
             shrunk = shrink(first, simpler, partial(_same_fault, first), Search(seconds))
-            finding = finding_of(shrunk, target.stem if target else "counterexample", Search(seconds, threads=1))
-            suspects, remarks = blame(shrunk, trials, Search(seconds and 2 * seconds, threads=1))
-            saved = target and keep(target, partial(write, finding.instance))
-        if trials and trials[-1].is_hung and len(trials) < len(planned):
-            remarks.append(f"A run outlasted the time limit, so the other {len(planned) - len(trials)} were not made.")
-        sizes = () if finding or interrupted() else sizes_of(label, trials, seconds)
+            found = diagnose(shrunk, trials, output.stem if output else "counterexample", laboratory())
+        elif not interrupted():
+            sizes = sizes_of(label, trials, laboratory())
         counts = Counter[str](trial.verdict for trial in trials)
         return Audit(
             label,
             len(trials),
-            agree=counts["agree"],
-            too_low=counts["too_low"],
-            too_high=counts["too_high"],
-            failed=counts["failed"],
-            suspects=suspects,
-            counterexample=finding,
-            remarks=tuple(map(checks.printable, remarks)),
+            **{verdict: counts[verdict] for verdict in VERDICTS},
+            wrong_in=found.wrong_in,
+            suspects=found.suspects,
+            counterexample=found.finding,
+            remarks=tuple(map(printable, [*found.remarks, *_left_out(trials, len(planned), seconds)])),
             by_kind=_by_kind(trials),
             sizes=sizes,
-            jobs=jobs,
-            features=chosen,
+            jobs=settings.jobs,
+            features=settings.features,
             interrupted=interrupted(),
-            saved=saved,
+            saved=keep(output, partial(write, found.finding.instance)) if output and found.finding else None,
         )
 
 
-def assert_agrees(model: MethodLike, **arguments: Any) -> Audit:
-    """For a test suite: fail if `audit`, given these arguments, finds a counterexample."""
-    __tracebackhide__ = True  # pytest then points at the caller's line
-    found = audit(model, **arguments)
-    if found.interrupted:
-        raise KeyboardInterrupt
-    if not found.passed:
-        raise AssertionError("\n".join(found.summary))
-    return found
+def _trials(planned: Sequence[Case], attempt: Callable[[Case], Trial]) -> Iterator[Trial]:
+    too_large: list[int] = []
+    for case in planned:
+        if len(too_large) >= MOST_TIME_OUTS and len(case.sketch.cars) >= sorted(too_large)[MOST_TIME_OUTS - 1]:
+            yield Trial(case, exact_result(case.instance()), "undecided")
+            continue
+        yield (trial := attempt(case))
+        too_large += [len(case.sketch.cars)] * (trial.verdict == "undecided")
+        if trial.is_hung:
+            return
+
+
+def _left_out(trials: Sequence[Trial], planned: int, seconds: float | None) -> Iterator[str]:
+    if trials and trials[-1].is_hung and len(trials) < planned:
+        yield f"A run outlasted the time limit, so the other {planned - len(trials)} were not made."
+    if undecided := [trial for trial in trials if trial.verdict == "undecided"]:
+        skipped = sum(not trial.built for trial in undecided)
+        rest = f", so {skipped} more as large were not tried" * bool(skipped)
+        yield (
+            f"The solver ran out of time ({seconds:g} s) on {len(undecided) - skipped} of them{rest}. "
+            "That says nothing against the model. Try a longer --time-limit, or fewer --jobs."
+        )
 
 
 def _builder(method: Method) -> Method:

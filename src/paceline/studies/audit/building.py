@@ -17,6 +17,8 @@ from paceline.problem.instance import Instance
 from paceline.solving.registry import Method
 
 from .model_kinds import KernelModel, readable
+from .names import split_names
+from .written import Written, is_program, written_by
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,8 @@ class Built:
 
 
 def build(method: Method, instance: Instance, seed: int) -> Built:
+    if is_program(method):
+        return built_from_file(written_by(method, instance, seed), instance)
     returned = call_seeded(instance, method, seed, None)
     try:
         return built_from(readable(returned))
@@ -44,6 +48,20 @@ def build(method: Method, instance: Instance, seed: int) -> Built:
     except Exception as error:  # the function has returned by now, so the sandbox must not say that it raised this
         cause = f"{type(error).__name__}: {' '.join(str(error).split())[:300]}"
         raise MethodError(f"the function returned, but paceline could not read its model: {cause}") from None
+
+
+def built_from_file(written: Written, instance: Instance) -> Built:
+    matrix, words = written.matrix, {*instance.ids, *instance.colors, *(each.name for each in instance.stations)}
+    columns, rows = split_names(written.columns, words), split_names(written.rows, words)
+    return Built(
+        matrix,
+        family=np.array([family for family, _ in rows], dtype=np.str_),
+        variable=np.array([variable for variable, _ in columns], dtype=np.str_),
+        index=tuple(index for _, index in columns),
+        is_binary=matrix.is_integer & (matrix.lower >= 0) & (matrix.upper <= 1),
+        name=np.array(written.columns, dtype=np.str_),
+        row_name=np.array(written.rows, dtype=np.str_),
+    )
 
 
 def built_from(model: Any) -> Built:

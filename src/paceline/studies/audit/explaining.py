@@ -4,73 +4,121 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
-from paceline.solving.search import Search
+from paceline.problem.errors import some_of
+from paceline.problem.schedule import Schedule, score
 
+from .experiments import PROBE, Laboratory, unpainted
 from .findings import Finding
+from .forcing import forcing_rows
+from .leaks import leaking_family
+from .patterns import price_pattern
+from .placing import best_charge, faults_of, shown, solution_of
 from .suspects import suspects_of
-from .too_low import leaking_family, tours_of
-from .trials import Trial
+from .trials import BLUR, Trial
 
-MOST_UTILITY, MOST_SETUPS = 3, 3  # how many trials a repair must hold on: of those too high, and of those that agree
 HUGE = 1e5  # a coefficient that, times the solver's tolerance, is no longer small
+ZERO = 1e-9
+MOST_NAMED = 4
 
 
-def finding_of(trial: Trial, name: str, search: Search) -> Finding:
-    instance, tours = trial.case.instance(name), None
+@dataclass(frozen=True)
+class Diagnosis:
+    finding: Finding | None = None
+    wrong_in: tuple[str, ...] = ()
+    suspects: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
+
+
+def diagnose(shrunk: Trial, trials: Sequence[Trial], name: str, lab: Laboratory) -> Diagnosis:
+    instance = shrunk.case.instance(name)
+    finding = Finding(
+        instance, shrunk.verdict, shrunk.objective, replace(shrunk.exact, instance=name), headline(shrunk)
+    )
+    if not shrunk.built or shrunk.built.matrix.maximizes:
+        return Diagnosis(finding)
+    values = zip(shrunk.built.name.tolist(), shrunk.values.tolist(), strict=False)
+    finding = replace(finding, values={key: round(value, 9) for key, value in values if abs(value) > ZERO})
+    lab.choose_reading([shrunk, *trials])
+    faults = faults_of([shrunk, *(each for each in trials if each.is_wrong)], lab)
+    if own := solution_of(shrunk, lab):
+        finding = replace(finding, tours=own.tours, own=score(instance, own.order) if own.order else None)
+    if shrunk.verdict == "too_low":
+        said = [_side_by_side(finding) if finding.own else f"Its solution is no order: {own.flaw}."] if own else []
+        said += _leak(shrunk, lab)
+    else:
+        finding, said = _overcharge(finding, shrunk, lab)
+    mended = suspects_of(shrunk, trials, lab.known(), lab.search)
+    remarks = [*faults.values(), *(f"Suspect: {part}. What mends the model: {how}." for part, how in mended.items())]
+    if not lab.reading:
+        remarks.append("Its variables could not be read as an order, so the experiments compared optima alone.")
+    remarks += ["The diagnosis was cut short; a longer --time-limit gives it more."] * bool(lab.search.stop_reason())
+    finding = replace(finding, reason=" ".join([finding.reason, *said]))
+    return Diagnosis(finding, tuple(faults), tuple(mended), (*remarks, *_warnings(trials)))
+
+
+def headline(trial: Trial) -> str:
     truth = "no sequence exists" if trial.exact.cost is None else f"the optimum is {trial.optimum:.6g}"
     if trial.verdict == "failed":
-        reason = f"Failed: {(trial.failure or '').rstrip('.')}."
-    elif trial.built and trial.built.matrix.maximizes:
-        reason = f"{'Too high' if trial.verdict == 'too_high' else 'Too low'}: the model maximizes, and {truth}."
-    elif trial.verdict == "too_high":
-        if trial.objective is None:  # the solve was cut short, with a bound that was already too high
-            says = "has a higher bound"
-        else:
-            says = "is infeasible" if trial.objective == math.inf else f"gives {trial.objective:.6g}"
-        reason = f"Too high: the model {says} where {truth}. It cuts off the optimum, or overprices it."
-    else:
-        says = "is unbounded" if trial.objective == -math.inf else f"gives {round(trial.objective or 0, 6) + 0:.6g}"
-        tours, leak = tours_of(trial), leaking_family(trial, search)
-        loops = [" > ".join(instance.ids[job - 1] for job in tour) for tour in tours or () if tour[0] == tour[-1]]
-        reason = f"Too low: the model {says} where {truth}. "
-        if leak:
-            reason += (
-                f"A big-M in {leak} leaks through the solver's tolerance on a binary; use the smallest M that holds."
-            )
-        else:
-            reason += "Something is missing" + (": a row, or a part of the cost." if not loops else ".")
-        reason += f" Its solution has subtours: {'; '.join(loops)}." if loops else ""
-    return Finding(instance, trial.verdict, trial.objective, replace(trial.exact, instance=name), reason, tours)
+        return f"Failed: {(trial.failure or '').rstrip('.')}."
+    verdict = "Too high" if trial.verdict == "too_high" else "Too low"
+    if trial.built and trial.built.matrix.maximizes:
+        return f"{verdict}: the model maximizes, and {truth}. It should minimize the cost."
+    if trial.objective is None:  # the solve was cut short, with a bound that was already too high
+        return f"{verdict}: the model has a higher bound where {truth}."
+    says = {math.inf: "is infeasible", -math.inf: "is unbounded"}.get(
+        trial.objective, f"gives {shown(trial.objective)}"
+    )
+    return f"{verdict}: the model {says} where {truth}."
 
 
-def blame(shrunk: Trial, trials: Sequence[Trial], search: Search) -> tuple[tuple[str, ...], list[str]]:
-    """The suspects, and remarks on them and on the other failures."""
-    failures = dict.fromkeys(trial.failure for trial in trials if trial.failure)
-    remarks = [f"It also failed: {text}." for text in list(failures)[:1] if shrunk.verdict != "failed"]
+def _side_by_side(finding: Finding) -> str:
+    own = finding.own
+    assert own and finding.objective is not None
+    runs = f"Your model runs {', '.join(own.sequence)} and charges {shown(finding.objective)}"
+    if own.broken_rules:
+        return f"{runs}, but that order is not allowed: {own.broken_rules[0]}."
+    return f"{runs}; on the line {_on_the_line(own)}."
+
+
+def _on_the_line(schedule: Schedule) -> str:
+    """What the order costs, and for what."""
+    stations, parts = schedule.instance.stations, []
+    undone = [
+        f"{schedule.sequence[slot]} leaves {schedule.utility[slot, j]:.4g} s undone at {stations[j].name}"
+        for slot, j in zip(*schedule.utility.nonzero(), strict=True)
+    ]
+    if undone:
+        parts.append(f"{some_of(undone, MOST_NAMED)}, which costs {schedule.utility_cost:.2f}")
+    if schedule.setups:
+        setups = "1 setup costs" if schedule.setups == 1 else f"{schedule.setups} setups cost"
+        parts.append(f"{setups} {schedule.setup_cost:.2f}")
+    if schedule.violation_cost:
+        parts.append(f"its violations cost {schedule.violation_cost:.2f}")
+    return ", and ".join(parts) or "it needs no setup and leaves no work undone"
+
+
+def _leak(shrunk: Trial, lab: Laboratory) -> list[str]:
+    family = leaking_family(shrunk, lab.search)
+    leak = f"A big-M in {family} leaks through the solver's tolerance on a binary; use the smallest M that holds."
+    return [leak] * bool(family)
+
+
+def _overcharge(finding: Finding, shrunk: Trial, lab: Laboratory) -> tuple[Finding, list[str]]:
+    charge = best_charge(shrunk, lab)
+    if not charge or charge.asked < charge.schedule.cost + BLUR:
+        return finding, ["It cuts off the optimum, or overprices it."]
+    does = "forbids that order" if charge.asked == math.inf else f"asks {shown(charge.asked)} for that order"
+    said = [f"The best order is {', '.join(charge.schedule.sequence)}: on the line {_on_the_line(charge.schedule)}."]
+    probed = lab.charges(unpainted(PROBE))
+    # Where only a price is wrong, every row is innocent.
+    rows = {} if any(each.is_wrong for each in probed) and price_pattern(probed) else forcing_rows(charge, lab.search)
+    said.append(f"Your model {does}" + (f", as these rows force together: {', '.join(rows)}." if rows else "."))
+    return replace(finding, forcing_rows=rows), said
+
+
+def _warnings(trials: Sequence[Trial]) -> list[str]:
+    failures = [f"It also failed: {trial.failure}." for trial in trials if trial.failure][:1]
     largest = max((abs(each.built.matrix.value).max(initial=0) for each in trials if each.built), default=0)
-    remarks += [f"A coefficient of {largest:.3g} is large enough to mislead the solver."] * bool(largest >= HUGE)
-    high = [each for each in (shrunk, *trials) if each.verdict == "too_high" and each.built]
-    if not high or any(each.built and each.built.matrix.maximizes for each in high):
-        return (), remarks
-    agreeing = [trial for trial in trials if trial.verdict == "agree" and trial.exact.cost]
-    found, are_repairs = suspects_of([high[0], *_telling(high[1:])], _telling(agreeing), search)
-    if are_repairs:
-        said = [f"Suspect: {name}. What brings the optimum back: {how}." for name, how in found.items()]
-    elif found:
-        said = [
-            f"Suspects: {', '.join(found)}. Removing any one of them lets the objective down to the optimum or below, "
-            "but no simple change mends every instance. So one may be needed but wrong, or the objective may be."
-        ]
-    else:
-        said = ["No single family or bound is to blame: look at the objective, or for two mistakes at once."]
-    said += ["The search for suspects was cut short."] * bool(search.stop_reason())
-    return tuple(found), said + remarks
-
-
-def _telling(trials: Sequence[Trial]) -> list[Trial]:
-    """Those with most utility cost and most setups, on which removing a row that is needed is likeliest to show."""
-    by_utility = sorted(trials, key=lambda each: -(each.exact.utility_cost or 0))
-    by_setups = sorted(by_utility[MOST_UTILITY:], key=lambda each: -(each.exact.setups or 0))
-    return [*by_utility[:MOST_UTILITY], *by_setups[:MOST_SETUPS]]
+    return failures + [f"A coefficient of {largest:.3g} is large enough to mislead the solver."] * bool(largest >= HUGE)

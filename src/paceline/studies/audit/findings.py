@@ -11,14 +11,24 @@ from typing import Any
 from paceline.formats.document import to_document
 from paceline.problem.instance import Instance
 from paceline.problem.notebook import notebook_html
+from paceline.problem.schedule import Schedule
 from paceline.solving.result import FORMAT, Result
 
-VERDICTS = {"agree": "agree", "too_low": "too low", "too_high": "too high", "failed": "failed"}
+VERDICTS = {
+    "agree": "agree",
+    "too_low": "too low",
+    "too_high": "too high",
+    "failed": "failed",
+    "undecided": "undecided",
+}
 
 
 @dataclass(frozen=True)
 class Size:
-    """Means over the instances compared. `lp_bound` is in percent of the optimum. None marks a solve cut short."""
+    """Means over the instances compared. `lp_bound` is in percent of the optimum. None marks a solve cut short.
+
+    `nodes` and `seconds` are from the audit's own instances, and the rest from larger ones.
+    """
 
     model: str
     integers: float
@@ -33,7 +43,9 @@ class Size:
 class Finding:
     """The first counterexample, shrunk. `objective` is the model's: infinite if it is infeasible or unbounded.
 
-    `tours` holds the path and the subtours of a model that is too low, where it has tour variables.
+    `values` are the non-zero variables of the model's own solution. Where they can be read as an order, `own` is that
+    order on the line. `tours` holds the path and the subtours of a model with tour variables. `forcing_rows` are the
+    rows, by name, that together make a model ask too much for the optimal order.
     """
 
     instance: Instance
@@ -42,16 +54,34 @@ class Finding:
     exact: Result
     reason: str
     tours: list[list[int]] | None = None
+    values: Mapping[str, float] = field(default_factory=dict, repr=False)
+    own: Schedule | None = field(default=None, repr=False)
+    forcing_rows: Mapping[str, str] = field(default_factory=dict, repr=False)
+
+    @property
+    def order(self) -> tuple[str, ...] | None:
+        return self.own.sequence if self.own else None
+
+    @property
+    def order_cost(self) -> float | None:
+        return self.own.cost if self.own else None
 
     def to_dict(self) -> dict[str, Any]:
         objective = self.objective if self.objective is not None and math.isfinite(self.objective) else None
-        plain = {"verdict": self.verdict, "objective": objective, "reason": self.reason, "tours": self.tours}
+        plain: dict[str, Any] = {"verdict": self.verdict, "objective": objective, "reason": self.reason}
+        plain["tours"] = self.tours
+        plain |= {"values": dict(self.values), "order": self.order and list(self.order), "order_cost": self.order_cost}
+        plain["forcing_rows"] = dict(self.forcing_rows)
         return {**plain, "exact": self.exact.to_dict(), "instance": to_document(self.instance)}
 
 
 @dataclass(frozen=True)
 class Audit:
-    """`by_kind` counts the verdicts for each kind of instance, and `remarks` say what else was found."""
+    """`by_kind` counts the verdicts for each kind of instance, and `remarks` say what else was found.
+
+    A run is `undecided` if the solver ran out of time. `wrong_in` has those of "sequence", "setups" and "utility" that
+    the model gets wrong, and `suspects` the parts of it where one small change mends it.
+    """
 
     model: str
     runs: int
@@ -68,6 +98,8 @@ class Audit:
     features: tuple[str, ...]
     interrupted: bool
     saved: Path | None
+    undecided: int = 0
+    wrong_in: tuple[str, ...] = ()
 
     @property
     def passed(self) -> bool:
@@ -79,13 +111,15 @@ class Audit:
         problem = f"with {', '.join(self.features)}" if self.features else "of the report's plain problem"
         tried = f"{self.runs} instance{'s' * (self.runs != 1)} of up to {self.jobs} jobs, {problem}"
         stopped = ["Interrupted: this covers the finished runs only."] * self.interrupted
-        if not self.counterexample:
-            return (*stopped, f"No counterexample in {tried}.", *self.remarks)
         counts = ", ".join(f"{n} {words}" for key, words in VERDICTS.items() if (n := getattr(self, key)))
+        if not self.counterexample:
+            headline = f"Undecided on {tried}: {counts}." if self.undecided else f"No counterexample in {tried}."
+            return (*stopped, headline, *self.remarks)
         return (self.counterexample.reason, *self.remarks, *stopped, f"On {tried}: {counts}.")
 
     def to_dict(self) -> dict[str, Any]:
-        keys = "model runs agree too_low too_high failed suspects remarks by_kind jobs features interrupted"
+        keys = "model runs agree too_low too_high failed undecided wrong_in suspects remarks"
+        keys += " by_kind jobs features interrupted"
         values = {key: getattr(self, key) for key in keys.split()}
         return {
             "format": FORMAT,

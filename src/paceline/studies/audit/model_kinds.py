@@ -105,8 +105,8 @@ def _instead(returned: Any) -> str:
     for each in _held(returned):
         if library := next((_LIBRARIES[home] for home in _homes(each) if home in _LIBRARIES), None):
             return (
-                f"{library}'s {type(each).__name__}; audit reads only Pyomo, so write the model in that. "
-                f"Or solve it yourself, {_TO_VALIDATE}"
+                f"{library}'s {type(each).__name__}; audit reads only Pyomo from a function. "
+                "Have a program write the model as an LP or MPS file, and audit 'cmd:PROGRAM {instance} {model}'"
             )
     kind = _kind(returned)
     if isinstance(returned, type):

@@ -2,47 +2,64 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from statistics import fmean
 
+from paceline.formats import library
+from paceline.formats.instances import read
+from paceline.problem.errors import PacelineError
+from paceline.problem.instance import Instance
 from paceline.solving.registry import Method
 from paceline.solving.search import Search
 
 from .building import Built, built_from
+from .experiments import Laboratory
 from .findings import Size
 from .trials import Trial, solved
 
-COMPARED = 3  # instances
+COMPARED = 3  # of the audit's instances
+LINES = ("n12-m5-a", "n12-m5-b", "n12-m5-c")  # on a handful of jobs almost any relaxation is tight
 
 
-def sizes_of(label: str, trials: Sequence[Trial], seconds: float | None) -> tuple[Size, ...]:
-    """On the largest instances, and of those the ones with the most different jobs."""
+def sizes_of(label: str, trials: Sequence[Trial], lab: Laboratory) -> tuple[Size, ...]:
+    """Sizes and LP bounds on the lessons' lines. Nodes and times on the largest trials, which every model solves."""
     from paceline.formats.model_files import FORMULATIONS
 
-    priced = [trial for trial in trials if trial.exact.cost]
-    chosen = sorted(priced, key=lambda each: (-len(each.case.sketch.cars), -len(set(each.case.sketch.cars))))[:COMPARED]
-    instances = [trial.case.instance() for trial in chosen]
-    models = {label: [trial.built for trial in chosen if trial.built]}
+    priced = [trial for trial in trials if trial.exact.cost and trial.verdict == "agree"]
+    priced.sort(key=lambda each: (-len(each.case.sketch.cars), -len(set(each.case.sketch.cars))))
+    small = [trial.case.instance() for trial in priced[:COMPARED]]
+    optima = {read(library.folder() / f"{name}.json"): library.optima()[name]["optimum"] for name in LINES}
+    builders: dict[str, Callable[[Instance], Built | None]] = {label: lab.built}
     for name, ours in FORMULATIONS.items():
-        if name != label and not any(map(Method(name).refused_features, instances)):
-            models[name] = [built_from(ours.build(instance)) for instance in instances]
-    return tuple(_size(name, built, chosen, seconds) for name, built in models.items() if chosen)
+        if name != label and not any(map(Method(name).refused_features, small)):
+            builders[name] = lambda instance, build=ours.build: built_from(build(instance))  # type: ignore[misc]
+    sizes = (_size(name, build, optima, small, lab.search) for name, build in builders.items())
+    return tuple(size for size in sizes if size)
 
 
-def _size(name: str, built: Sequence[Built], trials: Sequence[Trial], seconds: float | None) -> Size:
-    matrices = [each.matrix for each in built]
-    relaxed, whole = (
-        [solved(matrix, Search(seconds, threads=1), {"solve_relaxation": relax})[0] for matrix in matrices]
-        for relax in (True, False)
-    )
-    bounds = [100 * lp.bound / trial.optimum for lp, trial in zip(relaxed, trials, strict=True) if lp.bound is not None]
-    is_done = all(outcome.status == "optimal" for outcome in whole)
+def _size(
+    name: str,
+    build: Callable[[Instance], Built | None],
+    optima: dict[Instance, float],
+    small: Sequence[Instance],
+    search: Search,
+) -> Size | None:
+    matrices = [built.matrix for line in optima if (built := build(line))]
+    if len(matrices) < len(optima):
+        return None
+    try:
+        bounds = [solved(matrix, search, {"solve_relaxation": True})[0].bound for matrix in matrices]
+        whole = [solved(built.matrix, search)[0] for instance in small if (built := build(instance))]
+    except PacelineError:
+        return None
+    shares = [100 * bound / best for bound, best in zip(bounds, optima.values(), strict=True) if bound is not None]
+    is_done = bool(small) and sum(outcome.status == "optimal" for outcome in whole) == len(small)
     return Size(
         model=name,
         integers=fmean(matrix.is_integer.sum() for matrix in matrices),
         continuous=fmean((~matrix.is_integer).sum() for matrix in matrices),
         rows=fmean(len(matrix.row_lower) for matrix in matrices),
-        lp_bound=fmean(bounds) if len(bounds) == len(trials) else None,
+        lp_bound=fmean(shares) if len(shares) == len(optima) else None,
         nodes=fmean(outcome.nodes or 0 for outcome in whole) if is_done else None,
         seconds=fmean(outcome.seconds or 0 for outcome in whole) if is_done else None,
     )

@@ -1,15 +1,12 @@
-"""Why an objective is above the optimum: the family of rows, or the bounds, that cut it off.
+"""The suspects: the parts of a model where one small change mends it.
 
-Removing almost any family lowers the objective, so that alone blames too many. A change is a *repair* only if it
-brings back exactly the optimum on the counterexamples, and spoils no instance on which the model agreed.
+Removing almost any family of rows lowers the objective, so that alone would blame the innocent. A change must give
+every order of the experiments its true cost, and bring back the optimum of whole instances too.
 """
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -17,104 +14,63 @@ from paceline.models.solver.matrix import Matrix
 from paceline.problem.errors import PacelineError
 from paceline.solving.search import Search
 
-from .building import Built
-from .trials import Trial, Verdict, solved, verdict_of
+from .changes import Change, changes_of
+from .experiments import Charge
+from .trials import Trial, solved, verdict_of
 
-MORE_M = 1000.0
-DIVISORS = (2, 60, 3600)  # of a cost that is counted twice, or in the wrong unit of time
-STRICT = {"mip_feasibility_tolerance": 1e-8}  # so that the larger M does not leak
-
-
-@dataclass(frozen=True)
-class Change:
-    suspect: str
-    wording: str
-    apply: Callable[[Built], Matrix]
-    is_removal: bool = False
+STRICT = {"mip_feasibility_tolerance": 1e-8}  # so that a larger M does not leak
+MOST_UTILITY, MOST_SETUPS = 3, 2  # of the wrong trials, and of those that agree, that a change must also get right
 
 
-def _moved_sides(family: str, lower_by: float, upper_by: float, built: Built) -> Matrix:
-    matrix, rows = built.matrix, built.family == family
-    lower, upper = matrix.row_lower + np.where(rows, lower_by, 0), matrix.row_upper + np.where(rows, upper_by, 0)
-    return replace(matrix, row_lower=lower, row_upper=upper)
+def suspects_of(shrunk: Trial, trials: Sequence[Trial], charges: Sequence[Charge], search: Search) -> dict[str, str]:
+    """Each suspect, with the change that mends it. Only the smallest changes that mend it are named."""
+    wrong, right = [each for each in trials if each.is_wrong], [each for each in trials if each.verdict == "agree"]
+    whole = [
+        Charge(trial.exact.schedule, trial.built, None, verdict=trial.verdict)
+        for trial in (shrunk, *_telling(wrong), *_telling(right))
+        if trial.exact.schedule and trial.built
+    ]
+    # A fixed order is the quickest to solve, so those that are wrong sift the changes first.
+    wrong_orders = [each for each in charges if each.is_wrong]
+    checks = [*wrong_orders, *whole[:1], *(each for each in charges if not each.is_wrong), *whole[1:]]
+    if all(_solves_rightly(each, each.built.matrix, search) for each in checks if each.is_wrong):
+        return {}  # the stricter tolerance alone mends it, and so it would seem that any change does
+    largest = max((each.built for each in checks), key=lambda built: len(set(built.family.tolist())))
+    found: dict[str, Change] = {}
+    for change in sorted(changes_of(largest), key=lambda each: each.size):
+        if any(change.size > each.size for each in found.values()):
+            break
+        if change.suspect not in found and _mends(change, checks, search):
+            found[change.suspect] = change
+    return {suspect: change.wording for suspect, change in found.items()}
 
 
-def _larger_m(family: str, built: Built) -> Matrix:
-    """In each row, loosen further whichever value of its weightiest binary already loosens it."""
-    matrix = built.matrix
-    value, lower, upper = matrix.value.copy(), matrix.row_lower.copy(), matrix.row_upper.copy()
-    for row in np.flatnonzero((built.family == family) & (np.isinf(lower) != np.isinf(upper))):
-        entries = np.arange(matrix.first[row], matrix.first[row + 1])
-        binaries = entries[built.is_binary[matrix.column[entries]]]
-        if 0 < len(binaries) < len(entries):
-            entry = binaries[abs(value[binaries]).argmax()]
-            more = math.copysign(MORE_M, value[entry])
-            value[entry] += more
-            upper[row] += max(more, 0)
-            lower[row] += min(more, 0)
-    return replace(matrix, value=value, row_lower=lower, row_upper=upper)
+def _mends(change: Change, checks: list[Charge], search: Search) -> bool:
+    """A check that fails moves to the front, since it is likely to stop the next change too."""
+    for place, check in enumerate(checks):
+        if not _is_right(change, check, search):
+            checks.insert(0, checks.pop(place))
+            return False
+    return True
 
 
-def _freed(variable: str, below: bool, above: bool, built: Built) -> Matrix:
-    matrix, columns = built.matrix, built.variable == variable
-    lower = np.where(columns & below, np.where(built.is_binary, 0, -np.inf), matrix.lower)
-    upper = np.where(columns & above, np.where(built.is_binary, 1, np.inf), matrix.upper)
-    return replace(matrix, lower=lower, upper=upper)
+def _is_right(change: Change, check: Charge, search: Search) -> bool:
+    changed = change.apply(check.built, check.schedule.instance)
+    if all(np.array_equal(part, vars(check.built.matrix)[key]) for key, part in vars(changed).items()):
+        return check.verdict == "agree"
+    return _solves_rightly(check, changed, search)
 
 
-def _continuous(variable: str, built: Built) -> Matrix:
-    return replace(built.matrix, is_integer=built.matrix.is_integer & (built.variable != variable))
-
-
-def _cheaper(variable: str, divisor: int, built: Built) -> Matrix:
-    return replace(built.matrix, cost=built.matrix.cost / np.where(built.variable == variable, divisor, 1))
-
-
-def _changes(built: Built) -> Iterator[Change]:
-    matrix = built.matrix
-    for family in dict.fromkeys(built.family.tolist()):
-        rows, moved = built.family == family, partial(partial, _moved_sides, family)
-        has_lower, has_upper = (np.isfinite(side[rows]).any() for side in (matrix.row_lower, matrix.row_upper))
-        yield Change(family, "removing it", moved(-np.inf, np.inf), is_removal=True)
-        yield Change(family, "a larger big-M", partial(_larger_m, family))
-        if has_lower and has_upper:
-            yield from (Change(family, "making it an inequality", moved(*by)) for by in ((-np.inf, 0), (0, np.inf)))
-        for shift in (-1,) * int(has_lower) + (1,) * int(has_upper):
-            yield Change(family, "changing its constant by 1", moved(shift, shift))
-    for name in dict.fromkeys(built.variable.tolist()):
-        bounds = f"bounds of {name}"
-        yield Change(bounds, "removing the upper ones", partial(_freed, name, False, True), is_removal=True)
-        yield Change(bounds, "removing the lower ones", partial(_freed, name, True, False), is_removal=True)
-        yield Change(bounds, "removing both", partial(_freed, name, True, True))
-        yield Change(f"domain of {name}", "making it continuous", partial(_continuous, name))
-        for divisor in DIVISORS:
-            yield Change(f"cost of {name}", f"dividing it by {divisor}", partial(_cheaper, name, divisor))
-
-
-def _verdict(change: Change, trial: Trial, search: Search) -> Verdict:
-    assert trial.built
-    matrix = change.apply(trial.built)
-    if all(np.array_equal(part, vars(trial.built.matrix)[key]) for key, part in vars(matrix).items()):
-        return trial.verdict
+def _solves_rightly(check: Charge, changed: Matrix, search: Search) -> bool:
     try:
-        return "failed" if search.stop_reason() else verdict_of(solved(matrix, search, STRICT)[0], trial.optimum)
+        matrix = None if search.stop_reason() else check.held(changed)
+        return matrix is not None and verdict_of(solved(matrix, search, STRICT)[0], check.schedule.cost) == "agree"
     except PacelineError:
-        return "failed"
+        return False
 
 
-def suspects_of(too_high: Sequence[Trial], agreeing: Sequence[Trial], search: Search) -> tuple[dict[str, str], bool]:
-    """Each suspect with what helps, and whether those are repairs. The first trial should be the quickest to solve."""
-    first, *others = too_high
-    assert first.built
-    verdicts = [(change, _verdict(change, first, search)) for change in _changes(first.built)]
-    repairs: dict[str, str] = {}
-    for change, verdict in verdicts:
-        is_new = verdict == "agree" and change.suspect not in repairs
-        if is_new and all(_verdict(change, trial, search) == "agree" for trial in (*others, *agreeing)):
-            repairs[change.suspect] = change.wording
-    if repairs:
-        return repairs, True
-    helps = ("agree", "too_low")
-    lowering = [change for wanted in helps for change, verdict in verdicts if change.is_removal and verdict == wanted]
-    always = [change for change in lowering if all(_verdict(change, trial, search) in helps for trial in others)]
-    return {change.suspect: change.wording for change in always or lowering}, False
+def _telling(trials: Sequence[Trial]) -> list[Trial]:
+    """Those with most utility cost and most setups, on which removing a row that is needed is likeliest to show."""
+    by_utility = sorted(trials, key=lambda each: -(each.exact.utility_cost or 0))
+    by_setups = sorted(by_utility[MOST_UTILITY:], key=lambda each: -(each.exact.setups or 0))
+    return [*by_utility[:MOST_UTILITY], *by_setups[:MOST_SETUPS]]

@@ -1,0 +1,40 @@
+"""A class's overview, and the page for each student that it links to."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import replace
+from pathlib import Path
+from urllib.parse import quote
+
+from paceline.formats.files import make_folder
+from paceline.problem.errors import Unsaved
+from paceline.solving.search import interruptible
+from paceline.studies.audit.findings import Audit
+from paceline.studies.audit.marks import Marks, file_stems, folder_beside
+from paceline.studies.parallel.workers import Tally, call_all
+
+from .pages import report
+
+
+def write_class_pages(marks: Marks, path: Path, workers: int, progress: Tally | None = None) -> None:
+    """Drawing takes seconds a page, so it is spread over the cores too. After Ctrl-C the finished ones are linked."""
+    folder = make_folder(folder_beside(path, "pages"))
+    paths = [folder / f"{stem}.html" for stem in file_stems(list(marks.names))]
+    with interruptible():
+        faults = call_all(_write_page, list(zip(marks.models, paths, strict=True)), workers, progress)
+    for place, fault in faults.items():
+        if fault:
+            warnings.warn(f"there is no page for {marks.names[place]}: {fault}", Unsaved, stacklevel=2)
+    written = [place for place, fault in faults.items() if not fault]
+    addresses = {place: quote(f"{folder.name}/{paths[place].name}", errors="surrogateescape") for place in written}
+    report(replace(marks, pages=addresses), path)
+
+
+def _write_page(audit: Audit, path: Path) -> str | None:
+    """What went wrong, if anything did: one page must not cost the others."""
+    try:
+        report(audit, path)
+    except Exception as error:
+        return str(error) or type(error).__name__
+    return None

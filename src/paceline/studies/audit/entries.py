@@ -1,0 +1,129 @@
+"""The models that the arguments of `audit` name: folders, files, programs and functions."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+from paceline.formats.files import os_errors
+from paceline.plugins.functions import find_function
+from paceline.plugins.pickling import pickled
+from paceline.plugins.submissions import Loader, Unopened, function_from, function_in
+from paceline.plugins.words import PREFIX
+from paceline.problem.checks import printable
+from paceline.problem.errors import InputError, note, some_of
+from paceline.solving.registry import Method, MethodLike, parse
+
+from .written import command_of, is_program
+
+FUNCTION = "build"
+Model = MethodLike | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A model among several. `method` is only its name where there is a `load`, which finds the function."""
+
+    method: Method
+    load: Loader | None = None
+    file: Path | None = None
+
+    @property
+    def label(self) -> str:
+        return printable(self.method.label)
+
+    def unopened(self) -> Method:
+        return replace(self.method, source=Unopened(str(self.method.source), self.load)) if self.load else self.method
+
+
+def method_of(model: Model) -> Method:
+    """One model. A bare FILE.py is called by `build`."""
+    given = os.fspath(model) if isinstance(model, os.PathLike) else model
+    if isinstance(given, str) and not given.startswith(PREFIX):
+        if given.endswith(".py") and (os.path.isfile(given) or ".py:" not in given):
+            return Method(f"{given}:{FUNCTION}")
+        if ":" not in given and (os.sep in given or "/" in given) and not os.path.exists(given):
+            raise InputError("there is no such folder", file=given)
+    method = parse(given)
+    if is_program(method):
+        command_of(method)
+    return method
+
+
+def folder_of(model: object) -> tuple[Path, Method] | None:
+    """The folder that is named, if one is, and how its files are called. Our models and modules come first."""
+    if isinstance(model, os.PathLike):
+        model = os.path.join(model, "") if os.path.isdir(model) else None
+    if not isinstance(model, str) or model.startswith(PREFIX) or Method(model).info:
+        return None
+    if os.path.isdir(model):
+        return Path(model), Method(FUNCTION)
+    found = re.fullmatch(r"(.+):([\w.]+(?:,.*)?)", model)
+    if not found or not os.path.isdir(found[1]):
+        return None
+    if found[1].isidentifier() and (Path(found[1], "__init__.py").exists() or Path(f"{found[1]}.py").exists()):
+        return None
+    return Path(found[1]), Method(found[2].partition(",")[0], parse(f"any.py:{found[2]}").options)
+
+
+def entries_of(models: Iterable[Model]) -> list[Entry]:
+    """In the order given, and a folder's files by name."""
+    entries: list[Entry] = []
+    for model in models:
+        if folder := folder_of(model):
+            entries += [_in_file(path, folder[1]) for path in _files_in(folder[0])]
+        else:
+            entries.append(_entry(method_of(model)))
+    if not entries:
+        raise InputError("there are no models to audit")
+    return entries
+
+
+def _files_in(folder: Path) -> list[Path]:
+    with os_errors(folder, "read"):
+        inside = sorted(folder.iterdir(), key=lambda path: (path.name.casefold(), path.name))
+    shown = [path for path in inside if not path.name.startswith(".") and path.stem not in ("__init__", "__pycache__")]
+    files = [path for path in shown if path.suffix.lower() == ".py" and not path.is_dir()]
+    if not files:
+        raise InputError("there is no .py file in this folder; its subfolders are not searched", file=str(folder))
+    if others := [path.name for path in shown if path not in files]:
+        note(f"{folder}: left out, since only .py files are audited: {some_of(others, 10)}")
+    return files
+
+
+def _in_file(path: Path, call: Method) -> Entry:
+    return Entry(replace(call, source=f"{path}:{call.source}"), partial(function_in, path, str(call.source)), path)
+
+
+def _entry(method: Method) -> Entry:
+    if method.info:
+        from paceline.formats.model_files import FORMULATIONS
+
+        if method.label not in FORMULATIONS:
+            raise InputError(f"{method.label} builds no model; ours that do are {', '.join(FORMULATIONS)}")
+    if method.info or is_program(method):
+        return Entry(method)
+    if not isinstance(method.source, str):
+        return Entry(replace(method, source=Method(method.source).label), partial(function_from, pickled(method)))
+    home, _, function = method.source.rpartition(":")
+    file = Path(home) if home.endswith(".py") else None
+    if file and not file.is_file():
+        raise InputError("there is no such file", file=home)
+    if file and not (file.parent / "__init__.py").exists():
+        return replace(_in_file(file, Method(function)), method=method)
+    return Entry(method, partial(find_function, method.source), file)
+
+
+def short_names(entries: Sequence[Entry]) -> list[str]:
+    """A file's stem, with its folders where another has the same, and the whole label where that is not enough."""
+    names = [entry.file.stem if entry.file else entry.label for entry in entries]
+    paths = [entry.file.with_suffix("").as_posix() if entry.file else entry.label for entry in entries]
+    for longer in (paths, [entry.label for entry in entries]):
+        uses = Counter(names)
+        names = [long if uses[name] > 1 else name for name, long in zip(names, longer, strict=True)]
+    return [printable(name) for name in names]

@@ -1,0 +1,193 @@
+"""The public `audit`: one model here, or a class's models spread over the cores."""
+
+from __future__ import annotations
+
+import math
+import os
+import tempfile
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from paceline.formats.files import PathLike, check_output, keep, make_folder
+from paceline.formats.instances import write
+from paceline.plugins.forks import Died, can_fork, in_fork
+from paceline.plugins.functions import SCRATCH, import_quietly, keywords_for, seeded
+from paceline.plugins.isolation import reply_to
+from paceline.plugins.sandbox import Sandbox, TimedOut
+from paceline.problem import checks
+from paceline.problem.errors import InputError, PacelineError
+from paceline.problem.instance import Instance
+from paceline.solving import defaults
+from paceline.solving.registry import Method
+from paceline.solving.search import interruptible
+from paceline.studies.parallel.workers import Tally, stream, worker_count
+
+from .audit import Settings, audit_one
+from .cases import FEATURES
+from .entries import Entry, Model, entries_of, folder_of, method_of, short_names
+from .findings import Audit
+from .marks import TABLE_SUFFIXES, Marks, Unloaded, file_stems, folder_beside, write_marks
+from .written import PULP_CONSTANT, is_from_pulp
+
+MOST_COUNT = 10_000
+IMPORT_SECONDS = 3.0  # that a file may take to load beyond the time limit, for its libraries
+
+
+def audit(
+    model: Model | Iterable[Model],
+    *,
+    jobs: int = defaults.AUDIT_JOBS,
+    count: int = defaults.AUDIT_COUNT,
+    seed: int = defaults.SEED,
+    features: str | Iterable[str] = (),
+    time_limit: float | None = defaults.AUDIT_SECONDS,
+    output: PathLike | None = None,
+    table: PathLike | None = None,
+    workers: int | None = None,
+    progress: Tally | None = None,
+) -> Audit | Marks:
+    """Check a formulation, whose optimum should be the cost, against proved optima. This runs its code.
+
+    A model is a function from an Instance to a Pyomo model, "FILE.py[:FUNCTION]", "MODULE:FUNCTION", the name of one
+    of ours, or "cmd:PROGRAM {instance} {model}", which writes an LP or MPS file. `time_limit` is for each build and
+    each solve, and for shrinking. The first counterexample, shrunk, is saved to `output`.
+
+    For a list, or "FOLDER[:FUNCTION]", the answer holds an audit of each in `models`, and the counterexamples go in a
+    folder named after `output`. `table` is a .csv or .xlsx file for the marks.
+    """
+    listed = features.split(",") if isinstance(features, str) else features
+    settings = Settings(
+        checks.whole(jobs, "jobs", defaults.AUDIT_MOST_JOBS),
+        checks.whole(count, "count", MOST_COUNT),
+        checks.seed(seed),
+        tuple(dict.fromkeys(checks.choice(str(each).strip(), "feature", FEATURES) for each in listed if each)),
+        checks.time_limit(time_limit),
+    )
+    processes = worker_count(workers)
+    target = None if output is None else check_output(output, (".json", ".xlsx"))
+    sheet = None if table is None else check_output(table, TABLE_SUFFIXES)
+    if sheet and target and sheet.resolve() == target.resolve():
+        raise InputError("it is named for two outputs; give each its own file", file=str(sheet))
+    if isinstance(model, Iterable) and not isinstance(model, str):
+        marks = _mark_all(entries_of(model), settings, processes, target, progress)
+    elif folder_of(model):
+        marks = _mark_all(entries_of([model]), settings, processes, target, progress)
+    else:
+        found = _audited(method_of(model), settings, target, progress)
+        if sheet:
+            alone = Marks((), (), (found.model,)) if found.interrupted else Marks((found,), (found.model,))
+            keep(sheet, partial(write_marks, alone))
+        return found
+    kept = sheet and keep(sheet, partial(write_marks, marks))
+    return replace(marks, saved=(*marks.saved, kept)) if kept else marks
+
+
+def assert_agrees(model: Model | Iterable[Model], **arguments: Any) -> Audit | Marks:
+    """For a test suite: fail unless `audit`, given these arguments, finds that the model agrees on every instance."""
+    __tracebackhide__ = True  # pytest then points at the caller's line
+    found = audit(model, **arguments)
+    if found.interrupted:
+        raise KeyboardInterrupt
+    if not found.passed:
+        raise AssertionError("\n".join(found.summary))
+    return found
+
+
+def _audited(method: Method, settings: Settings, output: Path | None = None, progress: Tally | None = None) -> Audit:
+    with interruptible():
+        found = audit_one(method, settings, output, progress)
+        suspicious = found.counterexample if _may_lack_a_constant(found) else None
+        if suspicious and is_from_pulp(method, suspicious.instance, settings.seed, settings.time_limit):
+            return replace(found, remarks=(*found.remarks, PULP_CONSTANT))
+        return found
+
+
+def _may_lack_a_constant(found: Audit) -> bool:
+    """That moves most optima the same way, and leaves the best order the best."""
+    finding = found.counterexample
+    if not finding or finding.objective is None or not math.isfinite(finding.objective):
+        return False
+    is_one_way = not (found.too_low and found.too_high) and 2 * (found.too_low + found.too_high) > found.runs
+    return is_one_way and "sequence" not in found.wrong_in
+
+
+def _mark_all(
+    entries: list[Entry], settings: Settings, workers: int, output: Path | None, progress: Tally | None
+) -> Marks:
+    names, done = short_names(entries), dict[int, Audit]()
+    folder = output and folder_beside(output, "counterexamples")
+
+    def work(worker: Sandbox, place: int) -> Iterator[tuple[int, Audit]]:
+        yield place, _mark(worker, entries[place], settings)
+
+    with interruptible():
+        for place, found in stream(work, range(len(entries)), min(workers, len(entries))):
+            done[place] = found
+            if progress:
+                progress(len(done), len(entries))
+    for place, stem in enumerate(file_stems(names)):
+        if output and folder and place in done and (finding := done[place].counterexample):
+            saved = keep(folder / f"{stem}{output.suffix}", partial(_save, finding.instance))
+            done[place] = replace(done[place], saved=saved)
+    return Marks(
+        tuple(done[place] for place in sorted(done)),
+        tuple(names[place] for place in sorted(done)),
+        unmarked=tuple(name for place, name in enumerate(names) if place not in done),
+        saved=(folder,) if folder and any(each.saved for each in done.values()) else (),
+    )
+
+
+def _save(instance: Instance, path: Path) -> None:
+    make_folder(path.parent)
+    write(instance, path)
+
+
+def _mark(worker: Sandbox, entry: Entry, settings: Settings) -> Audit:
+    """The worker lasts from one model to the next, so it runs none of their code: each gets a sandbox below it."""
+    seconds = None if settings.time_limit is None else settings.time_limit + IMPORT_SECONDS
+    try:
+        worker.call(_prepare)
+        if entry.load:
+            worker.call(_check_loads, entry, timeout=seconds)
+        return worker.call(_audit_entry, entry, settings)
+    except TimedOut:
+        reason = f"it was still loading after {seconds:g} s; keep long work under `if __name__ == '__main__':`"
+    except PacelineError as error:
+        reason = error.cause if isinstance(error, InputError) else str(error)
+    return Unloaded.because(reason, entry.label, settings.jobs, settings.features)
+
+
+def _prepare() -> None:
+    """A class's printing would bury the progress, and its scratch files must go when the worker does."""
+    with open(os.devnull, "wb") as nowhere:
+        for descriptor in (1, 2):
+            os.dup2(nowhere.fileno(), descriptor)
+    tempfile.tempdir = os.environ["TMPDIR"] = os.environ[SCRATCH]
+    import_quietly(["pyomo.environ"])
+
+
+def _check_loads(entry: Entry) -> None:
+    """A sandbox waits for an import without end, so it is tried first, on the clock, in a process that is dropped."""
+    try:
+        if not can_fork():
+            with Sandbox() as sandbox:
+                return sandbox.call(_load, entry)
+        loaded, error = in_fork(partial(reply_to, partial(_load, entry)))
+    except Died as death:
+        raise InputError(f"{death} as it was loading") from None
+    if not loaded:
+        raise error
+    return None
+
+
+def _load(entry: Entry) -> None:
+    assert entry.load
+    with seeded(0):
+        keywords_for(entry.load(), entry.method.options, 0, None)
+
+
+def _audit_entry(entry: Entry, settings: Settings) -> Audit:
+    return _audited(entry.unopened(), settings)
