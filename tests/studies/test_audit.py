@@ -116,7 +116,9 @@ def test_our_models_agree(model, features):
 def test_features_are_tried_only_when_asked_for():
     bounds = {size.model: size.lp_bound for size in assert_agrees(planted.student, **QUICK).sizes}
     assert list(bounds) == ["student", "mtz", "mtz-paper", "slots"]
-    assert bounds["mtz-paper"] < 20 and bounds["mtz-paper"] < bounds["slots"] < 90  # as the lessons teach
+    assert (
+        bounds["mtz-paper"] < 20 and bounds["mtz-paper"] < bounds["slots"] < 60 < bounds["mtz"]
+    )  # as the lessons teach
     with pytest.raises(AssertionError, match="Too low"):
         assert_agrees(planted.student, features="max_run", **QUICK)
 

@@ -15,7 +15,7 @@ from paceline.problem.schedule import Schedule
 from paceline.reports.plots.tour import draw_tours
 from paceline.solving.result import as_result
 from paceline.studies.audit.findings import VERDICTS, Audit, Finding
-from paceline.studies.audit.sizes import LINES
+from paceline.studies.audit.sizes import JOBS, LINES, STATIONS
 
 from .result import instance_view, result_view, schedule_pictures
 from .view import Picture, Table, View, duration, money, percent
@@ -98,7 +98,7 @@ def _sizes(audit: Audit) -> Table:
     ]
     header = ["model", "integers", "continuous", "rows", "LP bound", "nodes", "time"]
     note = (
-        f"Sizes and LP bounds are means over the examples {', '.join(LINES)}, of 12 jobs. "
+        f"Sizes and LP bounds are means over {LINES} balanced lines of {JOBS} jobs and {STATIONS} stations. "
         "The LP bound is a share of the optimum. Nodes and times are from the audit's largest instances."
     )
     return Table("Beside our models", header, "lrrrrrr", rows, note)
