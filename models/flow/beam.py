@@ -62,8 +62,7 @@ class Builder:
         for steps in beam.trail[::-1]:
             at, kind = divmod(int(steps[at]), len(graph.count))
             kinds.append(kind)
-        waiting = [iter(jobs.tolist()) for jobs in np.split(np.argsort(graph.kind_of), np.cumsum(graph.count))]
-        return [next(waiting[kind]) for kind in reversed(kinds)]
+        return graph.jobs_of(kinds[::-1])
 
 
 def day_of(line: Line, graph: Graph, scale: float, evenness: float, seed: int) -> Day:

@@ -48,6 +48,10 @@ class Graph:
     def by_pattern(self) -> tuple[Array, Array]:
         return self.nodes.following.T.copy(), self.nodes.cost.T.copy()
 
+    def jobs_of(self, kinds: Sequence[int]) -> list[int]:
+        waiting = [iter(jobs.tolist()) for jobs in np.split(np.argsort(self.kind_of), np.cumsum(self.count))]
+        return [next(waiting[kind]) for kind in kinds]
+
     def listed(self, most: int) -> Graph:
         """With every state that can be reached, breadth first, up to `most` nodes."""
         return self._with(self.nodes.states[: self.size], self.nodes.fallback, max(most, self.size))

@@ -14,7 +14,7 @@ from .relaxation import Relaxation
 
 
 @cache
-def _bound() -> Relaxation:
+def two_job_relaxation() -> Relaxation:
     line = line_of(two_jobs())
     relaxation = Relaxation(line, line.price)
     relaxation.solve_joint(100, Search(), HOT)
@@ -23,7 +23,7 @@ def _bound() -> Relaxation:
 
 
 def _beam() -> None:
-    Builder(_bound()).build(1, 0.0, Search())
+    Builder(two_job_relaxation()).build(1, 0.0, Search())
 
 
-BOUND, FLOW = Kernels("the flow bound", _bound), Kernels("flow", _beam)
+BOUND, FLOW = Kernels("the flow bound", two_job_relaxation), Kernels("flow", _beam)

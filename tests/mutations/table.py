@@ -35,7 +35,11 @@ SPACING, REGISTERS, RANKED = (
 MTZ, PAPER, SLOTS = (f"models/{name}.py" for name in ("mtz", "mtz_paper", "slots"))
 BEGINNINGS, OUTLOOK = "src/paceline/solving/beginnings.py", "src/paceline/studies/explanation/outlook.py"
 BEGUN = ("tests/strategies/test_beginnings.py",)
-TIES = ("tests/strategies/test_optima.py::test_the_count_and_the_list_are_those_of_enumeration",)
+TIES = (
+    "tests/strategies/test_optima.py::test_the_count_and_the_list_are_those_of_enumeration",
+    "tests/strategies/test_optima.py::test_ties_that_differ_only_in_their_run_stay_apart",
+)
+SUBLIMATED = ("tests/models/test_sublimation.py",)
 LOSSES = ("tests/studies/test_explain.py",)
 
 
@@ -461,4 +465,82 @@ MUTATIONS = [
     Mutation("ties-merge-other-runs", "models/dp/ties.py", 'labels["run"], ', "", TIES),
     Mutation("explain-bound-holds-earlier", OUTLOOK, "range(k, len(self.low))", "range(len(self.low))", LOSSES),
     Mutation("explain-cap-holds-later", OUTLOOK, "range(shared + 1)", "range(min(shared + 2, len(self.best)))", LOSSES),
+    # Sublimation.
+    Mutation(
+        "sublimation-keeps-only-the-cheaper",
+        "models/sublimation/kernels.py",
+        "np.uint64(after)] <= limit",
+        "np.uint64(after)] < limit - 2**14",
+        SUBLIMATED,
+    ),
+    Mutation(
+        "sublimation-forgets-a-cheaper-way-in",
+        "models/sublimation/kernels.py",
+        "c.so_far[head] = min(c.so_far[head], paid)",
+        "c.so_far[head] = max(c.so_far[head], paid)",
+        SUBLIMATED,
+    ),
+    Mutation(
+        "sublimation-counts-one-too-few",
+        "models/sublimation/kernels.py",
+        "range(np.uint64(lanes) - used)",
+        "range(np.uint64(lanes) - np.uint64(1))",
+        SUBLIMATED,
+    ),
+    Mutation(
+        "sublimation-unrolls-from-the-dearer-way-in",
+        "models/sublimation/unrolling_kernel.py",
+        "if so_far < new.so_far[head]:",
+        "if so_far != new.so_far[head]:",
+        SUBLIMATED,
+    ),
+    Mutation(
+        "sublimation-needs-a-spare-slot",
+        "models/sublimation/unrolling_kernel.py",
+        "d.batches[painted] > to_come",
+        "d.batches[painted] >= max(to_come, 1)",
+        SUBLIMATED,
+    ),
+    Mutation(
+        "sublimation-rounds-costs-up",
+        "models/sublimation/unrolling_kernel.py",
+        "min(setup + cost >> d.shift,",
+        "min((setup + cost >> d.shift) + 1,",
+        SUBLIMATED,
+    ),
+    Mutation(
+        "sublimation-owes-a-carried-batch",
+        "models/sublimation/unrolling.py",
+        " or (last, run, owed) == start",
+        "",
+        SUBLIMATED,
+    ),
+    Mutation(
+        "sublimation-purges-a-job-early",
+        "models/sublimation/unrolling.py",
+        "run == line.max_run",
+        "run >= line.max_run - 1 > 0",
+        SUBLIMATED,
+    ),
+    Mutation(
+        "sublimation-bound-passes-the-limit",
+        "models/sublimation/closing.py",
+        "min(self._least, self.limit + 1)",
+        "self._least",
+        SUBLIMATED,
+    ),
+    Mutation(
+        "sublimation-bound-passes-the-first-limit",
+        "models/sublimation/attempts.py",
+        "min(closing.bound << shift, limit + 1)",
+        "closing.bound << shift",
+        SUBLIMATED,
+    ),
+    Mutation(
+        "sublimation-pays-previous-twice",
+        "models/sublimation/attempts.py",
+        " / scale + prepaid(line))",
+        " / scale + 2 * prepaid(line))",
+        SUBLIMATED,
+    ),
 ]

@@ -40,6 +40,14 @@ def test_the_count_and_the_list_are_those_of_enumeration(seed):
     assert not expected or result.sequences[0] == result.sequence
 
 
+@pytest.mark.parametrize("max_run", [2, 3])
+@pytest.mark.parametrize("colors", ["rrrrbb", "rrrrrb", "rrrrrbb", "rrrrbbb"])
+def test_ties_that_differ_only_in_their_run_stay_apart(colors, max_run):
+    jobs = [Job(f"J{i}", color) for i, color in enumerate(colors)]
+    instance = Instance(cycle_time=60, setup_cost=1, stations=[], jobs=jobs, max_run=max_run)
+    assert paceline.solve(instance, all=0).optima == len(enumerated(instance)[0])
+
+
 def free_day(jobs):
     """Every job differs, and all orders cost nothing."""
     own = [Job(f"J{i}", "red", times={"s": 10 + i}) for i in range(jobs)]

@@ -17,7 +17,7 @@ from paceline.solving.search import Search
 from .board import Board
 from .dp import GB, default_gb
 from .flow import flow_workers
-from .proving import Proving, proving_kernels
+from .proving import Proving, proving_kernels, sublimates
 from .race import Race
 from .ranked import Ranking, is_ranked
 from .workers import share_time
@@ -25,6 +25,7 @@ from .workers import share_time
 # The share of the time that `dp` gets alone, by the base-2 logarithm of its number of job subsets.
 DP_SHARES = ((28, 0.9), (36, 0.6))
 SCOUTING_SHARE = 0.4  # of the time; the second lane then anneals, unless the flow's sequences are the best
+PROVING_SHARE, MOST_STATIONS = 0.9, 8
 MEMORY_SHARE = 0.75  # for `dp`; the flow needs the rest
 
 
@@ -32,6 +33,8 @@ def run(instance: Instance, start: Schedule | None, search: Search) -> Answer:
     board = Board(instance, start)
     line, memory = board.line, MEMORY_SHARE * default_gb() * GB
     share = next((share for size, share in DP_SHARES if subset_bits(line) <= size), 0.0)
+    proves_beside = subset_bits(line) > DP_SHARES[0][0] and sublimates(line) and line.stations <= MOST_STATIONS
+    share *= not proves_beside
     if fits(line) and share and load(search, proving_kernels(line)):
         Proving(board, search, memory).run(search.share(share))
     races_dp = fits(line) and not share
@@ -41,17 +44,19 @@ def run(instance: Instance, start: Schedule | None, search: Search) -> Answer:
         if load(search, [*annealing(line), BOUND]):
             Ranking(board, search).run()
     elif load(search, [*annealing(line), FLOW, *[DP] * races_dp]):
-        _race(board, search, Proving(board, search, memory) if races_dp else None)
+        _race(board, search, Proving(board, search, memory) if races_dp or proves_beside else None, proves_beside)
     board.details["used"] = board.used
     return board.answer(search.stop_reason(), certifies="moves" in board.details)
 
 
-def _race(board: Board, search: Search, proving: Proving | None) -> None:
+def _race(board: Board, search: Search, proving: Proving | None, proves_first: bool) -> None:
     race, workers = Race(board, search), flow_workers(board, search)
     building = workers[1]
 
     def scout(search: Search) -> None:
         search = replace(search, threads=max(search.threads - 1, 1))
+        if proving and proves_first:
+            proving.run(search.share(PROVING_SHARE))
         turn = search.share(SCOUTING_SHARE)
 
         def goes_on() -> bool:
@@ -61,6 +66,6 @@ def _race(board: Board, search: Search, proving: Proving | None) -> None:
                 flow_leads or any(each.is_behind for each in workers) or proving is not None or not turn.stop_reason()
             )
 
-        share_time(board, [*workers, *([proving] if proving else [])], search, goes_on)
+        share_time(board, [*workers, *([proving] if proving and not proves_first else [])], search, goes_on)
 
     race.run(scout)

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from paceline.heuristics.annealing.annealer import Annealer
 from paceline.heuristics.annealing.cooling import cooling_for
 from paceline.heuristics.annealing.loading import annealing
-from paceline.models.dp.keys import subset_bits
+from paceline.models.dp.keys import fits, subset_bits
 from paceline.models.dp.loading import DP
 from paceline.models.dp.passes import Passes
 from paceline.models.flow.loading import BOUND
 from paceline.models.flow.relaxation import BYTES_AN_ARC
+from paceline.models.sublimation.attempts import Sublimation, can_sublimate
+from paceline.models.sublimation.loading import SUBLIMATION
 from paceline.problem.bounds import quick_bound
 from paceline.problem.instance import Instance
 from paceline.problem.line import Line
@@ -33,6 +36,7 @@ class Stage(NamedTuple):
     cold: float = 0  # the heat to which it is priced
     patience: float = 1
     moves: int = 0  # of the annealer
+    networks: tuple[float, ...] = ()  # the arcs of each attempt by sublimation, after the pass
     most_bits: float = math.inf  # it is skipped where the jobs have over 2 to this many subsets
 
 
@@ -40,14 +44,18 @@ UNANNEALED_BITS = 17
 STAGES = (
     Stage(64),
     Stage(2**14, 2_000, 0.25, 0.15, most_bits=UNANNEALED_BITS),
-    Stage(2**12, 30_000, 0.02, 0.3, 100_000),
-    Stage(2**15, 300_000, 0.006, 0.5, 1_000_000),
-    Stage(2**18, 8_000_000, 0.002, 1, 10_000_000),
+    Stage(2**12, 10_000, 0.04, 0.15, 50_000, most_bits=22),
+    Stage(2**13, 300_000, 0.015, 0.3, 300_000, (5e5,)),
+    Stage(2**14, 10_000_000, 0.002, 1, 2_000_000, (1e6, 4e6, 1.6e7, 1e8)),
+    Stage(2**18),
     Stage(math.inf),
 )
 TINY_STAGES, TINY_BITS = (Stage(4), Stage(128), Stage(math.inf)), 12
 PREPARING_SHARE = 0.4  # of the time left, for the flow and again for the annealer
 ARCS_A_SECOND = 1e6
+SUBSETS_AN_ARC = 128  # a pass is quicker than a network unless the jobs have this many subsets for each of its arcs
+MOST_SLOTS = 80  # on a longer day, sublimation gains too little
+STRETCH = 3  # an attempt grows up to this many times, if that promises the whole proof
 
 
 def prove(
@@ -80,7 +88,7 @@ class Proving(Worker):
         self, board: Board, search: Search, memory: float, batch: int | None = None, max_setups: int | None = None
     ) -> None:
         self._board, self._memory = board, memory
-        self._passes = Passes(board.line, search, memory, batch, max_setups)
+        self._passes = Passes(board.line, search, memory, batch, max_setups) if fits(board.line) else None
         self._is_restricted = batch is not None or max_setups is not None
         self._stages = stages_for(board.line)
         self.stopped_by: StoppedBy = "finished"
@@ -99,16 +107,43 @@ class Proving(Worker):
         price(board, self._passes, stage, self._memory, search)
         if board.is_settled:
             return False
-        cost = board.cost
-        found = self._passes.run(stage.width, cost, search)
+        self.stopped_by = self._pass(self._passes, stage.width, search) if self._passes else "finished"
+        if stage.networks and not self._is_restricted and sublimates(board.line):
+            self._sublimate(stage.networks, search)
+        board.used = "dp" if board.is_settled else board.used
+        self.stopped_by = search.stop_reason() or self.stopped_by
+        if self.stopped_by == "finished":
+            del self._stages[0]
+        return bool(self._stages) and self.stopped_by != "memory_limit"
+
+    def _pass(self, passes: Passes, width: float, search: Search) -> StoppedBy:
+        board, cost = self._board, self._board.cost
+        found = passes.run(width, cost, search)
         search.found(found.order)
         least = board.line.grain.proved(min(cost, board.offer(found.order, "dp")))
         board.bound = max(board.bound, min(found.bound, least))
-        board.used = "dp" if board.is_settled else board.used
-        board.details["labels"], self.stopped_by = self._passes.labels, found.stopped_by
-        if found.stopped_by == "finished":
-            del self._stages[0]
-        return bool(self._stages) and found.stopped_by != "memory_limit"
+        board.details["labels"] = passes.labels
+        return found.stopped_by
+
+    def _sublimate(self, networks: Sequence[float], search: Search) -> None:
+        board = self._board
+        most = 2 ** subset_bits(board.line) / SUBSETS_AN_ARC
+        if board.is_settled or networks[0] > most or not board.best or not load(search, [SUBLIMATION]):
+            return
+        sublimation = Sublimation(board.relaxation, self._memory)
+
+        def offer(order: Sequence[int] | None) -> float:
+            search.found(order)
+            board.offer(order, "dp")
+            return board.cost
+
+        for planned in networks:
+            needed, affordable = 1.5 * sublimation.arcs_for(board.cost), min(most, search.remaining() * ARCS_A_SECOND)
+            arcs = needed if planned < needed < STRETCH * planned else min(planned, affordable)
+            board.bound = max(board.bound, sublimation.attempt(offer, arcs, search))
+            if board.is_settled or search.stop_reason() or planned >= min(most, sublimation.most_arcs):
+                return
+            search.report(board.instance, board.best.order, board.bound)
 
     def _anneal(self, moves: int, search: Search) -> None:
         board = self._board
@@ -123,12 +158,16 @@ def stages_for(line: Line) -> list[Stage]:
     return [stage for stage in (TINY_STAGES if bits <= TINY_BITS else STAGES) if bits <= stage.most_bits]
 
 
-def price(board: Board, passes: Passes, stage: Stage, memory: float, search: Search) -> None:
+def sublimates(line: Line) -> bool:
+    return line.slots <= MOST_SLOTS and can_sublimate(line)
+
+
+def price(board: Board, passes: Passes | None, stage: Stage, memory: float, search: Search) -> None:
     """Work out the stage's flow bound, and let it prune the passes."""
     if stage.arcs and board.best and load(search, [BOUND]):
         relaxation, part = board.relaxation, search.share(PREPARING_SHARE)
         arcs = min(stage.arcs, memory / BYTES_AN_ARC, part.remaining() * ARCS_A_SECOND)
         relaxation.solve_joint(arcs, part, stage.cold, stage.patience)
         board.take_flow_bound()
-        if relaxation.guiding:
+        if passes and relaxation.guiding:
             passes.guide(relaxation.guiding, relaxation.scale, search)

@@ -1,0 +1,1 @@
+"""Proofs by successive sublimation. docs/sublimation.md has the argument."""

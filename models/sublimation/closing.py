@@ -1,0 +1,83 @@
+"""Closing a network: price it, prune it and count more of its jobs, until no walk is left within its limit."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from paceline.problem.arrays import Floats, Ints
+from paceline.solving.search import Search
+
+from .kernels import NEVER, Network
+from .network import Priced, Stopped
+from .repricing import repriced
+from .settings import SETTINGS
+
+BYTES_A_PLACE = 8
+
+
+class Closing:
+    """Every sequence that costs `limit` or less is a walk of the network, at no more than its cost.
+
+    No sequence costs less than `bound`. `offer` takes a sequence's kinds, and returns the most that a cheaper one than
+    the best so far can cost. Costs and prices are in the network's whole units.
+    """
+
+    def __init__(
+        self, network: Network, limit: int, count: Ints, color: Ints, offer: Callable[[list[int] | None], int]
+    ) -> None:
+        self._network, self.limit, self._count, self._offer = network, limit, count, offer
+        self._least = 0
+        # What can be counted: each color's jobs, and then each kind's.
+        self._colors = int(color.max()) + 1
+        self._sets = np.vstack([color == np.arange(self._colors)[:, None], np.eye(len(count))]).astype(np.int64)
+
+    @property
+    def bound(self) -> int:
+        return min(self._least, self.limit + 1)
+
+    def run(self, price: Floats, most_arcs: int, table_bytes: float, search: Search) -> None:
+        nothing = 0 * self._count
+        with suppress(Stopped):
+            counted = nothing
+            while self._prune(price, counted, most_arcs, search) is not None:
+                heat = SETTINGS.heat * (self.limit + 1 - self._priced_least)
+                price, _, surplus = repriced(self._network, self._count, price, heat, search)
+                if (walk := self._prune(price, nothing, most_arcs, search)) is None:
+                    return
+                own = np.bincount(walk, minlength=len(self._count)) - self._count
+                before, self.limit = self.limit, min(self.limit, self._offer(None if own.any() else walk))
+                if own.any():
+                    counted = self._next_set(np.vstack([surplus, own]), table_bytes)
+                elif self.limit < before:
+                    counted = nothing
+                else:
+                    return  # the network has rounded that sequence's cost down, and can tell no more
+
+    def _prune(self, price: Floats, counted: Ints, most_arcs: int, search: Search) -> list[int] | None:
+        """Returns a cheapest walk, which is empty after a count. None if no walk is left."""
+        whole = (price - price.min()).clip(max=NEVER // 2 // self._count.sum() - 1).astype(np.int64)
+        priced, paid = (
+            Priced(self._network, whole, counted, int(counted @ self._count), search),
+            int(whole @ self._count),
+        )
+        self._priced_least = priced.least - paid
+        self._least = max(self._least, self._priced_least)
+        while self._least <= self.limit:
+            if smaller := priced.within(self.limit + paid, most_arcs):
+                self._network = smaller
+                return [] if counted.any() else priced.cheapest()
+            self.limit = self._least - 1 + int(SETTINGS.retreat * (self.limit + 1 - self._least))
+        return None
+
+    def _next_set(self, surplus: Floats, table_bytes: float) -> Ints:
+        """What most walks get wrong: a color if possible, since its count adds few nodes and proves much."""
+        miss, sizes = (np.einsum("wk,sk->ws", surplus, self._sets) != 0).mean(axis=0), self._sets @ self._count
+        merit = miss / np.log(sizes + 1.0).clip(min=np.log(2))
+        merit[: self._colors] = np.where(miss > SETTINGS.color_miss, 2 + miss, 0)[: self._colors]
+        merit[(sizes + 1) * len(self._network.first) * BYTES_A_PLACE > min(table_bytes, 2**32)] = 0
+        if not merit.any():
+            raise Stopped
+        return np.asarray(self._sets[merit.argmax()])
