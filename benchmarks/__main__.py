@@ -25,6 +25,8 @@ NAMES = (
     "mixed",
     "argument",
     "scale",
+    "yardstick",
+    "ablations",
 )
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Exit 1 if a target is missed.")

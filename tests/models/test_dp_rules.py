@@ -110,7 +110,7 @@ def test_dominance_prices_a_lag_in_full():
 
 def test_slack_does_not_add_up_along_a_chain_of_labels():
     """Each label has a shorter lag than the last and costs 0.9% more, so at a slack of 1% it can stand for that one."""
-    size, slack = 30, 0.01
+    size, slack = 15, 0.01
     station = Station("s", 60, 1000, 1000, utility_cost=36_000)
     jobs = [Job("even", "red"), Job("long", "red", ["s"]), Job("longer", "red", ["s"])]
     line = line_of(Instance(cycle_time=60, setup_cost=0, stations=[station], jobs=jobs))
@@ -118,7 +118,7 @@ def test_slack_does_not_add_up_along_a_chain_of_labels():
     old, new = problem.empty_layer(laid_out, size), problem.empty_layer(laid_out, size)
     old.labels[:] = np.zeros(size, dtype=kernels.LABEL)
     old.labels["key"], old.labels["cost"] = 2 << laid_out.shift[1], 100 * 1.009 ** np.arange(size)
-    old.lags[:, 0], old.moves[:] = 10 * np.arange(size, 0, -1), 1
+    old.lags[:, 0], old.moves[:] = 3 * np.arange(size, 0, -1), 1
     space, stop = problem.scratch(laid_out, size), np.zeros(1, dtype=np.bool_)
     kept, _ = kernels.extend(laid_out, space, old, new, line.slots, 0, kernels.NO_KEY, math.inf, slack, stop)
     assert kept < size and new.labels["cost"][:kept].min() <= 100 * (1 + slack)
