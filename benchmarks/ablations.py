@@ -134,7 +134,7 @@ def main() -> bool:
     page = Page("ablations", "What each part of the engine is worth", "numba")
     page.say(
         f"`auto` on the parts of the yardstick, at {SECONDS:g} s an instance. The noise is the range of {NOISE_RUNS} "
-        "runs with other seeds. Each other figure is one run against their mean, and is bold where it exceeds the noise."
+        "runs with other seeds. Each other figure is one run against their mean, in bold if it exceeds the noise."
     )
     mechanisms(page)
     page.say(f"`anneal` with no bound, at {MOVE_SECONDS:g} s an instance.")

@@ -468,9 +468,9 @@ MUTATIONS = [
     # Sublimation.
     Mutation(
         "sublimation-keeps-only-the-cheaper",
-        "models/sublimation/kernels.py",
-        "np.uint64(after)] <= limit",
-        "np.uint64(after)] < limit - 2**14",
+        "models/sublimation/closing.py",
+        "within(self.limit + paid,",
+        "within((priced.least + self.limit + paid) // 2,",
         SUBLIMATED,
     ),
     Mutation(
