@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from functools import cache
 
+import numpy as np
 import pytest
 from oracle import counted_instance, optimum, painters_instance, random_instance
 from plain_solver import least_cost
@@ -94,6 +95,18 @@ def test_a_network_with_no_room_still_gives_a_bound(seed, monkeypatch):
     run = Run(instance, 2 * best)
     bounds = [run.attempt(arcs) for arcs in (30, 100, 300, 1000, 1e6, 1e7, 1e8)]
     assert max(bounds) == best == run.cost and min(bounds) < best
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_retreat_past_the_optimum_proves_only_the_lower_limit(seed, monkeypatch):
+    class Cramped(network.Priced):
+        def within(self, limit, most_arcs):
+            return super().within(limit, most_arcs) if limit < self.least + room else None
+
+    instance, best = solved("tight", seed)
+    monkeypatch.setattr(closing, "Priced", Cramped)
+    for room in 2 ** np.arange(12, 26):  # noqa: B007
+        assert Run(instance, 1.2 * best).attempt() <= best
 
 
 @pytest.mark.parametrize("bits", [5, 7, 9])

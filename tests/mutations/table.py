@@ -519,7 +519,7 @@ MUTATIONS = [
         "sublimation-purges-a-job-early",
         "models/sublimation/unrolling.py",
         "run == line.max_run",
-        "run >= line.max_run - 1 > 0",
+        "run >= max(line.max_run - 1, 1)",
         SUBLIMATED,
     ),
     Mutation(

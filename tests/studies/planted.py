@@ -11,7 +11,7 @@ MISTAKES = {
         "subtours": ("too_low", "sequence", "", "it has subtours"),
         "fractions": ("too_low", "sequence", "domain of x", "x takes fractions"),
         "short_ranks": ("too_high", "sequence", "bounds of rank", "forbids every order"),
-        "one_batch": ("too_high", "sequence", "one_batch", "forbids 16 of the 24 orders"),
+        "one_batch": ("too_high", "sequence", "one_batch", "forbids 12 of the 24 orders"),
         "first_job_first": ("too_high", "sequence", "bounds of x", "forbids 18 of the 24 orders"),
         "free_setups": ("too_low", "setups", "", "none is ever charged"),
         "dear_setups": ("too_high", "setups", "", "1.7 times its price"),
@@ -32,10 +32,11 @@ MISTAKES = {
     "by_slot": {
         "repeats": ("too_low", "sequence", "", "is in more than one slot"),
         "ring": ("too_high", "setups", "", "from the last car back to the first"),
-        "late_paint": ("too_low", "setups", "", "after the first car is not charged"),
+        "late_paint": ("too_low", "setups", "", "between the first two cars is not charged"),
+        "early_paint": ("too_low", "setups", "", "between the last two cars is not charged"),
         "no_last_station": ("too_low", "utility", "", "the last station is never charged"),
         "last_rate": ("too_low", "utility", "", "at the rate of the last station"),
-        "first_window": ("too_high", "utility", "", "shows at a middle station and the last station"),
+        "first_window": ("too_high", "utility", "", "as if every station had the first one's window"),
         "plus_undone": ("too_high", "utility", "lagging", "changing the sign of left in it"),
         "half_and_half": ("too_low", "setups utility", "", "half its price"),
     },
@@ -106,7 +107,11 @@ def by_slot(instance, mistake=None):
     rate, window = instance.utility_costs / 3600, instance.windows
     rate = {"last_rate": rate * 0 + rate[-1], "no_last_station": [*rate[:-1], 0]}.get(mistake, rate)
     window = window * 0 + window[0] if mistake == "first_window" else window
-    steps = {"ring": list(pairwise([*slots, 1])), "late_paint": list(pairwise(slots[1:]))}.get(mistake, pairwise(slots))
+    steps = {
+        "ring": list(pairwise([*slots, 1])),
+        "late_paint": list(pairwise(slots[1:])),
+        "early_paint": list(pairwise(slots[:-1])),
+    }.get(mistake, pairwise(slots))
 
     m = pyo.ConcreteModel()
     m.put = pyo.Var(slots, list(jobs), domain=pyo.Binary)

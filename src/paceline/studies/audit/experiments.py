@@ -23,10 +23,10 @@ from .trials import Trial, Verdict, exact_result, solved, verdict_of
 # No two jobs are alike, so a model that breaks symmetry still allows every order. Each station's work left undone
 # varies with the order in its own way, so that their prices can be told apart.
 _STATIONS = (40, 90, 95, 600), (30, 100, 110, 300), (45, 80, 75, 100)
-_CARS = (0, (True, False, True)), (1, (True, True, False)), (1, (False, True, True)), (0, (False, False, True))
+_CARS = (0, (True, False, True)), (1, (True, True, False)), (2, (False, True, True)), (0, (False, False, True))
 PROBE = Case("probe", Sketch(5, _STATIONS, _CARS), (), "")
-_THREE_COLORS = (0, (True, False)), (1, (False, True)), (2, (True, True))
-SECOND_PROBE = Case("probe", Sketch(3, _STATIONS[1:], _THREE_COLORS, cycle=50), (), "")
+_THREE_CARS = (0, (True, False)), (1, (False, True)), (0, (True, True))
+SECOND_PROBE = Case("probe", Sketch(3, _STATIONS[1:], _THREE_CARS, cycle=50), (), "")
 _TIMED_FEATURES = ("spacing", "violation_cost", "short_windows", "times")
 
 

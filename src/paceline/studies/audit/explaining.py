@@ -48,7 +48,7 @@ def diagnose(shrunk: Trial, trials: Sequence[Trial], name: str, lab: Laboratory)
         said = [_side_by_side(finding) if finding.own else f"Its solution is no order: {own.flaw}."] if own else []
         said += _leak(shrunk, lab)
     else:
-        finding, said = _overcharge(finding, shrunk, lab)
+        finding, said = _overcharge(finding, shrunk, lab, tuple(faults))
     mended = suspects_of(shrunk, trials, lab.known(), lab.search)
     remarks = [*faults.values(), *(f"Suspect: {part}. What mends the model: {how}." for part, how in mended.items())]
     if not lab.reading:
@@ -105,15 +105,17 @@ def _leak(shrunk: Trial, lab: Laboratory) -> list[str]:
     return [leak] * bool(family)
 
 
-def _overcharge(finding: Finding, shrunk: Trial, lab: Laboratory) -> tuple[Finding, list[str]]:
+def _overcharge(finding: Finding, shrunk: Trial, lab: Laboratory, wrong_in: Sequence[str]) -> tuple[Finding, list[str]]:
     charge = best_charge(shrunk, lab)
     if not charge or charge.asked < charge.schedule.cost + BLUR:
         return finding, ["It cuts off the optimum, or overprices it."]
     does = "forbids that order" if charge.asked == math.inf else f"asks {shown(charge.asked)} for that order"
     said = [f"The best order is {', '.join(charge.schedule.sequence)}: on the line {_on_the_line(charge.schedule)}."]
     probed = lab.charges(unpainted(PROBE))
-    # Where only a price is wrong, every row is innocent.
-    rows = {} if any(each.is_wrong for each in probed) and price_pattern(probed) else forcing_rows(charge, lab.search)
+    is_mispriced = wrong_in == ("utility",) and any(each.is_wrong for each in probed) and price_pattern(probed)
+    rows = (
+        {} if is_mispriced else forcing_rows(charge, lab.search)
+    )  # where only a price is wrong, every row is innocent
     said.append(f"Your model {does}" + (f", as these rows force together: {', '.join(rows)}." if rows else "."))
     return replace(finding, forcing_rows=rows), said
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -36,8 +37,8 @@ _SETUP_MISTAKES: dict[str, Callable[[Schedule], float]] = {
     "one is charged where the color stays, and none where it changes": lambda s: len(s.order) - 1 - s.setups,
     "one is charged between any two cars, even of one color": lambda s: len(s.order) - 1,
     "one is charged from the last car back to the first": lambda s: s.setups + (_colors(s)[0] != _colors(s)[-1]),
-    "a change of color after the first car is not charged": lambda s: sum(_changes(s)[1:]),
-    "a change of color before the last car is not charged": lambda s: sum(_changes(s)[:-1]),
+    "a change of color between the first two cars is not charged": lambda s: sum(_changes(s)[1:]),
+    "a change of color between the last two cars is not charged": lambda s: sum(_changes(s)[:-1]),
     "each color is charged once, however often it comes back": lambda s: len(set(_colors(s))) - 1,
 }
 
@@ -64,35 +65,48 @@ def _where_the_extra_is(charge: Charge) -> str:
     return ", as if the first car needed one"
 
 
-# The lag that a model with each mistake hands on, from the true one before it is cut at 0 and the work left undone.
-_LAG_MISTAKES: dict[str, Callable[[int, int, Floats, Floats], Floats]] = {
-    "no lag is carried from one car to the next": lambda slot, last, lag, undone: 0 * lag,
-    "no lag is carried to the last car": lambda slot, last, lag, undone: lag.clip(0) * (slot + 1 != last),
-    "no lag is carried from the first car": lambda slot, last, lag, undone: lag.clip(0) * (slot != 0),
-    "work left undone is also carried on as lag": lambda slot, last, lag, undone: (lag + undone).clip(0),
-    "work may begin before its car arrives": lambda slot, last, lag, undone: lag,
+class _Timing(NamedTuple):
+    """How a model times a job: the window that it allows, and the lag that it hands on from the slot.
+
+    `handed_on` takes the slots still to come, the slot, the true lag before it is cut at 0, and the work left undone.
+    """
+
+    window: Callable[[Floats, float], Floats] = lambda window, cycle: window
+    handed_on: Callable[[int, int, Floats, Floats], Floats] = lambda to_come, slot, lag, undone: lag.clip(0)
+
+
+_TIMING_MISTAKES = {
+    "no lag is carried from one car to the next": _Timing(handed_on=lambda to_come, slot, lag, undone: 0 * lag),
+    "no lag is carried to the last car": _Timing(handed_on=lambda to_come, slot, lag, _: lag.clip(0) * (to_come != 1)),
+    "no lag is carried from the first car": _Timing(handed_on=lambda _, slot, lag, undone: lag.clip(0) * (slot != 0)),
+    "work left undone is also carried on as lag": _Timing(
+        handed_on=lambda _, slot, lag, undone: (lag + undone).clip(0)
+    ),
+    "work may begin before its car arrives": _Timing(handed_on=lambda to_come, slot, lag, undone: lag),
+    "each window were a cycle longer": _Timing(lambda window, cycle: window + cycle),
+    "each window were a cycle shorter": _Timing(lambda window, cycle: window - cycle),
+    "each window were one cycle long": _Timing(lambda window, cycle: 0 * window + cycle),
+    "every station had the first one's window": _Timing(lambda window, cycle: 0 * window + window[0]),
 }
 
 
-def lag_pattern(charges: Sequence[Charge]) -> str | None:
+def timing_pattern(charges: Sequence[Charge]) -> str | None:
     """For orders in which only utility work costs, at stations that have times."""
     asked = [each.asked for each in charges]
-    fitting = (
-        words
-        for words, handed_on in _LAG_MISTAKES.items()
-        if _close(asked, [_cost_with(handed_on, each.schedule) for each in charges])
-    )
-    return next((f"the model charges as if {words}" for words in fitting), None)
+    for words, timing in _TIMING_MISTAKES.items():
+        if any(asked) and _close(asked, [_cost_with(timing, each.schedule) for each in charges]):
+            return f"the model charges as if {words}"
+    return None
 
 
-def _cost_with(handed_on: Callable[[int, int, Floats, Floats], Floats], schedule: Schedule) -> float:
+def _cost_with(timing: _Timing, schedule: Schedule) -> float:
     instance, cost = schedule.instance, 0.0
-    lag = np.zeros(len(instance.stations))
+    lag, windows = np.zeros(len(instance.stations)), timing.window(instance.windows, instance.cycle_time)
     for slot, job in enumerate(schedule.order):
         finish = lag + instance.times[job]
-        undone = (finish - instance.windows).clip(0)
+        undone = (finish - windows).clip(0)
         cost += float(undone @ instance.utility_costs) / 3600
-        lag = handed_on(slot, len(schedule.order) - 1, finish - undone - instance.cycle_time, undone)
+        lag = timing.handed_on(len(schedule.order) - 1 - slot, slot, finish - undone - instance.cycle_time, undone)
     return cost
 
 

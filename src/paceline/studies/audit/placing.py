@@ -9,7 +9,7 @@ from paceline.problem.schedule import Schedule, score
 
 from .cases import Case
 from .experiments import PROBE, SECOND_PROBE, Charge, Laboratory, calm, unpainted
-from .patterns import lag_pattern, price_pattern, setup_pattern, station_name
+from .patterns import timing_pattern, price_pattern, setup_pattern, station_name
 from .readings import Order, Solution, first_twins
 from .trials import Trial
 
@@ -127,7 +127,7 @@ def _utility(worked: Sequence[Sequence[Charge]], lab: Laboratory) -> str | None:
         return None
     probed = worked[0]
     is_probed = any(each.is_wrong for each in probed)
-    if is_probed and probed[0].reading and (pattern := price_pattern(probed) or lag_pattern([*probed, *worked[1]])):
+    if is_probed and probed[0].reading and (pattern := price_pattern(probed) or timing_pattern([*probed, *worked[1]])):
         return pattern
     if all(each.asked == math.inf for each in wrong):
         return "the model forbids some orders in which work is left undone, where it should charge for that work"
