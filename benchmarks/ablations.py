@@ -41,8 +41,8 @@ def _by_turns(board, workers, search, goes_on=lambda: True):
 # The names to replace, and the parts on which the mechanism is at work.
 SWITCHES = {
     "sublimation": ({f"{STRATEGIES}.proving.MOST_SLOTS": 0}, ["small proofs"]),
-    "accelerated pricing": ({f"{FLOW}.scaling.PRICE_LEAP": 1e-9}, ["small proofs", FIVE, FOURTEEN]),
-    "near steps": ({f"{FLOW}.near.DEPTH": 40.0, f"{FLOW}.cooling.NEAR_ARCS": 10**8}, [FIVE]),
+    "accelerated pricing": ({f"{FLOW}.prices.fitting.PRICE_LEAP": 1e-9}, ["small proofs", FIVE, FOURTEEN]),
+    "near steps": ({f"{FLOW}.prices.active_arcs.DEPTH": 40.0, f"{FLOW}.prices.continuation.NEAR_ARCS": 10**8}, [FIVE]),
     "sharpening": ({f"{FLOW}.relaxation.is_in_reach": lambda *_: False}, ["CSPLib", "mixed-model", FIVE]),
     "the beam's evenness": (
         {f"{STRATEGIES}.{m}.EVENNESS": (0.0, 0.0) for m in ("workers", "replanning")},

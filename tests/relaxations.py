@@ -5,10 +5,12 @@ from contextlib import contextmanager
 from unittest.mock import patch
 
 from paceline.formats.certificates import document_of
-from paceline.models.flow import cooling, machines, plans, walks
+from paceline.models.flow.bound import walks
 from paceline.models.flow.certificate import evidence_of
-from paceline.models.flow.graph import bare_graph
-from paceline.models.flow.paint import paint_of
+from paceline.models.flow.graphs import machines, plans
+from paceline.models.flow.graphs.graph import bare_graph
+from paceline.models.flow.graphs.paint import paint_of
+from paceline.models.flow.prices import continuation
 from paceline.models.flow.relaxation import Relaxation
 from paceline.problem import checker
 from paceline.problem.instance import line_of
@@ -22,7 +24,7 @@ def forced(way):
     stride = 2 if way == "short strides" else walks.STRIDE
     with (
         patch.object(machines, "MOST_STATES", 3 if way == "coarse lags" else 200),
-        patch.object(cooling, "FIRST_NODES", 3),
+        patch.object(continuation, "FIRST_NODES", 3),
         patch.object(walks, "STRIDE", stride),
         patch.object(checker, "STRIDE", stride),
     ):

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paceline.models.flow.guide import Guide
+from paceline.models.flow.bound.guide import Guide
 from paceline.problem import limits
 from paceline.problem.arrays import Array, Bools, Floats, Ints
 from paceline.problem.tolerance import EPSILON

@@ -10,8 +10,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from paceline.models.flow.guide import guide_of
-from paceline.models.flow.walks import Prices
+from paceline.models.flow.bound.guide import guide_of
+from paceline.models.flow.bound.walks import Prices
 from paceline.problem.line import Line
 from paceline.problem.tolerance import EPSILON
 from paceline.solving.result import StoppedBy

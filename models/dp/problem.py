@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from paceline.models.flow.guide import no_guide
+from paceline.models.flow.bound.guide import no_guide
 from paceline.models.registers import first_cells, prepaid, width_of
 from paceline.problem.arrays import Floats, Ints
 from paceline.problem.bounds import entry_prices, restart_prices, two_times

@@ -8,8 +8,8 @@ from paceline.problem.instance import line_of
 from paceline.solving.loading import Kernels, two_jobs
 from paceline.solving.search import Search
 
-from .beam import Builder
-from .cooling import HOT
+from .beams.builder import Builder
+from .prices.continuation import HOT
 from .relaxation import Relaxation
 
 

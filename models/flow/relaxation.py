@@ -14,12 +14,12 @@ from paceline.problem.line import Line
 from paceline.solving.machine import memory_bytes
 from paceline.solving.search import Search
 
-from .cooling import Cooler
-from .machines import machines_of, scale_of
-from .paint import paint_of
-from .plans import Plan, grouped, joint, least_arcs
-from .sharpening import Sharpening, is_in_reach
-from .walks import Prices, jobs_walked
+from .bound.walks import Prices, jobs_walked
+from .graphs.machines import machines_of, scale_of
+from .graphs.paint import paint_of
+from .graphs.plans import Plan, grouped, joint, least_arcs
+from .prices.continuation import Cooler
+from .prices.sharpening import Sharpening, is_in_reach
 
 # Plans are sized by counting work, not by the clock, so that a run of given iterations repeats exactly.
 WORK_A_SECOND = 3e8

@@ -9,10 +9,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from paceline.models.flow.graph import bare_graph
-from paceline.models.flow.guide import Guide, guide_of
+from paceline.models.flow.bound.guide import Guide, guide_of
+from paceline.models.flow.bound.walks import Prices
+from paceline.models.flow.graphs.graph import bare_graph
 from paceline.models.flow.relaxation import Relaxation
-from paceline.models.flow.walks import Prices
 from paceline.models.registers import prepaid
 from paceline.problem.line import Line
 from paceline.solving.search import Search

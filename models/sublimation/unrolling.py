@@ -7,9 +7,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from paceline.models.flow.graph import Graph
-from paceline.models.flow.guide import Guide
-from paceline.models.flow.paint import DEAREST_CHANGE
+from paceline.models.flow.bound.guide import Guide
+from paceline.models.flow.graphs.graph import Graph
+from paceline.models.flow.graphs.paint import DEAREST_CHANGE
 from paceline.problem.bounds import batches_needed
 from paceline.problem.line import Line
 from paceline.problem.parts import exact

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paceline.models.flow.guide import Guide
-from paceline.models.flow.kernels.states import Tables
+from paceline.models.flow.bound.guide import Guide
+from paceline.models.flow.graphs.kernels import Tables
 from paceline.problem.arrays import Array, Ints
 from paceline.solving.compiling import kernel, step, whole
 

@@ -12,10 +12,13 @@ from relaxations import WAYS, certificate_of, forced, relaxed
 
 from paceline import Instance, Job, Station, generate, lower_bounds, read, verify
 from paceline.models.dp.passes import Passes
-from paceline.models.flow.beam import Builder
-from paceline.models.flow.graph import bare_graph
-from paceline.models.flow.kernels import beam, scaling, states, walks
+from paceline.models.flow.beams.builder import Builder
+from paceline.models.flow.beams.kernels import lengthen_beam
+from paceline.models.flow.bound.kernels import follow, lengthen, near_arcs
+from paceline.models.flow.graphs.graph import bare_graph
+from paceline.models.flow.graphs.kernels import connect
 from paceline.models.flow.loading import FLOW
+from paceline.models.flow.prices.kernels import balance
 from paceline.models.flow.relaxation import Relaxation
 from paceline.problem.instance import line_of
 from paceline.solving.loading import load
@@ -155,7 +158,7 @@ def test_every_instance_uses_the_kernels_that_were_loaded():
     for family in FAMILIES:
         for seed in range(6):
             Builder(priced(family, seed, WAYS[seed])).build(3, 0.01, Search())
-    kernels = (states.connect, walks.lengthen, walks.follow, walks.near_arcs, scaling.balance, beam.lengthen_beam)
+    kernels = (connect, lengthen, follow, near_arcs, balance, lengthen_beam)
     assert [len(kernel.signatures) for kernel in kernels] == [1] * 6
 
 

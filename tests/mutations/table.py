@@ -24,8 +24,10 @@ class Mutation(NamedTuple):
 LINE, SCHEDULE, BOUNDS = (f"src/paceline/problem/{name}.py" for name in ("line", "schedule", "bounds"))
 JUDGE = "src/paceline/solving/judge.py"
 KERNELS, LAYERS, TABLES = (f"models/dp/{name}.py" for name in ("kernels", "layers", "problem"))
-MACHINES, PAINT, WALKS, GUIDE = (f"models/flow/{name}.py" for name in ("machines", "paint", "walks", "guide"))
-PRICING, RELAXATION, STATES = (f"models/flow/{name}.py" for name in ("pricing", "relaxation", "kernels/states"))
+MACHINES, PAINT, WALKS, GUIDE = (
+    f"models/flow/{name}.py" for name in ("graphs/machines", "graphs/paint", "bound/walks", "bound/guide")
+)
+PRICING, RELAXATION, STATES = (f"models/flow/{name}.py" for name in ("prices/rounds", "relaxation", "graphs/kernels"))
 PROVING, CHECKER = "src/paceline/strategies/proving.py", "src/paceline/problem/checker.py"
 SPACING, REGISTERS, RANKED = (
     "src/paceline/problem/spacing.py",

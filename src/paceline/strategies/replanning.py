@@ -9,7 +9,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Sequence
 
-from paceline.models.flow.beam import Builder
+from paceline.models.flow.beams.builder import Builder
 from paceline.models.flow.relaxation import Relaxation
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.rest import Rest

@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 
 from paceline.heuristics.annealing.annealer import Annealer
 from paceline.heuristics.annealing.cooling import Cooling
-from paceline.models.flow.beam import Builder
+from paceline.models.flow.beams.builder import Builder
 from paceline.solving.search import Search
 
 from .board import Board

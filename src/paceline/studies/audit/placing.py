@@ -9,7 +9,7 @@ from paceline.problem.schedule import Schedule, score
 
 from .cases import Case
 from .experiments import PROBE, SECOND_PROBE, Charge, Laboratory, calm, unpainted
-from .patterns import timing_pattern, price_pattern, setup_pattern, station_name
+from .patterns import price_pattern, setup_pattern, station_name, timing_pattern
 from .readings import Order, Solution, first_twins
 from .trials import Trial
 

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from paceline.models.flow.bound.kernels import CHANGES, END
+from paceline.models.flow.graphs.paint import Paint
 from paceline.problem.arrays import Floats, Ints
 from paceline.solving.search import Search
 
+from .active_arcs import Group, Near
 from .anderson import Anderson
-from .kernels.scaling import Flows, Network, Weights, balance
-from .kernels.walks import CHANGES, END
-from .near import Group, Near
-from .paint import Paint
+from .kernels import Flows, Network, Weights, balance
 
 BLOCK = 6  # sweeps between two leaps
 STRIDE = 0.2  # the share of a count's error, as a logarithm, that one sweep corrects

@@ -9,7 +9,7 @@ import numpy as np
 from paceline.problem.arrays import Array, Floats, Ints
 from paceline.solving.compiling import loose_kernel, loose_step
 
-END, CHANGES = 1, 2  # as in walks.py
+END, CHANGES = 1, 2  # as in bound/kernels.py; an import would not renew the cache
 TINY, HUGE = 1e-100, 1e100
 DAMPING = 0.3  # without it, a graph whose cycles share a length never settles
 MOST_RATIO = 5.0  # a count that is further out pulls no harder

@@ -16,7 +16,7 @@ import numpy as np
 from paceline.problem.arrays import Array, Floats, Ints
 from paceline.problem.line import Line
 
-from .kernels.states import Nodes, Tables, connect
+from .kernels import Nodes, Tables, connect
 from .machines import Machine
 
 CANDIDATES = 20  # arcs looked at for each node to be added

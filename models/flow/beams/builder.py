@@ -7,13 +7,13 @@ from __future__ import annotations
 
 import numpy as np
 
+from paceline.models.flow.bound.guide import Guide, guide_of
+from paceline.models.flow.graphs.graph import Graph, bare_graph
+from paceline.models.flow.relaxation import Relaxation
 from paceline.problem.line import Line
 from paceline.solving.search import Search
 
-from .graph import Graph, bare_graph
-from .guide import Guide, guide_of
-from .kernels.beam import Beam, Day, lengthen_beam
-from .relaxation import Relaxation
+from .kernels import Beam, Day, lengthen_beam
 
 MOST_BYTES = 400e6
 CHUNK = 5_000_000  # steps weighed between looks at the clock

@@ -6,12 +6,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from paceline.models.flow.bound.kernels import CHANGES, NEVER, Walks, lengthen, near_arcs
+from paceline.models.flow.bound.walks import empty_arcs, vertices, walks_of
+from paceline.models.flow.graphs.graph import Graph
+from paceline.models.flow.graphs.paint import Paint
 from paceline.problem.arrays import Array, Floats, Ints
-
-from .graph import Graph
-from .kernels.walks import CHANGES, NEVER, Walks, lengthen, near_arcs
-from .paint import Paint
-from .walks import empty_arcs, vertices, walks_of
 
 FIRST_LOOK, LOOK_AHEAD = 12, 6  # jobs by which a round renews the whole graph's cost to go: at first, and later
 SEEN = 0.3  # of the vertices

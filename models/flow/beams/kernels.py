@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paceline.models.flow.guide import Guide
+from paceline.models.flow.bound.guide import Guide
+from paceline.models.flow.graphs.kernels import Tables
 from paceline.problem.arrays import Array, Floats, Ints
 from paceline.solving.compiling import loose_kernel, loose_step, whole
-
-from .states import Tables
 
 MIXER = np.uint64(0x9E3779B97F4A7C15)
 

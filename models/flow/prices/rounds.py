@@ -13,15 +13,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from paceline.models.flow.bound.kernels import CHANGES, END
+from paceline.models.flow.bound.walks import PricedGroup, Prices, arcs_in
+from paceline.models.flow.graphs.graph import Graph
+from paceline.models.flow.graphs.paint import Paint
 from paceline.problem.arrays import Floats
 from paceline.solving.search import Search
 
-from .graph import Graph
-from .kernels.walks import CHANGES, END
-from .near import LOOK_AHEAD, Group, Near, near_flow
-from .paint import Paint
-from .scaling import FURTHEST, Scaling
-from .walks import PricedGroup, Prices, arcs_in
+from .active_arcs import LOOK_AHEAD, Group, Near, near_flow
+from .fitting import FURTHEST, Scaling
 
 DEAREST = 2.0**44  # no price is further from 0, so that no sum leaves 64 bits
 FEW_ARCS = 20_000  # a round with fewer looks further from the flow

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from paceline.models.flow.graphs.graph import Graph
+from paceline.models.flow.graphs.paint import Paint
 from paceline.problem.arrays import Ints
 from paceline.solving.search import Search
 
-from .graph import Graph
-from .kernels.walks import CHANGES, END, NEVER, Arcs, Walks, follow, lengthen
-from .paint import Paint
+from .kernels import CHANGES, END, NEVER, Arcs, Walks, follow, lengthen
 
 STRIDE = 128  # a day of four strides or more is not walked to its end
 DEAREST_SHARE = 2**48  # of a change: four strides of these stay far below NEVER

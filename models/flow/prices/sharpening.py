@@ -11,10 +11,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from paceline.models.flow.bound.walks import PricedGroup, vertices
 from paceline.problem.arrays import Floats
 
-from .pricing import DEAREST
-from .walks import PricedGroup, vertices
+from .rounds import DEAREST
 
 MOST_KINDS, MOST_BYTES = 150, 200e6
 FIRST_STEP, LAST_STEP = 0.02, 1e-6  # in typical overruns

@@ -6,10 +6,10 @@ import itertools
 import math
 from dataclasses import dataclass
 
+from paceline.models.flow.graphs.plans import Plan
 from paceline.solving.search import Search
 
-from .plans import Plan
-from .pricing import Pricing
+from .rounds import Pricing
 
 # Heats are in typical overruns. The graphs grow when it is warm and again when cool: hot, the flow would fill them.
 HOT, WARM, COOL = 0.6, 0.035, 0.01

@@ -1,0 +1,1 @@
+"""The bound that given prices prove, in whole numbers."""

@@ -1,0 +1,1 @@
+"""The line as state machines, and the graphs of their joint states."""
