@@ -16,7 +16,8 @@ from paceline.problem.line import Line
 from paceline.solving.result import StoppedBy
 from paceline.solving.search import Search
 
-from .kernels import NO_KEY, Layer, Problem, extend
+from .kernels.labels import NO_KEY, Layer, Problem
+from .kernels.merging import extend
 from .problem import empty_layer, label_bytes, root, scratch
 
 SHARE = 4_000  # parent labels for one task; below this, threads cost more than they save

@@ -10,7 +10,7 @@ from paceline.problem.arrays import Floats, Ints
 from paceline.problem.bounds import entry_prices, restart_prices, two_times
 from paceline.problem.line import Line
 
-from .kernels import LABEL, Layer, Problem, Scratch
+from .kernels.labels import LABEL, Layer, Problem, Scratch
 from .keys import key_bits
 
 TABLE_CELLS = 4_000_000

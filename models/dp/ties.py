@@ -16,7 +16,7 @@ import numpy as np
 from paceline.problem.arrays import Array, Ints
 from paceline.solving.result import StoppedBy
 
-from .kernels import Layer
+from .kernels.labels import Layer
 from .layers import Layers, narrowed
 
 ARC_BYTES = 13

@@ -15,7 +15,10 @@ from oracle import Oracle, painters_instance, random_instance, repeated_instance
 from plain_solver import least_cost
 
 from paceline import Instance, Job, Station, generate, solve
-from paceline.models.dp import kernels, problem, small
+from paceline.models.dp import problem, small
+from paceline.models.dp.kernels.bounds import _price_levels
+from paceline.models.dp.kernels.labels import LABEL, NO_KEY
+from paceline.models.dp.kernels.merging import extend
 from paceline.models.dp.layers import Layers
 from paceline.problem.instance import line_of
 from paceline.solving.search import Search
@@ -116,11 +119,11 @@ def test_slack_does_not_add_up_along_a_chain_of_labels():
     line = line_of(Instance(cycle_time=60, setup_cost=0, stations=[station], jobs=jobs))
     laid_out = problem.lay_out(line)._replace(exact=0.0)
     old, new = problem.empty_layer(laid_out, size), problem.empty_layer(laid_out, size)
-    old.labels[:] = np.zeros(size, dtype=kernels.LABEL)
+    old.labels[:] = np.zeros(size, dtype=LABEL)
     old.labels["key"], old.labels["cost"] = 2 << laid_out.shift[1], 100 * 1.009 ** np.arange(size)
     old.lags[:, 0], old.moves[:] = 3 * np.arange(size, 0, -1), 1
     space, stop = problem.scratch(laid_out, size), np.zeros(1, dtype=np.bool_)
-    kept, _ = kernels.extend(laid_out, space, old, new, line.slots, 0, kernels.NO_KEY, math.inf, slack, stop)
+    kept, _ = extend(laid_out, space, old, new, line.slots, 0, NO_KEY, math.inf, slack, stop)
     assert kept < size and new.labels["cost"][:kept].min() <= 100 * (1 + slack)
 
 
@@ -161,7 +164,7 @@ def test_a_time_that_no_job_left_has_stays_inside_the_table():
     laid_out = problem.lay_out(line)
     layer, space = problem.root(laid_out, line), problem.scratch(laid_out, 1)
     layer.lags[0], space.heavy_left[:], space.gain_left[:] = 40, 0, -2
-    kernels._price_levels.py_func(laid_out, space, layer, 0, 1)
+    _price_levels.py_func(laid_out, space, layer, 0, 1)
     assert space.level_cost.tolist() == [0, 10]
 
 

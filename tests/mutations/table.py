@@ -23,7 +23,10 @@ class Mutation(NamedTuple):
 
 LINE, SCHEDULE, BOUNDS = (f"src/paceline/problem/{name}.py" for name in ("line", "schedule", "bounds"))
 JUDGE = "src/paceline/solving/judge.py"
-KERNELS, LAYERS, TABLES = (f"models/dp/{name}.py" for name in ("kernels", "layers", "problem"))
+LAYERS, TABLES = "models/dp/layers.py", "models/dp/problem.py"
+PLACING, DISPLACING, PRUNING, MERGING = (
+    f"models/dp/kernels/{name}.py" for name in ("placing", "dominance", "bounds", "merging")
+)
 MACHINES, PAINT, WALKS, GUIDE = (
     f"models/flow/{name}.py" for name in ("graphs/machines", "graphs/paint", "bound/walks", "bound/guide")
 )
@@ -183,33 +186,37 @@ MUTATIONS = [
     ),
     Mutation("byalg-bound-in-floats", "heuristics/lookahead.py", "coming = work if", "coming = 1.0 * work if", SUMS),
     # Dominance in dp.
-    Mutation("dp-dominance-ignores-the-run", KERNELS, ' or one["run"] > other["run"]', "", DOMINANCE),
-    Mutation("dp-dominance-ignores-the-color", KERNELS, 'one["color"] != other["color"] or ', "", DOMINANCE),
+    Mutation("dp-dominance-ignores-the-run", DISPLACING, ' or one["run"] > other["run"]', "", DOMINANCE),
+    Mutation("dp-dominance-ignores-the-color", DISPLACING, 'one["color"] != other["color"] or ', "", DOMINANCE),
     Mutation(
         "dp-dominance-prices-lags-low",
-        KERNELS,
+        DISPLACING,
         "extra += p.held_price[j] *",
         "extra += 0.9 * p.held_price[j] *",
         DOMINANCE,
     ),
     Mutation(
         "dp-dominance-credits-shorter-lags",
-        KERNELS,
+        DISPLACING,
         "max(layer.lags[a, j] - layer.lags[b, j], 0.0)",
         "(layer.lags[a, j] - layer.lags[b, j])",
         DOMINANCE,
     ),
     Mutation(
         "dp-dominance-ignores-bodies",
-        KERNELS,
+        DISPLACING,
         "layer.bodies[a, r] & ~layer.bodies[b, r]",
         "layer.bodies[a, r] & 0",
         DOMINANCE,
     ),
     Mutation(
-        "dp-dominance-keeps-no-setup-in-hand", KERNELS, 'one["setups"] + may_pay_more >', 'one["setups"] >', DOMINANCE
+        "dp-dominance-keeps-no-setup-in-hand",
+        DISPLACING,
+        'one["setups"] + may_pay_more >',
+        'one["setups"] >',
+        DOMINANCE,
     ),
-    Mutation("dp-dominance-slack-adds-up", KERNELS, 'other["cost"] - s.conceded[b]', 'other["cost"]', DOMINANCE),
+    Mutation("dp-dominance-slack-adds-up", DISPLACING, 'other["cost"] - s.conceded[b]', 'other["cost"]', DOMINANCE),
     Mutation(
         "dp-handicap-forgets-the-purge", TABLES, " + np.diag(np.where(line.can_purge, purge, 0.0))", "", DOMINANCE
     ),
@@ -232,22 +239,22 @@ MUTATIONS = [
         NARROW,
     ),
     Mutation("dp-cutoff-asks-two-grains", GRAIN, "round(units) - 1,", "round(units) - 2,", CUTOFF),
-    Mutation("dp-capacity-in-floats", KERNELS, "s.left[t] * p.whole_gain[t, j]", "s.left[t] * p.gain[t, j]", SUMS),
-    Mutation("dp-capacity-in-a-pool", KERNELS, "if p.spare == 0 and slots_after:", "if slots_after:", CUTOFF),
-    Mutation("dp-pool-runs-every-heavy-job", KERNELS, "p.level_heavy[v] - p.spare", "p.level_heavy[v]", CUTOFF),
+    Mutation("dp-capacity-in-floats", PRUNING, "s.left[t] * p.whole_gain[t, j]", "s.left[t] * p.gain[t, j]", SUMS),
+    Mutation("dp-capacity-in-a-pool", PRUNING, "if p.spare == 0 and slots_after:", "if slots_after:", CUTOFF),
+    Mutation("dp-pool-runs-every-heavy-job", PRUNING, "p.level_heavy[v] - p.spare", "p.level_heavy[v]", CUTOFF),
     Mutation(
         "dp-pool-enters-every-color",
-        KERNELS,
+        PRUNING,
         "    must_run = s.color_left[c] - p.spare",
         "    must_run = s.color_left[c]",
         CUTOFF,
     ),
-    Mutation("dp-own-purge-counted-early", KERNELS, "p.spare - 2 + next_run", "p.spare - 1 + next_run", CUTOFF),
-    Mutation("dp-others-purge-counted-early", KERNELS, "(must_run - 1) // p.max_run", "must_run // p.max_run", CUTOFF),
+    Mutation("dp-own-purge-counted-early", PRUNING, "p.spare - 2 + next_run", "p.spare - 1 + next_run", CUTOFF),
+    Mutation("dp-others-purge-counted-early", PRUNING, "(must_run - 1) // p.max_run", "must_run // p.max_run", CUTOFF),
     Mutation("dp-table-rounds-lags-up", TABLES, "kept // width[:, None]", "-(-kept // width[:, None])", CUTOFF),
     Mutation(
         "dp-table-read-past-its-row",
-        KERNELS,
+        PRUNING,
         "min(np.int64(lag * p.grid[j]), p.table.shape[3] - 1)",
         "np.int64(lag * p.grid[j])",
         ROW,
@@ -339,19 +346,19 @@ MUTATIONS = [
     ),
     Mutation(
         "flow-guide-a-batch-too-many",
-        KERNELS,
+        PRUNING,
         "max(must_run - 1 + p.max_run, 0)",
         "max(must_run + p.max_run, 0)",
         GUIDED,
     ),
     Mutation(
         "flow-guide-own-batch-counted-early",
-        KERNELS,
+        PRUNING,
         "max(must_run - 2 + next_run, 0)",
         "max(must_run - 1 + next_run, 0)",
         GUIDED,
     ),
-    Mutation("flow-guide-run-a-job-ahead", KERNELS, "max(next_run, 1)", "next_run + 1", GUIDED),
+    Mutation("flow-guide-run-a-job-ahead", PRUNING, "max(next_run, 1)", "next_run + 1", GUIDED),
     Mutation("verify-allows-a-station-twice", CHECKER, "len(set(stations)) == len(stations)", "True", FORGED),
     Mutation("verify-allows-negative-rewards", CHECKER, "entry[b] >= 0", "True", FORGED),
     Mutation("verify-rewards-come-free", CHECKER, "shares[a, b] + credit * entry[b]", "shares[a, b]", FORGED),
@@ -402,7 +409,7 @@ MUTATIONS = [
     ),
     Mutation(
         "count-dp-pays-a-move-twice",
-        KERNELS,
+        MERGING,
         "s.priced[t]) + _violation_cost",
         "s.priced[t]) + 2 * _violation_cost",
         CUTOFF,
@@ -462,7 +469,7 @@ MUTATIONS = [
     Mutation("begin-run-starts-afresh", LINE, "min(run, instance._begun) if", "0 if", BEGUN),
     Mutation("begin-full-run-may-not-end", PAINT, "line.start_run == line.run_limit", "line.start_run > 0", BEGUN),
     Mutation("begin-bound-for-the-day", BEGINNINGS, 'if result.status == "optimal" else', "if bound else", BEGUN),
-    Mutation("ties-are-displaced", KERNELS, " - p.margin", "", TIES),
+    Mutation("ties-are-displaced", DISPLACING, " - p.margin", "", TIES),
     Mutation("ties-merge-other-lags", "models/dp/ties.py", "[*layer.lags.T, ", "[", TIES),
     Mutation("ties-merge-other-runs", "models/dp/ties.py", 'labels["run"], ', "", TIES),
     Mutation("explain-bound-holds-earlier", OUTLOOK, "range(k, len(self.low))", "range(len(self.low))", LOSSES),
