@@ -16,6 +16,9 @@ from pathlib import Path
 from typing import Any
 
 import paceline
+from paceline.models.sublimation.loading import SUBLIMATION
+from paceline.solving.loading import load
+from paceline.solving.search import Search
 
 HERE = Path(__file__).parent
 RESULTS = HERE.parent / "docs" / "results"
@@ -40,6 +43,7 @@ def data(part: str) -> Path:
 
 def compile_kernels() -> None:
     paceline.solve(ladder("n20-m14-2"), "dp")
+    load(Search(), [SUBLIMATION])
     paceline.solve(ladder("n60-m5-1"), "flow", time_limit=1)
     paceline.solve(paceline.read(HERE.parent / "tests/reference/counted/mixed.json"), "anneal", iterations=1)
 

@@ -5,8 +5,7 @@ from __future__ import annotations
 import json
 import statistics
 import sys
-import time
-from dataclasses import asdict, replace
+from dataclasses import asdict
 
 import paceline
 
@@ -14,34 +13,22 @@ from . import peers
 from .common import FIRST_SEED, PICTURES, Page, compile_kernels, ladder, reference, run_process
 
 SEEDS = 20
-SIZES = [(10, 5), (15, 5), (20, 5), (25, 5), (30, 5), (40, 5), (12, 14), (15, 14), (20, 14)]
+SIZES = [(10, 5), (15, 5), (20, 5), (25, 5), (30, 5), (12, 14), (15, 14), (20, 14)]
+LARGE = (40, 50, 60)  # jobs at 5 stations, for `auto`
 PEERS = {"DIDPPy": ("didppy", 20), "CP-SAT": ("cp_sat", 10)}  # and the most jobs that each gets, at 5 stations
-LIMITS = {"dp": 60, "didppy": 10, "cp_sat": 1}
+LIMITS = {"dp": 60, "auto": 60, "didppy": 10, "cp_sat": 1}
 
 
 def solve_all(solver: str, jobs: str, stations: str) -> list[dict]:
     """Runs in a process of its own, so that its memory can be read. Loading the solver is not timed."""
     size = {"jobs": int(jobs), "stations": int(stations)}
     instances = [paceline.generate("tight", **size, seed=FIRST_SEED + k) for k in range(SEEDS)]
-    if solver != "dp":
+    if solver not in ("dp", "auto"):
         getattr(peers, solver)(instances[0].first(3), 1)
         return [asdict(getattr(peers, solver)(instance, LIMITS[solver])) for instance in instances]
-    paceline.solve(ladder("n20-m14-2"), "dp")
-    results = [paceline.solve(instance, "dp", time_limit=LIMITS["dp"]) for instance in instances]
+    compile_kernels()
+    results = [paceline.solve(instance, solver, time_limit=LIMITS[solver]) for instance in instances]
     return [{"cost": r.cost, "bound": r.bound, "proved": r.status == "optimal", "seconds": r.seconds} for r in results]
-
-
-def ten_job_milliseconds() -> float:
-    """The slowest file's median over 50 solves, each of a fresh instance."""
-    medians = []
-    for number in (1, 2, 3):
-        instance, times = ladder(f"n10-m5-{number}"), []
-        for _ in range(50):
-            fresh, began = replace(instance), time.perf_counter()
-            paceline.solve(fresh, "dp")
-            times.append(time.perf_counter() - began)
-        medians.append(1000 * statistics.median(times))
-    return max(medians)
 
 
 def proved_within(runs: list[dict], seconds: float) -> int:
@@ -50,15 +37,15 @@ def proved_within(runs: list[dict], seconds: float) -> int:
 
 def main() -> bool:
     compile_kernels()
-    page = Page("exact", "dp beside DIDPPy and CP-SAT", "numba", "didppy", "ortools")
+    page = Page("exact", "Proofs, beside DIDPPy and CP-SAT", "numba", "didppy", "ortools")
     runs: dict[tuple[str, int, int], list[dict]] = {}
     memories = []
 
     def row(name: str, solver: str, jobs: int, stations: int) -> list[str]:
         output, _, memory = run_process("-m", "benchmarks.exact", solver, jobs, stations)
         found = runs[name, jobs, stations] = json.loads(output)
-        memories.append(memory * (solver == "dp"))
-        for theirs, ours in zip(found, runs["dp", jobs, stations], strict=True):
+        memories.append(memory * (solver in ("dp", "auto")))
+        for theirs, ours in zip(found, runs.get(("dp", jobs, stations), found), strict=True):
             assert theirs["cost"] is None or theirs["cost"] >= ours["bound"] - 1e-6, (name, jobs)
             assert not (theirs["proved"] and ours["proved"]) or abs(theirs["cost"] - ours["cost"]) < 1e-6, (name, jobs)
         seconds = [run["seconds"] if run["proved"] else float("inf") for run in found]
@@ -67,7 +54,7 @@ def main() -> bool:
 
     page.say(
         f"Seconds to a proof, on two threads, for {SEEDS} `tight` instances a size with seeds from {FIRST_SEED}; none "
-        f"was used in tuning. `dp` gets {LIMITS['dp']} s, DIDPPy {LIMITS['didppy']} s and CP-SAT {LIMITS['cp_sat']} s. "
+        f"was used in tuning. `dp` and `auto` get {LIMITS['dp']} s, DIDPPy {LIMITS['didppy']} s and CP-SAT {LIMITS['cp_sat']} s. "
         "Memory is the peak of the whole process, which starts at that of the process that launched it."
     )
     solvers = {"dp": ("dp", float("inf")), **PEERS}
@@ -77,7 +64,12 @@ def main() -> bool:
         for name, (solver, most) in solvers.items()
         if solver == "dp" or (stations == 5 and jobs <= most)
     ]
+    plan += [("auto", "auto", jobs, 5) for jobs in LARGE]
     page.table(["jobs x stations", "solver", "proved", "median", "worst", "GB"], (row(*each) for each in plan))
+    gaps = {jobs: [100 * (1 - r["bound"] / r["cost"]) for r in runs["auto", jobs, 5]] for jobs in LARGE}
+    page.say("The gap that `auto` has proved by then, counting a proof as 0:")
+    summaries = statistics.fmean, statistics.median, max
+    page.table(["jobs", "mean", "median", "worst"], ([n, *(f"{of(gaps[n]):.1f}%" for of in summaries)] for n in LARGE))
     leads = [
         min(theirs["seconds"], LIMITS["didppy"]) / ours["seconds"]
         for theirs, ours in zip(runs["DIDPPy", 20, 5], runs["dp", 20, 5], strict=True)
@@ -86,25 +78,20 @@ def main() -> bool:
         f"At 20 x 5, `dp` is a median of {statistics.median(leads):.0f} times as fast as DIDPPy, and "
         f"{min(leads):.1f} times at the least. A time-out counts as {LIMITS['didppy']} s."
     )
-    page.targets(*targets(runs), ("within 4 GB", f"{max(memories):.1f} GB", max(memories) <= 4))
-    plot(runs)
-    page.say("![Time to a proof against the number of jobs](../pictures/exact.png)")
-    return page.save()
-
-
-def targets(runs: dict[tuple[str, int, int], list[dict]]) -> list[tuple[str, str, bool]]:
-    thirty, forty = proved_within(runs["dp", 30, 5], 30), proved_within(runs["dp", 40, 5], 60)
-    median, ms = statistics.median(run["seconds"] for run in runs["dp", 30, 5]), ten_job_milliseconds()
     known = {name: values["optimum"] for name, values in reference("ladder").items() if "optimum" in values}
     results = {name: paceline.solve(ladder(name), "dp", time_limit=20) for name in known}
     right = sum(r.status == "optimal" and abs(r.cost - known[name]) < 1e-5 for name, r in results.items())
-    return [
-        ("10 jobs under 10 ms a solve", f"{ms:.1f} ms", ms < 10),
-        ("30 x 5: all proved in 30 s", f"{thirty} of {SEEDS}", thirty == SEEDS),
-        ("30 x 5: the median under 2 s", f"{median:.2f} s", median < 2),
-        ("40 x 5: two in three proved in 60 s", f"{forty} of {SEEDS}", 3 * forty >= 2 * SEEDS),
-        ("the ladder's recorded optima, each in 20 s", f"{right} of {len(known)}", right == len(known)),
+    page.say(f"`dp` proves {right} of the ladder's {len(known)} recorded optima, each within 20 s.")
+    plot(runs)
+    page.say("![Time to a proof against the number of jobs](../pictures/exact.png)")
+    proved = [proved_within(runs["auto", jobs, 5], LIMITS["auto"]) / SEEDS for jobs in LARGE]
+    aims = [
+        statistics.median(run["seconds"] for run in runs["dp", 30, 5]) <= 1,
+        all(share >= wanted for share, wanted in zip(proved, (1, 0.5, 0.25), strict=True)),
+        statistics.fmean(gaps[50]) <= 1.3,
+        statistics.median(leads) >= 30,
     ]
+    return page.save() and all(aims) and right == len(known) and max(memories) <= 4
 
 
 def plot(runs: dict[tuple[str, int, int], list[dict]]) -> None:
@@ -112,7 +99,7 @@ def plot(runs: dict[tuple[str, int, int], list[dict]]) -> None:
 
     figure = Figure(figsize=(8, 3.6), layout="constrained")
     for ax, stations in zip(figure.subplots(1, 2, sharey=True, width_ratios=(2, 1)), (5, 14), strict=True):
-        for number, (solver, marker) in enumerate(zip(("dp", *PEERS), "os^", strict=True)):
+        for number, (solver, marker) in enumerate(zip(("dp", *PEERS, "auto"), "os^D", strict=True)):
             for proved in (True, False):
                 points = [
                     (jobs + 0.7 * number, run["seconds"])
@@ -123,7 +110,7 @@ def plot(runs: dict[tuple[str, int, int], list[dict]]) -> None:
                 look = {"color": f"C{number}", "fillstyle": "full" if proved else "none", "alpha": 0.6, "markersize": 4}
                 ax.plot([x for x, _ in points], [y for _, y in points], marker, label=solver * proved or None, **look)
         ax.set(yscale="log", xlabel="jobs", title=f"{stations} stations")
-        ax.set_xticks([jobs for jobs, m in SIZES if m == stations])
+        ax.set_xticks([jobs for jobs, m in SIZES if m == stations] + list(LARGE) * (stations == 5))
         ax.grid(color="#eef0f2")
     figure.axes[0].set_ylabel("seconds (hollow: stopped unproved)")
     figure.axes[0].legend(loc="lower right")

@@ -14,10 +14,12 @@ def pytest_sessionstart(session):
         from paceline.heuristics.annealing.loading import COUNTING, PLAIN
         from paceline.models.dp.loading import DP
         from paceline.models.flow.loading import FLOW
+        from paceline.models.sublimation.loading import SUBLIMATION
         from paceline.solving.loading import load
         from paceline.solving.search import Search
 
         load(Search(), [COUNTING, PLAIN, FLOW, DP])
+        load(Search(), [SUBLIMATION])
 
 
 @pytest.fixture

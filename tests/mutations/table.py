@@ -409,9 +409,9 @@ MUTATIONS = [
     ),
     Mutation(
         "count-dp-pays-a-move-twice",
-        MERGING,
-        "s.priced[t]) + _violation_cost",
-        "s.priced[t]) + 2 * _violation_cost",
+        PRUNING,
+        "s.priced[t]) + violation_cost",
+        "s.priced[t]) + 2 * violation_cost",
         CUTOFF,
     ),
     Mutation(

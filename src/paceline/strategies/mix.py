@@ -1,14 +1,16 @@
-"""What `auto` does once EBYALG has run: `dp` alone where a proof is likely, and then everything at once."""
+"""What `auto` does once EBYALG has run. docs/engine.md states the schedule."""
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from paceline.heuristics.annealing.loading import annealing
 from paceline.models.dp.keys import fits, subset_bits
 from paceline.models.dp.loading import DP
 from paceline.models.flow.loading import BOUND, FLOW
+from paceline.models.sublimation.loading import SUBLIMATION
 from paceline.problem.instance import Instance
+from paceline.problem.line import Line
 from paceline.problem.schedule import Schedule
 from paceline.solving.loading import load
 from paceline.solving.result import Answer
@@ -20,52 +22,77 @@ from .flow import flow_workers
 from .proving import Proving, proving_kernels, sublimates
 from .race import Race
 from .ranked import Ranking, is_ranked
-from .workers import share_time
+from .workers import Worker, share_time
 
-# The share of the time that `dp` gets alone, by the base-2 logarithm of its number of job subsets.
-DP_SHARES = ((28, 0.9), (36, 0.6))
-SCOUTING_SHARE = 0.4  # of the time; the second lane then anneals, unless the flow's sequences are the best
-PROVING_SHARE, MOST_STATIONS = 0.9, 8
-MEMORY_SHARE = 0.75  # for `dp`; the flow needs the rest
+
+@dataclass(frozen=True)
+class Settings:
+    """Shares are of the time left. Bits are the base-2 logarithm of the number of subsets of the jobs."""
+
+    few_bits: int = 28
+    proving_share: float = 0.9  # up to `few_bits` on both threads, or on a short day beside the annealer
+    some_bits: int = 36
+    doubtful_share: float = 0.6  # on both threads, up to `some_bits`
+    most_stations: int = 8  # of a short day; with more, one flow over them all is too weak for sublimation
+    scouting_share: float = 0.4  # the second thread then anneals, unless the flow's sequences are the best
+    memory_share: float = 0.75  # for `dp`; the flow needs the rest
+
+
+SETTINGS = Settings()
 
 
 def run(instance: Instance, start: Schedule | None, search: Search) -> Answer:
     board = Board(instance, start)
-    line, memory = board.line, MEMORY_SHARE * default_gb() * GB
-    share = next((share for size, share in DP_SHARES if subset_bits(line) <= size), 0.0)
-    proves_beside = subset_bits(line) > DP_SHARES[0][0] and sublimates(line) and line.stations <= MOST_STATIONS
-    share *= not proves_beside
-    if fits(line) and share and load(search, proving_kernels(line)):
+    line, memory = board.line, SETTINGS.memory_share * default_gb() * GB
+    is_short, share = _is_short_day(line), _share_alone(line)
+    if share and load(search, proving_kernels(line)):
         Proving(board, search, memory).run(search.share(share))
-    races_dp = fits(line) and not share
+    proves_later = is_short or (fits(line) and not share)
     if board.is_settled or search.stop_reason():
         pass
     elif is_ranked(line):
         if load(search, [*annealing(line), BOUND]):
             Ranking(board, search).run()
-    elif load(search, [*annealing(line), FLOW, *[DP] * races_dp]):
-        _race(board, search, Proving(board, search, memory) if races_dp or proves_beside else None, proves_beside)
+    elif _load_for_race(line, proves_later, search):
+        _race(board, search, Proving(board, search, memory) if proves_later else None, is_short)
     board.details["used"] = board.used
     return board.answer(search.stop_reason(), certifies="moves" in board.details)
 
 
+def _load_for_race(line: Line, proves: bool, search: Search) -> bool:
+    """A compiler must not start once the threads have, since it would turn their clock back."""
+    later = [SUBLIMATION] * (proves and sublimates(line))  # it is compiled on the flow's kernels
+    return load(search, [*annealing(line), FLOW, *[DP] * proves]) and load(search, later)
+
+
+def _is_short_day(line: Line) -> bool:
+    """Too large for the passes of `dp`, but within the reach of sublimation, which needs only one thread."""
+    is_in_reach = sublimates(line) and line.stations <= SETTINGS.most_stations and not is_ranked(line)
+    return is_in_reach and subset_bits(line) > SETTINGS.few_bits
+
+
+def _share_alone(line: Line) -> float:
+    bits = subset_bits(line)
+    if not fits(line) or _is_short_day(line) or bits > SETTINGS.some_bits:
+        return 0.0
+    return SETTINGS.proving_share if bits <= SETTINGS.few_bits else SETTINGS.doubtful_share
+
+
 def _race(board: Board, search: Search, proving: Proving | None, proves_first: bool) -> None:
-    race, workers = Race(board, search), flow_workers(board, search)
-    building = workers[1]
+    race, flows = Race(board, search), flow_workers(board, search)
+    workers: list[Worker] = [*flows, proving] if proving and not proves_first else [*flows]
 
     def scout(search: Search) -> None:
         search = replace(search, threads=max(search.threads - 1, 1))
         if proving and proves_first:
-            proving.run(search.share(PROVING_SHARE))
-        turn = search.share(SCOUTING_SHARE)
+            proving.run(replace(search.share(SETTINGS.proving_share), listener=None), race.collect)
+        turn = search.share(SETTINGS.scouting_share)
 
         def goes_on() -> bool:
             race.collect()
-            flow_leads = board.used == "flow" or building.cost <= board.cost
-            return (
-                flow_leads or any(each.is_behind for each in workers) or proving is not None or not turn.stop_reason()
-            )
+            flow_leads = board.used == "flow" or flows[1].cost <= board.cost
+            return flow_leads or any(each.is_behind for each in flows) or proving in workers or not turn.stop_reason()
 
-        share_time(board, [*workers, *([proving] if proving and not proves_first else [])], search, goes_on)
+        share_time(board, workers, search, goes_on)
 
     race.run(scout)

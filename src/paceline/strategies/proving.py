@@ -1,9 +1,9 @@
-"""The stages of `dp`. Before each wider pass, the sequence to beat and the flow that prunes get more effort."""
+"""The stages of `dp`. Each anneals, prices a larger flow, runs a wider pass, and then tries sublimation."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -89,12 +89,15 @@ class Proving(Worker):
     ) -> None:
         self._board, self._memory = board, memory
         self._passes = Passes(board.line, search, memory, batch, max_setups) if fits(board.line) else None
+        self._sublimates = batch is None and max_setups is None and sublimates(board.line)
         self._is_restricted = batch is not None or max_setups is not None
         self._stages = stages_for(board.line)
+        self._collect: Callable[[], None] = lambda: None
         self.stopped_by: StoppedBy = "finished"
 
-    def run(self, search: Search) -> None:
-        board = self._board
+    def run(self, search: Search, collect: Callable[[], None] = lambda: None) -> None:
+        """`collect` puts on the board what other threads have found."""
+        board, self._collect = self._board, collect
         while self.step(search) and not board.is_settled and self.stopped_by == "finished":
             # A restricted problem's bound can be above the true optimum.
             shown = quick_bound(board.line) if self._is_restricted else board.bound
@@ -108,10 +111,10 @@ class Proving(Worker):
         if board.is_settled:
             return False
         self.stopped_by = self._pass(self._passes, stage.width, search) if self._passes else "finished"
-        if stage.networks and not self._is_restricted and sublimates(board.line):
+        if stage.networks and self._sublimates:
             self._sublimate(stage.networks, search)
         board.used = "dp" if board.is_settled else board.used
-        self.stopped_by = search.stop_reason() or self.stopped_by
+        self.stopped_by = "finished" if board.is_settled else search.stop_reason() or self.stopped_by
         if self.stopped_by == "finished":
             del self._stages[0]
         return bool(self._stages) and self.stopped_by != "memory_limit"
@@ -135,6 +138,7 @@ class Proving(Worker):
         def offer(order: Sequence[int] | None) -> float:
             search.found(order)
             board.offer(order, "dp")
+            self._collect()
             return board.cost
 
         for planned in networks:
