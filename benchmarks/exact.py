@@ -54,7 +54,8 @@ def main() -> bool:
 
     page.say(
         f"Seconds to a proof, on two threads, for {SEEDS} `tight` instances a size with seeds from {FIRST_SEED}; none "
-        f"was used in tuning. `dp` and `auto` get {LIMITS['dp']} s, DIDPPy {LIMITS['didppy']} s and CP-SAT {LIMITS['cp_sat']} s. "
+        f"was used in tuning. `dp` and `auto` get {LIMITS['dp']} s, DIDPPy {LIMITS['didppy']} s and "
+        f"CP-SAT {LIMITS['cp_sat']} s. "
         "Memory is the peak of the whole process, which starts at that of the process that launched it."
     )
     solvers = {"dp": ("dp", float("inf")), **PEERS}

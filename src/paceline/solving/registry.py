@@ -58,7 +58,7 @@ _BUILT_IN = {
             "dp",
             "strategies.dp:run",
             "exact",
-            "dynamic program, to about 40 jobs",
+            "dynamic program, to about 50 jobs",
             ("memory", "batch", "max_setups"),
         ),
         MethodInfo("enumerate", "models.enumeration:run", "exact", "tries every order, to about 10 jobs"),

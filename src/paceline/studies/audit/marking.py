@@ -111,7 +111,7 @@ def _may_lack_a_constant(found: Audit) -> bool:
     if not finding or finding.objective is None or not math.isfinite(finding.objective):
         return False
     is_one_way = not (found.too_low and found.too_high) and 4 * found.agree <= found.runs
-    return is_one_way and not found.suspects and "sequence" not in found.wrong_in
+    return is_one_way and "sequence" not in found.wrong_in
 
 
 def _mark_all(
