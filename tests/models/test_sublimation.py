@@ -150,7 +150,9 @@ def test_pools_and_body_rules_are_left_to_the_passes():
 def test_the_methods_prove_by_it(method, monkeypatch):
     instance = paceline.generate("tight", jobs=30, seed=4)
     by_passes = paceline.solve(instance, "dp")
-    monkeypatch.setattr(proving, "STAGES", (proving.Stage(1), proving.Stage(1, 1e6, 0.01, 0.3, 1000, (1e5, 1e6, 1e7))))
+    monkeypatch.setattr(
+        proving, "SUBLIMATING_STAGES", (proving.Stage(1), proving.Stage(1, 1e6, 0.01, 0.3, 1000, (1e5, 1e6, 1e7)))
+    )
     monkeypatch.setattr(proving, "SUBSETS_AN_ARC", 1)
     result = paceline.solve(instance, method)
     assert (result.status, result.cost) == ("optimal", by_passes.cost)

@@ -19,7 +19,7 @@ from paceline.solving.search import Search
 from .board import Board
 from .dp import GB, default_gb
 from .flow import flow_workers
-from .proving import Proving, proving_kernels, sublimates
+from .proving import FEW_BITS, Proving, proving_kernels, sublimates
 from .race import Race
 from .ranked import Ranking, is_ranked
 from .workers import Worker, share_time
@@ -29,11 +29,9 @@ from .workers import Worker, share_time
 class Settings:
     """Shares are of the time left. Bits are the base-2 logarithm of the number of subsets of the jobs."""
 
-    few_bits: int = 28
-    proving_share: float = 0.9  # up to `few_bits` on both threads, or on a short day beside the annealer
+    proving_share: float = 0.9  # up to FEW_BITS on both threads, or on a short day beside the annealer
     some_bits: int = 36
     doubtful_share: float = 0.6  # on both threads, up to `some_bits`
-    most_stations: int = 8  # of a short day; with more, one flow over them all is too weak for sublimation
     scouting_share: float = 0.4  # the second thread then anneals, unless the flow's sequences are the best
     memory_share: float = 0.75  # for `dp`; the flow needs the rest
 
@@ -67,15 +65,14 @@ def _load_for_race(line: Line, proves: bool, search: Search) -> bool:
 
 def _is_short_day(line: Line) -> bool:
     """Too large for the passes of `dp`, but within the reach of sublimation, which needs only one thread."""
-    is_in_reach = sublimates(line) and line.stations <= SETTINGS.most_stations and not is_ranked(line)
-    return is_in_reach and subset_bits(line) > SETTINGS.few_bits
+    return sublimates(line) and not is_ranked(line)
 
 
 def _share_alone(line: Line) -> float:
     bits = subset_bits(line)
     if not fits(line) or _is_short_day(line) or bits > SETTINGS.some_bits:
         return 0.0
-    return SETTINGS.proving_share if bits <= SETTINGS.few_bits else SETTINGS.doubtful_share
+    return SETTINGS.proving_share if bits <= FEW_BITS else SETTINGS.doubtful_share
 
 
 def _race(board: Board, search: Search, proving: Proving | None, proves_first: bool) -> None:

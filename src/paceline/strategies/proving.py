@@ -44,7 +44,13 @@ UNANNEALED_BITS = 17
 STAGES = (
     Stage(64),
     Stage(2**14, 2_000, 0.25, 0.15, most_bits=UNANNEALED_BITS),
-    Stage(2**12, 10_000, 0.04, 0.15, 50_000, most_bits=22),
+    Stage(2**12, 30_000, 0.02, 0.3, 100_000),
+    Stage(2**15, 300_000, 0.006, 0.5, 1_000_000),
+    Stage(2**18, 8_000_000, 0.002, 1, 10_000_000),
+    Stage(math.inf),
+)
+SUBLIMATING_STAGES = (
+    Stage(64),
     Stage(2**13, 300_000, 0.015, 0.3, 300_000, (5e5,)),
     Stage(2**14, 10_000_000, 0.002, 1, 2_000_000, (1e6, 4e6, 1.6e7, 1e8)),
     Stage(2**18),
@@ -54,7 +60,8 @@ TINY_STAGES, TINY_BITS = (Stage(4), Stage(128), Stage(math.inf)), 12
 PREPARING_SHARE = 0.4  # of the time left, for the flow and again for the annealer
 ARCS_A_SECOND = 1e6
 SUBSETS_AN_ARC = 128  # a pass is quicker than a network unless the jobs have this many subsets for each of its arcs
-MOST_SLOTS = 80  # on a longer day, sublimation gains too little
+FEW_BITS = 28  # up to 2 to this many subsets, the passes alone are quickest
+MOST_SLOTS, MOST_STATIONS = 80, 8  # on a longer day sublimation gains too little, and on a wider line its flow is weak
 STRETCH = 3  # an attempt grows up to this many times, if that promises the whole proof
 
 
@@ -89,9 +96,9 @@ class Proving(Worker):
     ) -> None:
         self._board, self._memory = board, memory
         self._passes = Passes(board.line, search, memory, batch, max_setups) if fits(board.line) else None
-        self._sublimates = batch is None and max_setups is None and sublimates(board.line)
         self._is_restricted = batch is not None or max_setups is not None
-        self._stages = stages_for(board.line)
+        is_sublimated = sublimates(board.line) and not self._is_restricted
+        self._stages = list(SUBLIMATING_STAGES) if is_sublimated else stages_for(board.line)
         self._collect: Callable[[], None] = lambda: None
         self.stopped_by: StoppedBy = "finished"
 
@@ -111,7 +118,7 @@ class Proving(Worker):
         if board.is_settled:
             return False
         self.stopped_by = self._pass(self._passes, stage.width, search) if self._passes else "finished"
-        if stage.networks and self._sublimates:
+        if stage.networks:
             self._sublimate(stage.networks, search)
         board.used = "dp" if board.is_settled else board.used
         self.stopped_by = "finished" if board.is_settled else search.stop_reason() or self.stopped_by
@@ -163,7 +170,8 @@ def stages_for(line: Line) -> list[Stage]:
 
 
 def sublimates(line: Line) -> bool:
-    return line.slots <= MOST_SLOTS and can_sublimate(line)
+    is_in_reach = line.slots <= MOST_SLOTS and line.stations <= MOST_STATIONS and can_sublimate(line)
+    return is_in_reach and subset_bits(line) > FEW_BITS
 
 
 def price(board: Board, passes: Passes | None, stage: Stage, memory: float, search: Search) -> None:
