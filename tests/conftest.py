@@ -1,4 +1,5 @@
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -6,6 +7,8 @@ import pytest
 import paceline
 
 os.environ.setdefault("MPLBACKEND", "Agg")
+# As in an activated environment, so that `python` in an example is the one that has the tests' packages.
+os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
 
 
 def pytest_sessionstart(session):

@@ -1,11 +1,9 @@
 """The manual's examples run, its links lead somewhere, and its lessons execute."""
 
-import os
 import re
 import shlex
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 from support import ROOT, run, save
@@ -61,7 +59,6 @@ def test_links(page):
 def test_lessons(path, here, monkeypatch):
     nbformat, nbclient = pytest.importorskip("nbformat"), pytest.importorskip("nbclient")
     monkeypatch.delenv("MPLBACKEND")
-    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
 
     def pictures(notebook):
         return sum(
