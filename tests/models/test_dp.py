@@ -12,7 +12,7 @@ from paceline.formats import library
 from paceline.formats.document import content_hash
 from paceline.models.dp import layers as dp_layers
 from paceline.models.dp import problem as dp_problem
-from paceline.strategies import proving
+from paceline.strategies.proof import proving
 
 LADDER = json.loads((ROOT / "benchmarks/reference/ladder.values.json").read_text())
 

@@ -22,7 +22,7 @@ from paceline.models.dp.kernels.merging import extend
 from paceline.models.dp.layers import Layers
 from paceline.problem.instance import line_of
 from paceline.solving.search import Search
-from paceline.strategies import proving
+from paceline.strategies.proof import proving
 
 FAMILIES = {
     "repeated": (repeated_instance, 15),

@@ -16,7 +16,7 @@ from paceline.models.sublimation.attempts import Sublimation, can_sublimate
 from paceline.problem.instance import line_of
 from paceline.problem.schedule import score
 from paceline.solving.search import Search
-from paceline.strategies import proving
+from paceline.strategies.proof import proving
 
 FAMILIES = {
     "any": lambda seed: random_instance(seed, most_jobs=7, least_jobs=4),

@@ -31,11 +31,11 @@ MACHINES, PAINT, WALKS, GUIDE = (
     f"models/flow/{name}.py" for name in ("graphs/machines", "graphs/paint", "bound/walks", "bound/guide")
 )
 PRICING, RELAXATION, STATES = (f"models/flow/{name}.py" for name in ("prices/rounds", "relaxation", "graphs/kernels"))
-PROVING, CHECKER = "src/paceline/strategies/proving.py", "src/paceline/problem/checker.py"
+PROVING, CHECKER = "src/paceline/strategies/proof/proving.py", "src/paceline/problem/checker.py"
 SPACING, REGISTERS, RANKED = (
     "src/paceline/problem/spacing.py",
     "models/registers.py",
-    "src/paceline/strategies/ranked.py",
+    "src/paceline/strategies/portfolio/ranked.py",
 )
 MTZ, PAPER, SLOTS = (f"models/{name}.py" for name in ("mtz", "mtz_paper", "slots"))
 BEGINNINGS, OUTLOOK = "src/paceline/solving/beginnings.py", "src/paceline/studies/explanation/outlook.py"

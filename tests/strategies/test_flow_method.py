@@ -13,10 +13,10 @@ from paceline.problem.schedule import evaluate
 from paceline.solving.registry import Method
 from paceline.solving.search import Search
 from paceline.solving.solve import run_method
-from paceline.strategies.board import Board
 from paceline.strategies.flow import flow_workers
-from paceline.strategies.race import Race
-from paceline.strategies.workers import Worker, share_time
+from paceline.strategies.incumbent import Board
+from paceline.strategies.portfolio.chains import Race
+from paceline.strategies.portfolio.subsolvers import Worker, share_time
 
 
 def after_steps(instance, steps):

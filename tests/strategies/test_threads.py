@@ -11,7 +11,7 @@ from paceline import Instance, Job, Station, evaluate
 from paceline.solving.registry import Method
 from paceline.solving.search import Search
 from paceline.solving.solve import run_method
-from paceline.strategies.workers import Worker, share_time
+from paceline.strategies.portfolio.subsolvers import Worker, share_time
 
 
 @pytest.fixture

@@ -10,11 +10,11 @@ from paceline.solving.loading import load
 from paceline.solving.result import Answer
 from paceline.solving.search import Search
 
-from .board import Board
-from .race import Race
-from .ranked import Ranking, is_ranked
+from .incumbent import Board
+from .portfolio.chains import Race
+from .portfolio.ranked import Ranking, is_ranked
+from .portfolio.subsolvers import Bounding, share_time
 from .starts import EBYALG_SHARE, warm_start
-from .workers import Bounding, share_time
 
 MOST_ITERATIONS = 10**15
 BOUNDING_SHARE = 0.4  # of the time limit

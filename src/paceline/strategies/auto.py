@@ -37,7 +37,7 @@ def run(instance: Instance, search: Search) -> Answer:
     if answer := prove_small(instance, best, search):
         return replace(answer, details={**details, **answer.details, "used": "dp"})
 
-    from . import mix  # it imports numba, which must not take EBYALG's part of a short time limit
+    from . import auto_schedule  # it imports numba, which must not take EBYALG's part of a short time limit
 
-    answer = mix.run(instance, best, search)
+    answer = auto_schedule.run(instance, best, search)
     return replace(answer, details={**details, **answer.details})

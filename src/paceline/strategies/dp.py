@@ -43,7 +43,7 @@ def run(
     if answer := prove_small(instance, given, search, memory, batch, max_setups):
         return replace(answer, restricted=restricted)
     if fits(line):
-        from .proving import prove  # it imports numba
+        from .proof.proving import prove  # it imports numba
 
         return replace(prove(instance, given, search, memory * GB, batch, max_setups), restricted=restricted)
 

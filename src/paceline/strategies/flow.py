@@ -12,12 +12,12 @@ from paceline.solving.loading import load
 from paceline.solving.result import Answer
 from paceline.solving.search import Progress, Search
 
-from .board import Board
-from .race import watched
-from .ranked import Ranking, is_ranked
-from .replanning import Replanning
+from .incumbent import Board
+from .portfolio.chains import watched
+from .portfolio.ranked import Ranking, is_ranked
+from .portfolio.replanning import Replanning
+from .portfolio.subsolvers import Bounding, Building, Polishing, Worker, share_time
 from .starts import EBYALG_SHARE, warm_start
-from .workers import Bounding, Building, Polishing, Worker, share_time
 
 RANKED_SHARE = 0.5  # of the time, where prices have ranks: the flow sees only the first, so annealing does the rest
 

@@ -58,8 +58,8 @@ def flow_bound(
     from paceline.models.flow.loading import BOUND
     from paceline.solving.loading import load
 
-    from .board import Board
-    from .workers import Bounding
+    from .incumbent import Board
+    from .portfolio.subsolvers import Bounding
 
     search = Search(checks.time_limit(time_limit), listener=listener)
     with interruptible():

@@ -18,9 +18,9 @@ from paceline.solving.loading import load
 from paceline.solving.result import Optima, Result, StoppedBy
 from paceline.solving.search import Search
 
-from .board import Board
 from .dp import GB, default_gb
-from .proving import price, stages_for
+from .incumbent import Board
+from .proof.proving import price, stages_for
 
 MOST_COUNTED = 10**100  # past this the count says "at least"; Python refuses to print a far longer number
 

@@ -16,13 +16,13 @@ from paceline.solving.loading import load
 from paceline.solving.result import Answer
 from paceline.solving.search import Search
 
-from .board import Board
 from .dp import GB, default_gb
 from .flow import flow_workers
-from .proving import FEW_BITS, Proving, proving_kernels, sublimates
-from .race import Race
-from .ranked import Ranking, is_ranked
-from .workers import Worker, share_time
+from .incumbent import Board
+from .portfolio.chains import Race
+from .portfolio.ranked import Ranking, is_ranked
+from .portfolio.subsolvers import Worker, share_time
+from .proof.proving import FEW_BITS, Proving, proving_kernels, sublimates
 
 
 @dataclass(frozen=True)

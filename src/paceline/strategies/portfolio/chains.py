@@ -12,8 +12,7 @@ from paceline.heuristics.annealing.annealer import Annealer
 from paceline.heuristics.annealing.cooling import Cooling, cooling_for
 from paceline.solving.orders import cheapest
 from paceline.solving.search import Progress, Search
-
-from .board import Board
+from paceline.strategies.incumbent import Board
 
 LANES = 2
 REPORT_SECONDS = 0.25

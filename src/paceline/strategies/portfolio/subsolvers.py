@@ -11,8 +11,7 @@ from paceline.heuristics.annealing.annealer import Annealer
 from paceline.heuristics.annealing.cooling import Cooling
 from paceline.models.flow.beams.builder import Builder
 from paceline.solving.search import Search
-
-from .board import Board
+from paceline.strategies.incumbent import Board
 
 BOUND_SHARE = 0.55  # of the time left: the most that one plan is sized for
 LEAST_BOUND_SHARE = 0.07  # of the time so far

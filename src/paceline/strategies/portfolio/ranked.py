@@ -19,10 +19,10 @@ from paceline.problem.parts import PLAIN, exact
 from paceline.problem.schedule import Schedule, score
 from paceline.problem.tolerance import EPSILON
 from paceline.solving.search import Progress, Search
+from paceline.strategies.incumbent import Board
 
-from .board import Board
-from .race import LANES, watched
-from .workers import Bounding, share_time
+from .chains import LANES, watched
+from .subsolvers import Bounding, share_time
 
 SPRINT_SHARE = 0.025  # of the time, for each rank at first, so that an early Ctrl-C has a good answer
 STAGE_SHARE = 0.6  # of the time left, for a rank that is not the last

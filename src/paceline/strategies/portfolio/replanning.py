@@ -15,9 +15,9 @@ from paceline.problem.instance import Instance, line_of
 from paceline.problem.rest import Rest
 from paceline.problem.schedule import score
 from paceline.solving.search import Search
+from paceline.strategies.incumbent import Board
 
-from .board import Board
-from .workers import EVENNESS, POLISH_HEATS, Building, Polishing, Worker
+from .subsolvers import EVENNESS, POLISH_HEATS, Building, Polishing, Worker
 
 FIRST_TAILS = (0.8, 0.55, 0.9, 0.7, 0.4)  # of the slots: where one dive after another begins
 SHORTEST_TAIL, POLISHED_TAIL, SHRINKING = 25, 200, 0.72

@@ -24,10 +24,9 @@ from paceline.problem.schedule import Schedule
 from paceline.solving.loading import Kernels, load, missing
 from paceline.solving.result import Answer, StoppedBy
 from paceline.solving.search import Search
-
-from .board import Board
-from .starts import warm_start
-from .workers import Worker
+from paceline.strategies.incumbent import Board
+from paceline.strategies.portfolio.subsolvers import Worker
+from paceline.strategies.starts import warm_start
 
 
 class Stage(NamedTuple):

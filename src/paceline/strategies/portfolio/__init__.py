@@ -1,0 +1,1 @@
+"""Annealing chains and subsolvers that work side by side on one incumbent."""

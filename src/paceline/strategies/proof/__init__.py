@@ -1,0 +1,1 @@
+"""The exact search of `dp`, in stages of growing cost."""
