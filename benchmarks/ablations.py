@@ -25,17 +25,17 @@ def _one_cooling(line, adds_setups=True):
     return replace(cooling_for(line, adds_setups), sprint=0, warm_up=0)
 
 
-def _by_turns(board, workers, search, goes_on=lambda: True):
-    """The next step goes to whichever worker has had least time."""
-    spent = dict.fromkeys(workers, 0.0)
-    while goes_on() and not (board.is_settled or search.stop_reason()):
-        if not (worker := min((each for each in spent if each.is_ready()), key=spent.get, default=None)):
+def _by_turns(incumbent, subsolvers, search, goes_on=lambda: True):
+    """The next step goes to whichever subsolver has had least time."""
+    spent = dict.fromkeys(subsolvers, 0.0)
+    while goes_on() and not (incumbent.is_settled or search.stop_reason()):
+        if not (subsolver := min((each for each in spent if each.is_ready()), key=spent.get, default=None)):
             return
         began = search.clock.read()
-        has_more = worker.step(search)
-        spent[worker] += search.clock.read() - began
+        has_more = subsolver.step(search)
+        spent[subsolver] += search.clock.read() - began
         if not has_more:
-            del spent[worker]
+            del spent[subsolver]
 
 
 # The names to replace, and the parts on which the mechanism is at work.
@@ -45,20 +45,23 @@ SWITCHES = {
     "near steps": ({f"{FLOW}.prices.active_arcs.DEPTH": 40.0, f"{FLOW}.prices.continuation.NEAR_ARCS": 10**8}, [FIVE]),
     "sharpening": ({f"{FLOW}.relaxation.is_in_reach": lambda *_: False}, ["CSPLib", "mixed-model", FIVE]),
     "the beam's evenness": (
-        {f"{STRATEGIES}.{m}.EVENNESS": (0.0, 0.0) for m in ("workers", "replanning")},
+        {f"{STRATEGIES}.{m}.EVENNESS": (0.0, 0.0) for m in ("subsolvers", "replanning")},
         [FIVE, FOURTEEN],
     ),
     "replanning": ({f"{STRATEGIES}.replanning.Replanning.is_ready": lambda self: False}, [FIVE, FOURTEEN]),
     "polishing": (
-        {f"{STRATEGIES}.workers.MOVES_A_SECOND": 0, f"{STRATEGIES}.workers.Polishing.is_ready": lambda self: False},
+        {
+            f"{STRATEGIES}.subsolvers.MOVES_A_SECOND": 0,
+            f"{STRATEGIES}.subsolvers.Polishing.is_ready": lambda self: False,
+        },
         [FIVE, FOURTEEN],
     ),
-    "outrunning": ({f"{STRATEGIES}.race.OUTRUN_AFTER": 2}, [FIVE, FOURTEEN]),
+    "outrunning": ({f"{STRATEGIES}.chains.OUTRUN_AFTER": 2}, [FIVE, FOURTEEN]),
     "sharing time by rate": (
         {f"{STRATEGIES}.mix.share_time": _by_turns},
         [FIVE, FOURTEEN, RENAULT, "CSPLib", "mixed-model"],
     ),
-    "the sprint and the warm-up": ({f"{STRATEGIES}.race.cooling_for": _one_cooling}, [FOURTEEN, RENAULT, "CSPLib"]),
+    "the sprint and the warm-up": ({f"{STRATEGIES}.chains.cooling_for": _one_cooling}, [FOURTEEN, RENAULT, "CSPLib"]),
 }
 MIXES = {"IN_BATCHES": RENAULT, "COLOR_BLIND": "CSPLib", "COUNTED_IN_BATCHES": MARKS}
 MOVES = [

@@ -42,7 +42,7 @@ def relaxed(instance, way, cold=1e-3):
         groups = [[m for m, place in zip(relaxation.machines, places, strict=True) if place == g] for g in range(3)]
     nodes = rng.randint(2, 9) if way == "few nodes" else 400
     parts = tuple(plans.Part(bare_graph(line, group), nodes, way != "few nodes") for group in groups)
-    relaxation.solve(plans.Plan(paint, parts), Search(), cold, patience=0.5)
+    relaxation.solve(plans.Plan(paint, parts), Search(), cold, effort=0.5)
     if way in ("whole", "runs counted"):
         relaxation.sharpen(Search(), walks=6)
     return relaxation

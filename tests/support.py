@@ -70,6 +70,13 @@ def run_json(*arguments, status=0):
     return json.loads(run(*arguments, "--json", status=status).stdout)
 
 
+def tune(monkeypatch, settings, **values):
+    """Change a part's frozen settings for one test."""
+    for name, value in values.items():
+        assert name in vars(settings)
+        monkeypatch.setitem(vars(settings), name, value)
+
+
 def ctrl_c_when(condition):
     """A progress listener that presses Ctrl-C once, at the first news that meets the condition."""
     pressed = []

@@ -18,7 +18,7 @@ from .bound.walks import Prices, jobs_walked
 from .graphs.machines import machines_of, scale_of
 from .graphs.paint import paint_of
 from .graphs.plans import Plan, grouped, joint, least_arcs
-from .prices.continuation import Cooler
+from .prices.continuation import Continuation
 from .prices.sharpening import Sharpening, is_in_reach
 
 # Plans are sized by counting work, not by the clock, so that a run of given iterations repeats exactly.
@@ -112,11 +112,11 @@ class Relaxation:
                 self._sorts.append(_Sort(sort.is_joint, True, sort.work_an_arc, GROUPED_HOPE, sort.arcs / LEAST_GROWTH))
         return not search.stop_reason() and self._solve_whole(seconds, search)
 
-    def solve_joint(self, arcs: float, search: Search, cold: float, patience: float = 1.0) -> None:
+    def solve_joint(self, arcs: float, search: Search, cold: float, effort: float = 1.0) -> None:
         """Solve the stations as one group with so many arcs, unless that, or more, has been done."""
         is_outdone = self.guiding and len(self.guiding.groups) == 1 and self.guiding.arcs > arcs
         if self._coldest > cold and not is_outdone and (plan := self._joint(min(arcs, most_arcs()))):
-            self.solve(plan, search, cold, patience)
+            self.solve(plan, search, cold, effort)
 
     def solve_grouped(self, arcs: float, search: Search, cold: float) -> None:
         """Solve the stations in groups, with so many arcs more than each alone would have."""
@@ -124,16 +124,16 @@ class Relaxation:
         if plan := grouped(self.line, self._dear, paint, least_arcs(self.line, self._dear, paint) + arcs, search):
             self.solve(plan, search, cold)
 
-    def solve(self, plan: Plan, search: Search, cold: float = COLD, patience: float = 1.0) -> int | None:
+    def solve(self, plan: Plan, search: Search, cold: float = COLD, effort: float = 1.0) -> int | None:
         """Keep the plan's prices if they are the best. Returns their bound, or None if the search stopped first."""
         walking = WALK_WORK * jobs_walked(self.line.slots) * plan.arcs / WORK_A_SECOND
         reserve = WALK_RESERVE * walking + ROUND_WORK * plan.arcs / WORK_A_SECOND
         limit = None if search.time_limit is None else search.time_limit - reserve
-        cooler = Cooler(self.unit, self.line.slots, replace(search, time_limit=limit), patience)
-        prices = cooler.solve(plan, cold).whole()
-        self.seconds += cooler.work / WORK_A_SECOND + walking
+        continuation = Continuation(self.unit, self.line.slots, replace(search, time_limit=limit), effort)
+        prices = continuation.solve(plan, cold).whole()
+        self.seconds += continuation.work / WORK_A_SECOND + walking
         is_whole = self._is_whole(plan)
-        if is_whole and not cooler.search.stop_reason():
+        if is_whole and not continuation.search.stop_reason():
             self._coldest = min(self._coldest, cold)
         return self._keep(prices, is_whole, search)
 

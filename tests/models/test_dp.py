@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 from oracle import Oracle, optimum, random_instance
-from support import ROOT, ctrl_c_when, ladder
+from support import ROOT, ctrl_c_when, ladder, tune
 
 import paceline
 from paceline import solve
@@ -12,7 +12,7 @@ from paceline.formats import library
 from paceline.formats.document import content_hash
 from paceline.models.dp import layers as dp_layers
 from paceline.models.dp import problem as dp_problem
-from paceline.strategies.proof import proving
+from paceline.strategies.proof.stages import SETTINGS, Stage
 
 LADDER = json.loads((ROOT / "benchmarks/reference/ladder.values.json").read_text())
 
@@ -20,8 +20,8 @@ LADDER = json.loads((ROOT / "benchmarks/reference/ladder.values.json").read_text
 @pytest.fixture
 def every_path(monkeypatch, compiled_dp):
     """Make small instances take the paths of large ones: beams, prices, threads, full blocks, coarse tables."""
-    stages = (proving.Stage(1), proving.Stage(4, 500, 0.3, 0.2), proving.Stage(64, 5000, 0.02, 0.3))
-    monkeypatch.setattr(proving, "TINY_STAGES", (*stages, proving.Stage(float("inf"))))
+    stages = (Stage(1), Stage(4, 500, 0.3, 0.2), Stage(64, 5000, 0.02, 0.3))
+    tune(monkeypatch, SETTINGS, tiny_stages=(*stages, Stage(float("inf"))))
     monkeypatch.setattr(dp_layers, "SHARE", 4)
     monkeypatch.setattr(dp_layers, "BLOCK", 2)
     monkeypatch.setattr(dp_problem, "FINEST_GRID", 5)
@@ -38,7 +38,7 @@ def test_the_large_scale_machinery_against_enumeration(every_path, seed):
 def test_the_flow_changes_no_optimum(monkeypatch, seed):
     instance = random_instance(seed, most_jobs=15, least_jobs=13)
     with_prices = solve(instance, "dp").cost
-    monkeypatch.setattr(proving, "TINY_BITS", 20)
+    tune(monkeypatch, SETTINGS, tiny_bits=20)
     assert solve(instance, "dp").cost == pytest.approx(with_prices, rel=1e-9, abs=0)
 
 

@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 from oracle import Oracle, painters_instance, random_instance, repeated_instance, with_counting
 from plain_solver import least_cost
+from support import tune
 
 from paceline import Instance, Job, Station, generate, solve
 from paceline.models.dp import problem, small
@@ -22,7 +23,7 @@ from paceline.models.dp.kernels.merging import extend
 from paceline.models.dp.layers import Layers
 from paceline.problem.instance import line_of
 from paceline.solving.search import Search
-from paceline.strategies.proof import proving
+from paceline.strategies.proof.stages import SETTINGS, Stage
 
 FAMILIES = {
     "repeated": (repeated_instance, 15),
@@ -171,7 +172,7 @@ def test_a_time_that_no_job_left_has_stays_inside_the_table():
 @pytest.mark.parametrize("restriction", [{"max_setups": 2}, {"batch": 20}])
 def test_a_restricted_run_shows_only_true_bounds(monkeypatch, restriction):
     """Many passes, so that the last few reports come close to the restricted optimum."""
-    monkeypatch.setattr(proving, "STAGES", [proving.Stage(4**power) for power in range(15)])
+    tune(monkeypatch, SETTINGS, stages=[Stage(4**power) for power in range(15)])
     instance, news = generate("tight", jobs=20, seed=0), []
     restricted = solve(instance, "dp", progress=news.append, **restriction)
     a_free_cost = Oracle(instance).cost(solve(instance, "anneal,iterations=500000,bound=false").sequence)

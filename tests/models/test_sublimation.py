@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from oracle import counted_instance, optimum, painters_instance, random_instance
 from plain_solver import least_cost
+from support import tune
 
 import paceline
 from paceline.models.flow.relaxation import Relaxation
@@ -16,7 +17,7 @@ from paceline.models.sublimation.attempts import Sublimation, can_sublimate
 from paceline.problem.instance import line_of
 from paceline.problem.schedule import score
 from paceline.solving.search import Search
-from paceline.strategies.proof import proving
+from paceline.strategies.proof.stages import SETTINGS, Stage
 
 FAMILIES = {
     "any": lambda seed: random_instance(seed, most_jobs=7, least_jobs=4),
@@ -88,8 +89,7 @@ def test_the_optimum_is_found_and_no_bound_passes_it(family, seed):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_a_network_with_no_room_still_gives_a_bound(seed, monkeypatch):
-    monkeypatch.setattr(closing, "SETTINGS", replace(closing.SETTINGS, color_miss=1.0 * (seed % 2)))
-    monkeypatch.setattr(attempts, "SETTINGS", replace(attempts.SETTINGS, room=1))
+    tune(monkeypatch, attempts.SETTINGS, color_miss=1.0 * (seed % 2), room=1)
     monkeypatch.setattr(network, "CHUNK", 7)
     instance, best = solved("tight", seed)
     run = Run(instance, 2 * best)
@@ -150,10 +150,8 @@ def test_pools_and_body_rules_are_left_to_the_passes():
 def test_the_methods_prove_by_it(method, monkeypatch):
     instance = paceline.generate("tight", jobs=30, seed=4)
     by_passes = paceline.solve(instance, "dp")
-    monkeypatch.setattr(
-        proving, "SUBLIMATING_STAGES", (proving.Stage(1), proving.Stage(1, 1e6, 0.01, 0.3, 1000, (1e5, 1e6, 1e7)))
-    )
-    monkeypatch.setattr(proving, "SUBSETS_AN_ARC", 1)
+    stages = Stage(1), Stage(1, 1e6, 0.01, 0.3, 1000, (1e5, 1e6, 1e7))
+    tune(monkeypatch, SETTINGS, sublimating_stages=stages, subsets_an_arc=1)
     result = paceline.solve(instance, method)
     assert (result.status, result.cost) == ("optimal", by_passes.cost)
     assert result.details["labels"] < 100

@@ -260,7 +260,11 @@ MUTATIONS = [
         ROW,
     ),
     Mutation(
-        "dp-shows-a-restricted-bound", PROVING, "quick_bound(board.line) if self._is_restricted else ", "", RESTRICTED
+        "dp-shows-a-restricted-bound",
+        PROVING,
+        "quick_bound(incumbent.line) if self._is_restricted else ",
+        "",
+        RESTRICTED,
     ),
     # dp without a compiler.
     Mutation("small-ignores-lags", SMALL, "labels.cost[leader] + behind", "labels.cost[leader] + 0 * behind", FEW),

@@ -1,4 +1,4 @@
-"""`flow`, and how time is shared among the workers."""
+"""`flow`, and how time is shared among the subsolvers."""
 
 from dataclasses import replace
 
@@ -13,40 +13,40 @@ from paceline.problem.schedule import evaluate
 from paceline.solving.registry import Method
 from paceline.solving.search import Search
 from paceline.solving.solve import run_method
-from paceline.strategies.flow import flow_workers
-from paceline.strategies.incumbent import Board
-from paceline.strategies.portfolio.chains import Race
-from paceline.strategies.portfolio.subsolvers import Worker, share_time
+from paceline.strategies.flow import flow_subsolvers
+from paceline.strategies.incumbent import Incumbent
+from paceline.strategies.portfolio.chains import Chains
+from paceline.strategies.portfolio.steps import Subsolver, share_time
 
 
 def after_steps(instance, steps):
-    """The board after so many steps of `flow`, which do not depend on the clock."""
-    board, search = Board(instance, None), Search()
-    bounding, building, polishing, _ = flow_workers(board, search)
-    for worker in [bounding] * 2 + [building] * steps + [polishing]:
-        worker.step(search)
-    return board
+    """The incumbent after so many steps of `flow`, which do not depend on the clock."""
+    incumbent, search = Incumbent(instance, None), Search()
+    bounding, building, polishing, _ = flow_subsolvers(incumbent, search)
+    for subsolver in [bounding] * 2 + [building] * steps + [polishing]:
+        subsolver.step(search)
+    return incumbent
 
 
 @pytest.mark.parametrize("seed", range(16))
 def test_it_finds_small_optima_of_every_feature(seed):
     instance = random_instance(seed, pools=seed % 2, least_jobs=4)
-    board, best = after_steps(instance, 1), optimum(instance)
-    assert (board.best and board.cost) == pytest.approx(best)
-    assert best is None or board.bound <= best * (1 + 1e-9)
+    incumbent, best = after_steps(instance, 1), optimum(instance)
+    assert (incumbent.best and incumbent.cost) == pytest.approx(best)
+    assert best is None or incumbent.bound <= best * (1 + 1e-9)
 
 
 def test_a_long_day_ends_near_its_bound():
-    board = after_steps(paceline.generate("tight", jobs=600, stations=3, colors=1, seed=2), 2)
-    assert board.used == "flow" and board.bound <= board.cost <= 1.03 * board.bound
+    incumbent = after_steps(paceline.generate("tight", jobs=600, stations=3, colors=1, seed=2), 2)
+    assert incumbent.used == "flow" and incumbent.bound <= incumbent.cost <= 1.03 * incumbent.bound
 
 
 @pytest.mark.parametrize("slots", [None, 36])
 def test_replanning_mends_a_bad_end(slots):
     """It starts from the file's order, with no beam before it."""
     instance = replace(paceline.generate("tight", jobs=40, stations=2, seed=4), slots=slots, max_run=9)
-    board, search = Board(instance, start := evaluate(instance)), Search()
-    bounding, _, polishing, replanning = flow_workers(board, search)
+    incumbent, search = Incumbent(instance, start := evaluate(instance)), Search()
+    bounding, _, polishing, replanning = flow_subsolvers(incumbent, search)
     polishing.polish = lambda *arguments: None
     while not replanning.is_ready():
         assert bounding.step(search)
@@ -54,36 +54,36 @@ def test_replanning_mends_a_bad_end(slots):
     kept = len(start.order) - int(0.8 * len(start.order))
     waiting = [job for job in instance.jobs if job.id not in start.sequence[:kept]]
     end = replace(instance, previous=instance.jobs[:kept], jobs=waiting, slots=slots and slots - kept)
-    assert board.cost == evaluate(instance, [*start.sequence[:kept], *solve(end, "dp").sequence]).cost < start.cost
+    assert incumbent.cost == evaluate(instance, [*start.sequence[:kept], *solve(end, "dp").sequence]).cost < start.cost
 
 
 def test_replanning_follows_groups_where_the_joint_states_are_too_many():
     instance = replace(paceline.generate("tight", jobs=60, stations=6, seed=4), max_run=None)
-    board, search = Board(instance, start := evaluate(instance)), Search()
-    _, building, polishing, replanning = flow_workers(board, search)
+    incumbent, search = Incumbent(instance, start := evaluate(instance)), Search()
+    _, building, polishing, replanning = flow_subsolvers(incumbent, search)
     polishing.polish = lambda *arguments: None
-    board.relaxation.solve_grouped(2000, search, 0.02)
-    assert len(board.relaxation.guiding.groups) > 1 and not replanning.is_ready()
+    incumbent.relaxation.solve_grouped(2000, search, 0.02)
+    assert len(incumbent.relaxation.guiding.groups) > 1 and not replanning.is_ready()
     building.cost = start.cost
     assert replanning.is_ready() and replanning.step(search)
-    assert board.best.order[:12] == start.order[:12] and board.cost < 0.8 * start.cost
+    assert incumbent.best.order[:12] == start.order[:12] and incumbent.cost < 0.8 * start.cost
 
 
 def test_a_chain_that_the_flow_has_outrun_polishes_the_flow_s_sequence(monkeypatch):
     instance = paceline.generate("tight", jobs=400, stations=3, colors=1, seed=2)
-    board, starts = after_steps(instance, 1), []
-    best, race = board.best.order, Race(Board(instance, evaluate(instance)), Search())
-    race._board, board.bound = board, 0.0
+    incumbent, starts = after_steps(instance, 1), []
+    best, chains = incumbent.best.order, Chains(Incumbent(instance, evaluate(instance)), Search())
+    chains._incumbent, incumbent.bound = incumbent, 0.0
 
     def run(chain, order, heat, search, goal, iterations=None, gives_up=None):
         starts.append(order)
         if gives_up:
             assert not gives_up(0.05) and gives_up(0.5)
         else:
-            board.bound = board.cost
+            incumbent.bound = incumbent.cost
 
     monkeypatch.setattr(Annealer, "run", run)
-    race._anneal(0, Search(60))
+    chains._anneal(0, Search(60))
     assert starts == [tuple(range(400)), best]
 
 
@@ -107,19 +107,19 @@ def test_ctrl_c_keeps_the_best(method):
 
 
 def test_time_goes_to_what_is_gaining(toy):
-    board, search, steps = Board(toy, evaluate(toy)), Search(), []
+    incumbent, search, steps = Incumbent(toy, evaluate(toy)), Search(), []
 
-    class Steady(Worker):
+    class Steady(Subsolver):
         def __init__(self, name, gain):
             self.name, self.gain = name, gain
 
         def step(self, search):
             steps.append(self.name)
             search.clock.set(search.clock.read() + 100)
-            board.bound += self.gain * (board.cost - board.bound)
+            incumbent.bound += self.gain * (incumbent.cost - incumbent.bound)
             return steps.count(self.name) < 3
 
     share_time(
-        board, [Steady(name="idle", gain=0), Steady(name="quick", gain=0.5), Steady(name="slow", gain=0.1)], search
+        incumbent, [Steady(name="idle", gain=0), Steady(name="quick", gain=0.5), Steady(name="slow", gain=0.1)], search
     )
     assert steps == ["idle", "quick", "slow", "quick", "quick", "slow", "slow", "idle", "idle"]

@@ -11,7 +11,7 @@ from paceline import Instance, Job, Station, evaluate
 from paceline.solving.registry import Method
 from paceline.solving.search import Search
 from paceline.solving.solve import run_method
-from paceline.strategies.portfolio.subsolvers import Worker, share_time
+from paceline.strategies.portfolio.steps import Subsolver, share_time
 
 
 @pytest.fixture
@@ -47,15 +47,15 @@ def test_a_search_may_end_at_any_moment(one_core, method):
         assert result.bound <= setup_cost <= result.cost
 
 
-def test_a_board_that_is_settled_between_two_looks():
-    class Idle(Worker):
+def test_an_incumbent_that_is_settled_between_two_looks():
+    class Idle(Subsolver):
         def is_ready(self):
-            board.cost = 0.0
+            incumbent.cost = 0.0
             return True
 
         def step(self, search):
             raise AssertionError("there was no gap left to narrow")
 
-    board = SimpleNamespace(is_settled=False, bound=0.0, cost=5.0, used="anneal")
-    share_time(board, [Idle()], Search())
-    assert board.cost == 0
+    incumbent = SimpleNamespace(is_settled=False, bound=0.0, cost=5.0, used="anneal")
+    share_time(incumbent, [Idle()], Search())
+    assert incumbent.cost == 0

@@ -28,8 +28,8 @@ LISTED_FROM = 3000  # nodes of a graph that is to be listed whole; it gets these
 
 
 @dataclass
-class Cooler:
-    """`patience` multiplies the sweeps and divides the error that counts as settled; below 1 it also cools faster.
+class Continuation:
+    """`effort` multiplies the sweeps and divides the error that counts as settled; below 1 it also cools faster.
 
     `work` is in arcs visited.
     """
@@ -37,16 +37,16 @@ class Cooler:
     unit: float
     slots: int
     search: Search
-    patience: float = 1.0
+    effort: float = 1.0
     work: int = 0
 
     def solve(self, plan: Plan, cold: float) -> Pricing:
         """The best prices found by the heat `cold`, or by the end of the search."""
         pricing = Pricing([part.first(FIRST_NODES) for part in plan.parts], plan.paint, self.slots)
-        rough = ROUGH / min(self.patience, 1)
+        rough = ROUGH / min(self.effort, 1)
         self._settle(pricing, HOT, FIRST_ROUNDS, rough)
         pricing, heat = self._cool(pricing, HOT, max(WARM, cold), rough)
-        enough = SETTLED / min(self.patience, self.patience**2)
+        enough = SETTLED / min(self.effort, self.effort**2)
         if self._refine(pricing, plan, heat) | self._list(pricing, plan):
             self._settle(pricing, heat, FIRST_ROUNDS, rough)
         if cold < COOL:
@@ -57,7 +57,7 @@ class Cooler:
 
     def _cool(self, pricing: Pricing, heat: float, cold: float, enough: float) -> tuple[Pricing, float]:
         """A round that goes astray is taken back, and tried again in a more careful way."""
-        setbacks, cooling = 0, COOLING if self.patience >= 1 else HASTY_COOLING
+        setbacks, cooling = 0, COOLING if self.effort >= 1 else HASTY_COOLING
         while heat > cold and setbacks < MOST_SETBACKS and not self.search.stop_reason():
             trial, colder = pricing.copy(again=setbacks > 0), heat * cooling ** (1 / max(setbacks, 1))
             caution = CAUTION ** max(setbacks - 1, 0)
@@ -80,7 +80,7 @@ class Cooler:
         for _ in range(rounds):
             if self.search.stop_reason():
                 break
-            error = self._round(pricing, heat, int(SWEEPS * self.patience / caution), caution)
+            error = self._round(pricing, heat, int(SWEEPS * self.effort / caution), caution)
             if not enough < error < lost:
                 break
         return error
@@ -98,7 +98,7 @@ class Cooler:
                     grew |= group.graph.size - graph.size > (0 if late_rounds else FEW * more)
             if not grew:
                 break
-            if self._round(pricing, heat, int(GROWING_SWEEPS * min(2 * self.patience, 1))) > LOST:
+            if self._round(pricing, heat, int(GROWING_SWEEPS * min(2 * self.effort, 1))) > LOST:
                 self._settle(pricing, heat, ROUNDS_A_HEAT, ROUGH)
         return pricing.arcs > arcs
 

@@ -10,10 +10,11 @@ from paceline.solving.loading import load
 from paceline.solving.result import Answer
 from paceline.solving.search import Search
 
-from .incumbent import Board
-from .portfolio.chains import Race
+from .incumbent import Incumbent
+from .portfolio.chains import Chains
 from .portfolio.ranked import Ranking, is_ranked
-from .portfolio.subsolvers import Bounding, share_time
+from .portfolio.steps import share_time
+from .portfolio.subsolvers import Bounding
 from .starts import EBYALG_SHARE, warm_start
 
 MOST_ITERATIONS = 10**15
@@ -27,24 +28,24 @@ def run(instance: Instance, search: Search, *, iterations: int | None = None, bo
     checks.flag(bound, "bound")
     if iterations is None:
         search = search.limited()
-    board = Board(instance, warm_start(instance, search.share(EBYALG_SHARE) if iterations is None else search))
-    if board.is_settled or search.stop_reason() or not load(search, [*annealing(board.line), *[BOUND] * bound]):
+    incumbent = Incumbent(instance, warm_start(instance, search.share(EBYALG_SHARE) if iterations is None else search))
+    if incumbent.is_settled or search.stop_reason() or not load(search, [*annealing(incumbent.line), *[BOUND] * bound]):
         pass
-    elif is_ranked(board.line):
-        Ranking(board, search, iterations, bound).run()
+    elif is_ranked(incumbent.line):
+        Ranking(incumbent, search, iterations, bound).run()
     else:
-        race = Race(board, search, iterations)
+        chains = Chains(incumbent, search, iterations)
         if bound and iterations is None:
-            workers = [Bounding(board, search, share=1.0)]
-            race.run(lambda search: share_time(board, workers, search.share(BOUNDING_SHARE)))
+            subsolvers = [Bounding(incumbent, search, share=1.0)]
+            chains.run(lambda search: share_time(incumbent, subsolvers, search.share(BOUNDING_SHARE)))
         else:
             if bound and iterations:
-                _bound_for(board, iterations / MOVES_A_BOUND_SECOND, search.share(BOUNDING_SHARE))
-            race.run()
-    board.details.setdefault("moves", 0)
-    return board.answer(search.stop_reason())
+                _bound_for(incumbent, iterations / MOVES_A_BOUND_SECOND, search.share(BOUNDING_SHARE))
+            chains.run()
+    incumbent.details.setdefault("moves", 0)
+    return incumbent.answer(search.stop_reason())
 
 
-def _bound_for(board: Board, seconds: float, search: Search) -> None:
-    while not board.is_settled and board.relaxation.improve(seconds - board.relaxation.seconds, search):
-        board.take_flow_bound()
+def _bound_for(incumbent: Incumbent, seconds: float, search: Search) -> None:
+    while not incumbent.is_settled and incumbent.relaxation.improve(seconds - incumbent.relaxation.seconds, search):
+        incumbent.take_flow_bound()

@@ -1,4 +1,4 @@
-"""What `auto` does once EBYALG has run. docs/engine.md states the schedule."""
+"""What `auto` does once EBYALG has run. docs/internals/engine.md states the schedule."""
 
 from __future__ import annotations
 
@@ -17,22 +17,23 @@ from paceline.solving.result import Answer
 from paceline.solving.search import Search
 
 from .dp import GB, default_gb
-from .flow import flow_workers
-from .incumbent import Board
-from .portfolio.chains import Race
+from .flow import flow_subsolvers
+from .incumbent import Incumbent
+from .portfolio.chains import Chains
 from .portfolio.ranked import Ranking, is_ranked
-from .portfolio.subsolvers import Worker, share_time
-from .proof.proving import FEW_BITS, Proving, proving_kernels, sublimates
+from .portfolio.steps import Subsolver, share_time
+from .proof import stages
+from .proof.proving import Proving, proving_kernels
 
 
 @dataclass(frozen=True)
 class Settings:
     """Shares are of the time left. Bits are the base-2 logarithm of the number of subsets of the jobs."""
 
-    proving_share: float = 0.9  # up to FEW_BITS on both threads, or on a short day beside the annealer
+    proving_share: float = 0.9  # on a line of few bits, on both threads, or on a short day beside the annealer
     some_bits: int = 36
     doubtful_share: float = 0.6  # on both threads, up to `some_bits`
-    scouting_share: float = 0.4  # the second thread then anneals, unless the flow's sequences are the best
+    stepping_share: float = 0.4  # the second thread then anneals, unless the flow's sequences are the best
     memory_share: float = 0.75  # for `dp`; the flow needs the rest
 
 
@@ -40,56 +41,58 @@ SETTINGS = Settings()
 
 
 def run(instance: Instance, start: Schedule | None, search: Search) -> Answer:
-    board = Board(instance, start)
-    line, memory = board.line, SETTINGS.memory_share * default_gb() * GB
+    incumbent = Incumbent(instance, start)
+    line, memory = incumbent.line, SETTINGS.memory_share * default_gb() * GB
     is_short, share = _is_short_day(line), _share_alone(line)
     if share and load(search, proving_kernels(line)):
-        Proving(board, search, memory).run(search.share(share))
+        Proving(incumbent, search, memory).run(search.share(share))
     proves_later = is_short or (fits(line) and not share)
-    if board.is_settled or search.stop_reason():
+    if incumbent.is_settled or search.stop_reason():
         pass
     elif is_ranked(line):
         if load(search, [*annealing(line), BOUND]):
-            Ranking(board, search).run()
-    elif _load_for_race(line, proves_later, search):
-        _race(board, search, Proving(board, search, memory) if proves_later else None, is_short)
-    board.details["used"] = board.used
-    return board.answer(search.stop_reason(), certifies="moves" in board.details)
+            Ranking(incumbent, search).run()
+    elif _load_for_portfolio(line, proves_later, search):
+        _run_portfolio(incumbent, search, Proving(incumbent, search, memory) if proves_later else None, is_short)
+    incumbent.details["used"] = incumbent.used
+    return incumbent.answer(search.stop_reason(), certifies="moves" in incumbent.details)
 
 
-def _load_for_race(line: Line, proves: bool, search: Search) -> bool:
+def _load_for_portfolio(line: Line, proves: bool, search: Search) -> bool:
     """A compiler must not start once the threads have, since it would turn their clock back."""
-    later = [SUBLIMATION] * (proves and sublimates(line))  # it is compiled on the flow's kernels
+    later = [SUBLIMATION] * (proves and stages.sublimates(line))  # it is compiled on the flow's kernels
     return load(search, [*annealing(line), FLOW, *[DP] * proves]) and load(search, later)
 
 
 def _is_short_day(line: Line) -> bool:
     """Too large for the passes of `dp`, but within the reach of sublimation, which needs only one thread."""
-    return sublimates(line) and not is_ranked(line)
+    return stages.sublimates(line) and not is_ranked(line)
 
 
 def _share_alone(line: Line) -> float:
     bits = subset_bits(line)
     if not fits(line) or _is_short_day(line) or bits > SETTINGS.some_bits:
         return 0.0
-    return SETTINGS.proving_share if bits <= FEW_BITS else SETTINGS.doubtful_share
+    return SETTINGS.proving_share if bits <= stages.SETTINGS.few_bits else SETTINGS.doubtful_share
 
 
-def _race(board: Board, search: Search, proving: Proving | None, proves_first: bool) -> None:
-    race, flows = Race(board, search), flow_workers(board, search)
-    workers: list[Worker] = [*flows, proving] if proving and not proves_first else [*flows]
+def _run_portfolio(incumbent: Incumbent, search: Search, proving: Proving | None, proves_first: bool) -> None:
+    chains, flows = Chains(incumbent, search), flow_subsolvers(incumbent, search)
+    subsolvers: list[Subsolver] = [*flows, proving] if proving and not proves_first else [*flows]
 
-    def scout(search: Search) -> None:
+    def take_steps(search: Search) -> None:
         search = replace(search, threads=max(search.threads - 1, 1))
         if proving and proves_first:
-            proving.run(replace(search.share(SETTINGS.proving_share), listener=None), race.collect)
-        turn = search.share(SETTINGS.scouting_share)
+            proving.run(replace(search.share(SETTINGS.proving_share), listener=None), chains.collect)
+        turn = search.share(SETTINGS.stepping_share)
 
         def goes_on() -> bool:
-            race.collect()
-            flow_leads = board.used == "flow" or flows[1].cost <= board.cost
-            return flow_leads or any(each.is_behind for each in flows) or proving in workers or not turn.stop_reason()
+            chains.collect()
+            flow_leads = incumbent.used == "flow" or flows[1].cost <= incumbent.cost
+            return (
+                flow_leads or any(each.is_behind for each in flows) or proving in subsolvers or not turn.stop_reason()
+            )
 
-        share_time(board, workers, search, goes_on)
+        share_time(incumbent, subsolvers, search, goes_on)
 
-    race.run(scout)
+    chains.run(take_steps)

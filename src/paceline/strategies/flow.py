@@ -12,11 +12,12 @@ from paceline.solving.loading import load
 from paceline.solving.result import Answer
 from paceline.solving.search import Progress, Search
 
-from .incumbent import Board
-from .portfolio.chains import watched
+from .incumbent import Incumbent
 from .portfolio.ranked import Ranking, is_ranked
 from .portfolio.replanning import Replanning
-from .portfolio.subsolvers import Bounding, Building, Polishing, Worker, share_time
+from .portfolio.steps import Subsolver, share_time
+from .portfolio.subsolvers import Bounding, Building, Polishing
+from .portfolio.threads import watched
 from .starts import EBYALG_SHARE, warm_start
 
 RANKED_SHARE = 0.5  # of the time, where prices have ranks: the flow sees only the first, so annealing does the rest
@@ -24,21 +25,21 @@ RANKED_SHARE = 0.5  # of the time, where prices have ranks: the flow sees only t
 
 def run(instance: Instance, search: Search) -> Answer:
     search = search.limited()
-    board = Board(instance, warm_start(instance, search.share(EBYALG_SHARE)))
-    if not (board.is_settled or search.stop_reason()) and load(search, [*annealing(board.line), FLOW]):
-        workers = flow_workers(board, search)
+    incumbent = Incumbent(instance, warm_start(instance, search.share(EBYALG_SHARE)))
+    if not (incumbent.is_settled or search.stop_reason()) and load(search, [*annealing(incumbent.line), FLOW]):
+        subsolvers = flow_subsolvers(incumbent, search)
         watched(
-            search.share(RANKED_SHARE if is_ranked(board.line) else 1.0),
-            [partial(share_time, board, workers)],
-            lambda: Progress(board.cost if board.best else None, board.bound),
-            lambda: board.is_settled,
+            search.share(RANKED_SHARE if is_ranked(incumbent.line) else 1.0),
+            [partial(share_time, incumbent, subsolvers)],
+            lambda: Progress(incumbent.cost if incumbent.best else None, incumbent.bound),
+            lambda: incumbent.is_settled,
         )
-    if is_ranked(board.line) and not (board.is_settled or search.stop_reason()):
-        Ranking(board, replace(search, threads=1), bounds=False).run()
-    return board.answer(search.stop_reason())
+    if is_ranked(incumbent.line) and not (incumbent.is_settled or search.stop_reason()):
+        Ranking(incumbent, replace(search, threads=1), bounds=False).run()
+    return incumbent.answer(search.stop_reason())
 
 
-def flow_workers(board: Board, search: Search) -> tuple[Worker, Building, Worker, Worker]:
-    polishing = Polishing(board, search)
-    building = Building(board, polishing)
-    return Bounding(board, search), building, polishing, Replanning(board, building, polishing)
+def flow_subsolvers(incumbent: Incumbent, search: Search) -> tuple[Subsolver, Building, Subsolver, Subsolver]:
+    polishing = Polishing(incumbent, search)
+    building = Building(incumbent, polishing)
+    return Bounding(incumbent, search), building, polishing, Replanning(incumbent, building, polishing)

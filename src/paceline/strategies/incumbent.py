@@ -16,7 +16,7 @@ from paceline.problem.schedule import Schedule, evaluate, score, station_costs
 from paceline.solving.result import Answer, StoppedBy
 
 
-class Board:
+class Incumbent:
     """Threads may offer sequences at once. `used` names the method that found the best, or proved it."""
 
     def __init__(self, instance: Instance, start: Schedule | None) -> None:
@@ -28,6 +28,11 @@ class Board:
     @property
     def cost(self) -> float:
         return self.best.cost if self.best else math.inf
+
+    @property
+    def order(self) -> Sequence[int]:
+        """One to go on from. With no sequence yet, the file's own."""
+        return self.best.order if self.best else range(self.line.slots)
 
     @property
     def is_settled(self) -> bool:

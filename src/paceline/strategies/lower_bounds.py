@@ -58,15 +58,15 @@ def flow_bound(
     from paceline.models.flow.loading import BOUND
     from paceline.solving.loading import load
 
-    from .incumbent import Board
+    from .incumbent import Incumbent
     from .portfolio.subsolvers import Bounding
 
     search = Search(checks.time_limit(time_limit), listener=listener)
     with interruptible():
-        board = Board(instance, start or warm_start(instance, search.share(GUIDE_SHARE)))
+        incumbent = Incumbent(instance, start or warm_start(instance, search.share(GUIDE_SHARE)))
         if not load(search, [BOUND]):
-            return board.answer("interrupt")
-        bounding = Bounding(board, search, PLANNED_SHARE)
-        while board.line.cheaper(board.relaxation.rounded_bound, board.cost) and bounding.step(search):
+            return incumbent.answer("interrupt")
+        bounding = Bounding(incumbent, search, PLANNED_SHARE)
+        while incumbent.line.cheaper(incumbent.relaxation.rounded_bound, incumbent.cost) and bounding.step(search):
             pass
-        return board.answer(search.stop_reason())
+        return incumbent.answer(search.stop_reason())

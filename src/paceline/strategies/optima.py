@@ -19,8 +19,9 @@ from paceline.solving.result import Optima, Result, StoppedBy
 from paceline.solving.search import Search
 
 from .dp import GB, default_gb
-from .incumbent import Board
-from .proof.proving import price, stages_for
+from .incumbent import Incumbent
+from .proof.proving import price
+from .proof.stages import stages_for
 
 MOST_COUNTED = 10**100  # past this the count says "at least"; Python refuses to print a far longer number
 
@@ -55,10 +56,10 @@ def _ties(best: Schedule, kinds: Kinds, memory: float, search: Search) -> tuple[
     """Those of the pass that found most. Each pass is wider than the last, until one drops nothing."""
     if not load(search, [DP]):
         return None, "interrupt"
-    board, most, found = Board(best.instance, best), 0, None
-    passes = Passes(board.line, search, memory, None, None)
-    for stage in stages_for(board.line):
-        price(board, passes, stage, memory, search)
+    incumbent, most, found = Incumbent(best.instance, best), 0, None
+    passes = Passes(incumbent.line, search, memory, None, None)
+    for stage in stages_for(incumbent.line):
+        price(incumbent, passes, stage, memory, search)
         ties = passes.ties(stage.width, best.cost, search)
         if ties.stopped_by != "finished":
             return found, ties.stopped_by

@@ -6,7 +6,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -19,15 +18,17 @@ from paceline.problem.parts import PLAIN, exact
 from paceline.problem.schedule import Schedule, score
 from paceline.problem.tolerance import EPSILON
 from paceline.solving.search import Progress, Search
-from paceline.strategies.incumbent import Board
+from paceline.strategies.incumbent import Incumbent
 
-from .chains import LANES, watched
-from .subsolvers import Bounding, share_time
+from .chains import CHAINS, chain_count, chain_tasks
+from .steps import share_time
+from .subsolvers import Bounding
+from .threads import watched
 
 SPRINT_SHARE = 0.025  # of the time, for each rank at first, so that an early Ctrl-C has a good answer
 STAGE_SHARE = 0.6  # of the time left, for a rank that is not the last
 RUN_SHARES = (0.1, 0.25, 1.0)  # of what is left of a rank's time; each run begins hot again
-PROVING_RUN, ALONE_SHARE = 1, 0.5  # the run in which a lane goes to the flow bound, and its share if it is the only one
+PROVING_RUN = 1  # the run in which a thread first goes to the flow bound
 
 
 def is_ranked(line: Line) -> bool:
@@ -49,10 +50,10 @@ def fewest_of_first_rank(instance: Instance, rank: Rank, bound: float) -> float 
 class Stage:
     """The instance down to one rank. `floor` bounds that rank's own cost, and `bound` the stage's."""
 
-    def __init__(self, whole: Instance, ranks: Sequence[Rank], search: Search, lanes: int) -> None:
+    def __init__(self, whole: Instance, ranks: Sequence[Rank], search: Search, chains: int) -> None:
         self.instance = priced_only(whole, np.any([rank.parts for rank in ranks], axis=0))
         self.floor = self.bound = quick_bound(line_of(priced_only(whole, ranks[-1].parts)))
-        self.chains = [RankedChain(self.instance, ranks, search, LANES * len(ranks) + n) for n in range(lanes)]
+        self.chains = [RankedChain(self.instance, ranks, search, CHAINS * len(ranks) + n) for n in range(chains)]
 
     def cost(self, schedule: Schedule | None) -> float:
         return score(self.instance, schedule.order).cost if schedule else math.inf
@@ -63,78 +64,82 @@ class Stage:
         if not line_of(instance).dearest_setup:
             jobs, before = ([replace(job, color=PLAIN) for job in each] for each in (instance.jobs, instance.previous))
             instance = replace(instance, jobs=jobs, previous=before, max_run=None, run_limit=None)
-        board = Board(instance, best and score(instance, best.order))
-        share_time(board, [Bounding(board, search, share=1.0)], search)
-        self.bound = max(self.bound, board.bound)
+        incumbent = Incumbent(instance, best and score(instance, best.order))
+        share_time(incumbent, [Bounding(incumbent, search, share=1.0)], search)
+        self.bound = max(self.bound, incumbent.bound)
 
 
 class Ranking:
     """With `iterations`, nothing that one chain does depends on another's timing."""
 
-    def __init__(self, board: Board, search: Search, iterations: int | None = None, bounds: bool = True) -> None:
-        self._board, self._search, self._iterations = board, search, iterations
-        ranks, lanes = ranks_of(board.line), 1 if search.threads == 1 and iterations is None else LANES
+    def __init__(
+        self, incumbent: Incumbent, search: Search, iterations: int | None = None, bounds: bool = True
+    ) -> None:
+        self._incumbent, self._search, self._iterations = incumbent, search, iterations
+        ranks, chains = ranks_of(incumbent.line), chain_count(search, iterations)
         self._first_rank = ranks[0]
-        self._stages = [Stage(board.instance, ranks[:end], search, lanes) for end in range(1, len(ranks) + 1)]
+        self._stages = [Stage(incumbent.instance, ranks[:end], search, chains) for end in range(1, len(ranks) + 1)]
         # The flow is too coarse for any rank below the first that has stations.
         self._provable = next(k for k, rank in enumerate(ranks) if rank.parts[:-1].any()) if bounds else None
         self._add_bounds()
 
     def run(self) -> None:
-        board, search, stages = self._board, self._search, self._stages
+        incumbent, search, stages = self._incumbent, self._search, self._stages
         for k in range(len(stages)):
             self._anneal(k, search if self._iterations is not None else search.share(SPRINT_SHARE))
         while self._iterations is None and (unsettled := [k for k in range(len(stages)) if self._can_gain(k)]):
             for k in range(unsettled[0], len(stages)):
                 self._settle(k, search.share(STAGE_SHARE if k < len(stages) - 1 else 1.0))
-        if (least := fewest_of_first_rank(board.instance, self._first_rank, stages[0].bound)) is not None:
-            board.details["first_rank_bound"] = least
-        board.details["moves"] = sum(chain.annealer.moves for stage in stages for chain in stage.chains)
+        if (least := fewest_of_first_rank(incumbent.instance, self._first_rank, stages[0].bound)) is not None:
+            incumbent.details["first_rank_bound"] = least
+        incumbent.details["moves"] = sum(chain.annealer.moves for stage in stages for chain in stage.chains)
 
     def _add_bounds(self) -> None:
         for above, stage in pairwise(self._stages):
-            stage.bound = max(stage.bound, self._board.line.grain.sum_of_bounds(above.bound, stage.floor))
-        self._board.bound = max(self._board.bound, self._stages[-1].bound)
+            stage.bound = max(stage.bound, self._incumbent.line.grain.sum_of_bounds(above.bound, stage.floor))
+        self._incumbent.bound = max(self._incumbent.bound, self._stages[-1].bound)
 
     def _goal(self, k: int) -> float:
         """The least that stage k can cost, unless a higher rank gets cheaper."""
-        above = self._stages[k - 1].cost(self._board.best) if k and self._board.best else 0.0
+        above = self._stages[k - 1].cost(self._incumbent.best) if k and self._incumbent.best else 0.0
         return max(self._stages[k].bound, above + self._stages[k].floor)
 
     def _can_gain(self, k: int) -> bool:
-        if self._board.is_settled or self._search.stop_reason():
+        if self._incumbent.is_settled or self._search.stop_reason():
             return False
-        return self._board.line.cheaper(self._goal(k), self._stages[k].cost(self._board.best))
+        return self._incumbent.line.cheaper(self._goal(k), self._stages[k].cost(self._incumbent.best))
 
     def _settle(self, k: int, search: Search) -> None:
         """Ever longer runs. The longest is skipped where those before it found nothing, unless no rank is below."""
         stage = self._stages[k]
-        before = stage.cost(self._board.best)
+        before = stage.cost(self._incumbent.best)
         for run, share in enumerate(RUN_SHARES):
-            is_stuck = share == 1 and stage.cost(self._board.best) >= before
+            is_stuck = share == 1 and stage.cost(self._incumbent.best) >= before
             if not is_stuck or not any(map(self._can_gain, range(k + 1, len(self._stages)))):
                 self._anneal(k, search.share(share), proves=run == PROVING_RUN and k == self._provable)
 
     def _anneal(self, k: int, search: Search, proves: bool = False) -> None:
         if not self._can_gain(k):
             return
-        board, stage, goal = self._board, self._stages[k], self._goal(k)
-        order = board.best.order if board.best else range(board.line.slots)
+        incumbent, stage, goal = self._incumbent, self._stages[k], self._goal(k)
+        order = incumbent.order
         iterations = self._iterations and self._iterations // len(self._stages)
         self._provable = None if proves else self._provable
 
-        def lane(number: int, search: Search) -> None:
-            if proves and number == len(stage.chains) - 1:
-                stage.prove(board.best, search if number else search.share(ALONE_SHARE))
+        def anneal(number: int, search: Search) -> None:
             is_firm = number == len(stage.chains) - 1
             stage.chains[number].run(order, search, max(goal, stage.bound), iterations, is_firm)
 
+        def prove(search: Search) -> None:
+            if proves:
+                stage.prove(incumbent.best, search)
+
         def is_over() -> bool:
             least = min(each.cost for each in stage.chains)
-            return iterations is None and not board.line.cheaper(max(goal, stage.bound), least)
+            return iterations is None and not incumbent.line.cheaper(max(goal, stage.bound), least)
 
-        lanes = [partial(lane, number) for number in range(len(stage.chains))]
-        watched(search, lanes, lambda: Progress(board.cost if board.best else None, board.bound), is_over)
+        tasks = chain_tasks(len(stage.chains), anneal, prove)
+        watched(search, tasks, lambda: Progress(incumbent.cost if incumbent.best else None, incumbent.bound), is_over)
         for chain in stage.chains:
-            board.offer(chain.best, "anneal")
+            incumbent.offer(chain.best, "anneal")
         self._add_bounds()

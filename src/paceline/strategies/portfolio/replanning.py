@@ -15,9 +15,11 @@ from paceline.problem.instance import Instance, line_of
 from paceline.problem.rest import Rest
 from paceline.problem.schedule import score
 from paceline.solving.search import Search
-from paceline.strategies.incumbent import Board
+from paceline.strategies.incumbent import Incumbent
 
-from .subsolvers import EVENNESS, POLISH_HEATS, Building, Polishing, Worker
+from .settings import SETTINGS
+from .steps import Subsolver
+from .subsolvers import Building, Polishing
 
 FIRST_TAILS = (0.8, 0.55, 0.9, 0.7, 0.4)  # of the slots: where one dive after another begins
 SHORTEST_TAIL, POLISHED_TAIL, SHRINKING = 25, 200, 0.72
@@ -30,65 +32,65 @@ BEAM_SHARE = 0.04  # of the time left
 NEAR = 0.03  # dives by groups are not tried while the flow's sequences cost this share more than the best
 
 
-class Replanning(Worker):
+class Replanning(Subsolver):
     """A dive rebuilds ever shorter ends of one sequence, until their bound shows that it cannot beat the best."""
 
-    hope = 2.0
+    weight = 2.0
 
-    def __init__(self, board: Board, building: Building, polishing: Polishing) -> None:
-        self._board, self._building, self._polishing = board, building, polishing
+    def __init__(self, incumbent: Incumbent, building: Building, polishing: Polishing) -> None:
+        self._incumbent, self._building, self._polishing = incumbent, building, polishing
         self._first_tails, self._dives = itertools.cycle(FIRST_TAILS), 0
 
     @property
     def _is_joint(self) -> bool:
-        guiding = self._board.relaxation.guiding
+        guiding = self._incumbent.relaxation.guiding
         return bool(guiding and len(guiding.groups) == 1)
 
     def is_ready(self) -> bool:
         """Groups price purges too loosely to lead a dive."""
-        board = self._board
-        suits_groups = self._building.cost <= (1 + NEAR) * board.cost and not board.line.can_purge.any()
-        return board.best is not None and (self._is_joint or suits_groups)
+        incumbent = self._incumbent
+        suits_groups = self._building.cost <= (1 + NEAR) * incumbent.cost and not incumbent.line.can_purge.any()
+        return incumbent.best is not None and (self._is_joint or suits_groups)
 
     def step(self, search: Search) -> bool:
-        order, slots = self._beginning(), self._board.line.slots
+        order, slots = self._beginning(), self._incumbent.line.slots
         tail = min(int(next(self._first_tails) * slots), slots - 1)
         has_more, self._dives = tail > 0, self._dives + 1
         while tail and not search.stop_reason() and (rebuilt := self._rebuilt(order, tail, search)):
             order, tail = rebuilt, int(SHRINKING * tail)
             search.found(order)
-            self._board.offer(order, "flow")
+            self._incumbent.offer(order, "flow")
             tail *= tail >= SHORTEST_TAIL
             if tail < POLISHED_TAIL:
-                self._polishing.polish(order, POLISH_HEATS[0], POLISH_SECONDS, search, "flow")
+                self._polishing.polish(order, SETTINGS.polish_heats[0], POLISH_SECONDS, search, "flow")
         return has_more
 
     def _beginning(self) -> Sequence[int]:
         """The beam's own sequence at first, and then the best, mirrored every other time if that is free."""
-        board, best = self._board, self._board.best
+        incumbent, best = self._incumbent, self._incumbent.best
         assert best
         if self._dives == 0 and self._building.order:
             return self._building.order
-        mirrored = score(board.instance, best.order[::-1])
+        mirrored = score(incumbent.instance, best.order[::-1])
         is_free = not mirrored.broken_rules and mirrored.cost <= best.cost
         return mirrored.order if self._dives % 2 and is_free else best.order
 
     def _rebuilt(self, order: Sequence[int], tail: int, search: Search) -> list[int] | None:
         """None if no end can make this order the best."""
-        board, kept = self._board, len(order) - tail
-        rest = Rest(board.instance, order[:kept])
+        incumbent, kept = self._incumbent, len(order) - tail
+        rest = Rest(incumbent.instance, order[:kept])
         relaxation = self._priced(rest.instance, search.share(PRICING_SHARE))
-        if not board.line.cheaper(rest.whole_bound(relaxation.rounded_bound), board.cost):
+        if not incumbent.line.cheaper(rest.whole_bound(relaxation.rounded_bound), incumbent.cost):
             return None
         builder = Builder(relaxation)
         seconds = min(BEAM_SECONDS * (1 if self._is_joint else self._dives), BEAM_SHARE * search.remaining())
-        built = builder.build(max(builder.widest(seconds), 1), EVENNESS[0 if self._is_joint else 1], search)
+        built = builder.build(max(builder.widest(seconds), 1), SETTINGS.evenness[0 if self._is_joint else 1], search)
         return built and rest.whole_order(built)
 
     def _priced(self, end: Instance, search: Search) -> Relaxation:
-        guiding = self._board.relaxation.guiding
+        guiding = self._incumbent.relaxation.guiding
         assert guiding
-        relaxation = Relaxation(line_of(end), self._board.relaxation.utility)
+        relaxation = Relaxation(line_of(end), self._incumbent.relaxation.utility)
         if self._is_joint:
             relaxation.solve_joint(min(guiding.arcs, JOINT_ARCS), search, JOINT_COLD, PATIENCE)
         else:
