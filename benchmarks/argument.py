@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 import paceline
-from paceline.formats.document import content_hash
+from paceline.formats.native.document import content_hash
 
 from .common import Page, compile_kernels, data
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 from itertools import permutations
 
 import paceline
-from paceline.formats.document import content_hash
+from paceline.formats.native.document import content_hash
 
 from .common import HERE
 

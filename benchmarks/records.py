@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 import paceline
 from paceline.formats import library
-from paceline.formats.document import content_hash
+from paceline.formats.native.document import content_hash
 
 from .common import HERE
 

@@ -10,7 +10,7 @@ import os
 from pathlib import Path
 
 import paceline
-from paceline.formats.roadef import WEIGHTS
+from paceline.formats.public.roadef import WEIGHTS
 
 from . import peers, records
 from .common import Page, compile_kernels, data, reference

@@ -4,7 +4,7 @@ import random
 from contextlib import contextmanager
 from unittest.mock import patch
 
-from paceline.formats.certificates import document_of
+from paceline.formats.native.certificates import document_of
 from paceline.models.flow.bound import walks
 from paceline.models.flow.certificate import evidence_of
 from paceline.models.flow.graphs import machines, plans

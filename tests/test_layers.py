@@ -33,7 +33,7 @@ CONFINED = {
     "pyomo": ("paceline.models", "paceline.studies.audit"),  # the second reads users' own models
     "numba": ("paceline.solving.compiling", "paceline.solving.lanes"),
     "matplotlib": ("paceline.reports",),
-    "pydantic": ("paceline.formats.schema",),
+    "pydantic": ("paceline.formats.native.schema",),
     "typer": ("paceline.cli",),
 }
 REGISTRY = "paceline.solving.registry"

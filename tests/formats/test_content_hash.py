@@ -11,7 +11,7 @@ import pytest
 from support import save
 
 from paceline import BodyRule, Instance, Job, certify, solve, validate, verify
-from paceline.formats.document import content_hash, to_document
+from paceline.formats.native.document import content_hash, to_document
 
 
 def painted(colors, seed, dearer=0):

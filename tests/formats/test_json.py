@@ -10,8 +10,8 @@ from support import COUNTED, EVERY_KEY, ROOT, counted, save
 
 import paceline
 from paceline import InputError, read, write
-from paceline.formats.document import to_document
-from paceline.formats.schema import json_schema
+from paceline.formats.native.document import to_document
+from paceline.formats.native.schema import json_schema
 
 pytestmark = pytest.mark.usefixtures("here")
 

@@ -9,7 +9,7 @@ from support import ROOT, ctrl_c_when, ladder, tune
 import paceline
 from paceline import solve
 from paceline.formats import library
-from paceline.formats.document import content_hash
+from paceline.formats.native.document import content_hash
 from paceline.models.dp import layers as dp_layers
 from paceline.models.dp import problem as dp_problem
 from paceline.strategies.proof.stages import SETTINGS, Stage

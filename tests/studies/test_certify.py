@@ -9,7 +9,7 @@ from plain_solver import least_cost
 
 import paceline
 from paceline import InputError, Instance, Job, Station, certify, solve, verify
-from paceline.formats import certificates
+from paceline.formats.native import certificates
 from paceline.problem import checker, premises
 from paceline.problem.instance import line_of
 

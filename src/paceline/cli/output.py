@@ -12,7 +12,7 @@ from typing import Any
 
 import typer
 
-from paceline.formats.files import check_output, keep
+from paceline.formats.storage.files import check_output, keep
 from paceline.problem.checks import printable
 from paceline.problem.errors import InputError
 

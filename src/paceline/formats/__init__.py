@@ -1,1 +1,1 @@
-"""Reading and writing: one file for each format."""
+"""Reading and writing. `instances`, `folders` and `sequences` choose the format, and the folders hold the formats."""

@@ -11,14 +11,16 @@ from typing import Any
 from paceline.problem.errors import InputError, note, some_of
 from paceline.problem.instance import Instance
 
-from . import delimited, library, mixed_models
-from .csplib import Listed, is_csplib, listed_in
-from .files import PathLike
-from .foreign import WE_READ
+from . import library
 from .instances import locate, read
-from .roadef import is_roadef
-from .sheets import WORKBOOKS
-from .text import read_text
+from .public import mixed_models
+from .public.csplib import Listed, is_csplib, listed_in
+from .public.roadef import is_roadef
+from .spreadsheets import delimited
+from .spreadsheets.sheets import WORKBOOKS
+from .storage.decoding import read_text
+from .storage.files import PathLike
+from .storage.unsupported import WE_READ
 
 _BY_NAME = (".json", *WORKBOOKS, mixed_models.SUFFIX)
 _HEAD_BYTES, _NAMED = 8000, 10

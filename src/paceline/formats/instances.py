@@ -12,17 +12,19 @@ from paceline.problem.errors import InputError, brief, in_file, note, unknown
 from paceline.problem.instance import Instance
 from paceline.problem.parts import Origin
 
-from . import delimited, library, mixed_models, orders
-from .csplib import listed_in, parse_csplib, picked
-from .document import from_document, to_document
-from .files import PathLike, check_output, os_errors, write_text
-from .json_files import json_text, parse_json
-from .names import note_built_twice, note_lookalikes
-from .roadef import read_roadef
-from .sheets import WORKBOOKS, Sheets
-from .tables import header_match
-from .text import read_text
-from .workbook import read_workbook, write_workbook
+from . import library
+from .native.document import from_document, to_document
+from .native.json_files import json_text, parse_json
+from .public import mixed_models
+from .public.csplib import listed_in, parse_csplib, picked
+from .public.roadef import read_roadef
+from .spreadsheets import delimited, orders
+from .spreadsheets.sheets import WORKBOOKS, Sheets
+from .spreadsheets.spellings import note_built_twice, note_lookalikes
+from .spreadsheets.tables import header_match
+from .spreadsheets.workbook import read_workbook, write_workbook
+from .storage.decoding import read_text
+from .storage.files import PathLike, check_output, os_errors, write_text
 
 SUFFIXES = (".json", ".xlsx", *delimited.SUFFIXES)
 OBJECTIVES = ("utility", "violations")

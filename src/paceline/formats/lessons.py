@@ -9,7 +9,7 @@ from pathlib import Path
 
 from paceline.problem.errors import InputError
 
-from .files import PathLike, make_folder, write_bytes
+from .storage.files import PathLike, make_folder, write_bytes
 
 
 @dataclass(frozen=True)

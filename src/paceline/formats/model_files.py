@@ -8,7 +8,7 @@ from paceline.problem.errors import InputError
 from paceline.problem.instance import Instance
 from paceline.solving.registry import parse
 
-from .files import PathLike, check_output, replacing
+from .storage.files import PathLike, check_output, replacing
 
 SUFFIXES = (".lp", ".mps")
 FORMULATIONS = {model.FORMULATION.name: model.FORMULATION for model in (mtz, mtz_paper, slots)}

@@ -11,15 +11,16 @@ from paceline.problem.instance import Instance
 from paceline.problem.schedule import Schedule, evaluate
 from paceline.solving.result import FORMAT, Result
 
-from . import delimited, solutions
-from .cells import as_text, code_number, trimmed
-from .document import check_format
-from .files import PathLike, check_output, write_text
-from .json_files import json_text, parse_json
-from .ranks import rank_column
-from .sheets import WORKBOOKS, Sheets, write_sheets
-from .tables import FORMAT_COLUMN, Table
-from .text import read_text
+from .native.document import check_format
+from .native.json_files import json_text, parse_json
+from .public import solutions
+from .spreadsheets import delimited
+from .spreadsheets.cells import as_text, code_number, trimmed
+from .spreadsheets.rank_column import rank_column
+from .spreadsheets.sheets import WORKBOOKS, Sheets, write_sheets
+from .spreadsheets.tables import FORMAT_COLUMN, Table
+from .storage.decoding import read_text
+from .storage.files import PathLike, check_output, write_text
 
 SUFFIXES = (".json", ".xlsx", *delimited.SUFFIXES, solutions.SUFFIX)
 Placed = list[tuple[str, object]]  # each id as the file has it, after its place in the file

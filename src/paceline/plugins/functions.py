@@ -20,7 +20,7 @@ from typing import Any
 
 import numpy as np
 
-from paceline.formats.files import read_bytes
+from paceline.formats.storage.files import read_bytes
 from paceline.problem.errors import InputError, brief, unknown
 from paceline.solving.defaults import SEARCH_SECONDS
 

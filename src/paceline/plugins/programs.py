@@ -14,9 +14,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from paceline.formats.document import to_document
-from paceline.formats.json_files import json_text
-from paceline.formats.solutions import solution_ids
+from paceline.formats.native.document import to_document
+from paceline.formats.native.json_files import json_text
+from paceline.formats.public.solutions import solution_ids
 from paceline.problem import limits
 from paceline.problem.errors import InputError, MethodError, brief
 from paceline.problem.instance import Instance

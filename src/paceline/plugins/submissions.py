@@ -9,7 +9,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from paceline.formats.files import read_bytes
+from paceline.formats.storage.files import read_bytes
 from paceline.problem.errors import InputError, MethodError, unknown
 
 from .functions import describe

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from urllib.parse import quote
 
-from paceline.formats.files import make_folder
+from paceline.formats.storage.files import make_folder
 from paceline.problem.errors import Unsaved
 from paceline.solving.search import interruptible
 from paceline.studies.audit.findings import Audit

@@ -8,9 +8,9 @@ from functools import partial
 from itertools import groupby
 from pathlib import Path
 
-from paceline.formats.delimited import write_table
-from paceline.formats.files import PathLike, check_output, write_bytes, write_text
 from paceline.formats.markup import latex_table, markdown_table
+from paceline.formats.spreadsheets.delimited import write_table
+from paceline.formats.storage.files import PathLike, check_output, write_bytes, write_text
 from paceline.studies.validation.scorecard import Validation
 
 from .pages import image_of

@@ -8,7 +8,7 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from paceline.formats.files import PathLike, check_output, write_text
+from paceline.formats.storage.files import PathLike, check_output, write_text
 from paceline.version import __version__
 
 from .views.dispatch import view_of

@@ -7,8 +7,8 @@ from dataclasses import astuple
 from functools import partial
 from pathlib import Path
 
-from paceline.formats.delimited import write_table
-from paceline.formats.files import PathLike, check_output, keep, make_folder, write_bytes
+from paceline.formats.spreadsheets.delimited import write_table
+from paceline.formats.storage.files import PathLike, check_output, keep, make_folder, write_bytes
 from paceline.problem import checks, limits
 from paceline.solving import defaults
 from paceline.solving.search import interruptible

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from paceline.formats.files import PathLike, check_output, keep, write_text
+from paceline.formats.storage.files import PathLike, check_output, keep, write_text
 from paceline.heuristics.tracing import trace
 from paceline.problem.errors import Refusal, note
 from paceline.problem.instance import Instance, line_of

@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from paceline.formats.files import PathLike, keep, make_folder
+from paceline.formats.storage.files import PathLike, keep, make_folder
 from paceline.problem import checks, limits
 from paceline.problem.errors import InputError
 from paceline.problem.instance import Instance

@@ -7,8 +7,8 @@ from contextlib import nullcontext
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from paceline.formats import certificates
-from paceline.formats.files import PathLike, check_output, keep
+from paceline.formats.native import certificates
+from paceline.formats.storage.files import PathLike, check_output, keep
 from paceline.problem.checker import Rejection, certified_bound
 from paceline.problem.errors import InputError, brief, in_file
 from paceline.problem.instance import Instance, line_of

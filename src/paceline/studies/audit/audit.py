@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from paceline.formats.files import keep
 from paceline.formats.instances import write
+from paceline.formats.storage.files import keep
 from paceline.plugins.calling import check_usable
 from paceline.plugins.sandbox import Cancelled, Sandbox
 from paceline.plugins.sources import pickled

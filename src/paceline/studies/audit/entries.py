@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from paceline.formats.files import os_errors
+from paceline.formats.storage.files import os_errors
 from paceline.plugins.functions import find_function
 from paceline.plugins.pickling import pickled
 from paceline.plugins.submissions import Loader, Unopened, function_from, function_in

@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from paceline.formats.document import to_document
+from paceline.formats.native.document import to_document
 from paceline.problem.instance import Instance
 from paceline.problem.notebook import notebook_html
 from paceline.problem.schedule import Schedule

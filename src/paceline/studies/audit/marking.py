@@ -11,8 +11,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from paceline.formats.files import PathLike, check_output, keep, make_folder
 from paceline.formats.instances import write
+from paceline.formats.storage.files import PathLike, check_output, keep, make_folder
 from paceline.plugins.forks import Died, can_fork, in_fork
 from paceline.plugins.functions import SCRATCH, import_quietly, keywords_for, seeded
 from paceline.plugins.isolation import reply_to

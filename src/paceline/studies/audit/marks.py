@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from paceline.formats.delimited import write_table
-from paceline.formats.files import check_output
-from paceline.formats.sheets import write_sheets
+from paceline.formats.spreadsheets.delimited import write_table
+from paceline.formats.spreadsheets.sheets import write_sheets
+from paceline.formats.storage.files import check_output
 from paceline.problem.checks import printable
 from paceline.problem.errors import InputError
 from paceline.problem.notebook import notebook_html

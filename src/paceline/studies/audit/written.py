@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from paceline.formats.files import read_bytes
+from paceline.formats.storage.files import read_bytes
 from paceline.models.solver.highs import read_file
 from paceline.models.solver.matrix import Matrix
 from paceline.plugins.programs import PREFIX, output_of, words_of

@@ -11,9 +11,9 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from paceline.formats.document import to_document
-from paceline.formats.files import PathLike, check_output, keep
 from paceline.formats.instances import write
+from paceline.formats.native.document import to_document
+from paceline.formats.storage.files import PathLike, check_output, keep
 from paceline.plugins.calling import check_usable, patience, run_in
 from paceline.plugins.sandbox import Cancelled, Sandbox
 from paceline.plugins.sources import pickled

@@ -8,7 +8,7 @@ from hashlib import sha256
 from pathlib import Path
 
 from paceline.formats import library
-from paceline.formats.document import content_hash, former_hashes
+from paceline.formats.native.document import content_hash, former_hashes
 from paceline.plugins.isolation import Sealed
 from paceline.plugins.sources import Sources
 from paceline.problem import limits

@@ -14,9 +14,9 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from paceline.formats.delimited import long_row, table_text, unguarded
-from paceline.formats.document import check_format
-from paceline.formats.files import PathLike, check_output, keep, os_errors, write_text
+from paceline.formats.native.document import check_format
+from paceline.formats.spreadsheets.delimited import long_row, table_text, unguarded
+from paceline.formats.storage.files import PathLike, check_output, keep, os_errors, write_text
 from paceline.problem.errors import InputError, in_file, note
 
 from .runs import Run

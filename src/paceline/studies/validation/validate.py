@@ -10,10 +10,10 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from paceline.formats import library
-from paceline.formats.document import content_hash
-from paceline.formats.files import PathLike, keep
 from paceline.formats.folders import read_many
 from paceline.formats.instances import write
+from paceline.formats.native.document import content_hash
+from paceline.formats.storage.files import PathLike, keep
 from paceline.plugins.calling import check_usable
 from paceline.plugins.isolation import Sealed, sealed
 from paceline.plugins.sandbox import Sandbox

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
+from paceline.formats.native.document import Document
 from paceline.problem.errors import InputError, brief, note, some_of
 from paceline.problem.instance import Instance
 
 from .cells import code_number, folded
-from .document import Document
 from .tables import Row
 
 Mention = tuple[Document, str, Row, int | None]  # an entry, its key, and the cell that it came from

@@ -10,6 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from paceline.formats.storage.decoding import read_text
+from paceline.formats.storage.files import PathLike, check_output, write_text
 from paceline.problem import limits
 from paceline.problem.arrays import Ints
 from paceline.problem.checker import LARGEST_PRICE, Certificate, Group, columns
@@ -18,9 +20,7 @@ from paceline.problem.instance import Instance
 from paceline.problem.line import Line
 
 from .document import check_format, content_hash, former_hashes, has_untried_orders
-from .files import PathLike, check_output, write_text
 from .json_files import parse_json
-from .text import read_text
 
 FORMAT = 1
 SUFFIXES = (".json",)

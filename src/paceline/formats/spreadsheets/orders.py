@@ -8,14 +8,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
+from paceline.formats.native.document import Document, from_document, to_document
 from paceline.problem.errors import InputError, brief, note, unknown
 from paceline.problem.instance import Instance
 
 from .cells import as_text, code_number
-from .document import Document, from_document, to_document
 from .error_values import is_error_value
-from .names import Mention, survive_a_table, unify
-from .ranks import sort_rows
+from .rank_column import sort_rows
+from .spellings import Mention, survive_a_table, unify
 from .tables import FORMAT, FORMAT_COLUMN, Row, Table, heading_key
 from .totals import is_total_label
 

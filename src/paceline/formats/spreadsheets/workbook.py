@@ -6,14 +6,14 @@ from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 
+from paceline.formats.native.document import Document, check_format, from_document, to_document
 from paceline.problem import limits
 from paceline.problem.errors import InputError, unknown
 from paceline.problem.instance import Instance
 
-from .document import Document, check_format, from_document, to_document
-from .names import unify
 from .orders import Sources, check_colorless, choose_columns, header_of, job_rows, needs_exact_names, read_jobs
 from .sheets import Sheets, write_sheets
+from .spellings import unify
 from .tables import Table, header_match, heading_key
 
 _SETTINGS = (

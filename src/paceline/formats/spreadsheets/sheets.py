@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
+from paceline.formats.storage.files import read_bytes, replacing
 from paceline.problem import limits
 from paceline.problem.errors import InputError, brief, note, some_of
 
-from .files import read_bytes, replacing
 from .tables import Table, header_match, heading_key
 from .xlsx_cells import Sheet, SheetRows, read_sheet
 from .xlsx_parts import Parts

@@ -5,19 +5,18 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
+from paceline.formats.native.document import Document, from_document
+from paceline.formats.spreadsheets.delimited import parse_table
+from paceline.formats.spreadsheets.orders import Sources
+from paceline.formats.spreadsheets.rank_column import sort_rows
+from paceline.formats.spreadsheets.spellings import unify
+from paceline.formats.spreadsheets.tables import Row, Table, heading_key
+from paceline.formats.storage.decoding import read_text
+from paceline.formats.storage.files import os_errors
 from paceline.problem import checks, limits
 from paceline.problem.errors import InputError, brief, in_file
 from paceline.problem.instance import Instance
 from paceline.problem.parts import Origin, Station, parse_spacing
-
-from .delimited import parse_table
-from .document import Document, from_document
-from .files import os_errors
-from .names import unify
-from .orders import Sources
-from .ranks import sort_rows
-from .tables import Row, Table, heading_key
-from .text import read_text
 
 CYCLE = 60
 SETUP_COST = 10

@@ -7,11 +7,11 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
+from paceline.formats.spreadsheets.error_values import is_error_value
 from paceline.problem.errors import InputError, brief, note
 
-from .error_values import is_error_value
 from .files import read_bytes
-from .foreign import WE_READ, binary_kind
+from .unsupported import WE_READ, binary_kind
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -11,7 +11,7 @@ from paceline.problem import limits
 from paceline.problem.errors import InputError, brief
 
 from .error_values import ErrorValue
-from .merges import fill_merged
+from .merged_cells import fill_merged
 from .xlsx_parts import Parts, is_on, refusing_damage, text_of
 
 if TYPE_CHECKING:

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import TypeVar
 
+from paceline.formats.native.document import check_format
 from paceline.problem import checks, limits
 from paceline.problem.errors import InputError, brief, note, unknown
 
 from .cells import Merged, as_mark, as_number, as_text, folded, is_blank, trimmed
-from .document import check_format
 from .totals import is_total_row
 
 T = TypeVar("T")

@@ -6,10 +6,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+from paceline.formats.native.document import Document
 from paceline.problem import checks, limits
 from paceline.problem.errors import InputError, brief
-
-from .document import Document
 
 SUFFIX = ".mix"
 UTILITY_COST = 3600

@@ -8,9 +8,9 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
+from paceline.formats.storage.files import write_text
 from paceline.problem.errors import InputError
 
-from .files import write_text
 from .tables import Table, header_match
 
 SUFFIXES = (".csv", ".tsv")

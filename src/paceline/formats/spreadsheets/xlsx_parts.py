@@ -17,10 +17,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 from urllib.parse import unquote
 
+from paceline.formats.storage.unsupported import binary_kind, text_kind
 from paceline.problem import limits
 from paceline.problem.errors import InputError, brief
-
-from .foreign import binary_kind, text_kind
 
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element

@@ -9,11 +9,10 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
+from paceline.formats.native.document import Document
+from paceline.formats.storage.unsupported import WE_READ, text_kind
 from paceline.problem import checks, limits
 from paceline.problem.errors import InputError, brief, some_of
-
-from .document import Document
-from .foreign import WE_READ, text_kind
 
 CYCLE = 60
 UTILITY_COST = 60

@@ -1,0 +1,1 @@
+"""paceline's own JSON files: instances and certificates."""
