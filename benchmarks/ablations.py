@@ -8,7 +8,7 @@ from dataclasses import replace
 from statistics import geometric_mean
 from unittest.mock import patch
 
-from paceline.heuristics.annealing import mixes
+from paceline.heuristics.annealing import move_mixes as mixes
 from paceline.heuristics.annealing.cooling import cooling_for
 from paceline.heuristics.annealing.kernels import chain
 

@@ -11,8 +11,8 @@ import numpy as np
 from paceline.problem.arrays import Array, Bools, Floats, Ints
 from paceline.problem.tolerance import TOLERANCE
 
-from .haste import finished_in_haste
 from .lookahead import Lookahead
+from .out_of_time import finished_in_haste
 
 
 @dataclass

@@ -26,12 +26,12 @@ RUNGS = (
     "__main__",
 )
 HEIGHT = {layer: height for height, rung in enumerate(RUNGS) for layer in rung.split()}
-NOTEBOOK_HOOK = ("paceline.problem.notebook", "paceline.reports.pages")
+NOTEBOOK_HOOK = ("paceline.problem.display", "paceline.reports.pages")
 # Each heavy library, and the only places that may import it.
 CONFINED = {
     "highspy": ("paceline.models.solver.highs",),
     "pyomo": ("paceline.models", "paceline.studies.audit"),  # the second reads users' own models
-    "numba": ("paceline.solving.compiling", "paceline.solving.lanes"),
+    "numba": ("paceline.solving.compiling", "paceline.solving.simd"),
     "matplotlib": ("paceline.reports",),
     "pydantic": ("paceline.formats.native.schema",),
     "typer": ("paceline.cli",),

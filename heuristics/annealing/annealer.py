@@ -13,7 +13,7 @@ from paceline.solving.search import Search
 from .cooling import typical_overrun
 from .kernels.chain import ALLOWANCES, BEST, COST, Chain, advance
 from .layout import Layout
-from .mixes import Mix, mix_for
+from .move_mixes import Mix, mix_for
 
 PADDED = 16  # words in each array that a chain writes at every move, so that no two chains share a cache line
 # A leg is the moves made at one heat, between looks at the clock and the goal.

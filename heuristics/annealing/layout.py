@@ -10,7 +10,7 @@ import numpy as np
 from paceline.problem.arrays import Array, Floats, Ints
 from paceline.problem.line import Line
 from paceline.problem.spacing import Spacing
-from paceline.solving.lanes import WIDTH, blocks_of
+from paceline.solving.simd import WIDTH, blocks_of
 
 from .kernels.counting import Counting
 from .kernels.estimates import LONG

@@ -10,7 +10,7 @@ import numpy as np
 
 from paceline.problem.arrays import Array, Floats
 from paceline.problem.line import Line
-from paceline.solving.lanes import blocks_of
+from paceline.solving.simd import blocks_of
 
 from .kernel import MARKS
 

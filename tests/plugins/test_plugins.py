@@ -5,7 +5,7 @@ import pytest
 from support import ROOT, save
 
 from paceline import InputError, MethodError, compare, solve
-from paceline.plugins.places import is_local
+from paceline.plugins.file_owners import is_local
 from paceline.plugins.sources import own_fingerprint
 
 pytestmark = pytest.mark.usefixtures("here")

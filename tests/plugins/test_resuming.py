@@ -10,7 +10,7 @@ from support import save
 
 from paceline import validate
 from paceline.plugins import sources
-from paceline.plugins.places import is_local
+from paceline.plugins.file_owners import is_local
 from paceline.plugins.sources import Reach, Sources, reach_of
 from paceline.solving.registry import Method
 

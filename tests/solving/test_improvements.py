@@ -11,7 +11,7 @@ from paceline.cli import progress
 from paceline.problem.batches import costs_of
 from paceline.problem.instance import line_of
 from paceline.problem.schedule import score
-from paceline.solving.trail import MOST_IMPROVEMENTS, Trail, ending_at, thinned
+from paceline.solving.improvements import MOST_IMPROVEMENTS, Trail, ending_at, thinned
 
 
 @pytest.mark.parametrize(("read", "name"), [*((small, name) for name in SMALL), *((counted, name) for name in COUNTED)])

@@ -10,7 +10,7 @@ from support import ROOT, save
 import paceline
 from paceline import InputError, MethodError
 from paceline.models.solver.highs import run_matrix
-from paceline.plugins.words import join_words
+from paceline.plugins.command_quoting import join_words
 from paceline.solving.registry import Method
 from paceline.solving.search import Search
 from paceline.studies.audit.building import build

@@ -10,7 +10,7 @@ from plain_solver import least_cost
 import paceline
 from paceline import InputError, Instance, Job, Station, certify, solve, verify
 from paceline.formats.native import certificates
-from paceline.problem import checker, premises
+from paceline.problem import checker, checker_premises
 from paceline.problem.instance import line_of
 
 # Two options in a row cost 0.5, and lags count in 30 s. Five of seven jobs have the option, so two must overrun.
@@ -158,6 +158,6 @@ def test_the_checker_does_not_follow_a_fault_in_the_line(fault):
 @pytest.mark.parametrize("seed", range(150))
 def test_the_checkers_premises_are_the_lines(seed):
     line = line_of((counted_instance if seed % 2 else random_instance)(seed, pools=seed % 3 == 0))
-    own = premises.with_own_premises(line)
+    own = checker_premises.with_own_premises(line)
     assert (own.counted, own.can_purge.tolist()) == (line.counted, line.can_purge.tolist())
-    assert premises.grain_of(own) == line.grain.size
+    assert checker_premises.grain_of(own) == line.grain.size

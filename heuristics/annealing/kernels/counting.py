@@ -13,7 +13,7 @@ import numpy as np
 
 from paceline.problem.arrays import Array, Floats, Ints
 from paceline.solving.compiling import loose_step, whole
-from paceline.solving.lanes import add, dot, higher, load, lower, multiply, spread, subtract, where_less, zero
+from paceline.solving.simd import add, dot, higher, load, lower, multiply, spread, subtract, where_less, zero
 
 from .estimates import Move, overrun
 from .state import BIAS, DRIFT, PRICE, ROOM, Problem, State

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from paceline.solving.compiling import loose_step
-from paceline.solving.lanes import add, dot, higher, load, lower, subtract, zero
+from paceline.solving.simd import add, dot, higher, load, lower, subtract, zero
 
 from .state import PRICE, ROOM, Problem, State
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from paceline.problem.arrays import Array, Bools, Floats, Ints
 from paceline.solving.compiling import loose_step
-from paceline.solving.lanes import dot, load, pass_job, same, store
+from paceline.solving.simd import dot, load, pass_job, same, store
 
 ROOM, PRICE, DRIFT, BIAS = range(4)  # rows of Problem.stations; counting.py explains the last two
 

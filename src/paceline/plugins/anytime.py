@@ -18,8 +18,8 @@ from paceline.problem.errors import InputError, MethodError
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import order_of, score
 from paceline.solving.defaults import SEARCH_SECONDS
+from paceline.solving.improvements import Findings, Trail
 from paceline.solving.result import Answer, StoppedBy
-from paceline.solving.trail import Findings, Trail
 
 from .functions import describe
 from .isolation import code_run

@@ -24,7 +24,7 @@ from paceline.formats.storage.files import read_bytes
 from paceline.problem.errors import InputError, brief, unknown
 from paceline.solving.defaults import SEARCH_SECONDS
 
-from .places import is_local
+from .file_owners import is_local
 
 SCRATCH = "PACELINE_SCRATCH"  # names a folder that lasts as long as the sandbox
 _STAND_IN = "__file__ = {0!a}\nwith open(__file__, 'rb') as _file:\n    exec(compile(_file.read(), __file__, 'exec'))\n"

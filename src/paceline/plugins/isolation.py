@@ -19,12 +19,12 @@ from typing import Any
 from paceline.problem.errors import InputError, MethodError, PacelineError
 from paceline.solving.registry import Method
 
+from .command_quoting import PREFIX
+from .file_owners import is_local
 from .forks import can_fork, in_fork
 from .functions import SCRATCH, adopt_main, describe, find_function, home_of, seeded
 from .pickling import pickled, unpickled
-from .places import is_local
-from .warming import FirstUses, compiled_so_far, first_uses, load_scorer_if_named
-from .words import PREFIX
+from .preloading import FirstUses, compiled_so_far, first_uses, load_scorer_if_named
 
 Reply = tuple[bool, Any]  # True and a value, or False and an error
 

@@ -19,7 +19,7 @@ import numpy as np
 from paceline.problem.errors import InputError
 from paceline.solving.registry import Method
 
-from .places import is_local
+from .file_owners import is_local
 
 # After `from random import shuffle`, a pickle would hold a copy of the global generator, which nothing seeds.
 _GENERATORS = {"python": random.seed.__self__, "numpy": np.random.rand.__self__}  # type: ignore[attr-defined]

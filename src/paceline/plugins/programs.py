@@ -23,9 +23,9 @@ from paceline.problem.instance import Instance
 from paceline.solving.processes import apart, exit_text, kill_with_children
 from paceline.solving.search import interrupted
 
+from .command_quoting import PREFIX as PREFIX
+from .command_quoting import split_words
 from .sandbox import FIXED_HASHES, INSIDE, Cancelled, TimedOut
-from .words import PREFIX as PREFIX
-from .words import split_words
 
 CODE_PAGES = ("cp1252", "cp850")  # of Windows and of its console, in the West
 

@@ -22,13 +22,13 @@ from pathlib import Path
 
 from paceline.solving.registry import Method
 
+from .command_quoting import PREFIX
+from .file_owners import is_local, own_folders, records_in
 from .functions import find_function, home_of
 from .isolation import code_run
 from .pickling import digest
 from .pickling import pickled as pickled
-from .places import is_local, own_folders, records_in
 from .programs import words_of
-from .words import PREFIX
 
 MOST_ENTRIES = 20_000  # files and folders looked at, the nearest first
 SCRIPT_BYTES = 1 << 20

@@ -14,10 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import Ints
+from .checker_premises import grain_of, with_own_premises
 from .errors import InputError
 from .line import Line
 from .parts import exact
-from .premises import grain_of, with_own_premises
 
 # With these limits, no sum of four strides of jobs comes near NEVER.
 LARGEST_PRICE, LARGEST_COST, STRIDE, NEVER = 2**48, 2**36, 128, 2**61

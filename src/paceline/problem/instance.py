@@ -10,9 +10,9 @@ import numpy as np
 
 from . import checks, limits
 from .arrays import Bools, Floats, Ints, read_only
+from .display import notebook_html
 from .errors import InputError, brief
 from .line import Line
-from .notebook import notebook_html
 from .statement import Statement
 
 

@@ -11,10 +11,10 @@ from functools import cached_property
 import numpy as np
 
 from .arrays import Bools, Floats, Ints, read_only
+from .display import notebook_html
 from .errors import InputError, brief, some_of, unknown
 from .instance import Instance, line_of
 from .line import Line
-from .notebook import notebook_html
 from .parts import exact
 
 

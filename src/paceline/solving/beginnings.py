@@ -7,14 +7,14 @@ from dataclasses import replace
 
 from paceline.problem import checks
 from paceline.problem.instance import Instance, line_of
-from paceline.problem.rest import Rest
+from paceline.problem.rest_of_day import Rest
 from paceline.problem.schedule import score
 
+from .improvements import ending_at
 from .registry import Method
 from .result import Result
 from .search import Listener, Progress, Search
 from .solve import run_method
-from .trail import ending_at
 
 
 def run_after(instance: Instance, beginning: Sequence[int], method: Method, search: Search) -> Result:

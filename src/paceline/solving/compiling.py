@@ -79,7 +79,7 @@ def kernel(function: F, fastmath: set[str] = _AS_WRITTEN, nogil: bool = True) ->
         return np.errstate(all="ignore")(function)  # hashes overflow on purpose
     # Numba's cache ignores the options, but it names its files after the function.
     settings = [getattr(numba.config, name, None) for name in _SETTINGS]
-    shared = [Path(__file__).with_name(name).read_text("utf-8") for name in ("compiling.py", "lanes.py")]
+    shared = [Path(__file__).with_name(name).read_text("utf-8") for name in ("compiling.py", "simd.py")]
     options = repr([_OPTIONS, _STEP_OPTIONS, sorted(fastmath), nogil, settings, shared])
     function.__qualname__ += "_" + sha256(options.encode()).hexdigest()[:8]
     compiled = numba.njit(fastmath=fastmath, **_OPTIONS | {"nogil": nogil})(function)

@@ -11,9 +11,9 @@ from paceline.problem.errors import ProofError
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import score
 
+from .improvements import ending_at
 from .registry import Method
 from .result import Answer, Result, Status
-from .trail import ending_at
 
 
 def judge(instance: Instance, method: Method, answer: Answer, floor: float, seconds: float) -> Result:

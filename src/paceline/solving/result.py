@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, Protocol
 
 from paceline.problem.bounds import setup_bound
+from paceline.problem.display import notebook_html
 from paceline.problem.field_terms import challenge_counts, reading_note
 from paceline.problem.instance import line_of
-from paceline.problem.notebook import notebook_html
 from paceline.problem.schedule import Schedule
 
-from .trail import Improvements
+from .improvements import Improvements
 
 FORMAT = 1
 

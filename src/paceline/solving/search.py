@@ -13,9 +13,9 @@ from paceline.problem.instance import Instance
 from paceline.problem.schedule import score
 
 from .defaults import SEARCH_SECONDS
+from .improvements import Trail
 from .machine import cores as cores
 from .result import StoppedBy
-from .trail import Trail
 
 _interrupt = threading.Event()
 

@@ -7,11 +7,11 @@ from dataclasses import replace
 from paceline.problem.bounds import quick_bound
 from paceline.problem.instance import Instance, line_of
 
+from .improvements import Trail
 from .judge import judge
 from .registry import Method
 from .result import Result
 from .search import Search
-from .trail import Trail
 
 
 def run_method(instance: Instance, method: Method, search: Search) -> Result:

@@ -12,7 +12,7 @@ from paceline.models.dp.passes import Passes
 from paceline.models.dp.ties import Ties
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.kinds import Kinds
-from paceline.problem.rest import Rest
+from paceline.problem.rest_of_day import Rest
 from paceline.problem.schedule import Schedule, score
 from paceline.solving.loading import load
 from paceline.solving.result import Optima, Result, StoppedBy

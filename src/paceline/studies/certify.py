@@ -10,9 +10,9 @@ from typing import Any
 from paceline.formats.native import certificates
 from paceline.formats.storage.files import PathLike, check_output, keep
 from paceline.problem.checker import Rejection, certified_bound
+from paceline.problem.display import notebook_html
 from paceline.problem.errors import InputError, brief, in_file
 from paceline.problem.instance import Instance, line_of
-from paceline.problem.notebook import notebook_html
 from paceline.solving.defaults import SEARCH_SECONDS
 from paceline.solving.result import FORMAT, Result
 from paceline.solving.search import Listener

@@ -8,10 +8,10 @@ from typing import Any
 
 from paceline.models.dp.keys import fits
 from paceline.problem import checks
+from paceline.problem.display import notebook_html
 from paceline.problem.errors import MethodError
 from paceline.problem.field_terms import reading_note
 from paceline.problem.instance import Instance, line_of
-from paceline.problem.notebook import notebook_html
 from paceline.problem.tolerance import percent_above
 from paceline.solving import defaults
 from paceline.solving.orders import cheapest

@@ -8,7 +8,7 @@ from typing import Any
 from paceline.problem import checks, limits
 from paceline.problem.errors import InputError
 from paceline.problem.instance import Instance, line_of
-from paceline.problem.rest import beginning_of
+from paceline.problem.rest_of_day import beginning_of
 from paceline.problem.schedule import evaluate
 from paceline.solving import defaults
 from paceline.solving.beginnings import run_after

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from paceline.models.flow.beams.builder import Builder
 from paceline.models.flow.relaxation import Relaxation
 from paceline.problem.instance import Instance, line_of
-from paceline.problem.rest import Rest
+from paceline.problem.rest_of_day import Rest
 from paceline.problem.schedule import score
 from paceline.solving.search import Search
 from paceline.strategies.incumbent import Incumbent

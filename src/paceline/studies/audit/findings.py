@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from paceline.formats.native.document import to_document
+from paceline.problem.display import notebook_html
 from paceline.problem.instance import Instance
-from paceline.problem.notebook import notebook_html
 from paceline.problem.schedule import Schedule
 from paceline.solving.result import FORMAT, Result
 

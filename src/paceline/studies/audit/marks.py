@@ -13,8 +13,8 @@ from paceline.formats.spreadsheets.delimited import write_table
 from paceline.formats.spreadsheets.sheets import write_sheets
 from paceline.formats.storage.files import check_output
 from paceline.problem.checks import printable
+from paceline.problem.display import notebook_html
 from paceline.problem.errors import InputError
-from paceline.problem.notebook import notebook_html
 from paceline.solving.result import FORMAT
 
 from .findings import Audit

@@ -10,10 +10,10 @@ from itertools import pairwise
 from typing import Any
 
 from paceline.problem import checks
+from paceline.problem.display import notebook_html
 from paceline.problem.errors import InputError, MethodError
 from paceline.problem.field_terms import reading_note
 from paceline.problem.instance import Instance
-from paceline.problem.notebook import notebook_html
 from paceline.problem.schedule import Schedule, evaluate
 from paceline.solving import defaults
 from paceline.solving.registry import MethodLike, parse

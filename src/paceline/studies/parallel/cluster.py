@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 from paceline.plugins.functions import SCRATCH
 from paceline.plugins.isolation import Sealed
-from paceline.plugins.parcels import Parcel, pack, unpack
+from paceline.plugins.packed_methods import Parcel, pack, unpack
 from paceline.plugins.sandbox import Sandbox
 from paceline.plugins.sources import Sources, own_fingerprint
 from paceline.problem.errors import InputError, PacelineError, note

@@ -7,10 +7,10 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any, overload
 
 from paceline.problem import checks, limits
+from paceline.problem.display import notebook_html
 from paceline.problem.errors import InputError
 from paceline.problem.field_terms import reading_note
 from paceline.problem.instance import Instance, line_of
-from paceline.problem.notebook import notebook_html
 from paceline.problem.schedule import score
 from paceline.problem.tolerance import clearly_below
 from paceline.solving import defaults

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+from paceline.problem.display import notebook_html
 from paceline.problem.field_terms import reading_note
 from paceline.problem.instance import Instance, line_of
-from paceline.problem.notebook import notebook_html
 from paceline.problem.schedule import score
 from paceline.solving.judge import judge
 from paceline.solving.orders import cheapest

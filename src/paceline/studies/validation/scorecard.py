@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from paceline.problem.display import notebook_html
 from paceline.problem.errors import PacelineError
-from paceline.problem.notebook import notebook_html
 from paceline.solving.result import FORMAT, share_unproved
 
 from .losses import Losses

@@ -10,11 +10,11 @@ from pathlib import Path
 
 from paceline.solving.registry import Method
 
+from .command_quoting import join_words
+from .file_owners import is_local
 from .pickling import pickled, unpickled
-from .places import is_local
 from .programs import PREFIX, words_of
 from .sources import Sources
-from .words import join_words
 
 BESIDE_BYTES = 4 << 20
 
