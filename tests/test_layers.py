@@ -26,7 +26,6 @@ RUNGS = (
     "__main__",
 )
 HEIGHT = {layer: height for height, rung in enumerate(RUNGS) for layer in rung.split()}
-NOTEBOOK_HOOK = ("paceline.problem.display", "paceline.reports.pages")
 # Each heavy library, and the only places that may import it.
 CONFINED = {
     "highspy": ("paceline.models.solver.highs",),
@@ -71,8 +70,7 @@ def imported_names(module):
 
 def our_imports(module):
     ours = (name for name in imported_names(module) if name.split(".")[0] == "paceline")
-    found = {name if name in MODULES else name.rpartition(".")[0] for name in ours}
-    return {each for each in found if (module, each) != NOTEBOOK_HOOK}
+    return {name if name in MODULES else name.rpartition(".")[0] for name in ours}
 
 
 @pytest.mark.parametrize("module", MODULES)
@@ -83,7 +81,7 @@ def test_imports_run_one_way(module):
         assert module.startswith(CONFINED.get(name.split(".")[0], "")), name
 
 
-def test_there_is_no_circle_but_the_notebook_hook():
+def test_there_is_no_circle():
     graph = {module: our_imports(module) for module in MODULES}
     assert set(TopologicalSorter(graph).static_order()) == set(MODULES)
 

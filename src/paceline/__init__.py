@@ -5,5 +5,16 @@ The public names are in `__init__.pyi`. Each is imported on first use, so `pacel
 
 import lazy_loader
 
+from .problem.display import Displayed as _Displayed
+
+
+def _notebook_html(thing: object) -> str:
+    from .reports.pages import notebook_fragment
+
+    return notebook_fragment(thing)
+
+
+_Displayed._to_html = _notebook_html
+
 __getattr__, __dir__, _names = lazy_loader.attach_stub(__name__, __file__)
 __all__ = [name for name in _names if name not in ("__version__", "heuristics", "models")]

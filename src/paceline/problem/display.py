@@ -1,7 +1,13 @@
-"""The hook by which objects show themselves in a notebook: the one import that points up the layers."""
+"""Showing an object in a notebook. The layer that can draw it is far above, so the front door registers it here."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import ClassVar
 
 
-def notebook_html(thing: object) -> str:
-    from paceline.reports.pages import notebook_fragment
+class Displayed:
+    _to_html: ClassVar[Callable[[object], str]]
 
-    return notebook_fragment(thing)
+    def _repr_html_(self) -> str:
+        return Displayed._to_html(self)

@@ -10,14 +10,14 @@ import numpy as np
 
 from . import checks, limits
 from .arrays import Bools, Floats, Ints, read_only
-from .display import notebook_html
+from .display import Displayed
 from .errors import InputError, brief
 from .line import Line
 from .statement import Statement
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Instance(Statement):
+class Instance(Statement, Displayed):
     """An immutable problem. Times are seconds; `setup_costs` maps (from color, to color) to a cost.
 
     The fields are those of `Statement`. The numpy views are read-only, with a row for each of `jobs` and a column for
@@ -86,9 +86,6 @@ class Instance(Statement):
     def __repr__(self) -> str:
         size = f"{len(self.jobs)} jobs, {len(self.stations)} stations, {len(self.colors)} colors"
         return f"<Instance {self.name!r}: {size}>"
-
-    def _repr_html_(self) -> str:
-        return notebook_html(self)
 
 
 def line_of(instance: Instance) -> Line:

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from .arrays import Bools, Floats, Ints, read_only
-from .display import notebook_html
+from .display import Displayed
 from .errors import InputError, brief, some_of, unknown
 from .instance import Instance, line_of
 from .line import Line
@@ -19,7 +19,7 @@ from .parts import exact
 
 
 @dataclass(frozen=True, eq=False)
-class Schedule:
+class Schedule(Displayed):
     """A sequence, its cost, and what happens to each job at each station.
 
     The arrays have a row for each slot and a column for each station, in seconds. `start` and `finish` are on
@@ -75,9 +75,6 @@ class Schedule:
         """The jobs left out, where the instance has fewer `slots` than jobs."""
         placed = set(self.sequence)
         return tuple(job for job in self.instance.ids if job not in placed)
-
-    def _repr_html_(self) -> str:
-        return notebook_html(self)
 
 
 def evaluate(instance: Instance, sequence: Iterable[str] | None = None, *, strict: bool = True) -> Schedule:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, Protocol
 
 from paceline.problem.bounds import setup_bound
-from paceline.problem.display import notebook_html
+from paceline.problem.display import Displayed
 from paceline.problem.field_terms import challenge_counts, reading_note
 from paceline.problem.instance import line_of
 from paceline.problem.schedule import Schedule
@@ -64,7 +64,7 @@ class Optima:
 
 
 @dataclass(frozen=True)
-class Result:
+class Result(Displayed):
     """The outcome of any method. What is not known is None.
 
     `improvements` has the seconds and the cost of each sequence that beat all before it. The last is the result's own.
@@ -180,9 +180,6 @@ class Result:
         values["improvements"] = [list(pair) for pair in self.improvements]
         values |= {"sequences": [list(each) for each in self.sequences]} if self.sequences else {}
         return {"format": FORMAT, **values, "details": dict(self.details)}
-
-    def _repr_html_(self) -> str:
-        return notebook_html(self)
 
 
 def as_result(schedule: Schedule, seconds: float = 0.0) -> Result:

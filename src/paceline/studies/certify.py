@@ -10,7 +10,7 @@ from typing import Any
 from paceline.formats.native import certificates
 from paceline.formats.storage.files import PathLike, check_output, keep
 from paceline.problem.checker import Rejection, certified_bound
-from paceline.problem.display import notebook_html
+from paceline.problem.display import Displayed
 from paceline.problem.errors import InputError, brief, in_file
 from paceline.problem.instance import Instance, line_of
 from paceline.solving.defaults import SEARCH_SECONDS
@@ -23,7 +23,7 @@ _NO_BOUND = {"bound": 0.0, "scale": 0, "counts_runs": False, "groups": []}
 
 
 @dataclass(frozen=True)
-class Verification:
+class Verification(Displayed):
     """`bound` is what the certificate gives, or None if it gives none. It is `valid` if that is at least `claimed`."""
 
     instance: str
@@ -34,9 +34,6 @@ class Verification:
 
     def to_dict(self) -> dict[str, Any]:
         return {"format": FORMAT, **asdict(self)}
-
-    def _repr_html_(self) -> str:
-        return notebook_html(self)
 
 
 def certify(

@@ -8,7 +8,7 @@ from typing import Any
 
 from paceline.models.dp.keys import fits
 from paceline.problem import checks
-from paceline.problem.display import notebook_html
+from paceline.problem.display import Displayed
 from paceline.problem.errors import MethodError
 from paceline.problem.field_terms import reading_note
 from paceline.problem.instance import Instance, line_of
@@ -46,7 +46,7 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Comparison(Displayed):
     """`exact` is the strongest of the reference methods' results, and `cross_checks` are the others."""
 
     instance: Instance
@@ -76,9 +76,6 @@ class Comparison:
             "cross_checks": [result.to_dict() for result in self.cross_checks],
             "failures": list(self.failures),
         }
-
-    def _repr_html_(self) -> str:
-        return notebook_html(self)
 
 
 def listed(methods: MethodLike | Iterable[MethodLike]) -> list[MethodLike]:

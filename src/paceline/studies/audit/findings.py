@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from paceline.formats.native.document import to_document
-from paceline.problem.display import notebook_html
+from paceline.problem.display import Displayed
 from paceline.problem.instance import Instance
 from paceline.problem.schedule import Schedule
 from paceline.solving.result import FORMAT, Result
@@ -76,7 +76,7 @@ class Finding:
 
 
 @dataclass(frozen=True)
-class Audit:
+class Audit(Displayed):
     """`by_kind` counts the verdicts for each kind of instance, and `remarks` say what else was found.
 
     A run is `undecided` if the solver ran out of time. `wrong_in` has those of "sequence", "setups" and "utility" that
@@ -127,6 +127,3 @@ class Audit:
             "counterexample": self.counterexample and self.counterexample.to_dict(),
             "sizes": [asdict(size) for size in self.sizes],
         }
-
-    def _repr_html_(self) -> str:
-        return notebook_html(self)

@@ -13,7 +13,7 @@ from paceline.formats.spreadsheets.delimited import write_table
 from paceline.formats.spreadsheets.sheets import write_sheets
 from paceline.formats.storage.files import check_output
 from paceline.problem.checks import printable
-from paceline.problem.display import notebook_html
+from paceline.problem.display import Displayed
 from paceline.problem.errors import InputError
 from paceline.solving.result import FORMAT
 
@@ -60,7 +60,7 @@ def mark_of(audit: Audit) -> str:
 
 
 @dataclass(frozen=True)
-class Marks:
+class Marks(Displayed):
     """An audit and a short name for each model. `unmarked` names those that Ctrl-C cut off.
 
     `pages` has the address of a model's page by its place in `models`, for the overview that links to them.
@@ -98,9 +98,6 @@ class Marks:
             for name, audit in zip(self.names, self.models, strict=True)
         ]
         return {"format": FORMAT, "models": models, "unmarked": list(self.unmarked), "interrupted": self.interrupted}
-
-    def _repr_html_(self) -> str:
-        return notebook_html(self)
 
 
 def write_marks(marks: Marks, path: Path) -> None:

@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import Any
 
 from paceline.problem import checks
-from paceline.problem.display import notebook_html
+from paceline.problem.display import Displayed
 from paceline.problem.errors import InputError, MethodError
 from paceline.problem.field_terms import reading_note
 from paceline.problem.instance import Instance
@@ -52,7 +52,7 @@ class Stretch:
 
 
 @dataclass(frozen=True)
-class Explanation:
+class Explanation(Displayed):
     """`reachable[k]` is a proved range for the least cost of a sequence that begins with the first k jobs.
 
     `optimum` is None where it is unproved. `stretches` cover the slots whose own losses are unproved. `best` is the
@@ -97,9 +97,6 @@ class Explanation:
             "interrupted": self.interrupted,
             "note": self.note,
         }
-
-    def _repr_html_(self) -> str:
-        return notebook_html(self)
 
 
 def explain(

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any, overload
 
 from paceline.problem import checks, limits
-from paceline.problem.display import notebook_html
+from paceline.problem.display import Displayed
 from paceline.problem.errors import InputError
 from paceline.problem.field_terms import reading_note
 from paceline.problem.instance import Instance, line_of
@@ -70,7 +70,7 @@ class Scenario:
 
 
 @dataclass(frozen=True)
-class Sweep:
+class Sweep(Displayed):
     """`frontier` is at the first scenario's prices. `stuck` lists the sizes that gave no sequence."""
 
     instance: Instance
@@ -97,9 +97,6 @@ class Sweep:
             "interrupted": self.interrupted,
             "note": self.note,
         }
-
-    def _repr_html_(self) -> str:
-        return notebook_html(self)
 
 
 @overload

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from paceline.problem.display import notebook_html
+from paceline.problem.display import Displayed
 from paceline.problem.field_terms import reading_note
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import score
@@ -38,7 +38,7 @@ class WhatIfPoint:
 
 
 @dataclass(frozen=True)
-class WhatIf:
+class WhatIf(Displayed):
     """`points` are in the order given. `own_value` is the instance's, and `missing` has the values that Ctrl-C cut off.
 
     `remarks` say what else was changed, and what does not follow the value.
@@ -70,9 +70,6 @@ class WhatIf:
             "interrupted": self.interrupted,
             "note": self.note,
         }
-
-    def _repr_html_(self) -> str:
-        return notebook_html(self)
 
 
 def what_if(quantity: Quantity, given: Sequence[Any], search: Search, progress: Tally | None = None) -> WhatIf:

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from paceline.problem.display import notebook_html
+from paceline.problem.display import Displayed
 from paceline.problem.errors import PacelineError
 from paceline.solving.result import FORMAT, share_unproved
 
@@ -76,7 +76,7 @@ class Enclosure:
 
 
 @dataclass(frozen=True)
-class Validation:
+class Validation(Displayed):
     """`runs` are in order of instance, method and repeat. `problems` says why a gate fails; it is empty if all is well.
 
     `labels` has each method's short name, and `subject` is the method that the headline is about.
@@ -169,9 +169,6 @@ class Validation:
         frame = pandas.DataFrame([run.to_row() for run in self.runs], columns=list(columns))
         frame.insert(list(columns).index("method") + 1, "label", [self.label(run.method) for run in self.runs])
         return frame.astype({name: float for name, kind in columns.items() if kind.startswith("float")})
-
-    def _repr_html_(self) -> str:
-        return notebook_html(self)
 
 
 def worst_first(runs: Sequence[Run]) -> list[Run]:
