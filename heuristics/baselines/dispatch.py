@@ -13,7 +13,7 @@ from paceline.problem.tolerance import TOLERANCE
 from paceline.solving.result import Answer
 from paceline.solving.search import Search
 
-from ..haste import finished_in_haste
+from ..out_of_time import finished_in_haste
 
 
 @dataclass
