@@ -63,7 +63,19 @@ def trace(
     *,
     lookahead: str = DEFAULT_LOOKAHEAD,
 ) -> Trace:
-    """Run EBYALG and record each candidate's score at each choice."""
+    """Run EBYALG, and record each candidate's score at each choice.
+
+    Args:
+        instance: The problem.
+        rule: How the next color is chosen: "best", "fixdec", "fixinc", "fixran" or "cheapest".
+        batch: The jobs of one color placed at a time, or "auto" for the cheapest size. The default is 20, or `max_run`
+            if that is lower.
+        seed: The seed of "fixran".
+        lookahead: The bound on the jobs left: "capacity", "station" or "none".
+
+    Returns:
+        The `steps`, one for each batch, and the `sequence`. It prints as a table.
+    """
     search = Search(seed=checks.seed(seed))
     answer = run(instance, search, rule=rule, batch=batch, lookahead=lookahead)
     size = answer.details.get("batch", batch_sizes(instance, batch)[0])

@@ -28,7 +28,14 @@ LEAST_OVERRUN = 1e-12  # in cycles; a smaller one is rounding
 
 
 def build(instance: Instance) -> Model:
-    """The Pyomo model, to print, change and solve. Its objective is the cost."""
+    """Build the report's model, tightened.
+
+    Args:
+        instance: The problem.
+
+    Returns:
+        The Pyomo model, to print, change and solve. Its objective is the cost.
+    """
     check_features("mtz", instance)
     line = line_of(instance)
     m, d = _kept_of_the_report(instance), Cycles(line)

@@ -19,7 +19,15 @@ __all__ = ["build"]
 
 
 def build(instance: Instance, big_m: float | None = None) -> Model:
-    """The Pyomo model. Each M is derived from the data; `big_m` replaces them all, to show what that costs."""
+    """Build the report's model as printed.
+
+    Args:
+        instance: The problem.
+        big_m: One value for every M, to show what that costs. By default each is derived from the data.
+
+    Returns:
+        The Pyomo model, to print, change and solve. Its objective is the cost.
+    """
     check_features("mtz-paper", instance)
     line = line_of(instance)
     d, n = Cycles(line), line.jobs

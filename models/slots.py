@@ -17,7 +17,14 @@ TERMS_PER_ROW = 10  # of a tour model
 
 
 def build(instance: Instance) -> Model:
-    """The Pyomo model, with time in cycles. Its objective is the cost."""
+    """Build the slot model, with time in cycles.
+
+    Args:
+        instance: The problem.
+
+    Returns:
+        The Pyomo model, to print, change and solve. Its objective is the cost.
+    """
     line = line_of(instance)
     d = Cycles(line)
     m = pyo.ConcreteModel("slots")

@@ -107,16 +107,22 @@ def _as_array(given: Any) -> Array | None:
 
 
 def scorer(instance: Instance) -> Scorer:
-    """A fast function that gives the cost of orders on this instance, with every feature, as `evaluate` does.
+    """Make a fast function that gives the cost of orders on this instance, as `evaluate` does.
 
-    An order is a list or an array of rows of `instance.times`, which are the jobs' places in `instance.jobs`.
+    An order is a list or an array of the jobs' places in `instance.jobs`, counted from 0::
 
         score = paceline.scorer(instance)
         score([2, 0, 1])                 # a float; a shorter order is a beginning, and costs what it has paid so far
         score([[2, 0, 1], [0, 1, 2]])    # an array, with a cost for each row
         score.evaluations                # the orders scored so far: 3
 
-    An order that breaks a body rule or the run limit costs infinity. A repeated or unknown row is an `InputError`.
+    An order that breaks a body rule or the run limit costs infinity. A repeated or unknown place is an `InputError`.
+
+    Args:
+        instance: The problem, with any features.
+
+    Returns:
+        The function.
     """
     return Scorer(instance)
 

@@ -34,6 +34,14 @@ def solve_model(model: Any, *, time_limit: float | None = None, relax: bool = Fa
     """Solve a Pyomo model as it stands, to a gap of 0, and load the solution into its variables.
 
     This is the solver's word alone, for a model that you have changed; `paceline.solve` checks its answers.
+
+    Args:
+        model: A linear Pyomo model.
+        time_limit: Seconds. By default there is no limit.
+        relax: Let the integer variables take fractions.
+
+    Returns:
+        Its `status` ("optimal", "infeasible" or "stopped"), `objective`, `bound`, `nodes` and `seconds`.
     """
     with interruptible():
         return run_model(model, Search(checks.time_limit(time_limit)), {"solve_relaxation": relax})

@@ -36,7 +36,14 @@ class Mathematics:
 
 
 def mathematics(model: Any) -> Mathematics:
-    """Each active family beside its formula, which is the component's `doc`."""
+    """List a model's active objective and constraint families, each beside its formula.
+
+    Args:
+        model: A Pyomo model. A formula is the component's `doc`.
+
+    Returns:
+        A table that prints, and that a notebook typesets.
+    """
     parts = [
         *model.component_objects(pyo.Objective, active=True),
         *model.component_objects(pyo.Constraint, active=True),
@@ -52,7 +59,14 @@ class ModelSize:
 
 
 def model_size(model: Any) -> ModelSize:
-    """The variables and active constraints of a model as built."""
+    """Count the variables and the active constraints of a model as built.
+
+    Args:
+        model: A Pyomo model.
+
+    Returns:
+        Its `binaries`, its other variables as `continuous`, and its `rows`.
+    """
     variables = list(model.component_data_objects(pyo.Var))
     binaries = sum(variable.is_binary() for variable in variables)
     return ModelSize(

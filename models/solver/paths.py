@@ -9,7 +9,14 @@ from paceline.problem.errors import InputError
 
 
 def tours(model: Any) -> list[list[int]]:
-    """The path from job 0 in a solved tour model, then each subtour. Jobs are numbered from 1."""
+    """Read the tours from a solution.
+
+    Args:
+        model: An `mtz` or `mtz-paper` model, after `solve_model`.
+
+    Returns:
+        The path from job 0, and then each subtour. Jobs are numbered from 1.
+    """
     if not hasattr(model, "Y") or all(arc.value is None for arc in model.Y.values()):
         raise InputError("this needs a solved mtz or mtz-paper model")
     return paths_of({l: i for l, i in model.arcs if (model.Y[l, i].value or 0) > 0.5})

@@ -16,7 +16,15 @@ class FormulationSize:
 
 
 def formulation_size(jobs: int, stations: int) -> FormulationSize:
-    """The variables and constraints of the report's formulation, the two dummy jobs included."""
+    """Count the report's formulation as printed, the two dummy jobs included.
+
+    Args:
+        jobs: The number of jobs.
+        stations: The number of stations.
+
+    Returns:
+        The binary, nonnegative and free variables, and the integer, linear and nonlinear constraints.
+    """
     n = checks.whole(jobs, "jobs", limits.JOBS)
     m = checks.whole(stations, "stations", limits.STATIONS, low=0)
     return FormulationSize(

@@ -40,11 +40,22 @@ def read(
     columns: Mapping[str, str] | None = None,
     pick: str | int | None = None,
 ) -> Instance:
-    """Read a file, a ROADEF folder or a bundled example.
+    """Read an instance. Whatever the reader passes over is named in a warning.
 
-    A table of orders needs `line`, an instance file without jobs, and `columns` may give the heading for a name such
-    as "id". `first` keeps only so many jobs. The `objective` "violations" reads a ROADEF folder or a CSPLib file by
-    its own rules. `pick` is the name or number of one instance in a CSPLib file of several.
+    Args:
+        path: A file, a ROADEF folder, or the name of a bundled example.
+        line: For a table of orders, an instance file without jobs.
+        first: Keep only so many jobs.
+        encoding: The code page of a text file that is not Unicode. By default it is guessed, with a warning.
+        objective: "utility", or "violations" to read a ROADEF folder or a CSPLib file by its own rules.
+        columns: The heading of any column that is not named as usual, as in `{"id": "VIN"}`.
+        pick: The name or number of one instance in a CSPLib file of several.
+
+    Returns:
+        The instance.
+
+    Raises:
+        InputError: The file is bad. The error names the place and the cause.
     """
     found, counts = locate(path), checks.choice(objective, "objective", OBJECTIVES) == "violations"
     columns = {} if columns is None else columns
@@ -135,7 +146,13 @@ def _read_orders(path: Path, line_path: Path, encoding: str | None, columns: Map
 
 
 def write(instance: Instance, path: PathLike, *, line: PathLike | None = None) -> None:
-    """Write .json or .xlsx. A .csv or .tsv holds the orders; the rest goes to `line` or to NAME.line.json."""
+    """Save an instance. An old file is replaced only once the new one is whole.
+
+    Args:
+        instance: The problem.
+        path: A .json, .xlsx, .csv or .tsv file. The last two hold the orders alone.
+        line: Where the rest then goes. The default is NAME.line.json beside the table.
+    """
     target = check_output(path, SUFFIXES)
     suffix = target.suffix.lower()
     if suffix == ".json":
@@ -176,9 +193,21 @@ def convert(
     columns: Mapping[str, str] | None = None,
     pick: str | int | None = None,
 ) -> Instance:
-    """Write an instance in the format that `output` ends in, and return it.
+    """Write an instance in another format.
 
-    `line` is read where the source is a table of orders, and written where only the output is one.
+    Args:
+        source: An instance, or anything that `read` takes.
+        output: A .json, .xlsx, .csv or .tsv file.
+        line: The instance file without jobs. It is read where the source is a table of orders, and written where only
+            the output is one.
+        first: Keep only so many jobs.
+        encoding: The code page of a text file that is not Unicode. By default it is guessed, with a warning.
+        objective: "utility", or "violations" to read a ROADEF folder or a CSPLib file by its own rules.
+        columns: The heading of any column that is not named as usual, as in `{"id": "VIN"}`.
+        pick: The name or number of one instance in a CSPLib file of several.
+
+    Returns:
+        The instance.
     """
     writes_orders = check_output(output, SUFFIXES).suffix.lower() in delimited.SUFFIXES
     if isinstance(source, Instance):

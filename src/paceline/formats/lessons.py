@@ -14,14 +14,26 @@ from .storage.files import PathLike, make_folder, write_bytes
 
 @dataclass(frozen=True)
 class Lessons:
-    """The notebooks that were `copied`, and those that were there already and are `kept` as they were."""
+    """What `lessons` did.
+
+    Attributes:
+        copied: The notebooks that it wrote.
+        kept: Those that were there already, and are as they were.
+    """
 
     copied: tuple[Path, ...]
     kept: tuple[Path, ...]
 
 
 def lessons(folder: PathLike) -> Lessons:
-    """Copy the lessons' notebooks into `folder`, which is made if need be. No file is ever replaced."""
+    """Copy the lessons' notebooks. No file is ever replaced.
+
+    Args:
+        folder: Where they go. It is made if need be.
+
+    Returns:
+        The paths of the notebooks.
+    """
     if os.path.lexists(folder) and not os.path.isdir(folder):
         raise InputError("it is not a folder; name a folder for the lessons", file=str(folder))
     home = make_folder(folder)

@@ -13,7 +13,11 @@ def folder() -> Path:
 
 
 def examples() -> tuple[str, ...]:
-    """The names of the bundled instances, which `read` and every command take in place of a file."""
+    """List the bundled instances.
+
+    Returns:
+        Their names, which `read` and every command take in place of a file.
+    """
     return tuple(sorted(path.stem for path in folder().glob("*.json")))
 
 

@@ -19,9 +19,13 @@ def default_model(instance: Instance) -> str:
 
 
 def export(instance: Instance, output: PathLike, method: str | None = None) -> None:
-    """Write the model of `mtz`, `mtz-paper` or `slots`. Its objective is the cost; `relax=true` is honoured.
+    """Write a model for any solver to read. Its objective is the cost.
 
-    The default is `mtz`, or `slots` for an instance with a feature that `mtz` refuses.
+    Args:
+        instance: The problem.
+        output: An .lp or .mps file.
+        method: "mtz", "mtz-paper" or "slots", with ",relax=true" for the linear relaxation. The default is "mtz", or
+            "slots" for an instance with a feature that `mtz` refuses.
     """
     target = check_output(output, SUFFIXES)
     parsed = parse(method or default_model(instance))

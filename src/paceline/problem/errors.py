@@ -15,9 +15,12 @@ class PacelineError(Exception):
 
 
 class InputError(PacelineError, ValueError):
-    """Bad input or usage: the file, the place in it and the cause.
+    """Bad input or usage.
 
-    `place` is text such as "row 4", or a path of format 1 keys that a reader may translate into its own rows.
+    Attributes:
+        cause: What is wrong.
+        place: Where: text such as "row 4", or a path of JSON keys that a reader may translate into its own rows.
+        file: The file, if there is one.
     """
 
     def __init__(self, cause: str, place: KeyPath | str = "", file: str = "") -> None:

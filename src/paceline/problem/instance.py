@@ -18,10 +18,23 @@ from .statement import Statement
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Instance(Statement, Displayed):
-    """An immutable problem. Times are seconds; `setup_costs` maps (from color, to color) to a cost.
+    """A problem: the line, its prices and the jobs to sequence. `dataclasses.replace` makes a changed copy.
 
-    The fields are those of `Statement`. The numpy views are read-only, with a row for each of `jobs` and a column for
-    each of `stations`.
+    Its arrays are read-only, with a row for each of `jobs` and a column for each of `stations`.
+
+    Attributes:
+        cycle_time: The seconds from one job's arrival to the next.
+        setup_cost: The cost of a change of color, and of a purge.
+        stations: The stations. There may be none.
+        jobs: The jobs to sequence.
+        name: What the output calls it.
+        max_run: The most jobs of one color between two setups. A longer run pays for a purge.
+        previous: The jobs already on the line, in order. They cost nothing, but leave their lags and color.
+        setup_costs: A cost for some changes, by (from color, to color), in place of `setup_cost`.
+        body_rules: The hard limits on bodies.
+        slots: How many of the jobs are built, if not all. The others wait at no cost.
+        short_windows: Whether violations count in the stretches that either end of the day cuts short.
+        run_limit: The most jobs of one color in a row. No purge lifts it.
     """
 
     def first(self, count: int) -> Instance:
@@ -31,6 +44,7 @@ class Instance(Statement, Displayed):
 
     @cached_property
     def ids(self) -> tuple[str, ...]:
+        """The jobs' ids, in the order of `jobs`."""
         return tuple(job.id for job in self.jobs)
 
     @property
@@ -45,6 +59,7 @@ class Instance(Statement, Displayed):
 
     @cached_property
     def has_option(self) -> Bools:
+        """Whether each job has each station's option."""
         rows = [[station.name in job.options for station in self.stations] for job in self.jobs]
         return read_only(np.array(rows, dtype=np.bool_))
 

@@ -55,7 +55,15 @@ def set_fields(frozen: object, **values: object) -> None:
 
 @dataclass(frozen=True)
 class Job:
-    """One car. `options` names the stations where it takes the optional time; `times` overrides a time."""
+    """One car.
+
+    Attributes:
+        id: Its name, which no other job of the day has.
+        color: Its paint.
+        options: The names of the stations where it takes the optional time.
+        times: Its own seconds at any station, by the station's name, in place of the basic or optional time.
+        body: Its body style, which a `BodyRule` may limit.
+    """
 
     id: str
     color: str = PLAIN
@@ -81,10 +89,18 @@ class Job:
 
 @dataclass(frozen=True)
 class Station:
-    """A trim station, given by its times in seconds or by a `spacing` rule such as "2/7".
+    """A place on the line where work is done on each car. Give it three times, or else a `spacing` rule.
 
-    `utility_cost` is per hour of utility work. A station with a rule and a `violation_cost` in its place is *counted*.
-    `basic` and `optional` may be left out where every job has its own time.
+    Attributes:
+        name: Its name, by which a job lists its option.
+        basic: The seconds of work on a job without the option. It and `optional` may be left out where every job has
+            its own time.
+        optional: The seconds of work on a job with the option.
+        window: The seconds for which a job is within the operator's reach.
+        utility_cost: The cost of an hour of work left undone.
+        spacing: A rule such as "2/7": at most 2 jobs with the option in any 7. The three times follow from it.
+        violation_cost: The cost of one job too many under that rule, in place of `utility_cost`. The station is then
+            *counted*, and has no times.
     """
 
     name: str
@@ -124,6 +140,7 @@ class Station:
 
     @property
     def is_counted(self) -> bool:
+        """Whether it counts violations of its rule, and not utility work."""
         return self.violation_cost is not None
 
     def exact_times(self, cycle: Fraction) -> tuple[Fraction, Fraction, Fraction]:
@@ -148,7 +165,13 @@ def parse_spacing(rule: object) -> tuple[int, int]:
 
 @dataclass(frozen=True)
 class BodyRule:
-    """At most `at_most` jobs of this `body` in any `in_every` jobs in a row."""
+    """A hard limit on how close together the jobs of one body may come.
+
+    Attributes:
+        body: The body style.
+        at_most: The most such jobs in any stretch.
+        in_every: The length of that stretch, in jobs.
+    """
 
     body: str
     at_most: int

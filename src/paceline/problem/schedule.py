@@ -22,10 +22,25 @@ from .parts import exact
 class Schedule(Displayed):
     """A sequence, its cost, and what happens to each job at each station.
 
-    The arrays have a row for each slot and a column for each station, in seconds. `start` and `finish` are on
-    the station's own clock, where the first job arrives at 0. `idle` is the operator's wait after each job.
-    `setup_before` marks the slots that follow a color change or a purge. `cost` is the sum of `setup_cost`,
-    `utility_cost` and `violation_cost`.
+    The arrays of times have a row for each slot and a column for each station, in seconds. The first job arrives at 0
+    on each station's own clock.
+
+    Attributes:
+        instance: The problem.
+        sequence: The job ids, in order.
+        cost: The sum of `setup_cost`, `utility_cost` and `violation_cost`.
+        setups: The number of color changes and purges.
+        setup_cost: Their cost.
+        utility_seconds: The work left undone, over all stations.
+        utility_cost: Its cost.
+        order: The sequence as places in `instance.jobs`.
+        start: When work on each job starts.
+        finish: When it ends, done or not.
+        utility: The work left undone on each job.
+        idle: The operator's wait after each job.
+        setup_before: For each slot, whether a color change or a purge comes before it.
+        broken_rules: A sentence for each place where a body rule or the run limit is broken.
+        violation_cost: The cost of the violations at counted stations.
     """
 
     instance: Instance
@@ -78,10 +93,19 @@ class Schedule(Displayed):
 
 
 def evaluate(instance: Instance, sequence: Iterable[str] | None = None, *, strict: bool = True) -> Schedule:
-    """Score job ids in the order given, or the instance's own order.
+    """Score a sequence. Every cost that paceline reports comes from this rule.
 
-    A sequence that breaks a body rule or the run limit is an InputError; with `strict=False` it is scored all the same,
-    and `broken_rules` says where.
+    Args:
+        instance: The problem.
+        sequence: Job ids in order. The default is the instance's own order.
+        strict: If false, a sequence that breaks a body rule or the run limit is scored all the same, and `broken_rules`
+            says where.
+
+    Returns:
+        The cost, and what happens to each job at each station.
+
+    Raises:
+        InputError: An id is unknown, repeated or missing, or under `strict` a hard rule is broken.
     """
     order = range(line_of(instance).slots) if sequence is None else order_of(instance, sequence)
     schedule = score(instance, order)

@@ -42,7 +42,12 @@ def _embedded(picture: Picture, inches: float) -> str:
 
 
 def report(answer: Any, path: PathLike) -> None:
-    """Write what `solve`, `evaluate` or any study returned as one page."""
+    """Write one HTML page that needs no network.
+
+    Args:
+        answer: What `solve`, `evaluate` or any study returned.
+        path: An .html file.
+    """
     target, view = check_output(path, SUFFIXES), view_of(answer)
     # Each picture is drawn twice, since one made for a desk is too small to read on a phone.
     images = [(each.caption, *(_embedded(each, inches) for inches in (8, 4.2))) for each in view.pictures]

@@ -32,10 +32,18 @@ def paper(
     workers: int | None = None,
     progress: Tally | None = None,
 ) -> Study:
-    """Redo the report's experiments and test its claims, writing tables, figures and a page to `output`.
+    """Redo the 1989 report's experiments, and test its claims.
 
-    `real` is a folder of production days to stand in for the report's plant data. `quick` uses two sets of up
-    to 2000 jobs, and at most four days.
+    Args:
+        output: A folder for the tables, the figures and index.html. By default nothing is written.
+        quick: Use two sets of up to 2000 jobs, and at most four real days.
+        real: A folder of production days, to stand in for the report's plant data.
+        seed: The seed of every random choice.
+        workers: The number of processes. The default is one for each core.
+        progress: A function that is called with the number done and the total.
+
+    Returns:
+        The tables, and a verdict on each claim.
     """
     seed, processes = checks.whole(seed, "seed", limits.SEED - SEEDS_USED, low=0), worker_count(workers)
     folder = None if output is None else check_output(make_folder(output) / "index.html").parent

@@ -36,7 +36,14 @@ _ANSWER_SCRIPTS = {"best": ("ebyalg",), "units": ("completion", "hint")}
 
 @dataclass(frozen=True)
 class Game:
-    """The page, where it was saved, and the two sequences that it can reveal, which are None with `no_answers`."""
+    """What `play` made.
+
+    Attributes:
+        html: The page.
+        saved: Where it was written.
+        best: The best sequence found. None with `no_answers`.
+        ebyalg: EBYALG's sequence. None with `no_answers`.
+    """
 
     html: str = field(repr=False)
     saved: Path | None
@@ -53,9 +60,18 @@ def play(
     progress: Listener | None = None,
     no_answers: bool = False,
 ) -> Game:
-    """Make the page, and write it to `output`. If the optimum is not proved in `time_limit`, the page says so.
+    """Make a page on which a class can reorder the cars.
 
-    With `no_answers` nothing is solved, and the page has neither the optimum, EBYALG's sequence nor the hint.
+    Args:
+        instance: The problem, of up to 40 jobs and 30 stations.
+        output: An .html file. By default the page is only returned.
+        time_limit: Seconds to prove the optimum. If they do not suffice, the page says so.
+        seed: The seed of every random choice.
+        progress: A function that is called with a `Progress` whenever there is news.
+        no_answers: Solve nothing, and leave out the optimum, EBYALG's sequence and the hint.
+
+    Returns:
+        The page, and the sequences that it can reveal.
     """
     _check_showable(instance)
     target = None if output is None else check_output(output, SUFFIXES)

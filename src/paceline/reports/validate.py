@@ -66,16 +66,38 @@ def validate(
     explain: bool = False,
     progress: Tally | None = None,
 ) -> Validation:
-    """Score methods on instances, files and folders, on `count` of a `family`, or on the bundled library.
+    """Score methods against proved optima, or proved ranges, on many instances.
 
-    `time_limit` is for each run, 60 s by default; a method that outlasts it has failed. `results` names a file to
-    add each run to and to resume from. `max_gap` is a percentage that the top of no run's gap range may exceed.
-    A cost below a proved bound raises a ProofError.
+    Args:
+        methods: One method or several, each in any form that `solve` takes.
+        instances: Instances, files and folders. With neither these nor `family`, the bundled library is used.
+        family: Generate the instances: "tight", "random" or "correlated".
+        jobs: The jobs in a generated instance, or several such sizes. The default is 10.
+        stations: The stations in a generated instance.
+        colors: The colors in a generated instance.
+        count: The generated instances of each size. The default is 100.
+        seed: The methods' seed in the first repeat. The other repeats' seeds follow from it.
+        instance_seed: The seed of the first generated instance. The default is `seed`.
+        repeats: The runs of each method on each instance.
+        max_gap: A percentage. The validation has `passed` only if every run is proved to be within it.
+        time_limit: Seconds for each run, 60 by default. A method that outlasts them has failed.
+        exact: The reference method, which proves the optimum or a bound.
+        proof_time_limit: Seconds for the reference on each instance.
+        workers: The number of processes. The default is one for each core.
+        scheduler: The address of a Dask scheduler to run on.
+        results: A .csv or .jsonl file to add each run to, and to resume from.
+        save_worst: A folder for each method's worst instances.
+        labels: A short name for each method, in order.
+        table: A .tex, .md or .csv file for the table by size.
+        figures: A .pdf, .png or .svg name, after which each figure's file is named.
+        explain: Add up each method's losses, by part of the day and by kind of choice, as `losses`.
+        progress: A function that is called with the number done and the total.
 
-    Each method runs `repeats` times on each instance, with seeds that follow from `seed`. A family's instances start
-    at `instance_seed`, by default `seed`. `labels` are the methods' short names, in order. `table` is a .tex, .md or
-    .csv file for the table by size, and `figures` a .pdf, .png or .svg name after which each figure's file is named.
-    `explain` adds up each method's losses, by part of the day and by kind of choice, as `losses`.
+    Returns:
+        Each method's scores, every run, and the tests of which method is better.
+
+    Raises:
+        ProofError: A cost is below a proved bound.
     """
     if isinstance(methods, Instance) or any(isinstance(each, Instance) for each in listed(methods)):
         raise InputError("validate takes the methods first, then the instances")
@@ -121,9 +143,19 @@ def _check_apart(outputs: Iterable[Path], others: Iterable[object]) -> None:
 def assert_within(
     method: MethodLike, max_gap: float, instances: Instances | None = None, **arguments: Any
 ) -> Validation:
-    """For a test suite: fail unless the method is within `max_gap` percent of optimal on every instance.
+    """For a test suite: fail unless a method is near optimal on every instance.
 
-    The other arguments are those of `validate`.
+    Args:
+        method: The method, in any form that `solve` takes.
+        max_gap: The most by which it may be above the optimum, in percent.
+        instances: As for `validate`.
+        **arguments: Any others of `validate`.
+
+    Returns:
+        The validation, if it passed.
+
+    Raises:
+        AssertionError: A run failed, is over the gap, or cannot be shown to be within it.
     """
     __tracebackhide__ = True  # pytest then points at the caller's line
     validation = validate(method, instances, max_gap=max_gap, **arguments)

@@ -23,7 +23,16 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class MethodInfo:
-    """A built-in method. `refuses` lists the instance features that it cannot honour."""
+    """A built-in method.
+
+    Attributes:
+        name: What to call it in `solve`.
+        target: Where its code is.
+        kind: "auto", "exact", "heuristic" or "baseline".
+        summary: A line about it.
+        options: The names of its options.
+        refuses: The features of an instance that it cannot honour.
+    """
 
     name: str
     target: str = field(repr=False)
@@ -112,7 +121,11 @@ _BUILT_IN = {
 
 
 def methods() -> tuple[MethodInfo, ...]:
-    """The built-in methods."""
+    """List the built-in methods.
+
+    Returns:
+        The name, kind and options of each.
+    """
     return tuple(_BUILT_IN.values())
 
 

@@ -67,8 +67,18 @@ class Optima:
 class Result(Displayed):
     """The outcome of any method. What is not known is None.
 
-    `improvements` has the seconds and the cost of each sequence that beat all before it. The last is the result's own.
-    Where `begins_with` has ids, `status` and `bound` hold among the sequences that begin with those.
+    Attributes:
+        instance: The instance's name.
+        method: The method's name, with its options.
+        status: "optimal" or "infeasible", each with a proof; "feasible" for a sequence with no proof; else "unknown".
+        stopped_by: "finished", "time_limit", "memory_limit" or "interrupt".
+        bound: No sequence costs less than this.
+        seconds: The time taken, without compilation.
+        schedule: The sequence in full detail.
+        details: The method's own figures. Their keys may change.
+        reason: Why there is no sequence.
+        improvements: The seconds and the cost of each sequence that beat all before it. The last is the result's own.
+        begins_with: The ids that were fixed first. `status` and `bound` hold among the sequences that begin so.
     """
 
     instance: str
@@ -92,6 +102,7 @@ class Result(Displayed):
 
     @property
     def optima_complete(self) -> bool | None:
+        """Whether `optima` counts them all."""
         return self._optima.is_complete if self._optima else None
 
     @property
@@ -101,34 +112,42 @@ class Result(Displayed):
 
     @property
     def cost(self) -> float | None:
+        """The sequence's cost."""
         return self.schedule.cost if self.schedule else None
 
     @property
     def setups(self) -> int | None:
+        """The number of color changes and purges."""
         return self.schedule.setups if self.schedule else None
 
     @property
     def setup_cost(self) -> float | None:
+        """The cost of the setups."""
         return self.schedule.setup_cost if self.schedule else None
 
     @property
     def utility_seconds(self) -> float | None:
+        """The work left undone, over all stations."""
         return self.schedule.utility_seconds if self.schedule else None
 
     @property
     def utility_cost(self) -> float | None:
+        """The cost of that work."""
         return self.schedule.utility_cost if self.schedule else None
 
     @property
     def violations(self) -> int | None:
+        """The jobs too many under all spacing rules, counted or not. None if there are no such rules."""
         return self.schedule.violations if self.schedule else None
 
     @property
     def violated_windows(self) -> int | None:
+        """The stretches that have any violation, which some papers count instead."""
         return self.schedule.violated_windows if self.schedule else None
 
     @property
     def violation_cost(self) -> float | None:
+        """The cost of the violations at counted stations."""
         return self.schedule.violation_cost if self.schedule else None
 
     @property
@@ -143,10 +162,12 @@ class Result(Displayed):
 
     @property
     def sequence(self) -> tuple[str, ...] | None:
+        """The job ids, in order."""
         return self.schedule.sequence if self.schedule else None
 
     @property
     def waiting(self) -> tuple[str, ...] | None:
+        """The ids of the jobs left out, where the instance has fewer `slots` than jobs."""
         return self.schedule.waiting if self.schedule else None
 
     @property

@@ -22,7 +22,14 @@ _interrupt = threading.Event()
 
 @dataclass(frozen=True)
 class Progress:
-    """News from a running method: its best cost and bound so far or some other status, or a note to show once."""
+    """News from a running method.
+
+    Attributes:
+        cost: The best cost so far.
+        bound: The best bound so far.
+        status: Text to show in their place.
+        note: Text to show once.
+    """
 
     cost: float | None = None
     bound: float | None = None

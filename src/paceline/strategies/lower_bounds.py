@@ -20,10 +20,15 @@ PLANNED_SHARE = 0.8  # of the time then left, which the flow bound plans to use
 
 @dataclass(frozen=True)
 class Bounds:
-    """Proved lower bounds, as costs. `total` adds `setups` and each station's better bound, or is `coupled`.
+    """Proved lower bounds, as costs.
 
-    `one_station` is the least utility cost of a station on its own. It is exact where jobs take two different
-    times there, a bound where they take more, and None where its table would be too large.
+    Attributes:
+        total: On the whole cost: `setups` plus each station's better bound, or `coupled` if that is higher.
+        setups: On the cost of the setups.
+        capacity: On each station's cost, from the work that cannot fit in the day.
+        one_station: The least cost of each station on its own. It is exact where jobs take two different times there, a
+            bound where they take more, and None where its table would be too large.
+        coupled: The flow bound on the whole cost, if it was given time.
     """
 
     total: float
@@ -34,9 +39,15 @@ class Bounds:
 
 
 def lower_bounds(instance: Instance, *, time_limit: float | None = None) -> Bounds:
-    """Bound the cost of every sequence by the setups needed, station capacity and one-station optima.
+    """Prove that no sequence costs less than some amount, part by part.
 
-    With a `time_limit`, up to that many seconds also go to the flow bound, which couples colors and stations.
+    Args:
+        instance: The problem.
+        time_limit: Seconds for the flow bound, which sees the colors and the stations together. By default it is left
+            out.
+
+    Returns:
+        A bound on the whole cost, and on each of its parts.
     """
     coupled = None if time_limit is None else flow_bound(instance, time_limit).bound
     line = line_of(instance)

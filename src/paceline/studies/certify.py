@@ -24,7 +24,15 @@ _NO_BOUND = {"bound": 0.0, "scale": 0, "counts_runs": False, "groups": []}
 
 @dataclass(frozen=True)
 class Verification(Displayed):
-    """`bound` is what the certificate gives, or None if it gives none. It is `valid` if that is at least `claimed`."""
+    """What `verify` found.
+
+    Attributes:
+        instance: The instance's name.
+        valid: Whether `bound` is at least `claimed`.
+        bound: What the certificate gives, or None if it gives none.
+        claimed: What it says that it gives.
+        reason: Why it was rejected.
+    """
 
     instance: str
     valid: bool
@@ -43,10 +51,18 @@ def certify(
     time_limit: float | None = None,
     progress: Listener | None = None,
 ) -> dict[str, Any]:
-    """The certificate of the flow bound on a result's instance, which is also written to `output` if that is given.
+    """Make a certificate: the numbers from which `verify` can recompute the flow bound.
 
-    A proof by the search of `dp` or HiGHS has no certificate. If the method worked out no flow bound, up to
-    `time_limit` seconds (10 by default) go to one now, and it may be lower than the result's own bound.
+    A proof by the search of `dp` or HiGHS has none, so the certificate's bound may be lower than the result's.
+
+    Args:
+        result: What `solve` returned.
+        output: A .json file to write it to.
+        time_limit: Seconds to work out a flow bound, if the method did not. The default is 10.
+        progress: A function that is called with a `Progress` whenever there is news.
+
+    Returns:
+        The certificate, as a JSON document.
     """
     if result.schedule is None:
         raise InputError("a result with no sequence has no bound to certify")
@@ -64,7 +80,18 @@ def certify(
 
 
 def verify(instance: Instance, certificate: PathLike | Mapping[str, Any]) -> Verification:
-    """Recompute a certificate's bound. One that is malformed, or too large to check, is an InputError."""
+    """Recompute a certificate's bound from the instance, with no search.
+
+    Args:
+        instance: The problem.
+        certificate: Its file, or the document that `certify` returned.
+
+    Returns:
+        Whether it is valid, and the bound that it gives.
+
+    Raises:
+        InputError: It is malformed, or too large to check.
+    """
     with nullcontext() if isinstance(certificate, Mapping) else in_file(certificate):
         document = certificate if isinstance(certificate, Mapping) else certificates.read_certificate(certificate)
         certificates.check_heading(document)

@@ -29,8 +29,13 @@ REPORT_RULES = tuple(f"ebyalg,rule={rule},batch=auto" for rule in ("best", "fixd
 class Entry:
     """A heuristic's result, and its gaps in percent of the optimum.
 
-    Where the optimum is not proved, `gap` is None and lies in `gap_range`. For EBYALG, `policy_cost` is that
-    of the best sequence made of its batches; `policy_gap` and `greedy_gap` add up to `gap`.
+    Attributes:
+        result: Its result.
+        gap: How far it is above the optimum. None where that is not proved.
+        gap_range: The least and the most that the gap can then be.
+        policy_cost: For EBYALG, the cost of the best sequence made of its batches.
+        policy_gap: That sequence's gap.
+        greedy_gap: The rest of `gap`.
     """
 
     result: Result
@@ -47,7 +52,16 @@ class Entry:
 
 @dataclass(frozen=True)
 class Comparison(Displayed):
-    """`exact` is the strongest of the reference methods' results, and `cross_checks` are the others."""
+    """What `compare` found.
+
+    Attributes:
+        instance: The problem.
+        exact: The strongest of the references' results.
+        heuristics: An `Entry` for each heuristic.
+        cross_checks: The other references' results.
+        failures: A sentence for each method that failed.
+        interrupted: Whether Ctrl-C cut the work short.
+    """
 
     instance: Instance
     exact: Result
@@ -91,10 +105,22 @@ def compare(
     seed: int = defaults.SEED,
     progress: Listener | None = None,
 ) -> Comparison:
-    """Run heuristics, by default EBYALG's four rules, against the optimum, or else the best that is known.
+    """Run heuristics on one instance, against the optimum or else a range that holds it.
 
-    `time_limit` is for each method, and 60 s by default. Answers that contradict one another raise a
-    ProofError.
+    Args:
+        instance: The problem.
+        methods: One method or several, each in any form that `solve` takes. The default is EBYALG's four rules.
+        exact: The reference, which proves the optimum or a bound. Several are checked against one another. The default
+            is `mtz` up to 10 jobs, and then `auto`.
+        time_limit: Seconds for each method. The default is 60.
+        seed: The seed of every random choice.
+        progress: A function that is called with a `Progress` whenever there is news.
+
+    Returns:
+        The reference's result, and each heuristic's result with its gap.
+
+    Raises:
+        ProofError: Two answers contradict one another.
     """
     time_limit, seed = checks.time_limit(time_limit), checks.seed(seed)
     heuristics = [parse(method) for method in listed(methods or REPORT_RULES)]

@@ -22,10 +22,20 @@ def generate(
     colors: int | None = None,
     seed: int = defaults.SEED,
 ) -> Instance:
-    """An instance of the family `random`, `correlated` or `tight`, with stations loaded to about 100%.
+    """Make a random instance, whose stations are loaded to about 100%.
 
-    The stations depend on the seed and their number alone, so sizes and the report's two families can be
-    compared on one line.
+    The stations depend on the seed and their number alone, so sizes and the report's two families can be compared on
+    one line.
+
+    Args:
+        family: "random" or "correlated", as in the report, or "tight", where order matters even on a few jobs.
+        jobs: The number of jobs. The default is 1000, or 10 for "tight".
+        stations: The number of stations. The default is 14, or 5 for "tight".
+        colors: The number of colors. The default is 10, or 3 for "tight".
+        seed: The seed of every random choice.
+
+    Returns:
+        The instance.
     """
     family = checks.choice(family, "family", defaults.FAMILIES)
     n, m, k = (

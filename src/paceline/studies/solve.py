@@ -31,17 +31,31 @@ def solve(
     progress: Listener | None = None,
     **options: Any,
 ) -> Result:
-    """Sequence an instance with a built-in method, a user's "FILE.py:FUNCTION" or the like, or a callable.
+    """Sequence an instance. On Ctrl-C the best sequence so far is returned.
 
-    `time_limit` is in seconds from this call. `start` is a sequence for the method to improve on. `progress`
-    is called with each `Progress`. On Ctrl-C the best sequence so far is returned, stopped by "interrupt".
+    A callable runs in this process, with Python's and numpy's global generators seeded as `validate` seeds them. It is
+    told the time limit, but is not stopped at it. A generator of whole orders is left at its first yield past the
+    limit, and its best until then counts. Only a method named by text can be stopped while it hangs.
 
-    `begin_with` fixes the ids of the first jobs. The result covers the whole day, and its bound and status hold among
-    the sequences that begin so. `all` counts the optimal sequences as `optima`, and lists that many as `sequences`.
+    Args:
+        instance: The problem.
+        method: A built-in name with any options, such as "ebyalg,batch=4"; "FILE.py:FUNCTION"; "MODULE:FUNCTION";
+            "cmd:PROGRAM {instance}"; or a callable.
+        time_limit: Seconds from this call. The default is 10 for `auto`, `anneal`, `flow` and a generator, and else
+            none.
+        seed: The seed of every random choice.
+        start: Job ids of a sequence for the method to improve on.
+        begin_with: Job ids to fix in the first slots. The result covers the whole day.
+        all: Count the optimal sequences as `optima`, and list up to this many as `sequences`.
+        progress: A function that is called with a `Progress` whenever there is news.
+        **options: The method's own options, such as `batch=4`.
 
-    A callable runs in this process, with Python's and numpy's global generators seeded as `validate` seeds them.
-    It is told the time limit, but is not stopped at it. A generator of whole orders is left at its first yield past
-    the limit, and its best until then counts; only a method named by text can be stopped while it hangs.
+    Returns:
+        The sequence, its cost, a proved bound, and whether it is optimal.
+
+    Raises:
+        InputError: An argument is bad, or the method refuses a feature of the instance.
+        MethodError: A user's method failed.
     """
     parsed = parse(method, **options)
     if start is not None and (not parsed.info or parsed.info.kind != "exact") and parsed.source not in _IMPROVERS:

@@ -22,10 +22,17 @@ MOST_STEPS = 2000
 
 
 def plot_gap_by_time(validation: Validation, *, ax: Axes | None = None) -> Axes:
-    """The mean gap, over the instances, of the best order that each run had found by each time.
+    """Draw the mean gap of the best order that each run had found by each time.
 
     Every point is a mean over the same runs, so a line begins once all of them have an order. A run that has ended
     keeps its cost, and one that failed is charged its instance's ceiling throughout.
+
+    Args:
+        validation: What `validate` returned.
+        ax: The matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
     """
     ax = axes_for(ax)
     shared = set.intersection(*(set(units) for units in validation.units.values()))

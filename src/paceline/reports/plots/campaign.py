@@ -20,9 +20,17 @@ WIDE_SIZES = 10  # sizes that differ by this factor get a logarithmic axis
 
 
 def plot_profile(validation: Validation, *, ax: Axes | None = None) -> Axes:
-    """The performance profile. An instance with a failure, or a miss of an optimum of 0, is within no gap.
+    """Draw the performance profile: the share of the instances that each method solves within each gap.
 
-    The line is against the best known costs and the band's far edge against the bounds. The truth is in the band.
+    An instance with a failure, or a miss of an optimum of 0, is within no gap. The line is against the best known costs
+    and the band's far edge against the bounds, so the truth is in the band.
+
+    Args:
+        validation: What `validate` returned.
+        ax: The matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
     """
     ax = axes_for(ax)
     ranges_of = {
@@ -60,10 +68,17 @@ def _within(unit: Unit) -> Range | tuple[None, None]:
 
 
 def plot_gap_by_size(validation: Validation, *, ax: Axes | None = None) -> Axes:
-    """The mean gap to the best known cost at each number of jobs, with a bar for that mean's 95% interval.
+    """Draw the mean gap to the best known cost at each number of jobs, with a bar for that mean's 95% interval.
 
-    A band rises from it to the mean gap to the bound, or to an arrow at the edge where there is no top.
-    A failed run is charged its instance's ceiling.
+    A band rises from it to the mean gap to the bound, or to an arrow at the edge where there is no top. A failed run is
+    charged its instance's ceiling.
+
+    Args:
+        validation: What `validate` returned.
+        ax: The matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
     """
     ax = axes_for(ax)
     jobs = sorted({run.jobs for run in validation.runs}) or [1]

@@ -35,7 +35,15 @@ def _label_slots(ax: Axes, slots: int) -> None:
 
 
 def plot_sequence(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
-    """The sequence as a color strip with its setups marked, over a named lane for each color."""
+    """Draw the sequence as a color strip with its setups marked, over a named lane for each color.
+
+    Args:
+        answer: A result, or what `evaluate` returned.
+        ax: The matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
+    """
     schedule = schedule_of(answer)
     instance, slots = schedule.instance, len(schedule.order)
     ax = axes_for(ax, 1.5 + 0.2 * min(len(instance.colors), 25))
@@ -92,7 +100,15 @@ def plot_sequence(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
 
 
 def plot_utility(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
-    """Utility work by station and slot. A long sequence is summed over blocks of slots."""
+    """Draw utility work by station and slot. A long sequence is summed over blocks of slots.
+
+    Args:
+        answer: A result, or what `evaluate` returned.
+        ax: The matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
+    """
     schedule = schedule_of(answer)
     if not (names := [station.name for station in schedule.instance.stations]):
         raise InputError("the instance has no stations to plot")
@@ -100,7 +116,15 @@ def plot_utility(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
 
 
 def plot_violations(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
-    """Violations by spacing rule, and by the slot at which the window ends."""
+    """Draw violations by spacing rule, and by the slot at which the stretch ends.
+
+    Args:
+        answer: A result, or what `evaluate` returned.
+        ax: The matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
+    """
     schedule = schedule_of(answer)
     rules = {j: f"{s.name} {s.spacing}" for j, s in enumerate(schedule.instance.stations) if s.spacing}
     if not rules:
@@ -147,10 +171,16 @@ def plot_movement(
     slots: tuple[int, int] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """A station's operator-movement diagram: the window, work, idle time and utility work, job by job.
+    """Draw an operator's movement: the window, work, idle time and utility work, job by job.
 
-    By default it shows the station of dearest utility work, over the 30 slots that hold most of it. `slots`
-    gives the first and last instead, counted from 1.
+    Args:
+        answer: A result, or what `evaluate` returned.
+        station: Its name. The default is the one whose utility work costs most.
+        slots: The first and the last slot, counted from 1. The default is the 30 that hold most utility work.
+        ax: The matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
     """
     schedule = schedule_of(answer)
     instance, names = schedule.instance, [each.name for each in schedule.instance.stations]

@@ -20,9 +20,16 @@ LABELLED_LOSSES = 8
 
 
 def plot_losses(explanation: Explanation, *, ax: Axes | None = None) -> Axes:
-    """A bar for each slot's loss, with a job that would have lost nothing, above the sequence.
+    """Draw a bar for each slot's loss, with a job that would have lost nothing, above the sequence.
 
     Where some losses are unproved, it draws the proved range of the least cost that can still be reached instead.
+
+    Args:
+        explanation: What `explain` returned.
+        ax: The matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
     """
     if not isinstance(explanation, Explanation):
         raise InputError(f"expected what paceline.explain returns, not {brief(explanation)}")

@@ -18,7 +18,16 @@ if TYPE_CHECKING:
 
 
 def plot_tour(instance: Instance, model: Any, *, ax: Axes | None = None) -> Axes:
-    """The arcs chosen in a solved `mtz` or `mtz-paper` model: the path from job 0, and each subtour dashed."""
+    """Draw the arcs chosen in a solved model: the path from job 0, and each subtour dashed.
+
+    Args:
+        instance: The problem.
+        model: Its `mtz` or `mtz-paper` model, after `solve_model`.
+        ax: The matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
+    """
     return draw_tours(instance, tours(model), ax=ax)
 
 

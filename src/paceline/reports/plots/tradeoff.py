@@ -44,7 +44,15 @@ def _check_batches(sweep: Sweep) -> None:
 
 
 def plot_tradeoff(sweep: Sweep, *, ax: Axes | None = None) -> Axes:
-    """Cost per job against batch size, for up to six pairs of prices. A ring marks each best size."""
+    """Draw cost per job against batch size, for up to six pairs of prices. A ring marks each best size.
+
+    Args:
+        sweep: What `sweep` returned for batch sizes.
+        ax: The matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
+    """
     _check_batches(sweep)
     ax, limit = axes_for(ax, 4), sweep.instance.max_run
     handles, labels, costs = [], [], []
@@ -72,7 +80,15 @@ def plot_tradeoff(sweep: Sweep, *, ax: Axes | None = None) -> Axes:
 
 
 def plot_frontier(sweep: Sweep, *, ax: Axes | None = None) -> Axes:
-    """EBYALG's utility cost against its setups, over the exact frontier where the instance is small enough."""
+    """Draw EBYALG's utility cost against its setups, over the proved least where the instance is small enough.
+
+    Args:
+        sweep: What `sweep` returned for batch sizes.
+        ax: The matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
+    """
     _check_batches(sweep)
     ax = axes_for(ax)
     sizes_at = defaultdict(list)

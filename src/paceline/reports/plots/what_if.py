@@ -14,7 +14,15 @@ if TYPE_CHECKING:
 
 
 def plot_what_if(what_if: WhatIf, *, ax: Axes | None = None) -> Axes:
-    """The optimum against the varied value. Where it is not proved, a band runs from the bound to the best cost."""
+    """Draw the optimum against the varied value. Where it is not proved, a band runs from the bound to the best cost.
+
+    Args:
+        what_if: What `sweep` returned with `vary`.
+        ax: The matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
+    """
     if not isinstance(what_if, WhatIf):
         raise InputError("plot_what_if takes what sweep returns with vary; plot_tradeoff draws batch sizes")
     found = sorted({(p.value, p.cost, p.bound or 0, p.status) for p in what_if.points if p.cost is not None})

@@ -41,11 +41,18 @@ class Size:
 
 @dataclass(frozen=True)
 class Finding:
-    """The first counterexample, shrunk. `objective` is the model's: infinite if it is infeasible or unbounded.
+    """The first counterexample to a model, shrunk.
 
-    `values` are the non-zero variables of the model's own solution. Where they can be read as an order, `own` is that
-    order on the line. `tours` holds the path and the subtours of a model with tour variables. `forcing_rows` are the
-    rows, by name, that together make a model ask too much for the optimal order.
+    Attributes:
+        instance: The instance.
+        verdict: "too_low", "too_high" or "failed".
+        objective: The model's. It is infinite if the model is infeasible or unbounded.
+        exact: The proved optimum.
+        reason: What went wrong, in words.
+        tours: The path and the subtours of a model with tour variables.
+        values: The non-zero variables of the model's own solution.
+        own: The order that those make, on the line, where they can be read as one.
+        forcing_rows: The rows, by name, that together make the model ask too much for the optimal order.
     """
 
     instance: Instance
@@ -77,10 +84,26 @@ class Finding:
 
 @dataclass(frozen=True)
 class Audit(Displayed):
-    """`by_kind` counts the verdicts for each kind of instance, and `remarks` say what else was found.
+    """What `audit` found in one model.
 
-    A run is `undecided` if the solver ran out of time. `wrong_in` has those of "sequence", "setups" and "utility" that
-    the model gets wrong, and `suspects` the parts of it where one small change mends it.
+    Attributes:
+        model: Its name.
+        runs: The instances tried.
+        agree: Those on which its objective is the optimum.
+        too_low: Those on which it is lower.
+        too_high: Those on which it is higher, or the model is infeasible.
+        failed: Those for which it gave no linear model.
+        undecided: Those on which the solver ran out of time.
+        wrong_in: Those of "sequence", "setups" and "utility" that it gets wrong.
+        suspects: The constraints and variables where one small change makes it right.
+        counterexample: The first instance on which it is wrong, shrunk.
+        remarks: Sentences on what else was found.
+        by_kind: The counts for each kind of instance.
+        sizes: For a model that agrees, its size and its LP bound beside ours.
+        jobs: The jobs in the largest instances.
+        features: The features that were added to the plain problem.
+        interrupted: Whether Ctrl-C cut the work short.
+        saved: Where the counterexample was written.
     """
 
     model: str
@@ -103,6 +126,7 @@ class Audit(Displayed):
 
     @property
     def passed(self) -> bool:
+        """Whether every run agrees. That is evidence, and no proof."""
         return self.agree == self.runs and not self.interrupted
 
     @property

@@ -51,12 +51,23 @@ def audit(
 ) -> Audit | Marks:
     """Check a formulation, whose optimum should be the cost, against proved optima. This runs its code.
 
-    A model is a function from an Instance to a Pyomo model, "FILE.py[:FUNCTION]", "MODULE:FUNCTION", the name of one
-    of ours, or "cmd:PROGRAM {instance} {model}", which writes an LP or MPS file. `time_limit` is for each build and
-    each solve, and for shrinking. The first counterexample, shrunk, is saved to `output`.
+    Args:
+        model: A function from an `Instance` to a Pyomo model; "FILE.py[:FUNCTION]"; "MODULE:FUNCTION"; the name of one
+            of ours; or "cmd:PROGRAM {instance} {model}", which writes an LP or MPS file. For a class, a list of those
+            or "FOLDER[:FUNCTION]".
+        jobs: The jobs in the largest instances, at most 10.
+        count: The instances to try.
+        seed: The seed of every random choice.
+        features: Keys of the instance format to add to the report's plain problem, such as "max_run".
+        time_limit: Seconds for each build, for each solve, and for shrinking.
+        output: A .json or .xlsx file for the first counterexample, shrunk. Those of a class go in a folder named after
+            it.
+        table: A .csv or .xlsx file for the marks.
+        workers: The models audited at once. The default is one for each core.
+        progress: A function that is called with the number done and the total.
 
-    For a list, or "FOLDER[:FUNCTION]", the answer holds an audit of each in `models`, and the counterexamples go in a
-    folder named after `output`. `table` is a .csv or .xlsx file for the marks.
+    Returns:
+        An `Audit` for one model, or `Marks` for a list or a folder.
     """
     listed = features.split(",") if isinstance(features, str) else features
     settings = Settings(
@@ -86,7 +97,18 @@ def audit(
 
 
 def assert_agrees(model: Model | Iterable[Model], **arguments: Any) -> Audit | Marks:
-    """For a test suite: fail unless `audit`, given these arguments, finds that the model agrees on every instance."""
+    """For a test suite: fail unless a model agrees with the proved optimum on every instance.
+
+    Args:
+        model: As for `audit`.
+        **arguments: Any others of `audit`.
+
+    Returns:
+        The audit, if it passed.
+
+    Raises:
+        AssertionError: Some run did not agree.
+    """
     __tracebackhide__ = True  # pytest then points at the caller's line
     found = audit(model, **arguments)
     if found.interrupted:

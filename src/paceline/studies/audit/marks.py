@@ -61,9 +61,14 @@ def mark_of(audit: Audit) -> str:
 
 @dataclass(frozen=True)
 class Marks(Displayed):
-    """An audit and a short name for each model. `unmarked` names those that Ctrl-C cut off.
+    """What `audit` found in a class's models.
 
-    `pages` has the address of a model's page by its place in `models`, for the overview that links to them.
+    Attributes:
+        models: An `Audit` of each.
+        names: A short name for each.
+        unmarked: The names of those that Ctrl-C cut off.
+        saved: The files that were written.
+        pages: The address of a model's page by its place in `models`, for the overview that links to them.
     """
 
     models: tuple[Audit, ...] = field(repr=False)
@@ -74,6 +79,7 @@ class Marks(Displayed):
 
     @property
     def marks(self) -> tuple[str, ...]:
+        """For each model: "passed", "wrong", "failed" or "undecided"."""
         return tuple(map(mark_of, self.models))
 
     @property
@@ -82,6 +88,7 @@ class Marks(Displayed):
 
     @property
     def passed(self) -> bool:
+        """Whether every model was marked, and passed."""
         return all(each.passed for each in self.models) and not self.interrupted
 
     @property

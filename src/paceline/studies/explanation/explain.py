@@ -28,9 +28,16 @@ from .reasons import Kind, kind_of, reason_for
 
 @dataclass(frozen=True)
 class Step:
-    """One slot, counted from 1. `loss` is None where only `loss_range` is proved.
+    """One slot of an explanation. `instead`, `kind` and `why` are None unless it is proved to lose.
 
-    `instead` is a job that would have lost nothing. It, `kind` and `why` are None unless the slot is proved to lose.
+    Attributes:
+        slot: Its number, from 1.
+        job: The id of its job.
+        loss: What that choice threw away. None where only `loss_range` is proved.
+        instead: A job that would have lost nothing.
+        loss_range: The least and the most that the loss can be.
+        kind: The sort of mistake.
+        why: A sentence about it.
     """
 
     slot: int
@@ -53,10 +60,18 @@ class Stretch:
 
 @dataclass(frozen=True)
 class Explanation(Displayed):
-    """`reachable[k]` is a proved range for the least cost of a sequence that begins with the first k jobs.
+    """What `explain` found.
 
-    `optimum` is None where it is unproved. `stretches` cover the slots whose own losses are unproved. `best` is the
-    cheapest sequence that was found.
+    Attributes:
+        schedule: The sequence that it explains.
+        method: The method that gave it.
+        optimum: The least cost. None where it is unproved.
+        steps: A `Step` for each slot.
+        stretches: The runs of slots whose own losses are unproved, each with a range for their sum.
+        reachable: For each k, a proved range for the least cost of a sequence that begins with the first k jobs.
+        best: The cheapest sequence that was found.
+        seconds: The time taken.
+        interrupted: Whether Ctrl-C cut the work short.
     """
 
     schedule: Schedule
@@ -108,11 +123,22 @@ def explain(
     seed: int = defaults.SEED,
     progress: Listener | None = None,
 ) -> Explanation:
-    """Say where a sequence loses against the optimum: job ids, a result, a `method`'s sequence, or the file's order.
+    """Say at which slots a sequence loses against the optimum, and why.
 
     The loss at a slot is the rise, once its job is fixed, in the least cost that can still be reached. The losses add
-    up to the cost less the optimum. `time_limit` (60 s by default) is for the method, and again for the explanation.
-    What is unproved by then, or at Ctrl-C, is given as a proved range.
+    up to the cost less the optimum.
+
+    Args:
+        instance: The problem.
+        sequence: Job ids, a result or a schedule. With neither this nor `method`, the instance's own order.
+        method: A method whose sequence is to be explained, in any form that `solve` takes.
+        time_limit: Seconds for the method, and again for the explanation; 60 by default. What is unproved by then, or
+            at Ctrl-C, is given as a proved range.
+        seed: The seed of every random choice.
+        progress: A function that is called with a `Progress` whenever there is news.
+
+    Returns:
+        The loss at each slot.
     """
     if sequence is not None and method is not None:
         raise InputError("give a sequence or a method, not both")

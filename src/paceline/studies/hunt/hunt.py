@@ -46,7 +46,19 @@ CONFIRM_SECONDS = 120.0
 
 @dataclass(frozen=True)
 class Counterexample:
-    """`exact` is mtz's result on the instance. Where the method failed outright, `failure` says how."""
+    """What `hunt` found.
+
+    Attributes:
+        instance: The instance, shrunk.
+        exact: Its proved optimum.
+        heuristic: The method's result.
+        gap: How far that is above the optimum, in percent.
+        gap_before_shrinking: The same on the instance as first found.
+        failure: How the method failed, if it failed outright.
+        tried: The number of instances tried.
+        interrupted: Whether Ctrl-C cut the work short.
+        saved: Where the instance was written.
+    """
 
     instance: Instance
     exact: Result
@@ -84,9 +96,19 @@ def hunt(
     output: PathLike | None = None,
     progress: Listener | None = None,
 ) -> Counterexample:
-    """Search and shrink for `time_limit` seconds, then confirm the optimum with mtz.
+    """Find a tiny instance on which a method does badly.
 
-    The search also ends after `tries` instances; a run that ends so repeats exactly.
+    Args:
+        method: The method, in any form that `solve` takes.
+        jobs: The jobs before shrinking, at most 12.
+        time_limit: Seconds to search and shrink. `mtz` then confirms the optimum.
+        seed: The seed of every random choice.
+        tries: End the search after so many instances. A run that ends so repeats exactly.
+        output: A .json or .xlsx file for the instance.
+        progress: A function that is called with a `Progress` whenever there is news.
+
+    Returns:
+        The instance, its optimum and the method's result.
     """
     parsed, jobs = parse(method), checks.whole(jobs, "jobs", defaults.HUNT_MOST_JOBS, low=2)
     most = math.inf if tries is None else checks.whole(tries, "tries", 10**9)

@@ -16,6 +16,13 @@ Rows = list[list[Any]]
 
 @dataclass(frozen=True)
 class Study:
+    """The report's study, redone.
+
+    Attributes:
+        measurements: The runs behind the tables.
+        claims: Each of the report's claims, with its criterion and whether it holds.
+    """
+
     measurements: Measurements
     claims: tuple[Claim, ...]
 

@@ -71,7 +71,17 @@ class Scenario:
 
 @dataclass(frozen=True)
 class Sweep(Displayed):
-    """`frontier` is at the first scenario's prices. `stuck` lists the sizes that gave no sequence."""
+    """What `sweep` found over batch sizes.
+
+    Attributes:
+        instance: The problem.
+        rule: EBYALG's rule.
+        scenarios: For each pair of prices: a point for each batch size, and the `best` size.
+        frontier: The proved least utility cost for each number of setups, at the first scenario's prices. None if the
+            instance is too large.
+        stuck: The sizes that gave no sequence.
+        interrupted: Whether Ctrl-C cut the work short.
+    """
 
     instance: Instance
     rule: str
@@ -143,14 +153,25 @@ def sweep(
     progress: Tally | None = None,
     notes: Listener | None = None,
 ) -> Sweep | WhatIf:
-    """Run EBYALG at each batch size and each pair of prices or, with `vary`, find the optimum at each value of a key.
+    """Run EBYALG at each batch size or, with `vary`, find the optimum at each value of one number.
 
-    Without `setup_cost`, the instance's own is set beside half of it. A `utility_cost` applies to every station
-    that is not counted.
+    Args:
+        instance: The problem.
+        batches: The batch sizes. The default is a ladder up to 100.
+        vary: "KEY=V1,V2", {KEY: values} or (KEY, values). KEY is cycle_time, setup_cost, or STATION.window, .basic,
+            .optional, .utility_cost or .violation_cost.
+        time_limit: With `vary`, the seconds for each value. The default is 10.
+        setup_cost: The setup costs to try. The default is the instance's own and half of it. With `vary`, give at most
+            one, which holds at every value.
+        utility_cost: The same for the hourly cost of every station that is not counted. The default is each one's own.
+        rule: EBYALG's rule for the next color.
+        seed: The seed of every random choice.
+        workers: The number of processes. The default is one for each core.
+        progress: A function that is called with the number done and the total.
+        notes: A function that is called with a `Progress` for each note.
 
-    `vary` is "KEY=V1,V2", {KEY: values} or (KEY, values). KEY is cycle_time, setup_cost, or STATION.window, .basic,
-    .optional, .utility_cost or .violation_cost. `time_limit` is then the seconds for each value, and one `setup_cost`
-    and one `utility_cost` may be given, to hold at every value.
+    Returns:
+        A `Sweep`, or with `vary` a `WhatIf`.
     """
     line_of(instance)  # refuses what is no instance
     if vary is not None:

@@ -39,9 +39,18 @@ class WhatIfPoint:
 
 @dataclass(frozen=True)
 class WhatIf(Displayed):
-    """`points` are in the order given. `own_value` is the instance's, and `missing` has the values that Ctrl-C cut off.
+    """What `sweep` found with `vary`.
 
-    `remarks` say what else was changed, and what does not follow the value.
+    Attributes:
+        instance: The problem.
+        key: What was varied.
+        unit: What that is measured in.
+        own_value: Its value in the instance.
+        points: For each value in the order given: the `value`, and the `cost`, `bound`, `status` and `sequence` of a
+            result.
+        remarks: What else was changed, and what does not follow the value.
+        missing: The values that Ctrl-C cut off.
+        interrupted: Whether Ctrl-C cut the work short.
     """
 
     instance: Instance

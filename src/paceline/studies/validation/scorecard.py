@@ -30,12 +30,34 @@ class _NoPandas(PacelineError, ImportError):
 
 @dataclass(frozen=True)
 class Score:
-    """One method's record. Every run is counted once: runs = failed + unproved + infeasible + zero_optimum + gaps.
+    """One method's record. Each run is in one of `failed`, `unproved`, `infeasible`, `zero_optimum` and `gaps`.
 
-    Gaps are in percent, over the proved optima above 0; `interval` is the mean's 95% bootstrap interval.
-    Where the optimum is 0, the excess is in cost. `versus` gives wins, ties and losses against each other method.
-    The two ranges are over the `gaps` and the `unproved` runs together. Counts are of runs and a worst is one run's;
-    shares, means, the median and `versus` are over the `instances`, each with the mean of its repeats.
+    Gaps are in percent of the optimum. Counts are of runs, and a worst is one run's. Shares, means, the median and
+    `versus` are over the instances, each with the mean of its repeats.
+
+    Attributes:
+        method: Its full name.
+        runs: All its runs.
+        optimal: The runs that reached a proved optimum.
+        failed: Those in which it raised, hung, died or gave no valid order.
+        unproved: Those on an instance whose optimum is not proved.
+        infeasible: Those on an instance that is proved to have no sequence.
+        zero_optimum: Those on an instance whose optimum is 0.
+        gaps: Those on an instance whose proved optimum is above 0.
+        optimal_share: The share of the proved instances that it solved optimally.
+        mean_gap: The mean over the `gaps`.
+        median_gap: Their median.
+        worst_gap: The largest.
+        interval: The mean's 95% bootstrap interval.
+        mean_excess_at_zero: The mean cost where the optimum is 0.
+        worst_excess_at_zero: The largest such cost.
+        mean_seconds: The mean time of a run.
+        versus: Its wins, ties and losses against each other method.
+        worst: The names of its worst instances.
+        mean_gap_range: A range that holds the mean gap of the `gaps` and the `unproved` runs together.
+        worst_gap_range: The same for their worst.
+        beat_reference: The runs that were cheaper than the reference's sequence.
+        instances: The number of instances.
     """
 
     method: str
@@ -77,9 +99,20 @@ class Enclosure:
 
 @dataclass(frozen=True)
 class Validation(Displayed):
-    """`runs` are in order of instance, method and repeat. `problems` says why a gate fails; it is empty if all is well.
+    """What `validate` found.
 
-    `labels` has each method's short name, and `subject` is the method that the headline is about.
+    Attributes:
+        methods: A `Score` for each method.
+        runs: Every run, in order of instance, method and repeat.
+        problems: Why it has not `passed`. It is empty if all is well.
+        max_gap: The gap that was asked for.
+        reused: The runs that were taken from the results file.
+        interrupted: Whether Ctrl-C cut the work short.
+        note: What the reading of the instances left out.
+        repeats: The runs of each method on each instance.
+        labels: Each method's short name.
+        subject: The method that the headline is about.
+        losses: With `explain`, where each method loses.
     """
 
     methods: tuple[Score, ...]
@@ -103,22 +136,27 @@ class Validation(Displayed):
 
     @cached_property
     def pairs(self) -> tuple[Pair, ...]:
+        """The test of each two methods against one another."""
         return pairs_of(self.units)
 
     @cached_property
     def pairs_by_size(self) -> tuple[Pair, ...]:
+        """The same tests at each size."""
         return pairs_by_size(self.units)
 
     @cached_property
     def by_size(self) -> tuple[SizeScore, ...]:
+        """Each method's scores at each size."""
         return scores_by_size(self.runs, [score.method for score in self.methods])
 
     @property
     def passed(self) -> bool:
+        """Whether it finished with no failed run, and with every run within `max_gap`."""
         return not self.problems and not self.interrupted
 
     @property
     def enclosures(self) -> list[Enclosure]:
+        """The bound and the best known cost of each unproved instance."""
         unproved = units_of(run for run in self.runs if not run.proof.is_settled)
         return [
             Enclosure(
@@ -137,6 +175,7 @@ class Validation(Displayed):
         return [run for run in self.runs if run.method == method]
 
     def to_dict(self) -> dict[str, Any]:
+        """The JSON document that `validate --json` prints."""
         return {
             "format": FORMAT,
             "methods": [asdict(score) | {"label": self.label(score.method)} for score in self.methods],
