@@ -149,5 +149,8 @@ def test_a_printed_bound_is_rounded_down(bound, shown):
 
 def test_printed_claims_are_true():
     verdict = paceline.verify(paceline.read(PROOFS / "two-thirds.json"), PROOFS / "two-thirds.proof.json")
-    assert view_of(verdict).answer == ["Valid: no sequence costs less than 0.66."]
+    assert view_of(verdict).answer == [
+        "Valid: no sequence costs less than 0.66.",
+        "That is rounded down, from 0.666667.",
+    ]
     assert percent_range((1.29, 2.31)) == "1.2% to 2.4%" and percent_range((1.2, 2.3)) == "1.2% to 2.3%"

@@ -159,5 +159,5 @@ def test_with_no_limit_the_default_reference_is_dp_first():
 def test_past_dps_indexing_no_view_blames_the_memory(words):
     paceline.write(paceline.generate("tight", jobs=80, stations=14), "wide.json")
     shown = run(*words.split(), "wide.json").stdout
-    assert "dp's index, which cannot hold this instance" in shown and "memory" not in shown
+    assert "dp's limit on the number of different jobs" in shown and "memory" not in shown
     assert "avoidable" in shown

@@ -47,7 +47,7 @@ def command(
     report: options.Report = None,
     as_json: options.Json = False,
 ) -> None:
-    """Check your own formulation, or mark a class's, against proved optima."""
+    """Check your own formulation, or mark a class's."""
     from paceline.studies.audit.entries import folder_of
     from paceline.studies.audit.marks import Marks, folder_beside
 

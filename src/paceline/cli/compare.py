@@ -33,8 +33,9 @@ def command(
     report: options.Report = None,
     as_json: options.Json = False,
 ) -> None:
-    """Show each heuristic's gap: exact where the optimum is proved, else a range.
+    """Show how far each heuristic is from optimal on one instance.
 
+    Where the optimum is not proved, each gap is a proved range.
     Without --method, the heuristics are EBYALG's four rules at batch=auto.
     """
     out.check_outputs([source, reading.line], out.page(report))

@@ -34,7 +34,7 @@ def command(
     report: options.Report = None,
     as_json: options.Json = False,
 ) -> None:
-    """Say at which slots a sequence loses against the optimum, and why."""
+    """Say where a sequence loses against the optimum, and why."""
     from paceline.formats.sequences import read_sequence
 
     out.check_outputs([source, reading.line, sequence], out.page(report))

@@ -39,7 +39,7 @@ def command(
     ] = None,
     output: options.SequenceOutput = None,
     certificate: Annotated[
-        Path | None, typer.Option(metavar="FILE.json", help="Write what the flow bound rests on, for verify.")
+        Path | None, typer.Option(metavar="FILE.json", help="Save a proof of the lower bound, for verify to check.")
     ] = None,
     *,
     reading: Reading,

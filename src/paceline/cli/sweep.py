@@ -48,7 +48,7 @@ def command(
     report: options.Report = None,
     as_json: options.Json = False,
 ) -> None:
-    """Weigh setups against utility work over batch sizes, or vary one number."""
+    """Try each batch size, or each value of one number."""
     from paceline.studies.sweep.what_if import WhatIf
 
     if vary and len(vary) > 1:

@@ -83,7 +83,7 @@ def command(
     report: options.Report = None,
     as_json: options.Json = False,
 ) -> None:
-    """Score methods against proved optima, or proved ranges, on many instances."""
+    """Score methods against proved optima on many instances."""
     from paceline.formats import library
     from paceline.formats.folders import read_many
     from paceline.reports.exhibits import exhibits

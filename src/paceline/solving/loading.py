@@ -51,7 +51,7 @@ def load(search: Search, wanted: Sequence[Kernels]) -> bool:
         return True
     began = search.clock.read()
     when = "No cache folder is writable, so every run does this" if compiling.uncached else "This happens once"
-    search.announce(f"Compiling {', '.join(each.name for each in needed)}. {when}, and the time limit waits for it.")
+    search.announce(f"Compiling {', '.join(each.name for each in needed)}. {when}, outside the time limit.")
     if not compiling.uncached:
         for group in [needed] if search.threads > 1 else [[each] for each in needed]:
             _compile_apart(group, search)

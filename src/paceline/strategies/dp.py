@@ -48,10 +48,10 @@ def run(
         return replace(prove(instance, given, search, memory * GB, batch, max_setups), restricted=restricted)
 
     start = None if restricted else warm_start(instance, search)
-    search.announce("dp cannot index this many different jobs; auto is the method for them.")
+    search.announce("There are too many different jobs for dp. Use the method auto.")
     bound = quick_bound(line)
     stopped_by: StoppedBy = "memory_limit" if not start or line.cheaper(bound, start.cost) else "finished"
-    details = {"limit": "dp's index, which cannot hold this instance"}  # more memory would not help
+    details = {"limit": "dp's limit on the number of different jobs"}  # more memory would not help
     return Answer(start.order if start else None, bound, search.stop_reason() or stopped_by, details, restricted)
 
 

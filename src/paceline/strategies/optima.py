@@ -39,7 +39,7 @@ def with_optima(result: Result, beginning: Sequence[int], listed: int, gb: float
     if fits(line_of(rest.instance)):
         ties, stopped_by = _ties(end, kinds, (gb or default_gb()) * GB, search)
     else:
-        ties, stopped_by, details["limit"] = None, "memory_limit", "dp's index, which cannot hold this instance"
+        ties, stopped_by, details["limit"] = None, "memory_limit", "dp's limit on the number of different jobs"
     count = ties.count(kinds.count) if ties else 0
     is_complete = bool(ties and ties.is_complete) and count <= MOST_COUNTED
     own = line_of(rest.instance).type_of[list(end.order)].tolist()

@@ -29,6 +29,7 @@ from .view import (
 )
 
 _HEADER = ["method", "cost", "setups", "utility", "violations", "gap", "time", "sequence"]
+_SPLIT_NOTE = "b is the batch size. The second column is the cheapest of all sequences made of such batches."
 
 
 def short_name(result: Result) -> str:
@@ -114,7 +115,7 @@ def comparison_view(comparison: Comparison) -> View:
     ]
     if split:
         header = ["method", "best with its batches", "gap from equal batches", "from greedy choices"]
-        tables.append(Table("Where EBYALG's gap comes from", header, "lrrr", split))
+        tables.append(Table("Where EBYALG's gap comes from", header, "lrrr", split, _SPLIT_NOTE))
     return View(
         size_of(comparison.instance),
         [*answer, *comparison.failures],

@@ -15,6 +15,7 @@ from paceline.reports.plots.line import plot_movement, plot_sequence, plot_utili
 from paceline.solving.result import Result
 
 from .optima import optima_lines, optima_tables
+from .provenance import method_line, savings
 from .view import (
     ONE_BY_ONE,
     Blocks,
@@ -24,13 +25,11 @@ from .view import (
     View,
     blocks_of,
     counted,
-    duration,
     has_utility,
     legend_of,
     meaningless,
     money,
     money_down,
-    percent,
     percent_up,
     work_time,
 )
@@ -97,7 +96,9 @@ def _job_cells(instance: Instance, order: list[int]) -> list[list[Cell]]:
 
 def proved_gaps(result: Result) -> str:
     whole, avoidable = percent_up(result.proved_gap), percent_up(result.avoidable_gap)
-    return f"a proved gap of {whole}, or {avoidable} of the avoidable cost"
+    if whole == avoidable:
+        return f"a proved gap of {whole}"
+    return f"a proved gap of {whole}, or {avoidable} of the avoidable cost (all but the setups that every order needs)"
 
 
 def verdict(result: Result) -> str:
@@ -116,25 +117,19 @@ def verdict(result: Result) -> str:
     bound = f"{which} costs less than {money_down(result.bound)}: {proved_gaps(result)}."
     if solver := result.details.get("too_coarse"):
         stopped = f" The tolerances of {solver} are too coarse for a proof at these prices; dp needs no solver."
-    return f"{cost}, feasible. {bound}{stopped}"
+    return f"{cost}, feasible but not proved optimal. {bound}{stopped}"
 
 
 def result_view(result: Result) -> View:
     schedule = result.schedule
     if schedule is None:
-        method = f"Method {result.method}, {duration(result.seconds)}."
-        return View(result.instance, [verdict(result), *_beginning(result), method])
+        return View(result.instance, [verdict(result), *_beginning(result), method_line(result)])
     parts = [f"{counted(schedule.setups, 'setup')} cost {money(schedule.setup_cost)}"]
     if has_utility(schedule.instance):
         parts.append(f"{work_time(schedule.utility_seconds)} of utility work cost {money(schedule.utility_cost)}")
     answer = [verdict(result), *_beginning(result), *optima_lines(result)]
     answer += [*violation_lines(result, schedule), "; ".join(parts) + "."]
-    for key, name in (("file_order_cost", "the file's order"), ("ebyalg_cost", "EBYALG")):
-        if (base := result.details.get(key)) is not None:
-            saved, name = base - schedule.cost, name + " after that beginning" * bool(result.begins_with)
-            answer.append(
-                f"Saves {money(saved)} ({percent(100 * saved / base if base else 0)}) against {name}, at {money(base)}."
-            )
+    answer += savings(result)
     if ending := result.details.get("ending"):
         answer.append(f"The method ended badly: {ending}. This is its best order until then.")
     if broke_rules := result.details.get("broke_rules"):
@@ -142,10 +137,9 @@ def result_view(result: Result) -> View:
     if rough := [*result.details.get("lookahead_rounded", ()), *result.details.get("lookahead_capacity", ())]:
         answer.append(f"At {some_of(rough, NAMED_STATIONS)}, the look-ahead is only a bound on the station's optimum.")
     if result.details.get("restriction_proved"):
-        answer.append("No cheaper sequence keeps the method's restriction; one may exist without it.")
+        answer.append("It is the cheapest that the method's options allow; without them there may be a cheaper one.")
     if result.method != "evaluate":
-        used = [f"{key} {result.details[key]}" for key in ("used", "batch") if key in result.details]
-        answer.append(f"Method {result.method}{f' ({used[0]})' if used else ''}, {duration(result.seconds)}.")
+        answer.append(method_line(result))
     if waiting := schedule.waiting:
         answer.append(
             f"Left waiting: {', '.join(waiting[:50])}"

@@ -28,7 +28,7 @@ def sweep_view(sweep: Sweep) -> View:
     first, limit = sweep.scenarios[0], sweep.instance.max_run
     stuck = [
         "No sequence that keeps the body rules was found at batch sizes "
-        f"{', '.join(map(str, sweep.stuck))}; try a larger pool."
+        f"{', '.join(map(str, sweep.stuck))}; try more jobs than slots."
     ]
     notes = stuck * bool(sweep.stuck) + ["Interrupted: some sizes are missing."] * sweep.interrupted
     if not first.best or not first.best_unlimited:
@@ -37,12 +37,12 @@ def sweep_view(sweep: Sweep) -> View:
     under = f" under max_run {limit}" if limit else ""
     answer = [
         f"The best batch size{under} is {best.batch}, at {_per_job(best.cost_per_job)} "
-        f"a job; within 5%: {_near(best, first)}."
+        f"a job. Sizes within 5% of that: {_near(best, first)}."
     ]
     if limit:
         answer.append(
             f"With that limit lifted it is {lifted.batch}, at {_per_job(lifted.cost_per_job)} "
-            f"a job; within 5%: {_near(lifted, first)}."
+            f"a job. Sizes within 5% of that: {_near(lifted, first)}."
         )
     if len(first.points) > 1 and lifted.batch == first.points[-1].batch < np.bincount(sweep.instance.color_index).max():
         answer.append(f"{lifted.batch} is the largest size tried, so a larger one may be better still.")
@@ -50,7 +50,8 @@ def sweep_view(sweep: Sweep) -> View:
     pictures = [Picture("Cost per job against batch size.", partial(plot_tradeoff, sweep), 4)]
     if sweep.frontier:
         rows = [[str(point.setups), money(point.utility_cost + point.violation_cost)] for point in sweep.frontier]
-        tables.append(Table("Exact frontier", ["setups, at most", f"least {station_cost_name(sweep)}"], "rr", rows))
+        header = ["setups, at most", f"least {station_cost_name(sweep)}"]
+        tables.append(Table("The best that any sequence can do, proved", header, "rr", rows))
     pictures.append(Picture(f"{station_cost_name(sweep).capitalize()} against setups.", partial(plot_frontier, sweep)))
     return View(size_of(sweep.instance), answer + notes, tables, pictures)
 
@@ -73,9 +74,9 @@ def _points(scenario: Scenario, limit: int | None) -> Table:
         ][: len(header)]
         for p in scenario.points
     ]
-    note = "The report's convention charges one setup a batch: setup cost / batch size."
+    note = "The 1989 report's cost charges a setup for every batch, even where the color stays."
     return Table(
-        f"At {prices_of(scenario)}",
+        f"EBYALG at each batch size (prices: {prices_of(scenario)})",
         header,
         "r" * len(header),
         rows,
@@ -90,4 +91,4 @@ def _choices(sweep: Sweep, limit: int | None) -> Table:
         cells = [cell for c in choices if c for cell in (str(c.batch), _per_job(c.cost_per_job), _near(c, scenario))]
         rows.append([prices_of(scenario), *cells])
     header = ["prices", "best", "cost/job", "within 5%"] + ["no limit: best", "cost/job", "within 5%"] * bool(limit)
-    return Table("How the best size moves", header, "l" + "r" * (len(header) - 1), rows)
+    return Table("The best size at each price", header, "l" + "r" * (len(header) - 1), rows)

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from paceline.studies.certify import Verification
 
-from .view import View, money_down
+from .view import View, money, money_down
 
 
 def verification_view(verification: Verification) -> View:
     if verification.valid and verification.bound is not None:
         valid = f"Valid: no sequence costs less than {money_down(verification.bound)}."
-        return View(verification.instance, [valid])
+        is_rounded = money_down(verification.bound) != money(verification.bound)
+        rounded = f"That is rounded down, from {verification.bound:.6f}."
+        return View(verification.instance, [valid, *[rounded] * is_rounded])
     return View(verification.instance, [f"Rejected: {verification.reason}."])
