@@ -6,7 +6,9 @@ import pytest
 from support import save
 
 from paceline import InputError, Job, convert, evaluate, read
+from paceline.formats import library
 from paceline.formats.folders import read_many
+from paceline.formats.native.document import content_hash
 
 pytestmark = pytest.mark.usefixtures("here")
 
@@ -90,3 +92,12 @@ CHECKER_MARKS = {
 @pytest.mark.parametrize(("name", "mark"), CHECKER_MARKS.items())
 def test_the_marks_of_renaults_checker(data, name, mark):
     assert evaluate(read(data / "roadef/A" / name, objective="violations")).cost == mark
+
+
+@pytest.mark.parametrize(
+    ("name", "files"), [("roadef", "roadef/[AB]/*"), ("csplib", "csplib/*/*.txt"), ("mixed", "mix/*.mix")]
+)
+def test_our_record_covers_each_whole_set(data, name, files):
+    objective = "utility" if name == "mixed" else "violations"
+    contents = {content_hash(read(path, objective=objective)) for path in data.glob(files)}
+    assert {each["content"] for each in library.records()[name].values()} == contents
