@@ -3,36 +3,14 @@ import subprocess
 import sys
 from importlib import import_module
 
-NAMES = (
-    "speed",
-    "scorer",
-    "first_run",
-    "audit",
-    "exact",
-    "models",
-    "crosscheck",
-    "campaign",
-    "gaps",
-    "lookahead",
-    "explain",
-    "paper",
-    "long",
-    "one_color",
-    "verdict",
-    "days",
-    "csplib",
-    "roadef",
-    "mixed",
-    "argument",
-    "scale",
-    "yardstick",
-    "ablations",
-)
+FIGURES = "exact models crosscheck long days csplib roadef mixed gaps verdict explain lookahead paper argument"
+NAMES = (*FIGURES.split(), "scorer", "first_run", "speed")
+TOOLS = ("yardstick", "ablations", "library")  # for developers: these write nothing in the manual
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Exit 1 if a target is missed.")
-parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(NAMES)}, library; default: all those")
+parser.add_argument("names", nargs="*", metavar="NAME", help=f"default: {' '.join(NAMES)}; also: {' '.join(TOOLS)}")
 chosen = parser.parse_args().names or NAMES
-if unknown := set(chosen) - {*NAMES, "library"}:
+if unknown := set(chosen) - {*NAMES, *TOOLS}:
     parser.error(f"unknown benchmark {min(unknown)}")
 if len(chosen) == 1:
     sys.exit(not import_module(f"benchmarks.{chosen[0]}").main())

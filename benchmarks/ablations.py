@@ -12,7 +12,7 @@ from paceline.heuristics.annealing import move_mixes as mixes
 from paceline.heuristics.annealing.cooling import cooling_for
 from paceline.heuristics.annealing.kernels import chain
 
-from .common import Page, compile_kernels
+from .common import Section, compile_kernels
 from .yardstick import PARTS, SECONDS, measure
 
 NOISE_RUNS = 3
@@ -102,7 +102,7 @@ def spread(runs: list[dict[str, float]]) -> list[str]:
     ]
 
 
-def mechanisms(page: Page) -> None:
+def mechanisms(section: Section) -> None:
     usual: dict[str, list[dict[str, float]]] = {}
 
     def rows() -> Iterator[list[str]]:
@@ -115,10 +115,10 @@ def mechanisms(page: Page) -> None:
                     switched.enter_context(patch(target, value))
                 yield from ([name, part, *changes(measure(part), usual[part])] for part in parts)
 
-    page.table(["switched off", "part", "seconds", "cost", "bound"], rows())
+    section.table(["switched off", "part", "seconds", "cost", "bound"], rows())
 
 
-def moves(page: Page) -> None:
+def moves(section: Section) -> None:
     def rows() -> Iterator[list[str]]:
         for name, part in MIXES.items():
             mix, how = getattr(mixes, name), ("anneal,bound=false", MOVE_SECONDS)
@@ -129,17 +129,17 @@ def moves(page: Page) -> None:
                 with patch.object(mixes, name, mix._replace(shares=fewer)):
                     yield [f"`{move}`", part, *changes(measure(part, 0, *how), usual)[:2]]
 
-    page.table(["move left out", "part", "seconds", "cost"], rows())
+    section.table(["move left out", "part", "seconds", "cost"], rows())
 
 
 def main() -> bool:
     compile_kernels()
-    page = Page("ablations", "What each part of the engine is worth", "numba")
-    page.say(
+    section = Section(None, "ablations", "What each part of the engine is worth", "numba")
+    section.say(
         f"`auto` on the parts of the yardstick, at {SECONDS:g} s an instance. The noise is the range of {NOISE_RUNS} "
         "runs with other seeds. Each other figure is one run against their mean, in bold if it exceeds the noise."
     )
-    mechanisms(page)
-    page.say(f"`anneal` with no bound, at {MOVE_SECONDS:g} s an instance.")
-    moves(page)
-    return page.save()
+    mechanisms(section)
+    section.say(f"`anneal` with no bound, at {MOVE_SECONDS:g} s an instance.")
+    moves(section)
+    return section.save()

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+import numpy as np
+
 import paceline
 from paceline.formats.native.document import content_hash
 
-from .common import Page, compile_kernels, data
+from .common import Section, compile_kernels, data
 
 SECONDS = 3
 
@@ -22,12 +24,19 @@ def both_ways(day: paceline.Instance) -> list[paceline.Instance]:
     ]
 
 
+def excess(own: np.ndarray, least: np.ndarray, what: str) -> list[str]:
+    worst = (own[least > 0] / least[least > 0]).max()
+    return [f"{own.sum() / least.sum() - 1:.1%} more {what} than the other", f"{worst - 1:.0%} more"]
+
+
 def main() -> bool:
     compile_kernels()
-    page = Page("argument", "Fewest violations against least utility work", "numba")
-    page.say(
-        f"Each different Renault day without its colors, with every rule at one price, and {SECONDS} s of `anneal` "
-        "for each objective. Utility work is in minutes."
+    section = Section("report", "argument", "Violations are not utility work", "numba")
+    section.say(
+        "The report argues that counting broken spacing rules is only a stand-in for the work left undone. We took "
+        f"each different Renault day without its colors, with every rule at one price, and {SECONDS} s of `anneal` "
+        "for each objective. These are the best sequences of a short search, and not proved optima. The worst day is "
+        "among those where the other sequence leaves any."
     )
     days = {}
     for path in sorted(data("roadef").glob("*/*")):
@@ -37,8 +46,13 @@ def main() -> bool:
     for counted, timed in days.values():
         found = [paceline.solve(each, "anneal", time_limit=SECONDS, bound=False) for each in (counted, timed)]
         scored = [paceline.evaluate(timed, result.sequence) for result in found]
-        rows.append([counted.name, *(x for each in scored for x in (each.violations, each.utility_seconds / 60))])
-    rows.append(["all", *(sum(row[column] for row in rows) for column in range(1, 5))])
-    header = ["day", "fewest violations", "their utility work", "violations of the other", "least utility work"]
-    page.table(header, ([name, a, f"{b:.1f}", c, f"{d:.1f}"] for name, a, b, c, d in rows))
-    return page.save()
+        rows.append([x for each in scored for x in (each.violations, each.utility_seconds / 60)])
+    violations, work, others_violations, least_work = np.array(rows).T
+    section.table(
+        ["the sequence with", "leaves, over all days", "and on the worst day"],
+        [
+            ["fewest violations", *excess(work, least_work, "utility work")],
+            ["least utility work", *excess(others_violations, violations, "violations")],
+        ],
+    )
+    return section.save()

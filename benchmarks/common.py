@@ -1,4 +1,4 @@
-"""What the benchmarks share: inputs, timing, and the page of results that each one writes."""
+"""What the benchmarks share: inputs, timing, and the section of results that each one writes."""
 
 from __future__ import annotations
 
@@ -6,9 +6,12 @@ import json
 import math
 import os
 import platform
+import re
+import statistics
 import subprocess
 import sys
 import tempfile
+import textwrap
 import time
 from collections.abc import Iterable, Sequence
 from importlib.metadata import version
@@ -37,7 +40,7 @@ def ladder(name: str) -> paceline.Instance:
 def data(part: str) -> Path:
     folder = Path(os.environ.get("PACELINE_DATA", ""), part)
     if not folder.is_dir():
-        sys.exit(f"Set PACELINE_DATA to a folder that holds {part}; docs/benchmarks.md says where to get it.")
+        sys.exit(f"Set PACELINE_DATA to a folder that holds {part}; docs/results/index.md says where to get it.")
     return folder
 
 
@@ -73,21 +76,21 @@ def machine() -> str:
     return f"{os.cpu_count()} cores ({names[0] if names else platform.processor()}), Python {platform.python_version()}"
 
 
-class Page:
-    """docs/results/NAME.md, also printed as it grows."""
+class Section:
+    """One section of docs/results/PAGE.md, also printed as it grows. With no page, it is only printed."""
 
-    def __init__(self, name: str, title: str, *libraries: str) -> None:
-        self.path, self.lines, self.all_met = RESULTS / f"{name}.md", [], True
+    def __init__(self, page: str | None, name: str, title: str, *libraries: str) -> None:
+        self._page, self._heading, self._lines, self._all_met = page, f"## {title}", [], True
         versions = "".join(f", {library} {version(library)}" for library in libraries)
-        self.say(f"# {title}")
-        self.say(f"Written by `python -m benchmarks {name}` on {machine()}{versions}.")
+        self._recipe = f"*Measured by `make bench ARGS={name}` on {machine()}{versions}.*"
+        self.say(self._heading)
 
     def _add(self, line: str) -> None:
-        self.lines.append(line)
+        self._lines.append(line)
         print(line, flush=True)
 
     def say(self, text: str) -> None:
-        self._add(text + "\n")
+        self._add(textwrap.fill(text, 120, break_long_words=False, break_on_hyphens=False) + "\n")
 
     def table(self, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         self._add("| " + " | ".join(header) + " |\n|:--|" + "--:|" * (len(header) - 1))
@@ -95,11 +98,24 @@ class Page:
             self._add("| " + " | ".join(map(str, row)) + " |")
         self._add("")
 
-    def targets(self, *rows: tuple[str, str, bool]) -> None:
-        self.table(["target", "measured", ""], [(aim, got, "met" if met else "**missed**") for aim, got, met in rows])
-        self.all_met &= all(met for _, _, met in rows)
+    def targets(self, *rows: tuple[str, object, bool]) -> None:
+        """They decide the exit status, and stay out of the manual."""
+        for aim, measured, is_met in rows:
+            print(f"{'met' if is_met else 'MISSED'}: {aim} ({measured})", flush=True)
+            self._all_met &= is_met
 
     def save(self) -> bool:
-        RESULTS.mkdir(exist_ok=True)
-        self.path.write_text("\n".join(self.lines).rstrip() + "\n")
-        return self.all_met
+        self.say(self._recipe)
+        if self._page:
+            path = RESULTS / f"{self._page}.md"
+            sections = re.split(r"(?m)^(?=## )", path.read_text("utf-8").rstrip() + "\n\n")
+            headings = [each.partition("\n")[0] for each in sections]
+            at = headings.index(self._heading) if self._heading in headings else len(sections)
+            sections[at : at + 1] = ["\n".join(self._lines) + "\n"]
+            path.write_text("".join(sections).rstrip() + "\n", "utf-8")
+        return self._all_met
+
+
+def median_and_worst(values: Iterable[float], form: str) -> list[str]:
+    values = list(values)
+    return [form.format(statistics.median(values)), form.format(max(values))]

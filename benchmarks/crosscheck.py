@@ -19,7 +19,7 @@ from paceline.solving.search import Search
 from tests.oracle import random_instance, with_counting
 from tests.relaxations import WAYS, certificate_of, forced, relaxed
 
-from .common import Page, compile_kernels
+from .common import Section, compile_kernels
 
 INSTANCES, LARGER = 5200, 400
 FIRST_SEED = 1_000_000  # clear of the seeds in the tests
@@ -77,14 +77,16 @@ def reported(number: int, verdicts: list[tuple[str, bool]]) -> list[tuple[str, b
 
 def main() -> bool:
     compile_kernels()
-    page = Page("crosscheck", "The exact methods against one another")
-    page.say(
+    section = Section("proofs", "crosscheck", "The exact methods against one another")
+    section.say(
         f"{INSTANCES} instances of up to 8 jobs and {LARGER} of 12 to 25, from the tests' generator, which mixes every "
-        f"feature. Each that has a sequence gets a flow bound with one of these forced on: {', '.join(WAYS)}."
+        "feature. Each that has a sequence gets a flow bound."
     )
     with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool:
         larger = pool.map(check_larger, range(INSTANCES, INSTANCES + LARGER), chunksize=5)
         tally = Counter(each for found in (*pool.map(check, range(INSTANCES), chunksize=20), *larger) for each in found)
     claims = dict.fromkeys(claim for claim, _ in tally)
-    page.targets(*((c, f"{tally[c, True]} of {tally[c, True] + tally[c, False]}", not tally[c, False]) for c in claims))
-    return page.save()
+    rows = [(c, f"{tally[c, True]} of {tally[c, True] + tally[c, False]}", not tally[c, False]) for c in claims]
+    section.table(["check", "holds on"], (row[:2] for row in rows))
+    section.targets(*rows)
+    return section.save()

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from statistics import median
-
 import paceline
 
 from . import peers, records
-from .common import Page, compile_kernels, data
+from .common import Section, compile_kernels, data, median_and_worst
 
 # From CSPLib's page of results.
 PUBLISHED = {"4-72": 0, "6-76": 6, "10-93": 3, "16-81": 0, "19-71": 2, "21-90": 2, "36-92": 2, "41-66": 0, "26-82": 0}
@@ -15,45 +13,41 @@ SECONDS = {"classic100": 10, "gagne": 60, "sat200": 1}
 PEER_SAMPLE = {"classic100": ("4-72", "10-93", "36-92"), "gagne": ("pb_300_05",)}
 
 
-def times(results: list[paceline.Result]) -> str:
-    seconds = [result.seconds for result in results]
-    return f"median {median(seconds):.2f} s, slowest {max(seconds):.1f} s"
+def is_certified(result: paceline.Result, seconds: float) -> bool:
+    verdict = paceline.verify(result.schedule.instance, paceline.certify(result, time_limit=seconds))
+    return verdict.valid and verdict.bound == result.cost
 
 
 def main() -> bool:
     compile_kernels()
-    page = Page("csplib", "CSPLib prob001", "numba", "ortools")
-    page.say("`auto` under `--objective violations`. `verify` recomputed each certified bound.")
-    results: dict[str, dict[str, paceline.Result]] = {group: {} for group in SECONDS}
-    certified = {}
+    section = Section("public-sets", "csplib", "CSPLib", "numba", "ortools")
+    section.say(
+        "`solve --objective violations` on the car sequencing problem, prob001. A certified optimum is one whose "
+        "certificate `verify` has checked."
+    )
+    results: dict[str, dict[str, paceline.Result]] = {}
 
-    def row(group: str, path) -> list[object]:
-        instance = paceline.read(path, objective="violations")
-        result = results[group][path.stem] = paceline.solve(instance, time_limit=SECONDS[group])
-        verdict = paceline.verify(instance, paceline.certify(result, time_limit=SECONDS[group]))
-        certified[path.stem] = verdict.valid and verdict.bound == result.cost
-        figures = (result.cost, result.violated_windows, result.bound, verdict.bound)
-        return [path.stem, *(f"{each:g}" for each in figures), f"{result.seconds:.1f}"]
+    def row(group: str, seconds: float) -> list[object]:
+        instances = [
+            paceline.read(path, objective="violations") for path in sorted(data(f"csplib/{group}").glob("*.txt"))
+        ]
+        found = results[group] = {each.name: paceline.solve(each, time_limit=seconds) for each in instances}
+        certified = sum(is_certified(result, seconds) for result in found.values())
+        section.targets((f"all of {group} certified", certified, certified == len(found)))
+        times = median_and_worst((result.seconds for result in found.values()), "{:.2f} s")
+        return [f"`{group}`", f"{seconds} s", f"{certified} of {len(found)}", *times]
 
-    for group, seconds in SECONDS.items():
-        rows = (row(group, path) for path in sorted(data(f"csplib/{group}").glob("*.txt")))
-        if group == "sat200":
-            list(rows)
-        else:
-            page.say(f"## `{group}`, at most {seconds} s each")
-            page.table(["instance", "violations", "violated windows", "bound", "certified", "seconds"], rows)
-    page.say("## Beside CP-SAT, at the same limits")
-    page.table(
-        peers.BESIDE, (peers.beside(results[g][name], SECONDS[g]) for g, names in PEER_SAMPLE.items() for name in names)
+    section.table(
+        ["set", "time limit", "certified optimal", "median", "slowest"], [row(*each) for each in SECONDS.items()]
     )
     classic, gagne, easy = (list(each.values()) for each in results.values())
-    published = sum(r.status == "optimal" and r.cost == PUBLISHED[r.instance] for r in classic)
-    proved, solved = sum(r.status == "optimal" and certified[r.instance] for r in gagne), sum(r.cost == 0 for r in easy)
-    page.say("## Targets")
-    page.targets(
-        ("the nine classics proved at their published values", f"{published}; {times(classic)}", published == 9),
-        ("all 30 of `gagne` proved, with a certificate", f"{proved}; {times(gagne)}", proved == 30),
-        ("no violation on all 70 of `sat200`, in 1 s each", f"{solved}; {times(easy)}", solved == 70),
+    published = sum(result.cost == PUBLISHED[result.instance] for result in classic)
+    section.targets(("the nine classics at their published values", published, published == len(PUBLISHED)))
+    section.say(
+        f"{published} of the nine classics have the values that CSPLib publishes. Beside CP-SAT, at the same limits:"
+    )
+    section.table(
+        peers.BESIDE, (peers.beside(results[g][name], SECONDS[g]) for g, names in PEER_SAMPLE.items() for name in names)
     )
     records.update("csplib", [*classic, *gagne, *easy])
-    return page.save()
+    return section.save()

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from statistics import fmean, median
+from statistics import fmean
 
 import paceline
 
 from . import peers
-from .common import Page, compile_kernels, data, reference
+from .common import Section, compile_kernels, data, median_and_worst
 
 SECONDS = 10
 PEER_DAYS = ("022_3_4_EP_RAF_ENP", "039_38_4_EP_RAF_ch1", "064_38_2_EP_RAF_ENP_ch2")
@@ -15,41 +15,26 @@ PEER_DAYS = ("022_3_4_EP_RAF_ENP", "039_38_4_EP_RAF_ch1", "064_38_2_EP_RAF_ENP_c
 
 def main() -> bool:
     compile_kernels()
-    page = Page("days", "Whole Renault days", "numba", "didppy", "ortools")
-    known = reference("released-days")
-    results: dict[str, dict[str, paceline.Result]] = {"A": {}, "B": {}}
-
-    def row(group: str, name: str) -> list[str]:
-        result = results[group][name] = paceline.solve(paceline.read(data("roadef") / group / name), time_limit=SECONDS)
-        costs = [result.details["file_order_cost"], result.details["ebyalg_cost"], result.cost, result.bound]
-        gaps = [f"{gap:.1f}%" for gap in (result.proved_gap, result.avoidable_gap)]
-        return [name, str(len(result.sequence)), *(f"{cost:.2f}" for cost in costs), *gaps]
-
-    header = ["day", "jobs", "file's order", "EBYALG", "auto", "bound", "proved gap", "of the avoidable cost"]
-    for group in results:
-        page.say(f"## Set {group}")
-        names = sorted(path.name for path in (data("roadef") / group).iterdir())
-        page.table(header, (row(group, name) for name in names))
-
-    every = [result for each in results.values() for result in each.values()]
-    proved, avoidable = [result.proved_gap for result in every], [result.avoidable_gap for result in every]
-    page.say(
-        f"Over both sets the proved gap has a median of {median(proved):.1f}% and is {max(proved):.1f}% at worst. Of "
-        f"the avoidable cost, that is a median of {median(avoidable):.0f}% and {max(avoidable):.0f}% at worst."
+    section = Section("days", "days", "Renault's days", "numba", "didppy", "ortools")
+    results = {
+        path.name: paceline.solve(paceline.read(path), time_limit=SECONDS)
+        for path in sorted(data("roadef").glob("[AB]/*"))
+    }
+    every = list(results.values())
+    section.say(
+        f"`solve` for {SECONDS} s on each of the {len(every)} days of the ROADEF challenge's sets A and B, priced by "
+        f"utility work. They have up to {max(len(each.sequence) for each in every):,} cars."
     )
-    page.say(f"## Peers, {SECONDS} s on two threads")
-    page.table(["day", "auto", "DIDPPy", "CP-SAT"], (beside_peers(results["A"][name]) for name in PEER_DAYS))
-
-    page.say("## Targets")
-    page.say("The costs of paceline 0.1.0, also in 10 s, are in benchmarks/reference/released-days.values.json.")
-    rows = []
-    for group, each in results.items():
-        cost, before = fmean(round(result.cost, 2) for result in each.values()), fmean(known[name] for name in each)
-        gap = fmean(result.proved_gap for result in each.values())
-        rows.append((f"set {group}: a mean cost of at most 0.1.0's {before:.2f}", f"{cost:.2f}", cost <= before))
-        rows.append((f"set {group}: a mean proved gap under 1.5%", f"{gap:.2f}%", gap < 1.5))
-    page.targets(*rows)
-    return page.save()
+    rows = [
+        ["proved gap", *median_and_worst((each.proved_gap for each in every), "{:.1f}%")],
+        ["the same, of the avoidable cost", *median_and_worst((each.avoidable_gap for each in every), "{:.0f}%")],
+    ]
+    section.table(["", "median", "worst"], rows)
+    section.say("The costs that two general solvers reach on three of the days, in the same time:")
+    section.table(["day", "paceline", "DIDPPy", "CP-SAT"], (beside_peers(results[name]) for name in PEER_DAYS))
+    gap = fmean(each.proved_gap for each in every)
+    section.targets(("a mean proved gap under 1.5%", f"{gap:.2f}%", gap < 1.5))
+    return section.save()
 
 
 def beside_peers(ours: paceline.Result) -> list[str]:

@@ -10,7 +10,7 @@ from dataclasses import asdict
 import paceline
 
 from . import peers
-from .common import FIRST_SEED, PICTURES, Page, compile_kernels, ladder, reference, run_process
+from .common import FIRST_SEED, PICTURES, Section, compile_kernels, ladder, reference, run_process
 
 SEEDS = 20
 SIZES = [(10, 5), (15, 5), (20, 5), (25, 5), (30, 5), (12, 14), (15, 14), (20, 14)]
@@ -37,7 +37,7 @@ def proved_within(runs: list[dict], seconds: float) -> int:
 
 def main() -> bool:
     compile_kernels()
-    page = Page("exact", "Proofs, beside DIDPPy and CP-SAT", "numba", "didppy", "ortools")
+    section = Section("proofs", "exact", "How large a problem can be proved", "numba", "didppy", "ortools")
     runs: dict[tuple[str, int, int], list[dict]] = {}
     memories = []
 
@@ -52,11 +52,11 @@ def main() -> bool:
         times = [f"{t:.3g}" if t < float("inf") else "unproved" for t in (statistics.median(seconds), max(seconds))]
         return [f"{jobs} x {stations}", name, f"{sum(run['proved'] for run in found)}", *times, f"{memory:.1f}"]
 
-    page.say(
+    section.say(
         f"Seconds to a proof, on two threads, for {SEEDS} `tight` instances a size with seeds from {FIRST_SEED}; none "
         f"was used in tuning. `dp` and `auto` get {LIMITS['dp']} s, DIDPPy {LIMITS['didppy']} s and "
         f"CP-SAT {LIMITS['cp_sat']} s. "
-        "Memory is the peak of the whole process, which starts at that of the process that launched it."
+        "DIDPPy and CP-SAT are general solvers, run on our models of the problem. Memory is the whole process's peak."
     )
     solvers = {"dp": ("dp", float("inf")), **PEERS}
     plan = [
@@ -66,33 +66,44 @@ def main() -> bool:
         if solver == "dp" or (stations == 5 and jobs <= most)
     ]
     plan += [("auto", "auto", jobs, 5) for jobs in LARGE]
-    page.table(["jobs x stations", "solver", "proved", "median", "worst", "GB"], (row(*each) for each in plan))
+    section.table(["jobs x stations", "solver", "proved", "median", "worst", "GB"], (row(*each) for each in plan))
     gaps = {jobs: [100 * (1 - r["bound"] / r["cost"]) for r in runs["auto", jobs, 5]] for jobs in LARGE}
-    page.say("The gap that `auto` has proved by then, counting a proof as 0:")
+    section.say("The gap that `auto` has proved by then, counting a proof as 0:")
     summaries = statistics.fmean, statistics.median, max
-    page.table(["jobs", "mean", "median", "worst"], ([n, *(f"{of(gaps[n]):.1f}%" for of in summaries)] for n in LARGE))
+    section.table(
+        ["jobs", "mean", "median", "worst"], ([n, *(f"{of(gaps[n]):.1f}%" for of in summaries)] for n in LARGE)
+    )
     leads = [
         min(theirs["seconds"], LIMITS["didppy"]) / ours["seconds"]
         for theirs, ours in zip(runs["DIDPPy", 20, 5], runs["dp", 20, 5], strict=True)
     ]
-    page.say(
+    section.say(
         f"At 20 x 5, `dp` is a median of {statistics.median(leads):.0f} times as fast as DIDPPy, and "
         f"{min(leads):.1f} times at the least. A time-out counts as {LIMITS['didppy']} s."
     )
     known = {name: values["optimum"] for name, values in reference("ladder").items() if "optimum" in values}
     results = {name: paceline.solve(ladder(name), "dp", time_limit=20) for name in known}
     right = sum(r.status == "optimal" and abs(r.cost - known[name]) < 1e-5 for name, r in results.items())
-    page.say(f"`dp` proves {right} of the ladder's {len(known)} recorded optima, each within 20 s.")
+    section.targets(("`dp` proves the ladder's recorded optima within 20 s", right, right == len(known)))
     plot(runs)
-    page.say("![Time to a proof against the number of jobs](../pictures/exact.png)")
+    section.say("![Time to a proof against the number of jobs](../pictures/exact.png)")
     proved = [proved_within(runs["auto", jobs, 5], LIMITS["auto"]) / SEEDS for jobs in LARGE]
-    aims = [
-        statistics.median(run["seconds"] for run in runs["dp", 30, 5]) <= 1,
-        all(share >= wanted for share, wanted in zip(proved, (1, 0.5, 0.25), strict=True)),
-        statistics.fmean(gaps[50]) <= 1.3,
-        statistics.median(leads) >= 30,
-    ]
-    return page.save() and all(aims) and right == len(known) and max(memories) <= 4
+    at_30, gap, lead = (
+        statistics.median(r["seconds"] for r in runs["dp", 30, 5]),
+        statistics.fmean(gaps[50]),
+        statistics.median(leads),
+    )
+    section.targets(
+        ("30 jobs in a median of 1 s", at_30, at_30 <= 1),
+        *(
+            (f"{aim:.0%} proved at {n} jobs", got, got >= aim)
+            for n, got, aim in zip(LARGE, proved, (1, 0.5, 0.25), strict=True)
+        ),
+        ("a mean gap of 1.3% at 50 jobs", gap, gap <= 1.3),
+        ("30 times as fast as DIDPPy", lead, lead >= 30),
+        ("within 4 GB", max(memories), max(memories) <= 4),
+    )
+    return section.save()
 
 
 def plot(runs: dict[tuple[str, int, int], list[dict]]) -> None:
@@ -103,7 +114,7 @@ def plot(runs: dict[tuple[str, int, int], list[dict]]) -> None:
         for number, (solver, marker) in enumerate(zip(("dp", *PEERS, "auto"), "os^D", strict=True)):
             for proved in (True, False):
                 points = [
-                    (jobs + 0.7 * number, run["seconds"])
+                    (jobs + 0.7 * (number % 3), run["seconds"])
                     for (name, jobs, m), each in runs.items()
                     for run in each
                     if (name, m, run["proved"]) == (solver, stations, proved)

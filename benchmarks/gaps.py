@@ -7,7 +7,7 @@ from statistics import fmean
 import paceline
 from paceline.studies.validation.units import bootstrap_interval
 
-from .common import Page, compile_kernels
+from .common import Section, compile_kernels
 
 COUNTS = {6: 200, 10: 200, 15: 100, 20: 40, 25: 20}
 
@@ -28,8 +28,12 @@ def rows(jobs: int, count: int) -> list[list[object]]:
 
 def main() -> bool:
     compile_kernels()
-    page = Page("gaps", "How far EBYALG is from optimal")
-    page.say("The `tight` family, 5 stations, seeds from 0, `batch=auto`. Gaps are in percent of the optimum.")
+    section = Section("ebyalg", "gaps", "On small instances")
+    section.say(
+        "Each rule at its best batch size, on the `tight` family at 5 stations, with seeds from 0. Gaps are in percent "
+        "of the proved optimum. The last two columns split the mean gap: what even the best sequence made of the same "
+        "batches loses, and the rest."
+    )
     header = [
         "jobs (instances)",
         "rule",
@@ -39,5 +43,5 @@ def main() -> bool:
         "equal batches",
         "greedy choices",
     ]
-    page.table(header, (row for jobs, count in COUNTS.items() for row in rows(jobs, count)))
-    return page.save()
+    section.table(header, (row for jobs, count in COUNTS.items() for row in rows(jobs, count)))
+    return section.save()

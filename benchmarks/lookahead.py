@@ -7,7 +7,7 @@ from statistics import fmean
 
 import paceline
 
-from .common import FIRST_SEED, Page
+from .common import FIRST_SEED, Section
 
 COUNTS = {6: 60, 10: 60, 15: 30, 20: 20}
 RULES = ("best", "fixdec", "fixinc", "fixran")
@@ -52,21 +52,19 @@ def day_rows(family: str) -> Iterator[list[object]]:
 
 
 def main() -> bool:
-    page = Page("lookahead", "EBYALG under three look-aheads")
-    page.say("## Against the proved optimum")
-    page.say(
+    section = Section("ebyalg", "lookahead", "What the look-ahead changes")
+    section.say(
         "The `tight` family, 5 stations, seeds from 0, `batch=auto`: the first instances of each size in "
-        "[the table of gaps](gaps.md). Mean gaps are in percent of the optimum. A difference is in points, paired by "
+        "the table of gaps. Mean gaps are in percent of the optimum. A difference is in points, paired by "
         "instance, with its 95% bootstrap interval; the intervals are not corrected for their number."
     )
     header = ["jobs (instances)", "rule", DEFAULT, *OTHERS, *(f"{each} less {DEFAULT}" for each in OTHERS)]
-    page.table(header, (row for jobs, count in COUNTS.items() for row in gap_rows(jobs, count)))
-    page.say("## On 1000 jobs at 14 stations")
-    page.say(
-        f"{DAYS} instances of each family, with seeds from {FIRST_SEED}, and the rule BEST. The change in cost is "
-        f"against `{DEFAULT}` on the same instance: the mean, then the least and the greatest. Setups and utility work "
-        "are means. Every station's table is exact."
+    section.table(header, (row for jobs, count in COUNTS.items() for row in gap_rows(jobs, count)))
+    section.say(
+        f"On 1000 jobs at 14 stations, we ran the rule BEST on {DAYS} instances of each family, with seeds from "
+        f"{FIRST_SEED}. The change in cost is against `{DEFAULT}` on the same instance: the mean, then the least and "
+        "the greatest. Setups and utility work are means. Every station's table is exact."
     )
     header = ["family", "batch", "look-ahead", "change in cost", "setups", "utility minutes a job"]
-    page.table(header, (row for family in ("random", "correlated") for row in day_rows(family)))
-    return page.save()
+    section.table(header, (row for family in ("random", "correlated") for row in day_rows(family)))
+    return section.save()

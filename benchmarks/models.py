@@ -10,7 +10,7 @@ from paceline.models import mtz
 from paceline.solving.search import Search
 from paceline.strategies import pyomo_models
 
-from .common import Page, ladder, reference
+from .common import Section, ladder, reference
 
 ABLATION = ("n10-m5-1", "n12-m5-2", "n12-m5-3")
 ABLATION_SECONDS = 30
@@ -19,7 +19,11 @@ OPTIONAL = ("forced_utility forced_finish", "station_floor", "color_entered", "t
 
 
 def main() -> bool:
-    page = Page("models", "The Pyomo models", "pyomo", "highspy")
+    section = Section("proofs", "models", "The Pyomo models", "pyomo", "highspy")
+    section.say(
+        "Seconds for HiGHS to prove `mtz` optimal, and the LP bound of each model: its optimum with fractions allowed. "
+        "The instances are ours, of 10 and 12 jobs at 5 stations."
+    )
     known = reference("ladder")
     names = [name for name in known if name.startswith(("n10-", "n12-"))]
     results = {}
@@ -31,19 +35,19 @@ def main() -> bool:
         seconds = f"{result.seconds:.1f}" if result.status == "optimal" else "unproved"
         return [name, f"{known[name]['optimum']:.2f}", seconds, *(f"{bound:.2f}" for bound in relaxed)]
 
-    page.table(["instance", "optimum", "mtz, s", "LP bound: mtz-paper", "mtz", "slots"], map(row, names))
+    section.table(["instance", "optimum", "mtz, s", "LP bound: mtz-paper", "mtz", "slots"], map(row, names))
     for jobs, limit in ((10, 15), (12, 60)):
         group = [result for name, result in results.items() if name.startswith(f"n{jobs}-")]
         slowest = max(result.seconds for result in group)
         met = slowest <= limit and all(result.status == "optimal" for result in group)
-        page.targets((f"mtz proves {jobs} x 5 within {limit} s", f"{slowest:.1f} s", met))
+        section.targets((f"mtz proves {jobs} x 5 within {limit} s", f"{slowest:.1f} s", met))
 
-    page.say(
+    section.say(
         f"`mtz` with one family left out, as `solve` runs it: seconds, to a limit of {ABLATION_SECONDS}. Any change of "
         "rows sends HiGHS down another path, so ratios near 1 are noise."
     )
-    page.table(["left out", *ABLATION, "geometric mean"], map(without, (None, *OPTIONAL)))
-    return page.save()
+    section.table(["left out", *ABLATION, "geometric mean"], map(without, (None, *OPTIONAL)))
+    return section.save()
 
 
 def without(family: str | None) -> list[str]:

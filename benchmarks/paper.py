@@ -11,11 +11,11 @@ from pathlib import Path
 import paceline
 from paceline.reports.views.dispatch import view_of
 
-from .common import PICTURES, Page, data, run_process
+from .common import PICTURES, Section, data, run_process
 
 
 def main() -> bool:
-    page = Page("paper", "The report's study, redone", "numpy")
+    section = Section("report", "paper", "The report's claims", "numpy")
     with tempfile.TemporaryDirectory() as folder:
         quick = run_process("-m", "paceline", "paper", "--quick", "--output", folder)[1]
         began = time.perf_counter()
@@ -28,14 +28,13 @@ def main() -> bool:
     own, worker = (resource.getrusage(who).ru_maxrss / 1e6 for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
     memory = own + worker * (os.cpu_count() or 1)
     view = view_of(study)
-    page.say(" ".join(view.answer))
-    for table in view.tables:
-        if not table.page_only:
-            page.say(f"## {table.title}")
-            page.table(table.header, table.rows)
-    page.say("## Time and memory")
-    page.say("Memory adds the peak of the main process to that of the largest worker, once for each worker.")
-    page.targets(
+    section.say(" ".join(view.answer))
+    claims, *tables = (table for table in view.tables if not table.page_only)
+    section.table(claims.header[:3], (row[:3] for row in claims.rows))
+    for table in tables:
+        section.say(f"### {table.title}")
+        section.table(table.header, table.rows)
+    section.targets(
         ("`paper --quick` within 60 s", f"{quick:.0f} s", quick <= 60),
         (
             "the whole study with Renault set A within 10 minutes and 2 GB",
@@ -43,4 +42,4 @@ def main() -> bool:
             whole <= 600 and memory <= 2,
         ),
     )
-    return page.save()
+    return section.save()

@@ -188,7 +188,7 @@ def cp_sat(instance: paceline.Instance, time_limit: float) -> PeerResult:
     return n.result(order, status == cp_model.OPTIMAL, began, max(solver.best_objective_bound, 0) * n.unit)
 
 
-BESIDE = ["instance", "auto: cost", "bound", "seconds", "CP-SAT: cost", "bound", "seconds"]
+BESIDE = ["instance", "paceline: cost", "bound", "seconds", "CP-SAT: cost", "bound", "seconds"]
 
 
 def beside(ours: paceline.Result, time_limit: float) -> list[str]:

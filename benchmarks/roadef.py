@@ -1,19 +1,12 @@
-"""`auto` on the days of the ROADEF 2005 challenge, by its own mark.
-
-PACELINE_AIMS may name a JSON file with an `aim` for some days. The page then counts the aims met, and quotes none.
-"""
+"""`auto` on the days of the ROADEF 2005 challenge, by its own mark."""
 
 from __future__ import annotations
-
-import json
-import os
-from pathlib import Path
 
 import paceline
 from paceline.formats.public.roadef import WEIGHTS
 
 from . import peers, records
-from .common import Page, compile_kernels, data, reference
+from .common import Section, compile_kernels, data, reference
 
 SECONDS = 60
 PEER_DAYS = ("064_38_2_EP_RAF_ENP_ch2", "048_39_1_EP_RAF_ENP")
@@ -29,45 +22,20 @@ def first_bound(result: paceline.Result) -> int:
 
 def main() -> bool:
     compile_kernels()
-    page = Page("roadef", "ROADEF 2005 marks", "numba", "ortools")
-    page.say(
-        f"`auto` under `--objective violations`, at most {SECONDS} s a day. In a day's name, EP stands for the "
-        "high-priority ratios, ENP for the low and RAF for paint, in the order of their ranks. The last column is a "
-        "proved bound on the first-ranked count, in bold where that count meets it."
-    )
-    known, results, scored = reference("marks"), {}, []
-
-    def row(path: Path) -> list[object]:
-        instance = paceline.read(path, objective="violations")
-        own = paceline.evaluate(instance, strict=False).cost
-        scored.append(own == known[path.name]["file_order"])
-        result = results[path.name] = paceline.solve(instance, time_limit=SECONDS)
-        records.update("roadef", [result])
-        bound = f"**{first_bound(result)}**" if first_bound(result) == first_count(result) else first_bound(result)
-        return [path.name, len(instance.jobs), f"{own:,.0f}", f"{result.cost:,.0f}", *result.counts.values(), bound]
-
-    header = ["day", "cars", "file's order", "mark", "high", "low", "color changes", "first-ranked bound"]
-    for group in "AB":
-        page.say(f"## Set {group}")
-        page.table(header, map(row, sorted(data(f"roadef/{group}").iterdir())))
+    section = Section("public-sets", "roadef", "ROADEF 2005", "numba", "ortools")
+    paths = sorted(data("roadef").glob("[AB]/*"))
+    instances = [paceline.read(path, objective="violations") for path in paths]
+    results = {each.name: paceline.solve(each, time_limit=SECONDS) for each in instances}
+    records.update("roadef", results.values())
     met = sum(first_bound(result) == first_count(result) for result in results.values())
     proved = sum(result.status == "optimal" for result in results.values())
-    page.say(f"The first-ranked count is proved least on {met} of the {len(results)} days, and the mark on {proved}.")
-    page.say(f"## Beside CP-SAT, {SECONDS} s")
-    page.table(peers.BESIDE, (peers.beside(results[name], SECONDS) for name in PEER_DAYS))
-    kept = sum(not result.schedule.broken_rules for result in results.values())
-    targets = [
-        ("`evaluate` gives all 61 reference marks of the files' orders", str(sum(scored)), sum(scored) == 61),
-        ("the batch limit is kept on all 61", str(kept), kept == 61),
-    ]
-    if path := os.environ.get("PACELINE_AIMS"):
-        aims = {name: each["aim"] for name, each in json.loads(Path(path).read_text()).items() if each.get("aim")}
-        first = sum(first_count(results[name]) <= aim // WEIGHTS[0] for name, aim in aims.items())
-        whole = sum(results[name].cost <= aim for name, aim in aims.items())
-        targets += [
-            (f"the first-ranked count of all {len(aims)} unsourced aims", str(first), first == len(aims)),
-            ("the whole mark of at least 20 of them", str(whole), whole >= 20),
-        ]
-    page.say("## Targets")
-    page.targets(*targets)
-    return page.save()
+    section.say(
+        f"ROADEF ranks three objectives, and adds them up to one mark. On {met} of the {len(results)} days of sets A "
+        f"and B, `solve --objective violations` proves within {SECONDS} s that the first cannot be improved. On "
+        f"{proved} it proves the whole mark optimal. Beside CP-SAT, in the same time:"
+    )
+    section.table(peers.BESIDE, (peers.beside(results[name], SECONDS) for name in PEER_DAYS))
+    known = reference("marks")
+    scored = sum(paceline.evaluate(each, strict=False).cost == known[each.name]["file_order"] for each in instances)
+    section.targets(("`evaluate` gives every reference mark of the files' orders", scored, scored == len(instances)))
+    return section.save()

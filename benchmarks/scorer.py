@@ -12,7 +12,7 @@ import numpy as np
 
 import paceline
 
-from .common import FIRST_SEED, Page, run_process
+from .common import FIRST_SEED, Section, run_process
 
 INSTANCES, POPULATION = 20, 200
 FIRST_USE = "import paceline; paceline.scorer(paceline.read('toy'))([0, 1])"
@@ -70,8 +70,8 @@ def microseconds(instance) -> list[float]:
 
 
 def main() -> bool:
-    page = Page("scorer", "The scorer", "numba", "numpy")
-    page.say(
+    section = Section("speed", "scorer", "The scorer", "numba", "numpy")
+    section.say(
         f"Each size has {INSTANCES} instances, and each of those {POPULATION} random orders. A time is for one order, "
         "and is the median over the instances. The speed-up is against the plain loop: its median, and its worst."
     )
@@ -84,15 +84,15 @@ def main() -> bool:
         gains[jobs] = dict(zip(ways, np.median(ratios, axis=0), strict=True))
         columns = np.median(times, axis=0), np.median(ratios, axis=0), ratios.min(axis=0)
         rows = [(way, f"{t:.3g} µs", f"{m:.1f}", f"{w:.1f}") for way, t, m, w in zip(ways, *columns, strict=True)]
-        page.table([f"{jobs} jobs x {stations} stations", "time", "speed-up", "worst"], rows)
+        section.table([f"{jobs} jobs x {stations} stations", "time", "speed-up", "worst"], rows)
     firsts = []
     for _ in range(3):
         with tempfile.TemporaryDirectory() as cache, patch.dict(os.environ, NUMBA_CACHE_DIR=cache):
             firsts.append(run_process("-c", FIRST_USE)[1])
     ready = statistics.median(firsts)
-    page.say(f"From an empty cache, a new process has its first score after {ready:.1f} s (the median of three).")
+    section.say(f"From an empty cache, a new process has its first score after {ready:.1f} s (the median of three).")
     aims = [(20, ways[2], 10), (20, ways[3], 10), (20, ways[4], 100), (1000, ways[3], 200), (1000, ways[4], 200)]
     missed = [f"{way} at {jobs} jobs, {aim} times" for jobs, way, aim in aims if gains[jobs][way] < aim]
     missed += ["ready within 3 s"] * (ready > 3)
     print("Missed:", missed or "nothing")
-    return page.save() and not missed
+    return section.save() and not missed

@@ -7,7 +7,7 @@ from statistics import fmean, median
 import paceline
 from paceline.problem.tolerance import percent_above
 
-from .common import FIRST_SEED, Page, compile_kernels
+from .common import FIRST_SEED, Section, compile_kernels
 
 SEEDS, SECONDS = 10, 8
 METHODS = ("ebyalg", "ebyalg,batch=auto")
@@ -28,12 +28,12 @@ def rows(family: str) -> list[list[str]]:
 
 def main() -> bool:
     compile_kernels()
-    page = Page("verdict", "EBYALG on 1000 jobs at 14 stations", "numba")
-    page.say(
+    section = Section("ebyalg", "verdict", "On the report's kind of day", "numba")
+    section.say(
         f"{SEEDS} instances of each family, with seeds from {FIRST_SEED}. The rule is BEST; plain `ebyalg` has the "
         f"report's batches of 20. A range runs from the gap above the sequence that `auto` finds in {SECONDS} s to "
         "the gap above the bound that it proves."
     )
     header = ["family", "method", "mean", "median", "worst"]
-    page.table(header, (row for family in ("random", "correlated") for row in rows(family)))
-    return page.save()
+    section.table(header, (row for family in ("random", "correlated") for row in rows(family)))
+    return section.save()

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import paceline
 
-from .common import Page, compile_kernels, data
+from .common import Section, compile_kernels, data
 
 SECONDS = float(os.environ.get("PACELINE_SECONDS", 40))
 RENAULT_DAYS = ("A/022_3_4_EP_RAF_ENP", "A/039_38_4_EP_RAF_ch1", "A/048_39_1_EP_RAF_ENP")
@@ -75,11 +75,11 @@ def measure(part: str, seed: int = 0, method: str = "auto", seconds: float = SEC
 
 def main() -> bool:
     compile_kernels()
-    page = Page("yardstick", "The yardstick", "numba")
-    page.say(f"`auto`, with at most {SECONDS:g} s for each instance. Costs, bounds and seconds are geometric means.")
+    section = Section(None, "yardstick", "The yardstick", "numba")
+    section.say(f"`auto`, with at most {SECONDS:g} s for each instance. Costs, bounds and seconds are geometric means.")
     keys = ("seconds", "cost", "bound", "gap")
     found = ((part, measure(part)) for part in PARTS)
-    page.table(
+    section.table(
         ["part", *keys], ([part, *(f"{each[k]:.6g}" if k in each else "" for k in keys)] for part, each in found)
     )
-    return page.save()
+    return section.save()
