@@ -14,12 +14,10 @@ from .cooling import typical_overrun
 from .kernels.chain import ALLOWANCES, BEST, COST, Chain, advance
 from .layout import Layout
 from .move_mixes import Mix, mix_for
+from .settings import SETTINGS
 
 PADDED = 16  # words in each array that a chain writes at every move, so that no two chains share a cache line
-# A leg is the moves made at one heat, between looks at the clock and the goal.
-LEAST_LEGS = 200  # in a run of given iterations
-LEG_SECONDS = 0.02
-FIRST_LEG, SHORTEST_LEG, LONGEST_LEG = 2_000, 100, 100_000
+FIRST_LEG, SHORTEST_LEG, LONGEST_LEG = 2_000, 100, 100_000  # in moves
 LEG_GROWTH = 4
 # Single precision blurs the chain's own cost, so it aims this much above the goal and `score` decides.
 RELATIVE_BLUR, ABSOLUTE_BLUR = 1e-6, 1e-9
@@ -34,8 +32,6 @@ def _new_chain(slots: int, mix: Mix, seed: int, number: int) -> Chain:
         best_order=np.zeros(slots, dtype=np.int64),
         allowances=-np.log((np.arange(ALLOWANCES) + 0.5) / ALLOWANCES),
         styles=mix.styles,
-        reach=mix.reach,
-        earning=mix.earning,
         aimed=mix.aimed,
     )
 
@@ -121,7 +117,7 @@ def legs(search: Search, iterations: int | None) -> Iterator[tuple[float, int]]:
 
 
 def _counted_legs(iterations: int, search: Search) -> Iterator[tuple[float, int]]:
-    moves = min(max(1, iterations // LEAST_LEGS), LONGEST_LEG)
+    moves = min(max(1, iterations // SETTINGS.least_legs), LONGEST_LEG)
     for made in range(0, iterations, moves):
         if search.stop_reason():
             return
@@ -133,5 +129,5 @@ def _timed_legs(search: Search) -> Iterator[tuple[float, int]]:
     while seconds and not search.stop_reason():
         began = search.clock.read()
         yield 1 - search.remaining() / seconds, moves
-        taken = max(search.clock.read() - began, LEG_SECONDS / LEG_GROWTH)
-        moves = max(int(moves * LEG_SECONDS / taken), SHORTEST_LEG)
+        taken = max(search.clock.read() - began, SETTINGS.leg_seconds / LEG_GROWTH)
+        moves = max(int(moves * SETTINGS.leg_seconds / taken), SHORTEST_LEG)

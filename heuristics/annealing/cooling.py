@@ -8,9 +8,7 @@ import numpy as np
 
 from paceline.problem.arrays import Floats
 from paceline.problem.line import Line
-
-SETUP_HEAT = 0.12  # as a share of a typical setup: hot enough for a chain to add setups
-COUNTED_HOT, COUNTED_COLD = 0.16, 0.07  # as shares of a violation: counts are whole, so they freeze in a narrow range
+from .settings import SETTINGS
 
 
 @dataclass(frozen=True)
@@ -62,11 +60,11 @@ def typical_setup(line: Line) -> float:
 def cooling_for(line: Line, adds_setups: bool = True) -> Cooling:
     """With `adds_setups`, the run begins at a heat at which setups come and go freely."""
     unit, setup = typical_overrun(line), typical_setup(line)
-    cooling = Cooling(hottest=SETUP_HEAT * setup / unit * adds_setups)
+    cooling = Cooling(hottest=SETTINGS.setup_heat * setup / unit * adds_setups)
     if not line.counted:
         return cooling
     prices = [float(rule.price) / unit for rule in line.counted]
-    hot, cold = COUNTED_HOT * max(prices), COUNTED_COLD * min(*prices, setup / unit or np.inf)
+    hot, cold = SETTINGS.counted_hot * max(prices), SETTINGS.counted_cold * min(*prices, setup / unit or np.inf)
     if len(line.costly):
         hot, cold = max(hot, cooling.hot), min(cold, cooling.cold)
     return replace(cooling, hot=hot, cold=cold)

@@ -70,7 +70,6 @@ class Layout:
         self._price, room, start, drift, bias = np.reshape([lane[2:] for lane in lanes], (-1, 5)).T
         self._heaviest = gain.max(axis=0).clip(min=0)
         self._before_last = (np.arange(line.jobs + line.start_run + 2) - 1).clip(min=0)
-        pattern = _patterns(line)
         self.problem = Problem(
             slots=line.slots,
             gain=blocks_of(gain),
@@ -81,9 +80,6 @@ class Layout:
             color=line.color.copy(),
             by_color=np.argsort(line.color, kind="stable"),
             color_first=np.concatenate([[0], np.cumsum(line.color_count)]),
-            pattern=pattern,
-            by_pattern=np.argsort(pattern, kind="stable"),
-            pattern_first=np.concatenate([[0], np.cumsum(np.bincount(pattern))]),
             setup=line.setup.copy(),
             purges=np.zeros(len(self._before_last)),
             since_purge=self._before_last % line.max_run + 1,
@@ -127,12 +123,6 @@ class Layout:
         purge = FORBIDDEN * penalty if line.run_limit else line.purge * weights[-1]
         problem.purges[:] = self._before_last // line.max_run * purge
         self.problem = problem._replace(most_gain=most_gain, paint_gain=paint_gain, penalty=penalty, fixed=fixed)
-
-
-def _patterns(line: Line) -> Ints:
-    numbers: dict[bytes, int] = {}
-    rows = np.column_stack([line.work, line.ruled, *(rule.has for rule in line.counted)])
-    return np.array([numbers.setdefault(row.tobytes(), len(numbers)) for row in rows], dtype=np.int64)
 
 
 def _empty_state(line: Line, start_lag: Floats) -> State:

@@ -9,27 +9,12 @@ import numpy as np
 from paceline.problem.arrays import Ints
 from paceline.problem.line import Line
 
-from .kernels.chain import (
-    ALIKE,
-    ANY_SWAP,
-    ANYWHERE,
-    BATCHES,
-    BORDER,
-    JOIN,
-    MIRROR,
-    NEARBY,
-    SHIFT,
-    SWAP,
-    TRADE,
-    WITHIN_COLOR,
-)
+from .kernels.chain import ANY_SWAP, ANYWHERE, BATCHES, BORDER, JOIN, MIRROR, NEARBY, SWAP, WITHIN_COLOR
 
 
 class Mix(NamedTuple):
     shares: dict[int, int]
-    reach: int = 300  # of a mirrored stretch or a shift
     aimed: int = 0  # of 256 moves, those that begin at a job in a violated window
-    earning: float = 4.0  # slots that may be moved far for no gain, for each move tried
 
     @property
     def styles(self) -> Ints:
@@ -41,9 +26,9 @@ class Mix(NamedTuple):
 
 
 IN_BATCHES = Mix({SWAP: 120, NEARBY: 40, WITHIN_COLOR: 50, BATCHES: 26, ANYWHERE: 20})
-COLOR_BLIND = Mix({ANY_SWAP: 56, TRADE: 10, MIRROR: 166, SHIFT: 24}, aimed=64)
+COLOR_BLIND = Mix({ANY_SWAP: 56, MIRROR: 166}, aimed=64)
 COUNTED_IN_BATCHES = Mix(
-    {SWAP: 70, NEARBY: 16, WITHIN_COLOR: 36, BATCHES: 20, ANYWHERE: 12, JOIN: 60, BORDER: 36, ANY_SWAP: 6, ALIKE: 24},
+    {SWAP: 70, NEARBY: 16, WITHIN_COLOR: 36, BATCHES: 20, ANYWHERE: 12, JOIN: 60, BORDER: 36},
     aimed=48,
 )
 

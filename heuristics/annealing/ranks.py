@@ -19,13 +19,9 @@ from paceline.solving.search import Search
 
 from .annealer import Annealer, legs
 from .cooling import Cooling, overruns, typical_setup
+from .settings import SETTINGS
 
 RANK_RATIO = 100  # between the prices of one rank and the next
-HOT, COLD, PAINT_HOT = 0.6, 0.08, 0.22  # in prices of the rank that is annealed
-FIRST_WEIGHT, LEAST_WEIGHT, FIRM_WEIGHT = 20.0, 1.0, 1000.0  # of a higher rank's price, in those of a lower one
-PACE, LONGEST_STEP = 30.0, 0.3  # the logarithm by which a weight can change in a run, and in a leg
-SLACK, SLACK_ENDS = 0.004, 0.7  # a higher rank may at first be over by so many prices a slot, and not after this share
-LOST = 0.15  # of a run: a chain that has been over for so long goes back to its best
 BLUR = 1e-3
 
 
@@ -75,7 +71,12 @@ class RankedChain:
         for meter, rank in zip(self._meters, ranks, strict=True):
             meter.layout.weigh(rank.parts * meter.layout.unit / rank.price)
         self._unit = self.annealer.layout.unit
-        self._cooling = Cooling(hot=PAINT_HOT if ranks[-1].parts[-1] else HOT, cold=COLD, sprint=0, warm_up=0)
+        self._cooling = Cooling(
+            hot=SETTINGS.paint_rank_hot if ranks[-1].parts[-1] else SETTINGS.rank_hot,
+            cold=SETTINGS.rank_cold,
+            sprint=0,
+            warm_up=0,
+        )
 
     def _counts(self, order: Sequence[int]) -> Floats:
         """Each rank's cost, in its own prices."""
@@ -83,14 +84,14 @@ class RankedChain:
 
     def run(self, order: Sequence[int], search: Search, goal: float, iterations: int | None, is_firm: bool) -> None:
         """A chain that `is_firm` never gives up any of a higher rank, which may have been hard to find."""
-        annealer, ratios = self.annealer, np.minimum(self._prices[:-1] / self._prices[1:], FIRM_WEIGHT)
+        annealer, ratios = self.annealer, np.minimum(self._prices[:-1] / self._prices[1:], SETTINGS.firm_weight)
         most = np.cumprod(ratios[::-1])[::-1]
         annealer.begin_at(order)
         wanted = self._counts(order)
         self.best, self.cost = order, np.inf if score(annealer.instance, order).broken_rules else wanted @ self._prices
-        weights, before, kept_at = np.full(len(most), FIRST_WEIGHT), 0.0, 0.0
+        weights, before, kept_at = np.full(len(most), SETTINGS.first_weight), 0.0, 0.0
         for done, moves in legs(search, iterations):
-            weights = most if is_firm else weights.clip(LEAST_WEIGHT, most)
+            weights = most if is_firm else weights.clip(1.0, most)
             annealer.layout.weigh(np.append(weights, 1.0) * self._unit / self._prices @ self._parts)
             annealer.forget()
             annealer.walk(moves, self._cooling(done))
@@ -101,9 +102,9 @@ class RankedChain:
                 self.best, self.cost, wanted = annealer.best, counts @ self._prices, counts
                 if not line_of(annealer.instance).cheaper(goal, self.cost):
                     return
-            slack = SLACK * len(order) * max(1 - done / SLACK_ENDS, 0)
+            slack = SETTINGS.slack * len(order) * max(1 - done / SETTINGS.slack_ends, 0)
             is_over = (counts > wanted + slack + BLUR)[:-1]
-            step, before = min(PACE * (done - before), LONGEST_STEP), done
+            step, before = min(SETTINGS.pace * (done - before), SETTINGS.longest_step), done
             weights, kept_at = weights * np.exp(np.where(is_over, step, -step)), kept_at if is_over.any() else done
-            if done - kept_at > LOST:
+            if done - kept_at > SETTINGS.lost:
                 annealer.begin_at(self.best)

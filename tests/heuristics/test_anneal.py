@@ -28,7 +28,7 @@ def long_rules(seed):
 
 def every_style(instance, seed):
     annealer = Annealer(instance, Search(seed=seed))
-    annealer._chain.styles[:] = np.arange(256) % (chain.ALIKE + 1)
+    annealer._chain.styles[:] = np.arange(256) % (chain.BORDER + 1)
     annealer.begin_at(range(line_of(instance).slots))
     return annealer
 

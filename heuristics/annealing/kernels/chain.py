@@ -21,10 +21,11 @@ from .state import Problem, State, refresh, refresh_backward
 
 COST, EXCESS, BEST, CREDIT = range(4)  # places in Chain.totals
 # The styles of move.
-SWAP, NEARBY, WITHIN_COLOR, BATCHES, ANYWHERE, ANY_SWAP, TRADE, MIRROR, SHIFT, JOIN, BORDER, ALIKE = range(12)
+SWAP, NEARBY, WITHIN_COLOR, BATCHES, ANYWHERE, ANY_SWAP, MIRROR, JOIN, BORDER = range(9)
 ALLOWANCES = 1024
 WAITING_ODDS = 8  # in a pool, one in this many moves other than swaps brings in a waiting job; a power of two
-SHORT, MOST_CREDIT = 24, 5000.0  # in slots: a move that needs no credit, and the most that can be saved up
+# A long move that gains nothing pays for its slots from a credit, which each move tried adds to. A short one is free.
+SHORT, EARNING, MOST_CREDIT = 24, 4.0, 5000.0
 NO_GAIN = -1e-9
 SLOTS_A_MOVE = 16  # copying this many slots of the best order takes about as long as one move
 
@@ -38,8 +39,6 @@ class Chain(NamedTuple):
     best_order: Ints  # keeps every body rule; meaningless while totals[BEST] is infinite
     allowances: Floats  # quantiles of the exponential distribution: how much worse a move may be, at heat 1
     styles: Ints  # 256 equally likely styles of move
-    reach: int  # of a mirrored stretch or a shift
-    earning: float  # slots of credit for each move tried; a long move that gains nothing must pay for its length
     aimed: int  # of 256 moves, those that begin at a job in a violated window
 
 
@@ -206,16 +205,12 @@ def _proposed(p: Problem, s: State, chain: Chain, style: int, slot: int) -> Move
     if style == ANYWHERE:
         return propose.anywhere(p, s, chain.seed, slot)
     if style == MIRROR:
-        return propose.mirrored(p, chain.seed, slot, chain.reach)
-    if style == SHIFT:
-        return propose.shifted(p, chain.seed, slot, chain.reach)
+        return propose.mirrored(p, chain.seed, slot)
     if style == JOIN:
         return propose.joined(p, s, chain.seed, slot)
-    if style == ALIKE:
-        return propose.alike(p, s, chain.seed, slot)
     if style == BORDER:
         return propose.at_borders(p, s, chain.seed, slot)
-    return propose.traded(p, chain.seed, slot, propose.NEAR if style == TRADE else 1)
+    return propose.any_swap(p, chain.seed, slot)
 
 
 @loose_step
@@ -244,7 +239,7 @@ def _entry(sources: str) -> Callable[[Problem, State, Counting | None, Chain, in
                     find_sore(p, s, w)
                     looked = number
             bits = random_bits(chain.seed)
-            chain.totals[CREDIT] = min(chain.totals[CREDIT] + chain.earning, MOST_CREDIT)
+            chain.totals[CREDIT] = min(chain.totals[CREDIT] + EARNING, MOST_CREDIT)
             style, allowance = chain.styles[bits & 255], heat * chain.allowances[bits >> 8 & ALLOWANCES - 1]
             slot = _first_slot(p, s, w, chain, bits)
             if style == SWAP:

@@ -138,33 +138,18 @@ def anywhere(p: Problem, s: State, seed: Array, slot: int) -> Move:
 
 
 @loose_step
-def _often_near(p: Problem, seed: Array, slot: int, reach: int) -> int:
-    return _around(p, seed, slot, 2 + below(seed, reach))
-
-
-@loose_step
-def traded(p: Problem, seed: Array, slot: int, longest: int) -> Move:
-    """Exchange a stretch with any other of its length, whatever their colors."""
+def any_swap(p: Problem, seed: Array, slot: int) -> Move:
+    """Swap this job with any other, whatever their colors."""
     other = below(seed, p.slots)
-    length = min(1 + below(seed, longest), p.slots - max(slot, other))
-    return _move(seed, slot, slot + length, other, other + length)
+    return _move(seed, slot, slot + 1, other, other + 1)
 
 
 @loose_step
-def mirrored(p: Problem, seed: Array, slot: int, reach: int) -> Move:
-    """Mirror a stretch that ends at this slot."""
-    other = _often_near(p, seed, slot, reach)
+def mirrored(p: Problem, seed: Array, slot: int) -> Move:
+    """Mirror a stretch that ends at this slot, and is often short."""
+    other = _around(p, seed, slot, 2 + below(seed, REACH))
     end = max(slot, other) + 1
     return Move(min(slot, other), end, end, end, True, False)
-
-
-@loose_step
-def shifted(p: Problem, seed: Array, slot: int, reach: int) -> Move:
-    """Take a job, or a few, from this slot to another or from another to this."""
-    other = _often_near(p, seed, slot, reach)
-    slot, other = (slot, other) if below(seed, 2) else (other, slot)
-    length = 1 + below(seed, 2) * below(seed, NEAR)
-    return _move(seed, slot, min(slot + length, p.slots), other + (other > slot), other + (other > slot))
 
 
 @loose_step
@@ -198,14 +183,3 @@ def at_borders(p: Problem, s: State, seed: Array, slot: int) -> Move:
         return _move(seed, other, other + 1, cut, cut)
     beside = min(max(cut - 1 + is_last, 0), p.slots - 1)
     return _move(seed, other, other + 1, beside, beside + 1)
-
-
-@loose_step
-def alike(p: Problem, s: State, seed: Array, slot: int) -> Move:
-    """Swap the end of a run with a job that differs from it in color alone."""
-    slot = _run_end(s, slot, below(seed, 2) == 1)
-    first, end = p.pattern_first[p.pattern[s.order[slot]]], p.pattern_first[p.pattern[s.order[slot]] + 1]
-    other = s.where[p.by_pattern[first + below(seed, end - first)]]
-    if other >= p.slots or p.color[s.order[other]] == p.color[s.order[slot]]:
-        return Move(slot, slot, slot, slot, False, False)
-    return _move(seed, slot, slot + 1, other, other + 1)

@@ -29,9 +29,6 @@ class Problem(NamedTuple):
     color: Ints
     by_color: Ints  # the jobs sorted by color
     color_first: Ints
-    pattern: Ints  # equal for jobs that differ in color alone
-    by_pattern: Ints
-    pattern_first: Ints
     setup: Floats
     purges: Floats  # the cost of the purges inside a run of each length
     since_purge: Ints  # for each length of run, how many of its jobs come after its last purge
