@@ -23,7 +23,7 @@ def two_job_relaxation() -> Relaxation:
 
 
 def _beam() -> None:
-    Builder(two_job_relaxation()).build(1, 0.0, Search())
+    Builder(two_job_relaxation()).build(1, Search())
 
 
 BOUND, FLOW = Kernels("the flow bound", two_job_relaxation), Kernels("flow", _beam)

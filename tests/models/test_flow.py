@@ -157,7 +157,7 @@ def test_every_instance_uses_the_kernels_that_were_loaded():
     load(Search(), [FLOW])
     for family in FAMILIES:
         for seed in range(6):
-            Builder(priced(family, seed, WAYS[seed])).build(3, 0.01, Search())
+            Builder(priced(family, seed, WAYS[seed])).build(3, Search())
     kernels = (connect, lengthen, follow, near_arcs, balance, lengthen_beam)
     assert [len(kernel.signatures) for kernel in kernels] == [1] * 6
 

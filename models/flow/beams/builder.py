@@ -1,7 +1,4 @@
-"""A sequence from the flow: a beam search that follows the prices, and uses each color's kinds of job evenly.
-
-The prices alone cannot tell which of many equally cheap steps would leave the day's end with a bad mix.
-"""
+"""A sequence from the flow: a beam search that follows the prices."""
 
 from __future__ import annotations
 
@@ -42,8 +39,8 @@ class Builder:
         each = 4 * line.slots + 8 * (kinds + line.colors) + 12 * line.stations + 300  # bytes, as `first_layer` has them
         return int(min(seconds * STEPS_A_SECOND / self.steps(1), MOST_BYTES / each, 2**30 / kinds))
 
-    def build(self, width: int, evenness: float, search: Search) -> list[int] | None:
-        """`evenness` is in typical overruns. The order may break rules. None if the search stops first."""
+    def build(self, width: int, search: Search) -> list[int] | None:
+        """The order may break rules. None if the search stops first."""
         relaxation, line, graph = self._relaxation, self._line, self._graph
         if relaxation.guiding and self._guided_by is not relaxation.guiding:
             examples = np.unique(graph.kind_of, return_index=True)[1]
@@ -51,7 +48,7 @@ class Builder:
             self._guided_by = relaxation.guiding
         if self._guide is None:
             return None
-        day = day_of(line, graph, float(relaxation.scale), evenness * relaxation.unit, search.seed)
+        day = day_of(line, graph, float(relaxation.scale), search.seed)
         beam, size = first_layer(line, graph, self._guide, width), 1
         at_once = max(1, CHUNK * line.slots // self.steps(width))
         for first in range(0, line.slots, at_once):
@@ -65,8 +62,7 @@ class Builder:
         return graph.jobs_of(kinds[::-1])
 
 
-def day_of(line: Line, graph: Graph, scale: float, evenness: float, seed: int) -> Day:
-    pull = evenness * np.log(np.arange(line.jobs + 1).clip(min=1))
+def day_of(line: Line, graph: Graph, scale: float, seed: int) -> Day:
     return Day(
         tables=graph.tables,
         pattern=graph.pattern,
@@ -77,8 +73,7 @@ def day_of(line: Line, graph: Graph, scale: float, evenness: float, seed: int) -
         purge=min(line.purge * scale, DEAREST_PURGE),
         max_run=line.max_run,
         spare=line.jobs - line.slots,
-        pull=pull,
-        kind_pull=pull[graph.count] - pull[line.color_count[graph.color]],
+        counts_runs=bool(line.max_run < line.jobs),
     )
 
 

@@ -26,15 +26,14 @@ class Day(NamedTuple):
     purge: float
     max_run: int
     spare: int
-    pull: Floats  # [count]: its logarithm, times the weight of using the kinds of a color evenly
-    kind_pull: Floats
+    counts_runs: bool  # whether `max_run` can bind
 
 
 class Beam(NamedTuple):
     """Two layers of partial sequences, used in turn, and the candidates for the next."""
 
     cost: Floats  # [layer, sequence]
-    score: Floats  # its cost, with the prices and pulls of its jobs
+    score: Floats  # its cost, with the prices of its jobs
     color: Ints
     run: Ints
     mark: Array
@@ -90,7 +89,7 @@ def _offer(d: Day, g: Guide, b: Beam, old: int, parent: int, to_come: int, count
             continue
         setup, run = _painting(d, b.color[old, parent], b.run[old, parent], c)
         begun = _batches(d, left[kinds + c]) - _batches(d, left[kinds + c] - 1 - d.max_run + run)
-        so_far = b.score[old, parent] + setup + rewards - g.entry[c] * begun + d.pull[left[kinds + c]]
+        so_far = b.score[old, parent] + setup + rewards - g.entry[c] * begun
         to_go = g.to_go[g.row[to_come], min(g.first_position[c] + run, g.first_position[c + 1]) - 1]
         for k in range(d.first_kind[c], d.first_kind[c + 1]):
             if not left[k]:
@@ -100,7 +99,7 @@ def _offer(d: Day, g: Guide, b: Beam, old: int, parent: int, to_come: int, count
                 arc = np.uint64(g.first_arc[nodes[group]] + g.pattern[k, group])
                 rest += to_go[g.following[arc]]
                 cost += g.cost[arc]
-            estimate = so_far + rest + d.kind_pull[k] - d.pull[np.uint32(left[k])]
+            estimate = so_far + rest
             if estimate + cost < limit:
                 # The groups may have forgotten some of what the stations remember.
                 for j in range(len(d.tables.levels)):
@@ -119,7 +118,7 @@ def _without_twins(d: Day, g: Guide, b: Beam, old: int, count: int) -> int:
     kept = 0
     for candidate in range(count):
         parent, k = divmod(b.step[candidate], len(d.color))
-        run = _painting(d, b.color[old, parent], b.run[old, parent], d.color[k])[1] * (d.max_run < len(d.pull) - 1)
+        run = _painting(d, b.color[old, parent], b.run[old, parent], d.color[k])[1] * d.counts_runs
         mark = (b.mark[old, parent] + d.mark[k] + np.uint64(run * len(g.entry) + d.color[k])) * MIXER
         for j in range(len(d.tables.levels)):
             entry = b.state[old, parent, j] * d.tables.levels[j] + d.tables.entry[d.pattern[k], j]
@@ -150,8 +149,7 @@ def _take(d: Day, g: Guide, b: Beam, slot: int, child: int) -> None:
     for group in range(len(g.start)):
         b.node[new, child, group] = g.following[g.first_arc[b.node[old, parent, group]] + g.pattern[k, group]]
     b.cost[new, child] = b.cost[old, parent] + cost
-    score = cost + g.paid[k] + d.kind_pull[k] - d.pull[left[k]] + d.pull[left[kinds + c]]
-    b.score[new, child], b.color[new, child] = b.score[old, parent] + score, c
+    b.score[new, child], b.color[new, child] = b.score[old, parent] + cost + g.paid[k], c
     b.mark[new, child] = b.mark[old, parent] + d.mark[k]
     now_left = b.left[new, child]
     for at in range(len(left)):

@@ -84,7 +84,7 @@ class Replanning(Subsolver):
             return None
         builder = Builder(relaxation)
         seconds = min(BEAM_SECONDS * (1 if self._is_joint else self._dives), BEAM_SHARE * search.remaining())
-        built = builder.build(max(builder.widest(seconds), 1), SETTINGS.evenness[0 if self._is_joint else 1], search)
+        built = builder.build(max(builder.widest(seconds), 1), search)
         return built and rest.whole_order(built)
 
     def _priced(self, end: Instance, search: Search) -> Relaxation:

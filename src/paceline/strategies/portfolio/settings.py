@@ -23,8 +23,7 @@ class Settings:
     # The beam.
     beam_share: float = 0.4
     first_seconds: float = 0.05  # of a beam, and of a polish
-    beam_growth: float = 3.0
-    evenness: tuple[float, ...] = (0.01, 0.003, 0.03, 0.0)  # in typical overruns: all at first, then the better half
+    beam_growth: float = 2.0
 
     # Polishing.
     polish_heats: tuple[float, ...] = (0.02, 0.05, 0.1)  # a heat much above these melts what the flow has built

@@ -67,10 +67,7 @@ class Building(Subsolver):
 
     def __init__(self, incumbent: Incumbent, polishing: Polishing) -> None:
         self._incumbent, self._polishing, self._builder = incumbent, polishing, Builder(incumbent.relaxation)
-        self._seconds, self._waiting = SETTINGS.first_seconds, list(SETTINGS.evenness)
-        self._costs: dict[float, float] = {}
-        self._tried: set[tuple[int, float, int]] = set()
-        self._followed = 0
+        self._seconds, self._width, self._followed = SETTINGS.first_seconds, 0, 0
         self.cost, self._built_cost = math.inf, math.inf
         self.order: list[int] | None = None
 
@@ -82,22 +79,17 @@ class Building(Subsolver):
         return self._followed < self._incumbent.relaxation.guides
 
     def step(self, search: Search) -> bool:
-        self._followed = self._incumbent.relaxation.guides
-        if not self._waiting:
-            self._waiting = sorted(self._costs, key=self._costs.__getitem__)[: len(SETTINGS.evenness) // 2]
-            self._seconds *= SETTINGS.beam_growth
-        evenness, seconds = self._waiting.pop(0), min(self._seconds, SETTINGS.beam_share * search.remaining())
+        seconds = min(self._seconds, SETTINGS.beam_share * search.remaining())
         width = max(self._builder.widest(seconds), 1)
-        if (key := (width, evenness, self._followed)) in self._tried:
-            return bool(self._waiting)
-        self._tried.add(key)
-        if (order := self._builder.build(width, evenness, search)) is None:
+        if not self.is_behind and width <= self._width:
+            return False
+        self._seconds *= SETTINGS.beam_growth
+        self._width, self._followed = width, self._incumbent.relaxation.guides
+        if (order := self._builder.build(width, search)) is None:
             return False
         search.found(order)
         if (built := self._incumbent.offer(order, "flow")) < self._built_cost:
             self.order, self._built_cost = order, built
-        self._costs[evenness] = min(
-            built, self._polishing.polish(order, SETTINGS.polish_heats[0], seconds, search, "flow")
-        )
-        self.cost = min(self.cost, self._costs[evenness])
+        polished = self._polishing.polish(order, SETTINGS.polish_heats[0], seconds, search, "flow")
+        self.cost = min(self.cost, built, polished)
         return True
