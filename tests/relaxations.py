@@ -10,7 +10,7 @@ from paceline.models.flow.certificate import evidence_of
 from paceline.models.flow.graphs import machines, plans
 from paceline.models.flow.graphs.graph import bare_graph
 from paceline.models.flow.graphs.paint import paint_of
-from paceline.models.flow.prices import continuation
+from paceline.models.flow.prices.settings import SETTINGS
 from paceline.models.flow.relaxation import Relaxation
 from paceline.problem import checker
 from paceline.problem.instance import line_of
@@ -24,7 +24,7 @@ def forced(way):
     stride = 2 if way == "short strides" else walks.STRIDE
     with (
         patch.object(machines, "MOST_STATES", 3 if way == "coarse lags" else 200),
-        patch.object(continuation, "FIRST_NODES", 3),
+        patch.dict(vars(SETTINGS), first_nodes=3),
         patch.object(walks, "STRIDE", stride),
         patch.object(checker, "STRIDE", stride),
     ):

@@ -8,6 +8,7 @@ import numpy as np
 
 from paceline.problem.arrays import Floats
 from paceline.problem.line import Line
+
 from .settings import SETTINGS
 
 

@@ -9,7 +9,7 @@ from paceline.solving.loading import Kernels, two_jobs
 from paceline.solving.search import Search
 
 from .beams.builder import Builder
-from .prices.continuation import HOT
+from .prices.settings import SETTINGS
 from .relaxation import Relaxation
 
 
@@ -17,7 +17,7 @@ from .relaxation import Relaxation
 def two_job_relaxation() -> Relaxation:
     line = line_of(two_jobs())
     relaxation = Relaxation(line, line.price)
-    relaxation.solve_joint(100, Search(), HOT)
+    relaxation.solve_joint(100, Search(), SETTINGS.hot)
     relaxation.sharpen(Search(), walks=0)
     return relaxation
 

@@ -20,49 +20,30 @@ from .graphs.paint import paint_of
 from .graphs.plans import Plan, grouped, joint, least_arcs
 from .prices.continuation import Continuation
 from .prices.sharpening import Sharpening, is_in_reach
+from .settings import SETTINGS
 
-# Plans are sized by counting work, not by the clock, so that a run of given iterations repeats exactly.
-WORK_A_SECOND = 3e8
-WALK_WORK = 0.3  # of one arc for one job, in the exact pass
-WALK_RESERVE, ROUND_WORK = 1.5, 30.0  # time is kept for so many exact passes, and for a round that cannot stop
-GROUPED_WORK, JOINT_WORK = 2500.0, 350.0  # expected for each arc of a plan, unless the last one took less
-FIRST_ARCS, MOST_ARCS = 80_000, 30_000_000
-BYTES_AN_ARC, MEMORY_SHARE = 100, 0.25  # in a small container, a plan may fill this share
-FIRST_WHOLE_ARCS, FIRST_WHOLE_PART = 1_000_000, 8  # a whole plan goes first if it takes so little of its time
-FIRST_SHARE = 0.99  # of the utility cost, in a large first plan: the other stations only unsettle its pricing
-GROWTH, LEAST_GROWTH = 4.0, 1.6
-# A plan with one in so many of the joint states is nearly whole. On a longer day groups go first, as they cost less.
-NEARLY, NEARLY_WHOLE_ARCS, LONG_DAY, LONG_DAY_ARCS = 8, 14_000_000, 400, 4_000_000
-FEWEST_JOINT_NODES = 150
-MOST_POSITIONS = 30  # the longest `max_run` whose jobs are counted
-COLD = 3e-4
-PATIENCE = 3  # of a last try at a plan that cannot grow
-# Shares of a bound: what a second plan may add to the first, and a gain that is not worth another plan.
-GROUPED_HOPE, JOINT_HOPE, STALLED = 0.02, 0.15, 1e-4
-SHARPENING_WALKS, SHARPENING_TURNS = 50, 3  # in one turn, and the turns that there must be time for
-WHOLE_ALLOWANCE = 0.02  # all the joint states guide better than groups, even at a bound this much lower
+BYTES_AN_ARC = 100
 
 
 def most_arcs() -> float:
-    return min(MOST_ARCS, MEMORY_SHARE * memory_bytes() / BYTES_AN_ARC)
+    return min(SETTINGS.most_arcs, SETTINGS.memory_share * memory_bytes() / BYTES_AN_ARC)
 
 
 @dataclass
 class _Sort:
-    """A sort of plan, and what its last one gave. `hope` is the share by which its next bound may be higher."""
+    """A sort of plan, and what its last one gave. `gain` is the share by which its next bound may be higher."""
 
     is_joint: bool
     counts_runs: bool
     work_an_arc: float
-    hope: float
+    gain: float
     arcs: float = 0.0
     bound: float = math.inf
     plan: Plan | None = None
-    was_patient: bool = False
 
     @property
     def promise(self) -> float:
-        return self.bound + self.hope * abs(self.bound)
+        return self.bound + self.gain * abs(self.bound)
 
 
 class Relaxation:
@@ -82,8 +63,11 @@ class Relaxation:
         self.unit = float(np.mean(heaviest)) if heaviest else max(float(self.scale) * line.setup.max(), 1.0)
         self.seconds = 0.0  # what the work so far is taken to have cost
         self._dear = sorted((m for m in self.machines if utility[m.station]), key=lambda m: -utility[m.station])
-        self._sorts = [_Sort(False, False, GROUPED_WORK, GROUPED_HOPE), _Sort(True, False, JOINT_WORK, JOINT_HOPE)]
-        self._may_count_runs = bool(line.can_purge.any()) and line.max_run <= MOST_POSITIONS
+        self._sorts = [
+            _Sort(False, False, SETTINGS.grouped_work, SETTINGS.grouped_gain),
+            _Sort(True, False, SETTINGS.joint_work, SETTINGS.joint_gain),
+        ]
+        self._may_count_runs = bool(line.can_purge.any()) and line.max_run <= SETTINGS.most_positions
         self._too_few = 0.0  # arcs that do not hold all the joint states
         self._coldest = math.inf  # the heat to which all the joint states have been priced
         self._guides_by = -math.inf
@@ -104,12 +88,18 @@ class Relaxation:
             return True
         while self._sorts and not search.stop_reason():
             sort = max(self._sorts, key=lambda each: each.promise)
-            if sort.promise >= self.bound * self.scale * (1 - STALLED) and self._advance(sort, seconds, search):
+            if sort.promise >= self.bound * self.scale * (1 - SETTINGS.stalled) and self._advance(
+                sort, seconds, search
+            ):
                 return True
             self._sorts.remove(sort)
             if self._may_count_runs and sort.plan:
                 self._may_count_runs = False
-                self._sorts.append(_Sort(sort.is_joint, True, sort.work_an_arc, GROUPED_HOPE, sort.arcs / LEAST_GROWTH))
+                self._sorts.append(
+                    _Sort(
+                        sort.is_joint, True, sort.work_an_arc, SETTINGS.grouped_gain, sort.arcs / SETTINGS.least_growth
+                    )
+                )
         return not search.stop_reason() and self._solve_whole(seconds, search)
 
     def solve_joint(self, arcs: float, search: Search, cold: float, effort: float = 1.0) -> None:
@@ -124,43 +114,43 @@ class Relaxation:
         if plan := grouped(self.line, self._dear, paint, least_arcs(self.line, self._dear, paint) + arcs, search):
             self.solve(plan, search, cold)
 
-    def solve(self, plan: Plan, search: Search, cold: float = COLD, effort: float = 1.0) -> int | None:
+    def solve(self, plan: Plan, search: Search, cold: float = SETTINGS.cold, effort: float = 1.0) -> int | None:
         """Keep the plan's prices if they are the best. Returns their bound, or None if the search stopped first."""
-        walking = WALK_WORK * jobs_walked(self.line.slots) * plan.arcs / WORK_A_SECOND
-        reserve = WALK_RESERVE * walking + ROUND_WORK * plan.arcs / WORK_A_SECOND
+        walking = SETTINGS.walk_work * jobs_walked(self.line.slots) * plan.arcs / SETTINGS.work_a_second
+        reserve = SETTINGS.walk_reserve * walking + SETTINGS.round_work * plan.arcs / SETTINGS.work_a_second
         limit = None if search.time_limit is None else search.time_limit - reserve
         continuation = Continuation(self.unit, self.line.slots, replace(search, time_limit=limit), effort)
         prices = continuation.solve(plan, cold).whole()
-        self.seconds += continuation.work / WORK_A_SECOND + walking
+        self.seconds += continuation.work / SETTINGS.work_a_second + walking
         is_whole = self._is_whole(plan)
         if is_whole and not continuation.search.stop_reason():
             self._coldest = min(self._coldest, cold)
         return self._keep(prices, is_whole, search)
 
-    def sharpen(self, search: Search, walks: int = SHARPENING_WALKS) -> None:
+    def sharpen(self, search: Search, walks: int = SETTINGS.sharpening_walks) -> None:
         """Fit the job prices of the best plan, which must have one group, to the day's exact length."""
         prices, slots = self.prices, self.line.slots
         if prices is None:
             return
         if self._sharpening is None or self._sharpening.best.graph is not prices.groups[0].graph:
             self._sharpening = Sharpening(prices.groups[0], slots, self.unit)
-        reserve = WALK_RESERVE * 2 * WALK_WORK * slots * prices.arcs / WORK_A_SECOND
+        reserve = SETTINGS.walk_reserve * 2 * SETTINGS.walk_work * slots * prices.arcs / SETTINGS.work_a_second
         for _ in range(walks):
             if self._sharpening.is_done or search.stop_reason() or search.remaining() < reserve:
                 break
             self._sharpening.step()
         self.sharpened += 1
-        self.seconds += walks * WALK_WORK * slots * prices.arcs / WORK_A_SECOND
-        self._keep(replace(prices, groups=(self._sharpening.best,)), self._coldest <= COLD, search)
+        self.seconds += walks * SETTINGS.walk_work * slots * prices.arcs / SETTINGS.work_a_second
+        self._keep(replace(prices, groups=(self._sharpening.best,)), self._coldest <= SETTINGS.cold, search)
 
     def can_sharpen(self, seconds: float) -> bool:
         prices, slots = self.prices, self.line.slots
-        if not prices or len(prices.groups) > 1 or self._coldest > COLD or jobs_walked(slots) < slots:
+        if not prices or len(prices.groups) > 1 or self._coldest > SETTINGS.cold or jobs_walked(slots) < slots:
             return False
         if self._sharpening and self._sharpening.is_done:
             return False
-        walks = SHARPENING_WALKS * (1 if self._sharpening else SHARPENING_TURNS)
-        return walks * WALK_WORK * slots * prices.arcs <= seconds * WORK_A_SECOND and is_in_reach(
+        walks = SETTINGS.sharpening_walks * (1 if self._sharpening else SETTINGS.sharpening_turns)
+        return walks * SETTINGS.walk_work * slots * prices.arcs <= seconds * SETTINGS.work_a_second and is_in_reach(
             prices.groups[0], slots
         )
 
@@ -169,7 +159,7 @@ class Relaxation:
             return None
         if not self.prices or bound > self.bound * self.scale:
             self.bound, self.prices = bound / self.scale, prices
-        if (merit := bound + WHOLE_ALLOWANCE * abs(bound) * is_whole) > self._guides_by:
+        if (merit := bound + SETTINGS.whole_allowance * abs(bound) * is_whole) > self._guides_by:
             self.guiding, self.guides, self._guides_by = prices, self.guides + 1, merit
         return bound
 
@@ -180,34 +170,37 @@ class Relaxation:
         return joint(self.line, self.machines, paint_of(self.line, self.scale, counts_runs), arcs)
 
     def _affordable(self, seconds: float, work_an_arc: float) -> float:
-        return min(seconds * WORK_A_SECOND / (work_an_arc + WALK_WORK * jobs_walked(self.line.slots)), most_arcs())
+        return min(
+            seconds * SETTINGS.work_a_second / (work_an_arc + SETTINGS.walk_work * jobs_walked(self.line.slots)),
+            most_arcs(),
+        )
 
     def _solve_whole(self, seconds: float, search: Search) -> bool:
         """No other plan can beat all the joint states, so they come first wherever there is time for most of them."""
-        is_long = self.line.slots > LONG_DAY
-        waits = is_long and any(sort.arcs < LONG_DAY_ARCS / GROWTH for sort in self._sorts if not sort.is_joint)
-        arcs = min(self._affordable(seconds, JOINT_WORK), LONG_DAY_ARCS if waits else math.inf)
-        arcs = arcs if self.prices else min(arcs / FIRST_WHOLE_PART, FIRST_WHOLE_ARCS)
-        if self._coldest <= COLD or arcs <= self._too_few * LEAST_GROWTH:
+        is_long = self.line.slots > SETTINGS.long_day
+        waits = is_long and any(
+            sort.arcs < SETTINGS.long_day_arcs / SETTINGS.growth for sort in self._sorts if not sort.is_joint
+        )
+        arcs = min(self._affordable(seconds, SETTINGS.joint_work), SETTINGS.long_day_arcs if waits else math.inf)
+        arcs = arcs if self.prices else min(arcs / SETTINGS.first_whole_part, SETTINGS.first_whole_arcs)
+        if self._coldest <= SETTINGS.cold or arcs <= self._too_few * SETTINGS.least_growth:
             return False
         self._too_few, plan = arcs, self._joint(arcs)
         if plan and not plan.is_whole:
-            plan = None if is_long or not self.prices else self._joint(min(arcs, NEARLY_WHOLE_ARCS))
-            if plan and math.prod(len(machine.labels) for machine in self.machines) > NEARLY * plan.parts[0].nodes:
+            plan = None if is_long or not self.prices else self._joint(min(arcs, SETTINGS.nearly_whole_arcs))
+            if (
+                plan
+                and math.prod(len(machine.labels) for machine in self.machines) > SETTINGS.nearly * plan.parts[0].nodes
+            ):
                 plan = None
         if plan:
-            self._solve_next(_Sort(True, False, JOINT_WORK, 0.0), plan, search)
+            self._solve_next(_Sort(True, False, SETTINGS.joint_work, 0.0), plan, search)
         return plan is not None
 
     def _advance(self, sort: _Sort, seconds: float, search: Search) -> bool:
-        affordable = self._affordable(seconds, sort.work_an_arc)
-        if sort.plan and self._is_whole(sort.plan):
-            if sort.was_patient or PATIENCE**2 * sort.arcs > affordable:
-                return False
-            sort.was_patient = True
-            self.solve(sort.plan, search, COLD / PATIENCE**2, PATIENCE)
-            return True
-        plan = None if sort.plan and sort.hope < STALLED else self._larger_plan(sort, affordable, search)
+        if sort.plan and (self._is_whole(sort.plan) or sort.gain < SETTINGS.stalled):
+            return False
+        plan = self._larger_plan(sort, self._affordable(seconds, sort.work_an_arc), search)
         if plan:
             self._solve_next(sort, plan, search)
         return plan is not None
@@ -215,16 +208,18 @@ class Relaxation:
     def _larger_plan(self, sort: _Sort, affordable: float, search: Search) -> Plan | None:
         line, machines, paint = self.line, self._dear, paint_of(self.line, self.scale, sort.counts_runs)
         if sort.is_joint:
-            least = FEWEST_JOINT_NODES * (len(line.types) * len(paint.onward) // line.colors + paint.cost.size)
-        elif (least := least_arcs(line, machines, paint)) > FIRST_ARCS and not sort.plan:
-            utility = np.cumsum([self.utility[machine.station] for machine in machines])
-            machines = machines[: 1 + int(np.searchsorted(utility, FIRST_SHARE * utility[-1]))]
+            least = SETTINGS.fewest_joint_nodes * (len(line.types) * len(paint.onward) // line.colors + paint.cost.size)
+        else:
             least = least_arcs(line, machines, paint)
         while True:
-            arcs = max(GROWTH * sort.arcs, least + FIRST_ARCS)
+            arcs = max(SETTINGS.growth * sort.arcs, least + SETTINGS.first_arcs)
             # Where there would be no time for a plan after this one, this one takes what there is.
-            arcs = affordable if sort.plan and affordable < (1 + GROWTH) * arcs else min(arcs, affordable)
-            if arcs < LEAST_GROWTH * sort.arcs or arcs < (least if sort.is_joint else 1) or search.stop_reason():
+            arcs = affordable if sort.plan and affordable < (1 + SETTINGS.growth) * arcs else min(arcs, affordable)
+            if (
+                arcs < SETTINGS.least_growth * sort.arcs
+                or arcs < (least if sort.is_joint else 1)
+                or search.stop_reason()
+            ):
                 return None
             sort.arcs = arcs
             plan = (
@@ -236,8 +231,8 @@ class Relaxation:
     def _solve_next(self, sort: _Sort, plan: Plan, search: Search) -> None:
         began, bound = self.seconds, self.solve(plan, search) or 0
         if sort.plan:
-            sort.hope = max(bound - sort.bound, 0) / max(abs(bound), 1)
+            sort.gain = max(bound - sort.bound, 0) / max(abs(bound), 1)
         sort.plan, sort.bound = plan, bound
-        sort.work_an_arc = min((self.seconds - began) * WORK_A_SECOND / plan.arcs, sort.work_an_arc)
+        sort.work_an_arc = min((self.seconds - began) * SETTINGS.work_a_second / plan.arcs, sort.work_an_arc)
         if self._is_whole(plan):
-            self._sorts, sort.is_joint, sort.arcs, sort.hope = [sort], True, plan.arcs, JOINT_HOPE
+            self._sorts, sort.is_joint, sort.arcs, sort.gain = [sort], True, plan.arcs, SETTINGS.joint_gain

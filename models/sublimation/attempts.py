@@ -10,7 +10,6 @@ from fractions import Fraction
 import numpy as np
 
 from paceline.models.flow.bound.guide import Guide, guide_of
-from paceline.models.flow.bound.walks import Prices
 from paceline.models.flow.graphs.graph import bare_graph
 from paceline.models.flow.relaxation import Relaxation
 from paceline.models.registers import prepaid
@@ -43,21 +42,20 @@ class Sublimation:
     def __init__(self, relaxation: Relaxation, memory: float) -> None:
         self._relaxation, self._line, self._memory = relaxation, relaxation.line, memory
         self._graph = bare_graph(self._line, relaxation.machines)
-        self._guided_by: Prices | None = None
         self._guide: Guide | None = None
         self._floor, self._lead, self.arcs = 0, 0, 0
         self.most_arcs = int(min(memory / 2 / BYTES_AN_ARC, 2**31))
 
     def arcs_for(self, cost: float) -> float:
         """About those that a proof of this cost would take. 0 if there is no attempt to go by."""
-        if self._guided_by is not self._relaxation.guiding or not self._lead:
+        if not self._lead:
             return 0.0
         return float(self.arcs * (max(self._below(cost) - self._floor, 0) / self._lead) ** SETTINGS.growth)
 
     def attempt(self, offer: Offer, arcs: float, search: Search) -> float:
         """Returns a bound on every sequence's cost."""
         with suppress(Stopped):
-            if (guide := self._current_guide(search)) and (best := offer(None)) < math.inf:
+            if (guide := self._guide or self._make_guide(search)) and (best := offer(None)) < math.inf:
                 return self._attempt(guide, offer, self._below(best), int(min(arcs, self.most_arcs)), search)
         return 0.0
 
@@ -87,13 +85,13 @@ class Sublimation:
         line = self._line
         return math.floor((Fraction(cost) - NEARLY * line.grain.size - prepaid(line)) * self._relaxation.scale)
 
-    def _current_guide(self, search: Search) -> Guide | None:
+    def _make_guide(self, search: Search) -> Guide | None:
         relaxation, prices = self._relaxation, self._relaxation.guiding
-        if prices and prices is not self._guided_by:
+        if prices:
             examples = np.unique(self._graph.kind_of, return_index=True)[1]
-            self._guide = guide_of(self._line, prices, relaxation.scale, examples, search, self._memory / 4)
+            guide = guide_of(self._line, prices, relaxation.scale, examples, search, self._memory / 4)
             floor = prices.bound(self._line.slots, search)
             if floor is None:
                 raise Stopped
-            self._guided_by, self._floor, self._lead = prices, floor, 0
+            self._guide, self._floor = guide, floor
         return self._guide

@@ -12,11 +12,8 @@ from paceline.models.flow.graphs.graph import Graph
 from paceline.models.flow.graphs.paint import Paint
 from paceline.problem.arrays import Array, Floats, Ints
 
-FIRST_LOOK, LOOK_AHEAD = 12, 6  # jobs by which a round renews the whole graph's cost to go: at first, and later
-SEEN = 0.3  # of the vertices
-DEPTH, DEEPEST = 14.0, 40.0  # in heats: the longest detour that a round considers, and that where arcs are few
-SHALLOWER, DEEPER = 0.85, 1.1  # how the depth yields to a limit on arcs, and recovers
-SLACK = 2.0  # in heats: a detour need be known no better
+from .settings import SETTINGS
+
 EXPONENTS = (-150.0, 60.0)  # of an arc's weight
 VERTEX_EXPONENT = 8.0
 
@@ -30,7 +27,7 @@ class Group:
     waiting_price: float = 0.0  # in a pool, the price of the kinds of which some wait
     to_go: Floats = field(default_factory=lambda: np.zeros(0))  # at each painted vertex
     visits: Floats = field(default_factory=lambda: np.zeros(0))
-    depth: float = 2 * DEPTH
+    depth: float = 2 * SETTINGS.depth
     job_flow: tuple[Ints, Ints, Floats] | None = None  # node, pattern, jobs
 
     def grow(self, graph: Graph) -> None:
@@ -45,7 +42,7 @@ class Group:
 
 
 @dataclass(frozen=True)
-class Near:
+class ActiveArcs:
     """Arcs in the order of their tails, with `jobs` job arcs last. Painted vertices come twice: as tails, as heads."""
 
     tail: Array
@@ -59,12 +56,8 @@ class Near:
     color: Ints  # of each painted one
 
 
-def near_flow(group: Group, paint: Paint, heat: float, few_arcs: float, most_arcs: int, trusts: bool) -> Near:
-    """Renew the group's cost to go, and weigh the arcs near its flow by their detours.
-
-    Looking ahead can spoil what is known of a graph whose cycles share a length. With `trusts`, a graph of which
-    the last round saw enough is spared it.
-    """
+def active_arcs_of(group: Group, paint: Paint, heat: float, few_arcs: float, most_arcs: int) -> ActiveArcs:
+    """Renew the group's cost to go, and weigh the arcs near its flow by their detours."""
     painted, day, size = vertices(group.graph, paint)
     price = group.price.astype(np.int64)
     price[CHANGES + np.flatnonzero(~paint.possible)] = NEVER
@@ -78,15 +71,17 @@ def near_flow(group: Group, paint: Paint, heat: float, few_arcs: float, most_arc
 
     to_go, busiest = np.zeros(size, dtype=np.int64), group.visits.argmax()
     to_go[:painted] = group.to_go
-    if is_new or not (trusts and len(visited) > SEEN * painted):
-        lengthen(walks, to_go, (FIRST_LOOK if is_new else LOOK_AHEAD) - 1)
+    lengthen(walks, to_go, (SETTINGS.first_look if is_new else SETTINGS.look_ahead) - 1)
     before = to_go[:painted].copy()
     lengthen(walks, to_go, 1)
     # The other vertices' values are for `before`, so that is what the weights must be measured from.
     drift = int(to_go[busiest] - before[busiest])
     to_go[:painted] = before
     tail, head, place, cost = _within_depth(group, walks, to_go, detour, heat, most_arcs)
-    group.depth = min(group.depth * DEEPER, DEEPEST if len(tail) < few_arcs else max(DEPTH, group.depth * SHALLOWER))
+    group.depth = min(
+        group.depth * SETTINGS.deeper,
+        SETTINGS.deepest if len(tail) < few_arcs else max(SETTINGS.depth, group.depth * SETTINGS.shallower),
+    )
     reduced = cost + price[place] + to_go[head] - to_go[tail] - drift * (tail < painted)
     group.price[CHANGES + paint.cost.size :] -= drift
     group.waiting_price -= drift
@@ -100,7 +95,7 @@ def near_flow(group: Group, paint: Paint, heat: float, few_arcs: float, most_arc
     backward = np.where(visits > 0, backward - np.average(backward, weights=visits + 1e-30), 0)
     every = np.concatenate([twice, kept])
     row, node = np.divmod(every - (every > day), group.graph.size)
-    return Near(
+    return ActiveArcs(
         tail=number[tail],
         head=number[head] + np.uint32(len(twice)) * (head < painted),
         place=place.copy(),
@@ -118,10 +113,10 @@ def _within_depth(group: Group, walks: Walks, to_go: Ints, detour: Floats, heat:
     while True:
         limit = group.depth * heat
         count = near_arcs(
-            walks, to_go, np.where(detour < limit, detour, np.inf), detour < limit, limit, SLACK * heat, arcs
+            walks, to_go, np.where(detour < limit, detour, np.inf), detour < limit, limit, SETTINGS.slack * heat, arcs
         )
         if count >= 0:
             return [part[:count] for part in arcs[:4]]
-        group.depth *= SHALLOWER
+        group.depth *= SETTINGS.shallower
         if group.depth < 1:  # the flow itself is too wide
             arcs, group.depth = empty_arcs(2 * len(arcs.tail)), 1.0

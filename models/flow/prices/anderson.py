@@ -6,7 +6,8 @@ import numpy as np
 
 from paceline.problem.arrays import Floats
 
-MEMORY = 15
+from .settings import SETTINGS
+
 RIDGE = 1e-6
 LEAST_WEIGHT = 3e-3  # lighter coordinates are carried along, and have no say
 
@@ -17,8 +18,11 @@ class Anderson:
     def __init__(self, weights: Floats) -> None:
         self._heard = np.flatnonzero(weights > LEAST_WEIGHT)
         self._weights = weights[self._heard]
-        self._residuals, self._images = np.zeros((MEMORY, len(self._heard))), np.zeros((MEMORY, len(weights)))
-        self._products = np.zeros((MEMORY, MEMORY))
+        self._residuals, self._images = (
+            np.zeros((SETTINGS.memory, len(self._heard))),
+            np.zeros((SETTINGS.memory, len(weights))),
+        )
+        self._products = np.zeros((SETTINGS.memory, SETTINGS.memory))
         self._last: tuple[Floats, Floats] | None = None
         self._steps = 0
         self.residual = np.inf
@@ -33,7 +37,7 @@ class Anderson:
         last, self._last = self._last, (residual, image)
         if last is None:
             return np.zeros_like(image)
-        row, kept = self._steps % MEMORY, min(self._steps + 1, MEMORY)
+        row, kept = self._steps % SETTINGS.memory, min(self._steps + 1, SETTINGS.memory)
         self._steps += 1
         self._residuals[row], self._images[row] = residual - last[0], image - last[1]
         residuals = self._residuals[:kept]

@@ -11,20 +11,11 @@ from paceline.models.flow.graphs.paint import Paint
 from paceline.problem.arrays import Floats, Ints
 from paceline.solving.search import Search
 
-from .active_arcs import Group, Near
+from .active_arcs import ActiveArcs, Group
 from .anderson import Anderson
 from .kernels import Flows, Network, Weights, balance
+from .settings import SETTINGS
 
-BLOCK = 6  # sweeps between two leaps
-STRIDE = 0.2  # the share of a count's error, as a logarithm, that one sweep corrects
-COLOR_GAINS = (0.15, 0.2, 0.4)  # the same for a color's ways in and out, its share and its growth
-TILT = 0.5  # and, once a block, for a station's work
-STIFFNESS = 1.0  # a station is taken to spill at least this many of its heaviest jobs
-# In heats: how far a leap may move a price or a vertex, and a round the average price or any one.
-PRICE_LEAP, VERTEX_LEAP, FAR, FURTHEST = 2.0, 1.5, 4.0, 8.0
-SETBACK = 4.0  # a residual this many times the least so far undoes the leaps since
-KEPT = 1.5  # and at the round's end, so does this
-SETTLED = 2e-4
 SOME_FLOW = 1e-4
 
 
@@ -34,7 +25,7 @@ class Scaling:
     def __init__(
         self,
         groups: Sequence[Group],
-        near: Sequence[Near],
+        near: Sequence[ActiveArcs],
         paint: Paint,
         entry: Floats,
         slots: int,
@@ -72,7 +63,9 @@ class Scaling:
             states = graph.nodes.states[each.node[: len(each.painted)]]
             burden[first_painted[g] : first_painted[g + 1], : len(graph.machines)] = graph.burdens(states)
             if self._is_pool:
-                ceiling[g, kinds] = np.exp(((group.price[kinds] - group.waiting_price) / heat).clip(0, FURTHEST))
+                ceiling[g, kinds] = np.exp(
+                    ((group.price[kinds] - group.waiting_price) / heat).clip(0, SETTINGS.furthest)
+                )
         return Network(
             tail=np.concatenate([each.tail for each in near]),
             head=np.concatenate([each.head for each in near]),
@@ -87,9 +80,9 @@ class Scaling:
             credit=paint.credit.ravel().astype(np.float64),
             need=paint.need.astype(np.float64),
             jobs=np.bincount(graph.color, graph.count).astype(np.float64) * (not self._is_pool),
-            gains=self._caution * np.array(COLOR_GAINS),
-            least_entry=np.exp((-entry / heat / len(near)).clip(min=-FURTHEST)),
-            furthest=np.exp(FURTHEST),
+            gains=self._caution * np.array(SETTINGS.color_gains),
+            least_entry=np.exp((-entry / heat / len(near)).clip(min=-SETTINGS.furthest)),
+            furthest=np.exp(SETTINGS.furthest),
             work=work,
             burden=burden,
             place_color=place_color,
@@ -105,35 +98,35 @@ class Scaling:
     def settle(self, sweeps: int, search: Search) -> float:
         """Scale for up to so many sweeps. Returns the share of the jobs that the walks still get wrong."""
         n, w, state = self.network, self.weights, self._state
-        self._sweep(BLOCK, 0.0)
+        self._sweep(SETTINGS.block, 0.0)
         for g in range(0 if self._is_pool else len(self._near)):
             self._measure_compliance(g)
-        self._sweep(BLOCK, STRIDE)
+        self._sweep(SETTINGS.block, SETTINGS.stride)
         shares = np.concatenate([part / part.sum() for part in np.split(w.forward * w.backward, n.first_painted[1:-1])])
         anderson = Anderson(np.sqrt(np.concatenate([self.flows.used.ravel() / n.slots, 0 * w.entry, shares, shares])))
         jobs = n.wanted.ravel() / n.wanted.sum()
         point, least, best = np.log(state), np.inf, state.copy()
         while self.sweeps < sweeps:
-            self._sweep(BLOCK, STRIDE)
+            self._sweep(SETTINGS.block, SETTINGS.stride)
             image = np.log(state)
             leap = anderson.leap(point, image)
             if anderson.residual < least:
                 least, best = anderson.residual, state.copy()
             # Prices that have gone far need other arcs.
             if (
-                (abs(image[: n.wanted.size]) * jobs).sum() > FAR
-                or least < SETTLED * self._caution
+                (abs(image[: n.wanted.size]) * jobs).sum() > SETTINGS.far
+                or least < SETTINGS.settled_residual * self._caution
                 or search.stop_reason()
             ):
                 break
-            if anderson.residual < SETBACK * least:
-                leap *= PRICE_LEAP / max(abs(leap[: self._prices]).max(), PRICE_LEAP)
-                point = image + leap.clip(-VERTEX_LEAP, VERTEX_LEAP)
+            if anderson.residual < SETTINGS.setback * least:
+                leap *= SETTINGS.price_leap / max(abs(leap[: self._prices]).max(), SETTINGS.price_leap)
+                point = image + leap.clip(-SETTINGS.vertex_leap, SETTINGS.vertex_leap)
                 np.exp(point, out=state)
             else:
                 anderson.forget()
                 state[:], least, point = best, 2 * least, np.log(best)
-        if not anderson.residual < KEPT * least:
+        if not anderson.residual < SETTINGS.kept * least:
             state[:] = best
         self._sweep(1, 0.0)
         if not all(np.isfinite(part).all() and part.min() > 0 for part in (state, self.flows.growth)):
@@ -149,14 +142,14 @@ class Scaling:
         return flow * float(self.network.slots / flow[-near.jobs :].sum())
 
     def _measure_compliance(self, g: int) -> None:
-        """A station's work answers to its price by the variance of what overflows or runs dry."""
+        """A station's work answers to its price by the variance of what overflows or runs dry: one job at least."""
         n, near, graph, flow = self.network, self._near[g], self._groups[g].graph, self.flow(g)
         arcs = np.flatnonzero(flow > SOME_FLOW)
         tail, head, flow = near.tail[arcs], near.head[arcs], flow[arcs, None]
         before, after = (graph.burdens(graph.nodes.states[near.node[end]]) for end in (tail, head))
         machines = slice(len(graph.machines))
         spilled = (flow * (n.work[g, near.place[arcs], machines] - after + before) ** 2).sum(axis=0)
-        n.compliance[g, machines] = self._caution * TILT / (spilled + STIFFNESS * n.heaviest[g, machines] ** 2)
+        n.compliance[g, machines] = self._caution * SETTINGS.tilt / (spilled + n.heaviest[g, machines] ** 2)
 
 
 def _firsts(sizes: list[int]) -> Ints:

@@ -20,11 +20,11 @@ from paceline.models.flow.graphs.paint import Paint
 from paceline.problem.arrays import Floats
 from paceline.solving.search import Search
 
-from .active_arcs import LOOK_AHEAD, Group, Near, near_flow
-from .fitting import FURTHEST, Scaling
+from .active_arcs import ActiveArcs, Group, active_arcs_of
+from .fitting import Scaling
+from .settings import SETTINGS
 
 DEAREST = 2.0**44  # no price is further from 0, so that no sum leaves 64 bits
-FEW_ARCS = 20_000  # a round with fewer looks further from the flow
 SWEEP_WORK = 3  # a sweep of the scaling takes as long on one arc as `lengthen` on this many
 
 
@@ -39,7 +39,6 @@ class Pricing:
         )
         self._changes, self._kinds = slice(CHANGES, CHANGES + paint.cost.size), slice(CHANGES + paint.cost.size, None)
         self.groups = [Group(graph, np.zeros(self._kinds.start + len(graph.count))) for graph in graphs]
-        self._trusts = False
         self._is_pool = slots < graphs[0].count.sum()
         self._past: list[tuple[float, Floats, list[tuple[Floats, float, Floats]]]] = []
         for group in self.groups:
@@ -51,11 +50,10 @@ class Pricing:
         return sum(arcs_in(group.graph, self.paint) for group in self.groups)
 
     def copy(self, again: bool) -> Pricing:
-        """To try a round on. One that is tried `again` does not extrapolate, and changes its way of looking ahead."""
+        """To try a round on. One that is tried `again` does not extrapolate."""
         other = copy(self)
         other.groups = [replace(group, price=group.price.copy()) for group in self.groups]
         other._past = self._past[-1:] if again else self._past
-        other._trusts ^= again
         return other
 
     def round(self, heat: float, most_arcs: int, sweeps: int, caution: float, search: Search) -> tuple[float, int]:
@@ -63,14 +61,14 @@ class Pricing:
         self._extrapolate(heat)
         shares = [arcs_in(group.graph, self.paint) / self.arcs for group in self.groups]
         near = [
-            near_flow(group, self.paint, heat, share * FEW_ARCS, int(share * min(most_arcs, self.arcs)), self._trusts)
+            active_arcs_of(group, self.paint, heat, share * SETTINGS.few_active, int(share * min(most_arcs, self.arcs)))
             for group, share in zip(self.groups, shares, strict=True)
         ]
         scaling = Scaling(self.groups, near, self.paint, self.entry, self.slots, heat, caution)
         error = scaling.settle(sweeps, search)
         if np.isfinite(error):
             self._absorb(scaling, near, heat)
-        return error, LOOK_AHEAD * self.arcs + SWEEP_WORK * scaling.sweeps * len(scaling.network.tail)
+        return error, SETTINGS.look_ahead * self.arcs + SWEEP_WORK * scaling.sweeps * len(scaling.network.tail)
 
     def grow(self, group: Group, graph: Graph) -> None:
         group.grow(graph)
@@ -111,7 +109,7 @@ class Pricing:
             group.to_go = two[2] + ahead * (two[2] - one[2])
         self._share_changes()
 
-    def _absorb(self, scaling: Scaling, near: list[Near], heat: float) -> None:
+    def _absorb(self, scaling: Scaling, near: list[ActiveArcs], heat: float) -> None:
         """Turn the weights back into prices."""
         w, first, known = scaling.weights, scaling.network.first_painted, []
         self.entry = self.entry + heat * len(near) * np.log(w.entry)
@@ -122,7 +120,9 @@ class Pricing:
             group.waiting_price += growth
             forward, backward = w.forward[first[g] : first[g + 1]], w.backward[first[g] : first[g + 1]]
             share, change = forward * backward / (forward * backward).sum(), np.log(backward)
-            group.to_go[each.painted] -= heat * (change - (change * share).sum()).clip(-FURTHEST, FURTHEST)
+            group.to_go[each.painted] -= heat * (change - (change * share).sum()).clip(
+                -SETTINGS.furthest, SETTINGS.furthest
+            )
             group.visits = np.zeros(len(group.to_go))
             group.visits[each.painted] = self.slots * share
             if not group.graph.is_exact:

@@ -15,14 +15,13 @@ from paceline.models.flow.bound.walks import PricedGroup, vertices
 from paceline.problem.arrays import Floats
 
 from .rounds import DEAREST
+from .settings import SETTINGS
 
-MOST_KINDS, MOST_BYTES = 150, 200e6
-FIRST_STEP, LAST_STEP = 0.02, 1e-6  # in typical overruns
-SHRINKING, SLOWING, HASTENING = 3.5, 0.95, 1.2
+MOST_BYTES = 200e6
 
 
 def is_in_reach(group: PricedGroup, slots: int) -> bool:
-    return len(group.kinds) <= MOST_KINDS and 8 * slots * vertices(group.graph, group.paint)[2] <= MOST_BYTES
+    return len(group.kinds) <= SETTINGS.most_kinds and 8 * slots * vertices(group.graph, group.paint)[2] <= MOST_BYTES
 
 
 class Sharpening:
@@ -30,7 +29,7 @@ class Sharpening:
 
     def __init__(self, group: PricedGroup, slots: int, unit: float) -> None:
         self.best, self.is_done = group, False
-        self._unit, self._step, self._steps = unit, FIRST_STEP * unit, 0
+        self._unit, self._step, self._steps = unit, SETTINGS.first_step * unit, 0
         self._table = np.empty((slots, vertices(group.graph, group.paint)[2]), dtype=np.int64)
         self._prices, self._space, self._value = group.kinds.astype(np.float64), np.eye(len(group.kinds)), -np.inf
         self._turn(self._surplus())
@@ -48,17 +47,17 @@ class Sharpening:
     def _turn(self, surplus: Floats) -> None:
         seen = self._space.T @ surplus
         self._slope, self._direction, self._steps = surplus, self._space @ seen / (np.linalg.norm(seen) or 1.0), 0
-        self.is_done = bool(self._step * np.linalg.norm(self._direction) < LAST_STEP * self._unit)
+        self.is_done = bool(self._step * np.linalg.norm(self._direction) < SETTINGS.last_step * self._unit)
 
     def step(self) -> None:
         """One more walk."""
         self._prices += self._step * self._direction
         surplus, self._steps = self._surplus(), self._steps + 1
         if surplus @ self._direction > 0:
-            self._step *= HASTENING if self._steps > 1 else 1.0
+            self._step *= SETTINGS.hastening if self._steps > 1 else 1.0
             return
-        self._step *= SLOWING if self._steps == 1 else 1.0
+        self._step *= SETTINGS.slowing if self._steps == 1 else 1.0
         ridge = self._space.T @ (surplus - self._slope)
         ridge /= np.linalg.norm(ridge) or 1.0
-        self._space += (1 / SHRINKING - 1) * np.outer(self._space @ ridge, ridge)
+        self._space += (1 / SETTINGS.shrinking - 1) * np.outer(self._space @ ridge, ridge)
         self._turn(surplus)
