@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 
 from paceline.heuristics.annealing.annealer import Annealer
 from paceline.heuristics.annealing.cooling import cooling_for
@@ -80,9 +82,7 @@ class Proving(Subsolver):
 
     def step(self, search: Search) -> bool:
         incumbent, stage = self._incumbent, self._stages[0]
-        if stage.moves and not self._is_restricted and load(search, annealing(incumbent.line)):
-            self._anneal(stage.moves, search)
-        price(incumbent, self._passes, stage, self._memory, search)
+        self._prepare(stage, search)
         if incumbent.is_settled:
             return False
         self.stopped_by = self._pass(self._passes, stage.width, search) if self._passes else "finished"
@@ -93,6 +93,21 @@ class Proving(Subsolver):
         if self.stopped_by == "finished":
             del self._stages[0]
         return bool(self._stages) and self.stopped_by != "memory_limit"
+
+    def _prepare(self, stage: Stage, search: Search) -> None:
+        """Anneal and price, side by side where there is a thread for each and a sequence to size the flow by."""
+        incumbent = self._incumbent
+        pricing = partial(price, incumbent, self._passes, stage, self._memory, search)
+        if not (stage.moves and not self._is_restricted and load(search, [*annealing(incumbent.line), BOUND])):
+            pricing()
+        elif search.threads > 1 and incumbent.best:
+            with ThreadPoolExecutor(1) as pool:
+                annealed = pool.submit(self._annealed, stage.moves, incumbent.bound, search)
+                pricing()
+            incumbent.offer(annealed.result(), "anneal")
+        else:
+            incumbent.offer(self._annealed(stage.moves, incumbent.bound, search), "anneal")
+            pricing()
 
     def _pass(self, passes: Passes, width: float, search: Search) -> StoppedBy:
         incumbent, cost = self._incumbent, self._incumbent.cost
@@ -127,17 +142,12 @@ class Proving(Subsolver):
                 return
             search.report(incumbent.instance, incumbent.best.order, incumbent.bound)
 
-    def _anneal(self, moves: int, search: Search) -> None:
+    def _annealed(self, moves: int, goal: float, search: Search) -> list[int] | None:
         incumbent = self._incumbent
         annealer = Annealer(incumbent.instance, search, number=2 + len(self._stages))
-        annealer.run(
-            incumbent.order,
-            cooling_for(incumbent.line),
-            search.share(SETTINGS.preparing_share),
-            lambda: incumbent.bound,
-            moves,
-        )
-        incumbent.offer(annealer.best, "anneal")
+        part = search.share(SETTINGS.preparing_share)
+        annealer.run(incumbent.order, cooling_for(incumbent.line), part, lambda: goal, moves)
+        return annealer.best
 
 
 def price(incumbent: Incumbent, passes: Passes | None, stage: Stage, memory: float, search: Search) -> None:
