@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import ExitStack
 from dataclasses import replace
 from statistics import geometric_mean
 from unittest.mock import patch
@@ -11,14 +10,24 @@ from unittest.mock import patch
 from paceline.heuristics.annealing import move_mixes as mixes
 from paceline.heuristics.annealing.cooling import cooling_for
 from paceline.heuristics.annealing.kernels import chain
+from paceline.models.flow.prices.settings import SETTINGS as PRICES
+from paceline.strategies import auto_schedule
+from paceline.strategies.portfolio import chains
+from paceline.strategies.portfolio.replanning import Replanning
+from paceline.strategies.portfolio.settings import SETTINGS as PORTFOLIO
+from paceline.strategies.proof.stages import SETTINGS as PROOF
 
 from .common import Section, compile_kernels
 from .yardstick import PARTS, SECONDS, measure
 
 NOISE_RUNS = 3
 FIVE, FOURTEEN, RENAULT, MARKS = "5 stations", "14 stations", "Renault, utility", "Renault, marks"
-FLOW, STRATEGIES = "paceline.models.flow", "paceline.strategies"
 MOVE_SECONDS = SECONDS / 5
+
+
+def _tuned(settings: object, **values: object):
+    assert set(values) <= set(vars(settings))
+    return patch.dict(vars(settings), values)
 
 
 def _one_cooling(line, adds_setups=True):
@@ -38,46 +47,26 @@ def _by_turns(incumbent, subsolvers, search, goes_on=lambda: True):
             del spent[subsolver]
 
 
-# The names to replace, and the parts on which the mechanism is at work.
+# How to switch each mechanism off, and the parts on which it is at work.
 SWITCHES = {
-    "sublimation": ({f"{STRATEGIES}.proving.MOST_SLOTS": 0}, ["small proofs"]),
-    "accelerated pricing": ({f"{FLOW}.prices.fitting.PRICE_LEAP": 1e-9}, ["small proofs", FIVE, FOURTEEN]),
-    "near steps": ({f"{FLOW}.prices.active_arcs.DEPTH": 40.0, f"{FLOW}.prices.continuation.NEAR_ARCS": 10**8}, [FIVE]),
-    "sharpening": ({f"{FLOW}.relaxation.is_in_reach": lambda *_: False}, ["CSPLib", "mixed-model", FIVE]),
-    "the beam's evenness": (
-        {f"{STRATEGIES}.{m}.EVENNESS": (0.0, 0.0) for m in ("subsolvers", "replanning")},
-        [FIVE, FOURTEEN],
-    ),
-    "replanning": ({f"{STRATEGIES}.replanning.Replanning.is_ready": lambda self: False}, [FIVE, FOURTEEN]),
-    "polishing": (
-        {
-            f"{STRATEGIES}.subsolvers.MOVES_A_SECOND": 0,
-            f"{STRATEGIES}.subsolvers.Polishing.is_ready": lambda self: False,
-        },
-        [FIVE, FOURTEEN],
-    ),
-    "outrunning": ({f"{STRATEGIES}.chains.OUTRUN_AFTER": 2}, [FIVE, FOURTEEN]),
+    "sublimation": (_tuned(PROOF, most_slots=0), ["small proofs"]),
+    "accelerated pricing": (_tuned(PRICES, price_leap=1e-9), ["small proofs", FIVE, FOURTEEN]),
+    "active arcs": (_tuned(PRICES, depth=1e4, deepest=1e4, most_active=10**8), [FIVE, FOURTEEN]),
+    "levelling the colors": (_tuned(PRICES, color_gains=(0.0, 0.0, 0.0)), [FOURTEEN, RENAULT]),
+    "tilting the stations": (_tuned(PRICES, tilt=0.0), [FIVE, FOURTEEN]),
+    "the second cooling": (_tuned(PRICES, cool=0.0), [FIVE]),
+    "sharpening": (_tuned(PRICES, most_kinds=0), ["CSPLib", "mixed-model", FIVE]),
+    "replanning": (patch.object(Replanning, "is_ready", lambda self: False), [FIVE]),
+    "polishing": (_tuned(PORTFOLIO, moves_a_second=0), [FIVE, FOURTEEN]),
+    "outrunning": (_tuned(PORTFOLIO, outrun_after=2), [FIVE, FOURTEEN]),
     "sharing time by rate": (
-        {f"{STRATEGIES}.mix.share_time": _by_turns},
+        patch.object(auto_schedule, "share_time", _by_turns),
         [FIVE, FOURTEEN, RENAULT, "CSPLib", "mixed-model"],
     ),
-    "the sprint and the warm-up": ({f"{STRATEGIES}.chains.cooling_for": _one_cooling}, [FOURTEEN, RENAULT, "CSPLib"]),
+    "the sprint and the warm-up": (patch.object(chains, "cooling_for", _one_cooling), [FOURTEEN, RENAULT, "CSPLib"]),
 }
 MIXES = {"IN_BATCHES": RENAULT, "COLOR_BLIND": "CSPLib", "COUNTED_IN_BATCHES": MARKS}
-MOVES = [
-    "SWAP",
-    "NEARBY",
-    "WITHIN_COLOR",
-    "BATCHES",
-    "ANYWHERE",
-    "ANY_SWAP",
-    "TRADE",
-    "MIRROR",
-    "SHIFT",
-    "JOIN",
-    "BORDER",
-    "ALIKE",
-]
+MOVES = ("SWAP", "NEARBY", "WITHIN_COLOR", "BATCHES", "ANYWHERE", "ANY_SWAP", "MIRROR", "JOIN", "BORDER")
 
 
 def changes(found: dict[str, float], runs: list[dict[str, float]]) -> list[str]:
@@ -109,10 +98,8 @@ def mechanisms(section: Section) -> None:
         for part in (part for part in PARTS if part != MARKS):
             usual[part] = [measure(part, seed) for seed in range(NOISE_RUNS)]
             yield ["nothing: the noise", part, *spread(usual[part])]
-        for name, (values, parts) in SWITCHES.items():
-            with ExitStack() as switched:
-                for target, value in values.items():
-                    switched.enter_context(patch(target, value))
+        for name, (switched_off, parts) in SWITCHES.items():
+            with switched_off:
                 yield from ([name, part, *changes(measure(part), usual[part])] for part in parts)
 
     section.table(["switched off", "part", "seconds", "cost", "bound"], rows())

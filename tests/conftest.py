@@ -1,7 +1,11 @@
+import contextlib
 import os
+import signal
+import subprocess
 import sys
 from pathlib import Path
 
+import psutil
 import pytest
 
 import paceline
@@ -9,6 +13,8 @@ import paceline
 os.environ.setdefault("MPLBACKEND", "Agg")
 # As in an activated environment, so that `python` in an example is the one that has the tests' packages.
 os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+# A shell ignores Ctrl-C in a background job, and children inherit that. The tests press it, so they need it back.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_sessionstart(session):
@@ -43,6 +49,23 @@ def data():
     if not (folder / "roadef").is_dir():
         pytest.skip("the ROADEF and CSPLib files are not ours to ship; set PACELINE_DATA to their folder")
     return folder
+
+
+@pytest.fixture
+def start():
+    """Like Popen, but whatever still runs when the test ends is killed, with its children."""
+    started = []
+
+    def popen(*arguments, **options):
+        started.append(subprocess.Popen(*arguments, **options))
+        return started[-1]
+
+    yield popen
+    for process in (each for each in started if each.poll() is None):
+        for each in [*psutil.Process(process.pid).children(recursive=True), process]:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                each.kill()
+        process.wait()
 
 
 @pytest.fixture

@@ -79,6 +79,7 @@ def tune(monkeypatch, settings, **values):
 
 def ctrl_c_when(condition):
     """A progress listener that presses Ctrl-C once, at the first news that meets the condition."""
+    assert signal.getsignal(signal.SIGINT) is not signal.SIG_IGN, "nothing would stop this run"
     pressed = []
 
     def listen(news):

@@ -117,12 +117,10 @@ def test_bad_input_is_exit_2(arguments, message):
 
 
 @pytest.mark.parametrize("method", ["mtz", "dp", "anneal"])
-def test_on_a_terminal_progress_is_live_and_ctrl_c_saves_the_best(method):
+def test_on_a_terminal_progress_is_live_and_ctrl_c_saves_the_best(start, method):
     screen, terminal = pytest.importorskip("pty", reason="Windows has no pseudo-terminals").openpty()
     arguments = ["solve", "n30-m5-a", "--method", method, "--time-limit", 600, "--output", "best.json", "--json"]
-    process = subprocess.Popen(
-        command(*arguments), stdout=subprocess.PIPE, stderr=terminal, env=os.environ | {"TERM": "xterm"}
-    )
+    process = start(command(*arguments), stdout=subprocess.PIPE, stderr=terminal, env=os.environ | {"TERM": "xterm"})
     os.close(terminal)
     shown = b""
     while b"bound" not in shown:

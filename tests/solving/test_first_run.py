@@ -82,10 +82,10 @@ def test_with_no_folder_to_write_to_there_is_no_cache(here):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends a POSIX signal")
 @pytest.mark.parametrize(("method", "jobs"), [("auto", 100), ("dp", 20)])
-def test_ctrl_c_while_compiling_returns_ebyalgs_sequence(here, method, jobs):
+def test_ctrl_c_while_compiling_returns_ebyalgs_sequence(start, here, method, jobs):
     instance = paceline.generate("tight", jobs=jobs)
     paceline.write(instance, "day.json")
-    process = subprocess.Popen(
+    process = start(
         command("solve", "day.json", "--method", method, "--json"),
         env=os.environ | {"NUMBA_CACHE_DIR": str(here / "cold")},
         stdout=subprocess.PIPE,

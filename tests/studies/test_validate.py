@@ -182,11 +182,11 @@ def order(instance):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends POSIX signals")
 @pytest.mark.parametrize(("how", "status"), [("SIGINT", 130), ("SIGKILL", -9)])
-def test_the_same_command_resumes(how, status):
+def test_the_same_command_resumes(start, how, status):
     flag = save("stall", "").resolve()
     save("slow.py", STALLING.format(flag=str(flag)))
     arguments = ("validate", "--method", "slow.py:order", *FEW_FLAGS, "--results", "runs.jsonl")
-    process = subprocess.Popen(command(*arguments), stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+    process = start(command(*arguments), stdout=subprocess.PIPE, stderr=subprocess.PIPE)
     wait_for(lambda: rows_in("runs.jsonl") == 4, process)
     process.send_signal(getattr(signal, how))
     process.communicate(timeout=60)  # which also needs every worker to have let go of the pipes

@@ -21,13 +21,11 @@ from paceline.solving.search import Progress, Search
 from paceline.strategies.incumbent import Incumbent
 
 from .chains import CHAINS, chain_count, chain_tasks
+from .settings import SETTINGS
 from .steps import share_time
 from .subsolvers import Bounding
 from .threads import watched
 
-SPRINT_SHARE = 0.025  # of the time, for each rank at first, so that an early Ctrl-C has a good answer
-STAGE_SHARE = 0.6  # of the time left, for a rank that is not the last
-RUN_SHARES = (0.1, 0.25, 1.0)  # of what is left of a rank's time; each run begins hot again
 PROVING_RUN = 1  # the run in which a thread first goes to the flow bound
 
 
@@ -86,10 +84,10 @@ class Ranking:
     def run(self) -> None:
         incumbent, search, stages = self._incumbent, self._search, self._stages
         for k in range(len(stages)):
-            self._anneal(k, search if self._iterations is not None else search.share(SPRINT_SHARE))
+            self._anneal(k, search if self._iterations is not None else search.share(SETTINGS.sprint_share))
         while self._iterations is None and (unsettled := [k for k in range(len(stages)) if self._can_gain(k)]):
             for k in range(unsettled[0], len(stages)):
-                self._settle(k, search.share(STAGE_SHARE if k < len(stages) - 1 else 1.0))
+                self._settle(k, search.share(SETTINGS.rank_share if k < len(stages) - 1 else 1.0))
         if (least := fewest_of_first_rank(incumbent.instance, self._first_rank, stages[0].bound)) is not None:
             incumbent.details["first_rank_bound"] = least
         incumbent.details["moves"] = sum(chain.annealer.moves for stage in stages for chain in stage.chains)
@@ -113,7 +111,7 @@ class Ranking:
         """Ever longer runs. The longest is skipped where those before it found nothing, unless no rank is below."""
         stage = self._stages[k]
         before = stage.cost(self._incumbent.best)
-        for run, share in enumerate(RUN_SHARES):
+        for run, share in enumerate(SETTINGS.run_shares):
             is_stuck = share == 1 and stage.cost(self._incumbent.best) >= before
             if not is_stuck or not any(map(self._can_gain, range(k + 1, len(self._stages)))):
                 self._anneal(k, search.share(share), proves=run == PROVING_RUN and k == self._provable)

@@ -21,69 +21,53 @@ from .settings import SETTINGS
 from .steps import Subsolver
 from .subsolvers import Building, Polishing
 
-FIRST_TAILS = (0.8, 0.55, 0.9, 0.7, 0.4)  # of the slots: where one dive after another begins
-SHORTEST_TAIL, POLISHED_TAIL, SHRINKING = 25, 200, 0.72
-PRICING_SHARE = 0.4  # of the time left
-JOINT_ARCS, JOINT_COLD, PATIENCE = 8_000_000, 0.003, 0.5
-# Groups are priced warm: their coldest prices tie too many steps that the whole line tells apart.
-GROUPED_ARCS, MOST_GROUPED_ARCS, GROUPED_COLD, GROUPED_GROWTH = 100_000, 1_600_000, 0.02, 4
-BEAM_SECONDS, POLISH_SECONDS = 0.4, 0.15
-BEAM_SHARE = 0.04  # of the time left
-NEAR = 0.03  # dives by groups are not tried while the flow's sequences cost this share more than the best
-
 
 class Replanning(Subsolver):
-    """A dive rebuilds ever shorter ends of one sequence, until their bound shows that it cannot beat the best."""
+    """A step rebuilds ever shorter ends of one sequence, until their bound shows that it cannot beat the best."""
 
     weight = 2.0
 
     def __init__(self, incumbent: Incumbent, building: Building, polishing: Polishing) -> None:
         self._incumbent, self._building, self._polishing = incumbent, building, polishing
-        self._first_tails, self._dives = itertools.cycle(FIRST_TAILS), 0
-
-    @property
-    def _is_joint(self) -> bool:
-        guiding = self._incumbent.relaxation.guiding
-        return bool(guiding and len(guiding.groups) == 1)
+        self._first_tails, self._steps = itertools.cycle(SETTINGS.first_tails), 0
 
     def is_ready(self) -> bool:
-        """Groups price purges too loosely to lead a dive."""
-        incumbent = self._incumbent
-        suits_groups = self._building.cost <= (1 + NEAR) * incumbent.cost and not incumbent.line.can_purge.any()
-        return incumbent.best is not None and (self._is_joint or suits_groups)
+        """Prices by groups of stations are too loose to lead it."""
+        guiding = self._incumbent.relaxation.guiding
+        return self._incumbent.best is not None and guiding is not None and len(guiding.groups) == 1
 
     def step(self, search: Search) -> bool:
         order, slots = self._beginning(), self._incumbent.line.slots
         tail = min(int(next(self._first_tails) * slots), slots - 1)
-        has_more, self._dives = tail > 0, self._dives + 1
+        has_more, self._steps = tail > 0, self._steps + 1
         while tail and not search.stop_reason() and (rebuilt := self._rebuilt(order, tail, search)):
-            order, tail = rebuilt, int(SHRINKING * tail)
+            order, tail = rebuilt, int(SETTINGS.shrinking * tail)
             search.found(order)
             self._incumbent.offer(order, "flow")
-            tail *= tail >= SHORTEST_TAIL
-            if tail < POLISHED_TAIL:
-                self._polishing.polish(order, SETTINGS.polish_heats[0], POLISH_SECONDS, search, "flow")
+            tail *= tail >= SETTINGS.shortest_tail
+            if tail < SETTINGS.polished_tail:
+                self._polishing.polish(order, SETTINGS.polish_heats[0], SETTINGS.tail_polish_seconds, search, "flow")
         return has_more
 
     def _beginning(self) -> Sequence[int]:
         """The beam's own sequence at first, and then the best, mirrored every other time if that is free."""
         incumbent, best = self._incumbent, self._incumbent.best
         assert best
-        if self._dives == 0 and self._building.order:
+        if self._steps == 0 and self._building.order:
             return self._building.order
         mirrored = score(incumbent.instance, best.order[::-1])
         is_free = not mirrored.broken_rules and mirrored.cost <= best.cost
-        return mirrored.order if self._dives % 2 and is_free else best.order
+        return mirrored.order if self._steps % 2 and is_free else best.order
 
     def _rebuilt(self, order: Sequence[int], tail: int, search: Search) -> list[int] | None:
         """None if no end can make this order the best."""
         incumbent, kept = self._incumbent, len(order) - tail
         rest = Rest(incumbent.instance, order[:kept])
-        relaxation = self._priced(rest.instance, search.share(PRICING_SHARE))
+        relaxation = self._priced(rest.instance, search.share(SETTINGS.beam_share))
         if not incumbent.line.cheaper(rest.whole_bound(relaxation.rounded_bound), incumbent.cost):
             return None
         builder = Builder(relaxation)
-        seconds = min(BEAM_SECONDS * (1 if self._is_joint else self._dives), BEAM_SHARE * search.remaining())
+        seconds = min(SETTINGS.tail_beam_seconds, SETTINGS.tail_beam_share * search.remaining())
         built = builder.build(max(builder.widest(seconds), 1), search)
         return built and rest.whole_order(built)
 
@@ -91,9 +75,5 @@ class Replanning(Subsolver):
         guiding = self._incumbent.relaxation.guiding
         assert guiding
         relaxation = Relaxation(line_of(end), self._incumbent.relaxation.utility)
-        if self._is_joint:
-            relaxation.solve_joint(min(guiding.arcs, JOINT_ARCS), search, JOINT_COLD, PATIENCE)
-        else:
-            arcs = min(GROUPED_ARCS * GROUPED_GROWTH ** (self._dives - 1), MOST_GROUPED_ARCS)
-            relaxation.solve_grouped(arcs, search, GROUPED_COLD)
+        relaxation.solve_joint(guiding.arcs, search, SETTINGS.tail_cold, SETTINGS.tail_effort)
         return relaxation

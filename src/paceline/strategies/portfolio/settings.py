@@ -21,7 +21,7 @@ class Settings:
     near_turns: int = 6  # of sharpening, that a near proof gets before any other step
 
     # The beam.
-    beam_share: float = 0.4
+    beam_share: float = 0.4  # also for pricing a tail
     first_seconds: float = 0.05  # of a beam, and of a polish
     beam_growth: float = 2.0
 
@@ -30,6 +30,22 @@ class Settings:
     polish_share: float = 0.5
     polish_growth: float = 1.5
     moves_a_second: float = 1e7
+
+    # Replanning the tail of a sequence.
+    first_tails: tuple[float, ...] = (0.8, 0.55, 0.9, 0.7, 0.4)  # of the slots: where one step after another begins
+    shrinking: float = 0.72
+    shortest_tail: int = 25
+    polished_tail: int = 200  # a sequence is polished once its tail is shorter
+    tail_cold: float = 0.003
+    tail_effort: float = 0.5
+    tail_beam_seconds: float = 0.4
+    tail_beam_share: float = 0.04
+    tail_polish_seconds: float = 0.15
+
+    # Annealing rank by rank.
+    sprint_share: float = 0.025  # for each rank at first, so that an early Ctrl-C has a good answer
+    rank_share: float = 0.6  # for a rank that is not the last
+    run_shares: tuple[float, ...] = (0.1, 0.25, 1.0)  # of what is left of a rank's time; each run begins hot again
 
 
 SETTINGS = Settings()
