@@ -5,13 +5,16 @@ LOWEST := .venv-lowest
 LOWEST_TESTS := tests/cli tests/formats tests/studies/test_paper.py \
 	tests/studies/test_validate.py::test_dask_with_a_worker_killed_in_mid_run
 
-.PHONY: demo test test-slow test-lowest lint bench mutations
+.PHONY: demo test test-long test-slow test-lowest lint docs dist bench mutations
 
 demo: $(VENV)/.base
 	$(BIN)/paceline compare toy
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -n 2 -q
+
+test-long: $(VENV)/.dev
+	$(BIN)/pytest -n 2 -q -m long
 
 test-slow: $(VENV)/.dev
 	$(BIN)/pytest -n 2 -q -m slow
@@ -24,6 +27,13 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# Every warning is an error, and a broken link is a warning.
+docs: $(VENV)/.dev
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --conf-dir docs/site --doctree-dir build/doctrees docs build/site
+
+dist: $(VENV)/.dev
+	$(BIN)/python -m build
 
 bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -20,7 +20,7 @@ def cold(*arguments: object) -> float:
 
 
 def main() -> bool:
-    section = Section("speed", "first_run", "The first run", "numba")
+    section = Section("speed", "first_run", "Time to compile", "numba")
     section.say("Each time is that of a whole process, with an empty `NUMBA_CACHE_DIR`. The instances are `tight`.")
     with tempfile.TemporaryDirectory() as folder:
         small, day = [Path(folder, f"{seed}.json") for seed in range(20)], Path(folder, "day.json")

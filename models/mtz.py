@@ -1,7 +1,7 @@
 """`mtz`: the report's model with its big-M rows replaced by tighter ones, which are ours.
 
-docs/formulation.md justifies them. A lag is S - A, and every row below holds for the schedule that the cost rule gives
-a sequence, or for one of equal cost.
+docs/concepts/formulation.md justifies them. A lag is S - A, and every row below holds for the schedule that the cost
+rule gives a sequence, or for one of equal cost.
 """
 
 from __future__ import annotations

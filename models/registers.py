@@ -4,7 +4,7 @@ With short windows, a job with the option pays at once for all the windows that 
 before it. Cell k is what the k-th last option would cost if only options came until then. Otherwise each window is
 paid as it ends, and has a cell for what it would cost if only options came until then.
 
-A cell is paid at most once, so one that is higher by 1 costs at most one violation more; see docs/counting.md.
+A cell is paid at most once, so one that is higher by 1 costs at most one violation more; see docs/internals/dp.md.
 """
 
 from __future__ import annotations

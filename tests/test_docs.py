@@ -15,34 +15,46 @@ LESSONS = sorted((ROOT / "docs/lessons").glob("*.ipynb"))
 
 
 def blocks(page):
-    return re.findall(r"^```(\w+)\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
+    """Each block's language, the name to save it under if it has one, and its text."""
+    found = re.findall(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```', page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
+    return [(kind, name or "".join(re.findall(r"\A# ([\w/]+\.py)\n", text)), text) for kind, name, text in found]
 
 
 def without_times(text):
     """The figures of an output, less the times and the choice among equally good sequences."""
-    rows = [re.sub(r"\s+[\d.]+ m?s\s+[A-Z]+$", "", line) for line in text.splitlines()]
+    rows = [re.sub(r"took [\d.]+ m?s|\s+[\d.]+ m?s(\s+[A-Z]+)?$", "", line) for line in text.splitlines()]
     return [row.split() for row in rows if row.strip(" ─")]
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+def check_commands(text):
+    for line, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", text, re.MULTILINE):
+        program, *arguments = shlex.split(line, comments=True)
+        if program == "paceline":
+            done = run(*arguments, status=int(line.endswith("# exits 1")))
+            printed = without_times(done.stderr + done.stdout)
+            assert [row for row in without_times(shown) if row not in printed] == []
+        else:
+            module = [] if program == "python" else ["-m", program]
+            subprocess.run([sys.executable, *module, *arguments], check=True, timeout=300)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: str(page.relative_to(ROOT)))
 def test_examples(page, here):
-    """A Python block that opens with a file's name is saved as that file. Output that is shown must appear."""
-    for language, text in blocks(page):
-        if language == "json":
+    for language, name, text in blocks(page):
+        if name:
+            (here / name).parent.mkdir(exist_ok=True)
+            save(name, text)
+        elif language == "json":
             assert paceline.read(save("example.json", text)).jobs
-        elif named := re.match(r"# (\w+\.py)\n", text):
-            save(named[1], text)
         elif language == "python":
             subprocess.run([sys.executable, "-c", text], check=True, timeout=300)
         elif language == "console":
-            for line, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", text, re.MULTILINE):
-                program, *arguments = shlex.split(line)
-                if program == "paceline":
-                    printed = without_times(run(*arguments).stdout)
-                    assert [row for row in without_times(shown) if row not in printed] == []
-                else:
-                    module = [] if program == "python" else ["-m", program]
-                    subprocess.run([sys.executable, *module, *arguments], check=True, timeout=300)
+            check_commands(text)
+
+
+def test_the_reference_has_every_public_name():
+    listed = re.findall(r":: paceline\.(\w+)$", (ROOT / "docs/reference/python.md").read_text("utf-8"), re.MULTILINE)
+    assert sorted(listed) == sorted(paceline.__all__)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -1,6 +1,7 @@
 """`dp` for a few jobs, in plain numpy, so that a first run waits for no compiler.
 
-It has the layers and the dominance of docs/dp.md, but no bounds, and it compares only labels with the same paint.
+It has the layers and the dominance of docs/internals/dp.md, but no bounds, and it compares only labels with the same
+paint.
 """
 
 from __future__ import annotations

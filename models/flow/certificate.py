@@ -1,4 +1,4 @@
-"""What a flow bound rests on, as plain numbers for a checker. docs/bounds.md has the format."""
+"""What a flow bound rests on, as plain numbers for a checker. docs/internals/flow.md has the format."""
 
 from __future__ import annotations
 

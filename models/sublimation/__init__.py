@@ -1,1 +1,1 @@
-"""Proofs by successive sublimation. docs/sublimation.md has the argument."""
+"""Proofs by successive sublimation. docs/internals/sublimation.md has the argument."""

@@ -13,7 +13,6 @@ from pathlib import Path
 from .table import MUTATIONS
 
 ROOT = Path(__file__).parents[2]
-PAGE = ROOT / "docs/results/mutations.md"
 COPIED = ("src", "models", "heuristics", "instances", "tests", "benchmarks")
 MOST_SECONDS = 900
 TESTS_FAILED = 1  # pytest's other exit statuses mean that the tests could not run
@@ -52,27 +51,14 @@ def first_failure(tests, mutation=None):
 
 
 def outcome(mutation):
-    """Whether the row holds, and what to say of it."""
+    """Whether the row holds."""
     test = first_failure(mutation.tests, mutation)
     if mutation.harmless:
         verdict = not test, f"**not harmless**: `{test}` fails" if test else f"harmless: {mutation.harmless}"
     else:
         verdict = bool(test), f"caught by `{test}`" if test else "**missed**"
     print(f"{mutation.name}: {verdict[1]}", flush=True)
-    return verdict
-
-
-def write_page(outcomes):
-    """A row that was not run keeps its last outcome."""
-    before = PAGE.read_text("utf-8") if PAGE.exists() else ""
-    said = dict(re.findall(r"^\| (\S+) \| `\S+` \| (.*) \|$", before, re.MULTILINE)) | outcomes
-    rows = [f"| {each.name} | `{each.file}` | {said.get(each.name, 'not run')} |" for each in MUTATIONS]
-    about = (
-        "Written by `make mutations`. Each bug of `tests/mutations/table.py` is planted alone in a copy of the tree.\n"
-        "It must fail one of its tests, or be one that cannot change an answer and fail none."
-    )
-    lines = ["# Planted bugs", "", about, "", "| bug | in | outcome |", "|:--|:--|:--|", *rows]
-    PAGE.write_text("\n".join(lines) + "\n", "utf-8")
+    return verdict[0]
 
 
 def main():
@@ -95,8 +81,7 @@ def main():
         sys.exit(f"{test} fails with no bug planted")
     with ThreadPoolExecutor(arguments.workers) as pool:
         verdicts = list(pool.map(outcome, chosen))
-    write_page({each.name: text for each, (_, text) in zip(chosen, verdicts, strict=True)})
-    sys.exit(0 if all(held for held, _ in verdicts) else 1)
+    sys.exit(0 if all(verdicts) else 1)
 
 
 if __name__ == "__main__":

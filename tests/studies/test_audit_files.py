@@ -17,7 +17,7 @@ from paceline.studies.audit.building import build
 from paceline.studies.audit.names import split_names
 from paceline.studies.audit.written import PULP_CONSTANT, read_text
 
-BY_SLOTS = re.search(r"# by_slots.py\n(.*?)```", (ROOT / "docs/marking.md").read_text("utf-8"), re.DOTALL)[1]
+BY_SLOTS = re.search(r"# by_slots.py\n(.*?)```", (ROOT / "docs/reference/marking.md").read_text("utf-8"), re.DOTALL)[1]
 MPS = "NAME x\nROWS\n N cost\n G need\nCOLUMNS\n x cost 2 need 1\nRHS\n rhs need 3\n rhs cost -5\nENDATA\n"
 
 

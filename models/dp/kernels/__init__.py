@@ -1,1 +1,1 @@
-"""The compiled core of `dp`: from one layer of labels to the next. docs/dp.md proves each rule."""
+"""The compiled core of `dp`: from one layer of labels to the next. docs/internals/dp.md proves each rule."""

@@ -1,4 +1,4 @@
-"""Recomputing a flow bound from its certificate, in whole numbers. docs/bounds.md gives the argument.
+"""Recomputing a flow bound from its certificate, in whole numbers. docs/internals/flow.md gives the argument.
 
 Nothing here is shared with the search but `Line`'s reading of the instance in whole ticks: premises.py derives again
 what the search concludes from that. No number of a certificate is trusted: each is either checked, or is one that
