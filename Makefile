@@ -10,18 +10,18 @@ LOWEST_TESTS := tests/cli tests/formats tests/studies/test_paper.py \
 demo: $(VENV)/.base
 	$(BIN)/paceline compare toy
 
-test: $(VENV)/.dev
+test: $(VENV)/.test
 	$(BIN)/pytest -n 2 -q
 
-test-long: $(VENV)/.dev
-	$(BIN)/pytest -n 2 -q -m long
+test-long: $(VENV)/.test
+	$(BIN)/pytest -n 2 -q -m "long and not slow"
 
-test-slow: $(VENV)/.dev
+test-slow: $(VENV)/.test
 	$(BIN)/pytest -n 2 -q -m slow
 
 # Numba's cache is kept apart, since two versions of it would overwrite each other's files.
 test-lowest: $(LOWEST)/.installed
-	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/numba $(LOWEST)/bin/pytest -q $(LOWEST_TESTS) $(ARGS)
+	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/numba $(LOWEST)/bin/pytest -q -m "not slow" $(LOWEST_TESTS) $(ARGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -38,18 +38,23 @@ dist: $(VENV)/.dev
 bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks $(ARGS)
 
-mutations: $(VENV)/.dev
+mutations: $(VENV)/.test
 	$(BIN)/python -m tests.mutations $(ARGS)
 
-$(BIN)/python:
+$(BIN)/uv:
 	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
 
-$(VENV)/.base: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e .
+# uv is several times as quick as pip, but it does not read pip's settings, such as a mirror.
+install = $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python -e '$(1)' \
+	|| $(BIN)/python -m pip install --quiet --disable-pip-version-check -e '$(1)'
+
+$(VENV)/.base: pyproject.toml | $(BIN)/uv
+	$(call install,.)
 	touch $@
 
-$(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e '.[$*]'
+$(VENV)/.test $(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(BIN)/uv
+	$(call install,.[$*])
 	touch $@
 
 # Our own dependencies at their floors, and theirs at the newest, as pip would leave them.

@@ -1,3 +1,4 @@
+import compileall
 import contextlib
 import os
 import signal
@@ -11,6 +12,7 @@ import pytest
 import paceline
 
 os.environ.setdefault("MPLBACKEND", "Agg")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, in each of hundreds of processes
 # As in an activated environment, so that `python` in an example is the one that has the tests' packages.
 os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
 # A shell ignores Ctrl-C in a background job, and children inherit that. The tests press it, so they need it back.
@@ -18,8 +20,10 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_sessionstart(session):
-    """Each of several workers would compile every kernel for itself, so first compile them side by side."""
+    """Compile once for every process: the bytecode, which they may be told not to save, and the kernels."""
     if getattr(session.config.option, "numprocesses", None):
+        for folder in ("src", "models", "heuristics"):
+            compileall.compile_dir(session.config.rootpath / folder, quiet=1)
         from paceline.heuristics.annealing.loading import COUNTING, PLAIN
         from paceline.models.dp.loading import DP
         from paceline.models.flow.loading import FLOW

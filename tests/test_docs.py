@@ -39,6 +39,7 @@ def check_commands(text):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: str(page.relative_to(ROOT)))
+@pytest.mark.long
 def test_examples(page, here):
     for language, name, text in blocks(page):
         if name:
@@ -68,6 +69,7 @@ def test_links(page):
 
 
 @pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
+@pytest.mark.long
 def test_lessons(path, here, monkeypatch):
     nbformat, nbclient = pytest.importorskip("nbformat"), pytest.importorskip("nbclient")
     monkeypatch.delenv("MPLBACKEND")

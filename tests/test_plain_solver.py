@@ -26,6 +26,7 @@ def test_reference_optima(name):
 
 
 @pytest.mark.parametrize("name", ["n12-m5-1", pytest.param("n15-m5-1", marks=pytest.mark.slow)])
+@pytest.mark.long
 def test_the_ladder(name):
     known = json.loads((ROOT / "benchmarks/reference/ladder.values.json").read_text())
     assert least_cost(ladder(name)) == pytest.approx(known[name]["optimum"], abs=1e-6)

@@ -38,6 +38,7 @@ def test_ebyalg_and_the_mips_never_wait_for_numba():
 
 
 @pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
+@pytest.mark.long
 def test_solve_then_evaluate_and_start(suffix):
     solved = run_json("solve", SMALL_FILES / "pool-1.json", "--output", f"out.{suffix}")
     assert set(RESULT_KEYS.split()) <= set(solved) and len(solved["waiting"]) == 3
@@ -50,6 +51,7 @@ def test_solve_then_evaluate_and_start(suffix):
     assert restarted["cost"] == solved["cost"]
 
 
+@pytest.mark.long
 def test_a_certificate_from_solve_to_verify():
     solved = run("solve", "toy", "--method", "dp", "--certificate", "proof.json")
     verdict, optimum = run_json("verify", "toy", "proof.json"), paceline.solve(paceline.read("toy"), "enumerate").cost
@@ -60,6 +62,7 @@ def test_a_certificate_from_solve_to_verify():
     assert "two outputs" in run("solve", "toy", "--output", "a.json", "--certificate", "a.json", status=2).stderr
 
 
+@pytest.mark.long
 def test_compare_as_text_and_json():
     shown = run("compare", "five-cars", "--report", "page.html").stdout
     assert "proved by mtz" in shown and "ebyalg FIXRAN" in shown and Path("page.html").exists()
@@ -68,6 +71,7 @@ def test_compare_as_text_and_json():
     assert "did not finish" in run("compare", "n30-m5-a", "--time-limit", 0.05).stdout
 
 
+@pytest.mark.long
 def test_generate_convert_export_sweep_hunt_methods():
     run("generate", "tight", "--jobs", 7, "--seed", 2, "--output", "a.xlsx")
     assert "--line a.line.json" in run("convert", "a.xlsx", "a.csv").stderr
@@ -86,6 +90,7 @@ def test_generate_convert_export_sweep_hunt_methods():
     assert len(run_json("methods")["methods"]) == run("methods").stdout.count("baseline") + 10
 
 
+@pytest.mark.long
 def test_no_sequence_is_exit_1():
     path = SMALL_FILES / "infeasible-1.json"
     assert "at most 1 wagon in every 3" in run("solve", path, "--output", "out.json", status=1).stdout
@@ -117,6 +122,7 @@ def test_bad_input_is_exit_2(arguments, message):
 
 
 @pytest.mark.parametrize("method", ["mtz", "dp", "anneal"])
+@pytest.mark.long
 def test_on_a_terminal_progress_is_live_and_ctrl_c_saves_the_best(start, method):
     screen, terminal = pytest.importorskip("pty", reason="Windows has no pseudo-terminals").openpty()
     arguments = ["solve", "n30-m5-a", "--method", method, "--time-limit", 600, "--output", "best.json", "--json"]

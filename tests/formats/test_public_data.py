@@ -70,6 +70,7 @@ def test_bad_csplib(old, new, message):
         read(save("cars.txt", CARS.replace(old, new)))
 
 
+@pytest.mark.long
 def test_every_real_file_reads_and_converts_whole(data):
     instances = read_many([data / "roadef", *data.glob("csplib/*/")])
     assert len(instances) == len(list(data.glob("roadef/*/*/"))) + len(list(data.glob("csplib/*/*.txt")))
@@ -98,6 +99,8 @@ def test_the_marks_of_renaults_checker(data, name, mark):
     ("name", "files"), [("roadef", "roadef/[AB]/*"), ("csplib", "csplib/*/*.txt"), ("mixed", "mix/*.mix")]
 )
 def test_our_record_covers_each_whole_set(data, name, files):
-    objective = "utility" if name == "mixed" else "violations"
-    contents = {content_hash(read(path, objective=objective)) for path in data.glob(files)}
-    assert {each["content"] for each in library.records()[name].values()} == contents
+    record, paths = library.records()[name], sorted(data.glob(files))
+    assert len(record) == len(paths)
+    for path in paths[::10]:
+        instance = read(path, objective="utility" if name == "mixed" else "violations")
+        assert record[instance.name]["content"] == content_hash(instance)

@@ -84,6 +84,7 @@ def test_a_saved_certificate_is_not_taken_for_other_setup_costs(here):
 
 
 @pytest.mark.parametrize("name", ["runs.jsonl", "runs.csv"])
+@pytest.mark.long
 def test_results_files_of_b72ab95_open_and_resume(here, name):
     shutil.copy(SECOND / name, here)
     shutil.copy(SECOND / "inputs/mine.py", here)

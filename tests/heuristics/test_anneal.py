@@ -76,6 +76,7 @@ def estimate(p, s, w, move):
 
 @pytest.mark.parametrize("seed", range(60))
 @pytest.mark.parametrize("family", [random_instance, counted_instance])
+@pytest.mark.long
 def test_it_finds_small_optima_of_every_feature(family, seed):
     instance = family(seed, pools=seed % 2)
     assert solve(instance, "anneal", iterations=30_000).cost == pytest.approx(optimum(instance))

@@ -116,6 +116,7 @@ def test_the_trace_is_of_the_same_run(toy):
             assert scores[job] == pytest.approx(min(scores.values()))
 
 
+@pytest.mark.long
 def test_renault_days_are_near_the_reference(data):
     known = json.loads((ROOT / "benchmarks/reference/days.values.json").read_text())
     ratios = [

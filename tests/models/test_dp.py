@@ -65,6 +65,7 @@ def in_batches(jobs, size, instance):
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.long
 def test_restrictions_against_the_definition(every_path, seed):
     instance, number = random_instance(seed, least_jobs=4, pools=seed % 4 == 0), 1 + seed % 3
     everything = list(Oracle(instance).sequences())
@@ -109,6 +110,7 @@ def test_a_pool_takes_only_the_slots_it_needs():
 
 
 @pytest.mark.parametrize("name", paceline.examples())
+@pytest.mark.long
 def test_the_librarys_record(name):
     instance, record = paceline.read(name), library.optima()[name]
     assert record["content"] == content_hash(instance)

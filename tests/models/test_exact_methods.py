@@ -55,6 +55,7 @@ def test_all_agree_with_the_definition(seed):
 
 
 @pytest.mark.parametrize("seed", range(100, 190))
+@pytest.mark.long
 def test_body_rules_and_pools(seed):
     instance = random_instance(seed, pools=True)
     expected = optimum(instance)
@@ -69,6 +70,7 @@ def test_counted_reference_optima(name, method):
 
 
 @pytest.mark.parametrize("seed", range(80))
+@pytest.mark.long
 def test_counting_among_the_old_features(seed):
     instance = counted_instance(seed, pools=seed % 2)
     expected = optimum(instance)
@@ -126,6 +128,7 @@ def scaled(instance, factor):
     ("method", "jobs", "seeds"),
     [("dp", 14, 25), ("mtz", 6, 5), ("slots", 6, 5), ("mtz-paper", 4, 3), ("enumerate", 7, 5)],
 )
+@pytest.mark.long
 def test_shuffling_renaming_and_scaling(method, jobs, seeds):
     for seed in range(500, 500 + seeds):
         instance = random_instance(seed, most_jobs=jobs, least_jobs=jobs - 1)

@@ -146,9 +146,7 @@ def test_a_beam_too_wide_to_drop_anything_finds_the_optimum(family, seed):
     instance, optimum = solved(family, seed)
     if any(machine.grid > 1 for machine in priced(family, seed, "groups").machines):
         pytest.skip("the beam sees these lags on a grid")
-    order = Builder(priced(family, seed, "groups")).build(
-        20_000, 0.01 * (seed % 2) * (instance.slots is None), Search()
-    )
+    order = Builder(priced(family, seed, "groups")).build(20_000, Search())
     assert Oracle(instance).cost(instance.ids[job] for job in order) == pytest.approx(optimum, rel=1e-6, abs=1e-9)
 
 

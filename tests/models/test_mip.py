@@ -138,6 +138,7 @@ def test_other_solvers(solver, program):
 
 
 @pytest.mark.parametrize(("solver", "program"), [("appsi_highs", None), ("glpk", "glpsol"), ("cbc", "cbc")])
+@pytest.mark.long
 def test_another_solvers_bound_outlasts_a_time_limit(solver, program):
     needs(program)
     instance = ladder("n15-m14-1")

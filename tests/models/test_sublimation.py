@@ -73,6 +73,7 @@ CASES = [
 
 
 @pytest.mark.parametrize(("family", "seed"), CASES)
+@pytest.mark.long
 def test_the_optimum_is_found_and_no_bound_passes_it(family, seed):
     instance, best = solved(family, seed)
     if best == math.inf:

@@ -36,6 +36,7 @@ def objective_at(model_file, instance, ids):
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("family", [mirrorable, one_way, carried, painters_instance, repeated_instance])
 @pytest.mark.parametrize("name", ["mtz", "mtz_paper", "slots"])
+@pytest.mark.long
 def test_the_best_and_a_random_sequence_cost_what_they_do(name, family, seed):
     instance = family(seed)
     for ids in (best_sequence(instance)[1], random.Random(seed).sample(instance.ids, len(instance.ids))):

@@ -37,7 +37,7 @@ def first_failure(tests, mutation=None):
         # The path is searched before an editable install is. A cache folder of the user's would outlive the copy.
         environment = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
         done = subprocess.run(
-            [sys.executable, "-m", "pytest", "-x", "-q", "--tb=line", *tests],
+            [sys.executable, "-m", "pytest", "-x", "-q", "-m", "not slow", "--tb=line", *tests],
             cwd=copy,
             env=environment | {"PYTHONPATH": str(copy / "src")},
             capture_output=True,

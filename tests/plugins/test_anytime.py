@@ -164,6 +164,7 @@ def test_the_best_outlives_a_hang_with_no_limit_and_a_death(line, quick, monkeyp
     assert hung.stopped_by == "time_limit" and "exit status 3" in died.details["ending"]
 
 
+@pytest.mark.long
 def test_a_campaign(line, quick, caplog):
     methods = [f"mine.py:{name}" for name in ("dies", "endless", "raises", "nested", "hangs")]
     runs = paceline.validate(methods, line, exact="dp", time_limit=0.3, workers=1).runs

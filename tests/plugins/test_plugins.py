@@ -63,6 +63,7 @@ def test_a_program_runs_without_a_shell(toy, here):
         (f"cmd:{sys.executable} -c 'exit(\"no licence\")' {{instance}}", "exit status 1: no licence"),
     ],
 )
+@pytest.mark.long
 def test_a_failure_does_not_spoil_a_comparison(toy, method, message):
     save("mine.py", MINE)
     comparison = compare(toy, [method, "greedy"], exact="dp", time_limit=1)

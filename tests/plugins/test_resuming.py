@@ -44,6 +44,7 @@ if __name__ == "__main__":
 """
 
 
+@pytest.mark.long
 def test_a_scripts_callables_resume_until_a_helper_is_edited():
     def study(hash_seed):
         environment = os.environ | {"PYTHONHASHSEED": hash_seed}
@@ -91,6 +92,7 @@ def test_an_edit_during_a_campaign_is_noticed(here):
         ("work/.git/hook.py", False),
     ],
 )
+@pytest.mark.long
 def test_what_counts_as_a_programs_code(monkeypatch, here, file, counts):
     folders("work/deep", "work/.git", "lib")
     save("work/run.sh", "python ../lib/far.py")

@@ -5,6 +5,7 @@ from released import surface
 
 
 @pytest.mark.parametrize("part", surface.PARTS)
+@pytest.mark.long
 def test_nothing_released_is_lost(part):
     assert surface.lost(part, surface.PARTS[part]()) == {}
 

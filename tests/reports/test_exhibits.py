@@ -45,6 +45,7 @@ def test_more_repeats_reuse_the_earlier_ones():
     assert [(run.instance[-1], run.seed) for run in one.runs] == [("7", 7), ("8", 7)]
 
 
+@pytest.mark.long
 def test_the_command():
     flags = "--family tight --jobs 5 --count 2 --seed 3 --instance-seed 8 --repeats 2 --exact enumerate --workers 1"
     more = "--method random --method greedy --label R --label G --table t.md --figures f.svg --results r.jsonl"

@@ -53,6 +53,7 @@ ANSWERS = {
 
 
 @pytest.mark.parametrize("kind", ANSWERS)
+@pytest.mark.long
 def test_a_page_is_self_contained_ordered_and_escaped(nasty, kind, tmp_path):
     answer = ANSWERS[kind](nasty)
     paceline.report(answer, tmp_path / "page.html")
@@ -99,6 +100,7 @@ document.title = [d.documentElement.scrollWidth <= f.clientWidth, d.images.lengt
 
 
 @pytest.mark.parametrize("width", [1200, 375])
+@pytest.mark.long
 def test_in_chromium(nasty, here, width):
     """The pictures decode, the name is text, and nothing makes the page scroll sideways."""
     browser = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")

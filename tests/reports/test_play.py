@@ -92,6 +92,7 @@ def test_a_mouse_and_a_finger_drag_a_car(opened):
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
+@pytest.mark.long
 def test_the_page_scores_as_evaluate_does(opened):
     instances = [random_instance(seed, most_jobs=9) for seed in range(24)]
     instances += map(
@@ -156,6 +157,7 @@ HINTS = """([order, counts]) => counts.map(count => {
 })"""
 
 
+@pytest.mark.long
 def test_the_hint_is_the_optimum_among_the_sequences_that_begin_so(opened):
     instances = [random_instance(seed, most_jobs=7) for seed in range(100, 106)]
     instances += map(small, ("purge-1", "previous-2", "matrix-1", "own-times-1", "spacing-1", "no-stations-1"))

@@ -55,6 +55,7 @@ def python(script, **environment):
     return done.stdout.strip()
 
 
+@pytest.mark.long
 def test_the_cache_heals_and_follows_the_options(here):
     def compiled(**environment):
         return python(LOADING, NUMBA_CACHE_DIR=str(here / "cache"), **environment)
@@ -82,6 +83,7 @@ def test_with_no_folder_to_write_to_there_is_no_cache(here):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends a POSIX signal")
 @pytest.mark.parametrize(("method", "jobs"), [("auto", 100), ("dp", 20)])
+@pytest.mark.long
 def test_ctrl_c_while_compiling_returns_ebyalgs_sequence(start, here, method, jobs):
     instance = paceline.generate("tight", jobs=jobs)
     paceline.write(instance, "day.json")
@@ -146,6 +148,7 @@ if __name__ == "__main__":
 """
 
 
+@pytest.mark.long
 def test_every_method_runs_in_a_pool_after_a_solve_in_the_parent():
     done = subprocess.run([sys.executable, save("pool.py", POOL)], capture_output=True, text=True, timeout=400)
     assert done.returncode == 0, done.stderr

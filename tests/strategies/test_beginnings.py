@@ -46,6 +46,7 @@ def check(result, instance, beginning, least):
 
 
 @pytest.mark.parametrize("seed", range(60))
+@pytest.mark.long
 def test_every_method_answers_for_the_whole_day(seed):
     instance, beginning, least = begun(seed)
     for name in [*PROVERS[:3], *(PROVERS[3:] if seed < 18 else ()), *OTHERS]:

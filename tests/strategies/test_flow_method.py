@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 from oracle import optimum, random_instance
-from support import ctrl_c_when
+from support import ctrl_c_when, tune
 
 import paceline
 from paceline import solve
@@ -16,6 +16,7 @@ from paceline.solving.solve import run_method
 from paceline.strategies.flow import flow_subsolvers
 from paceline.strategies.incumbent import Incumbent
 from paceline.strategies.portfolio.chains import Chains
+from paceline.strategies.portfolio.settings import SETTINGS
 from paceline.strategies.portfolio.steps import Subsolver, share_time
 
 
@@ -42,8 +43,9 @@ def test_a_long_day_ends_near_its_bound():
 
 
 @pytest.mark.parametrize("slots", [None, 36])
-def test_replanning_mends_a_bad_end(slots):
-    """It starts from the file's order, with no beam before it."""
+def test_replanning_mends_a_bad_end(monkeypatch, slots):
+    """It starts from the file's order, with no beam before it. Its own beam is wide enough to find the best end."""
+    tune(monkeypatch, SETTINGS, tail_beam_seconds=1.5)
     instance = replace(paceline.generate("tight", jobs=40, stations=2, seed=4), slots=slots, max_run=9)
     incumbent, search = Incumbent(instance, start := evaluate(instance)), Search()
     bounding, _, polishing, replanning = flow_subsolvers(incumbent, search)

@@ -16,6 +16,7 @@ def test_each_bound_by_hand():
 
 
 @pytest.mark.parametrize("seed", range(200))
+@pytest.mark.long
 def test_no_bound_exceeds_the_optimum(seed):
     instance = random_instance(seed, pools=seed % 3 == 0)
     best = optimum(instance)
@@ -29,6 +30,7 @@ def test_one_station_is_exact(seed):
 
 
 @pytest.mark.parametrize("seed", range(30))
+@pytest.mark.long
 def test_the_coupled_bound_on_colors_that_share_options(seed):
     """The case it is made for, at a size that dp still proves."""
     base = generate("correlated", jobs=24, stations=3, colors=3, seed=seed)

@@ -27,6 +27,7 @@ def enumerated(instance, beginning=()):
 
 
 @pytest.mark.parametrize("seed", range(90))
+@pytest.mark.long
 def test_the_count_and_the_list_are_those_of_enumeration(seed):
     instance = (counted_instance if seed % 3 == 1 else random_instance)(seed, least_jobs=4, pools=seed % 2 == 0)
     if seed % 10 == 9:
@@ -88,6 +89,7 @@ def test_refusals(toy, method, most):
         paceline.solve(toy, method, all=most)
 
 
+@pytest.mark.long
 def test_the_command():
     expected = len(enumerated(paceline.read("five-cars"))[0])
     document = run_json("solve", "five-cars", "--all", 1)

@@ -35,6 +35,7 @@ def test_ranks_are_prices_far_apart():
 
 @pytest.mark.parametrize("prices", ORDERS)
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.long
 def test_the_last_rank_is_not_lost(seed, prices):
     instance = day(seed, prices)
     assert solve(instance, "anneal", iterations=600_000, seed=seed).cost == least_cost(instance)
@@ -42,6 +43,7 @@ def test_the_last_rank_is_not_lost(seed, prices):
 
 @pytest.mark.parametrize("prices", ORDERS)
 @pytest.mark.parametrize("method", ["anneal", "flow"])
+@pytest.mark.long
 def test_the_bounds_of_the_ranks_add_up_safely(method, prices):
     instance = day(7, prices)
     result = solve(instance, method, time_limit=0.7)

@@ -39,6 +39,7 @@ def satisfiable(seed, setup_cost):
 
 
 @pytest.mark.parametrize("method", ["anneal", "auto", "flow"])
+@pytest.mark.long
 def test_a_search_may_end_at_any_moment(one_core, method):
     """Some runs are settled by one thread during the other's step, and the rest meet limits of a few milliseconds."""
     for seed in range(24):

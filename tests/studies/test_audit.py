@@ -24,6 +24,7 @@ STUDENT, QUICK = f"{planted.__file__}:student", {"jobs": 5, "count": len(KINDS)}
 
 
 @pytest.mark.parametrize(("style", "mistake"), [(s, m) for s, each in planted.MISTAKES.items() for m in each])
+@pytest.mark.long
 def test_a_planted_mistake_is_placed_and_no_innocent_part_is_blamed(style, mistake):
     verdict, wrong_in, suspects, words = planted.MISTAKES[style][mistake]
     found = audit(f"{planted.__file__}:{style},mistake={mistake}", **QUICK)
@@ -35,10 +36,12 @@ def test_a_planted_mistake_is_placed_and_no_innocent_part_is_blamed(style, mista
 
 
 @pytest.mark.parametrize("style", ["by_slot", "by_precedence"])
+@pytest.mark.long
 def test_the_other_styles_are_right_without_a_mistake(style):
     assert audit(getattr(planted, style), jobs=4, count=len(KINDS)).passed
 
 
+@pytest.mark.long
 def test_the_models_own_solution_is_set_beside_the_line(here):
     printed = run_json("audit", f"{STUDENT},mistake=no_carry", "--jobs", 3, "--count", 1, status=1)
     found = printed["counterexample"]
@@ -51,6 +54,7 @@ def test_the_models_own_solution_is_set_beside_the_line(here):
     assert f"runs {', '.join(found['order'])} and charges 0; on the line {found['order'][1]} leaves" in found["reason"]
 
 
+@pytest.mark.long
 def test_the_rows_that_force_an_overcharge_are_written_out():
     finding = audit(f"{STUDENT},mistake=lag_below_a_cycle", **QUICK).counterexample
     station, first = finding.instance.stations[0], finding.instance.times[0, 0]
@@ -60,6 +64,7 @@ def test_the_rows_that_force_an_overcharge_are_written_out():
     assert not audit(f"{STUDENT},mistake=rate_a_minute", **QUICK).counterexample.forcing_rows
 
 
+@pytest.mark.long
 def test_a_model_whose_order_cannot_be_read_is_still_placed():
     def flat(instance):
         built = built_from(planted.by_slot(instance, "no_last_station"))
@@ -90,6 +95,7 @@ def test_precedences_are_an_order_only_without_a_ring(chosen, order):
     assert Reading("ahead", "precedence", (0, 1), 0).solution(built, instance, values).order == order
 
 
+@pytest.mark.long
 def test_a_time_out_is_undecided_and_no_counterexample():
     printed = run_json("audit", STUDENT, "--jobs", 10, "--count", 6, "--time-limit", 1e-4, status=1)
     assert printed["counterexample"] is None and printed["failed"] == printed["too_low"] == printed["too_high"] == 0
@@ -107,12 +113,14 @@ def test_a_time_out_is_undecided_and_no_counterexample():
     ],
     ids=["mtz-paper", "mtz", "slots"],
 )
+@pytest.mark.long
 def test_our_models_agree(model, features):
     found = assert_agrees(model, features=features, jobs=4, count=20)
     assert found.agree == 20 and found.summary[0].startswith("No counterexample in 20")
     assert all(size.rows and size.lp_bound <= 100.001 for size in found.sizes) and "correct" not in found._repr_html_()
 
 
+@pytest.mark.long
 def test_features_are_tried_only_when_asked_for():
     bounds = {size.model: size.lp_bound for size in assert_agrees(planted.student, **QUICK).sizes}
     assert list(bounds) == ["student", "mtz", "mtz-paper", "slots"]
@@ -123,6 +131,7 @@ def test_features_are_tried_only_when_asked_for():
         assert_agrees(planted.student, features="max_run", **QUICK)
 
 
+@pytest.mark.long
 def test_the_command_shrinks_saves_and_draws(here):
     flags = ["--jobs", 5, "--count", 10, "--output", "bad.json", "--report", "page.html"]
     printed = run_json("audit", f"{STUDENT},mistake=subtours", *flags, status=1)
@@ -134,6 +143,7 @@ def test_the_command_shrinks_saves_and_draws(here):
     assert "No counterexample in 2" in run("audit", "slots", "--count", 2, "--jobs", 3).stdout
 
 
+@pytest.mark.long
 def test_jobs_against_slots_are_not_taken_for_arcs():
     def careless(instance):
         model = paceline.models.slots.build(instance)
@@ -148,6 +158,7 @@ def test_jobs_against_slots_are_not_taken_for_arcs():
     )
 
 
+@pytest.mark.long
 def test_jobs_that_the_model_has_sorted_are_not_misread():
     def sorted_first(instance):
         jobs = sorted(instance.jobs, key=lambda job: (job.color, sorted(job.options)))

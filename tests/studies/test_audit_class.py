@@ -38,6 +38,7 @@ def folder(name, files):
         save(f"{name}/{file}", text)
 
 
+@pytest.mark.long
 def test_each_file_is_one_row_and_touches_no_other(here):
     files = {
         "=1+1, 'é'.py": RIGHT.replace("expr=", "expr=4 + "),
@@ -67,6 +68,7 @@ def test_each_file_is_one_row_and_touches_no_other(here):
     assert len(paceline.read(saved).jobs) == 1
 
 
+@pytest.mark.long
 def test_a_file_that_never_loads_and_a_list_of_other_kinds(here, monkeypatch):
     monkeypatch.setattr(marking, "IMPORT_SECONDS", 0)
     save("=<b>.py", "import time\nwhile True: time.sleep(1)")

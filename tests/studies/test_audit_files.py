@@ -131,6 +131,7 @@ def test_a_missing_placeholder(given, missing, here):
         paceline.audit(program("", given))
 
 
+@pytest.mark.long
 def test_a_right_model_as_an_lp_file(here):
     pytest.importorskip("pulp")
     command = program(BY_SLOTS.replace("writeMPS", "writeLP"), "{instance}", "{model.lp}")
@@ -141,6 +142,7 @@ def test_a_right_model_as_an_lp_file(here):
     assert (built.variable[column], built.index[column], built.is_binary.sum()) == ("x", (4, 2), 25)
 
 
+@pytest.mark.long
 def test_a_wrong_model_as_an_mps_file_is_told_of_its_lost_constant(here):
     pytest.importorskip("pulp")
     runs = "line['setup_cost'] * (LpVariable('first_run', 1) - 1)"

@@ -79,6 +79,7 @@ def test_a_kernel_model_has_the_optimum_and_keeps_its_fixings():
     assert solved(built(model).matrix, Search())[0].objective == pytest.approx(16.5)  # the file's own order
 
 
+@pytest.mark.long
 def test_a_kernel_model_is_explained_in_its_own_names():
     assert paceline.audit(lambda instance: kernel_tour(instance, big=10), jobs=4, count=10).suspects == ("line.carry",)
     assert "has subtours" in paceline.audit(lambda each: kernel_tour(each, loops=True), jobs=4, count=10).summary[0]

@@ -116,6 +116,7 @@ def test_any_methods_result_can_be_certified(tmp_path, method):
     assert verdict.bound <= least_cost(instance) * (1 + 1e-12)
 
 
+@pytest.mark.long
 def test_a_long_day_is_checked_by_strides():
     instance = paceline.generate("tight", jobs=2000, stations=3, seed=2)
     result = solve(instance, "anneal,iterations=4000000")

@@ -64,6 +64,7 @@ def test_flow_can_be_the_reference_and_keeps_its_own_limit(toy, monkeypatch):
     assert compare(toy, "flow", exact="flow").exact.method == "flow" and limits == [None, None]
 
 
+@pytest.mark.long
 def test_auto_takes_over_where_the_default_model_falls_short(toy, monkeypatch):
     stub(monkeypatch, pyomo_models, "run_mtz", 0)
     comparison = compare(toy, "greedy")

@@ -15,6 +15,7 @@ SOLVABLE = [name for name in COUNTED if COUNTED[name]["optimum"] is not None]
 
 
 @pytest.mark.parametrize("name", ["mixed", "limit", "ranked"])
+@pytest.mark.long
 def test_compare_and_its_page(name, here):
     comparison = paceline.compare(counted(name))
     assert (comparison.exact.status, comparison.exact.cost) == ("optimal", pytest.approx(COUNTED[name]["optimum"]))
@@ -30,6 +31,7 @@ def test_validate():
 
 
 @pytest.mark.parametrize("name", ["mixed", "limit"])
+@pytest.mark.long
 def test_the_frontier_counts_violations(name, here):
     instance = counted(name)
     swept, every = paceline.sweep(instance), list(Oracle(instance).sequences())
@@ -56,6 +58,7 @@ def test_an_exported_model_has_the_optimum(name, here):
     assert solver.getObjectiveValue() == pytest.approx(COUNTED[name]["optimum"])
 
 
+@pytest.mark.long
 def test_a_page_shows_where_each_rule_is_broken(here):
     stations = [Station("<roof>", spacing="1/3", violation_cost=2), Station("bar", spacing="1/2", utility_cost=60)]
     marks = ["<roof>", "", "<roof>", "", "", "bar", "bar", "bar"]

@@ -36,6 +36,7 @@ def case(seed):
 
 
 @pytest.mark.parametrize("seed", range(70))
+@pytest.mark.long
 def test_losses_are_those_of_enumeration(seed):
     instance, least, ids = case(seed)
     if ids is None:
@@ -53,6 +54,7 @@ def test_losses_are_those_of_enumeration(seed):
 
 
 @pytest.mark.parametrize("seed", range(30))
+@pytest.mark.long
 def test_ranges_hold_the_true_losses(seed, monkeypatch):
     """As if proofs reached only the last three slots."""
     instance, least, ids = case(seed)
@@ -109,6 +111,7 @@ def test_ctrl_c_leaves_ranges(toy):
     assert explanation.interrupted and explanation.optimum is None and "Ctrl-C left" in explanation._repr_html_()
 
 
+@pytest.mark.long
 def test_the_command(here):
     paceline.write(sunroof_day(("H1", "r"), ("<b>", "r"), ("H2", "r")), "day.json")
     save("ids.txt", "<b>\nH1\nH2\n")
@@ -123,6 +126,7 @@ def test_the_command(here):
     assert "not both" in run("explain", "day.json", "ids.txt", "--method", "greedy", status=2).stderr
 
 
+@pytest.mark.long
 def test_a_campaign_adds_up_the_losses(here):
     save("mine.py", "def as_filed(instance):\n    return instance.ids\n\ndef fails(instance):\n    return []")
     days = [[("L", "r"), ("H1", "r"), ("H2", "r")], [("A", "r"), ("B", "b"), ("C", "r")], [("A", "r")]]

@@ -5,6 +5,7 @@ import paceline
 from paceline import hunt
 
 
+@pytest.mark.long
 def test_a_counterexample_is_real_plausible_and_repeatable(here):
     found = hunt("ebyalg,batch=auto", jobs=6, tries=300, time_limit=600, output="found.json")
     instance = paceline.read("found.json")

@@ -2,6 +2,7 @@ import csv
 from dataclasses import replace
 
 import numpy as np
+import pytest
 from released import surface
 from support import run_json
 
@@ -35,6 +36,7 @@ def test_every_claim_can_fail():
     assert [claim.claim for claim in judge_claims(replace(real, by_size=steep, by_rule=by_rule)) if claim.holds] == []
 
 
+@pytest.mark.long
 def test_the_quick_study_writes_its_folder(here):
     (here / "days").mkdir()
     day = paceline.generate("random", jobs=200, seed=9)

@@ -54,6 +54,7 @@ def test_the_mean_range_covers_proved_and_unproved_runs(reference):
 
 
 @pytest.mark.parametrize(("max_gap", "words"), [(400, None), (399, "cannot be shown within"), (24, "is over 24%")])
+@pytest.mark.long
 def test_the_gate_is_the_top_of_the_range(reference, max_gap, words):
     problems = scored(file_order, max_gap=max_gap).problems
     assert [words in text and "25.00% to 400.00%" in text for text in problems] == [True] * bool(words)
@@ -70,6 +71,7 @@ def test_a_bound_of_zero_gives_no_top_and_fails_any_gate(reference):
 
 
 @pytest.mark.parametrize("name", FILES)
+@pytest.mark.long
 def test_beating_the_reference_tightens_every_range_and_is_kept(reference, name):
     first = scored([file_order, two_setups], results=name)
     assert [(s.mean_gap_range, s.beat_reference) for s in first.methods] == [((150, 400), 0), ((0, 100), 1)]
@@ -156,6 +158,7 @@ def test_with_no_limit_the_default_reference_is_dp_first():
 @pytest.mark.parametrize(
     "words", ["solve --method dp", "compare --method greedy --exact dp", "validate --method greedy --exact dp"]
 )
+@pytest.mark.long
 def test_past_dps_indexing_no_view_blames_the_memory(words):
     paceline.write(paceline.generate("tight", jobs=80, stations=14), "wide.json")
     shown = run(*words.split(), "wide.json").stdout

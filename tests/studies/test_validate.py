@@ -78,6 +78,7 @@ def order(instance):
 """
 
 
+@pytest.mark.long
 def test_each_way_to_fail_is_recorded_and_the_campaign_goes_on():
     save("bad.py", MISBEHAVING)
     junk = f"cmd:{sys.executable} -c \"print('junk')\" {{instance}}"
@@ -134,6 +135,7 @@ def test_someone_elses_file_is_left_alone(name, content):
     assert Path(name).read_text() == content
 
 
+@pytest.mark.long
 def test_no_stale_rows():
     def reused(instance="toy", **more):
         return validate("mine.py:order", instance, results="runs.jsonl", **more).reused
@@ -149,6 +151,7 @@ def test_no_stale_rows():
     assert reused() == 0
 
 
+@pytest.mark.long
 def test_a_changed_closure_is_not_stale_and_optima_are_reused():
     def stepping(step):
         return lambda instance: instance.ids[::step]
@@ -182,6 +185,7 @@ def order(instance):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends POSIX signals")
 @pytest.mark.parametrize(("how", "status"), [("SIGINT", 130), ("SIGKILL", -9)])
+@pytest.mark.long
 def test_the_same_command_resumes(start, how, status):
     flag = save("stall", "").resolve()
     save("slow.py", STALLING.format(flag=str(flag)))
@@ -195,6 +199,7 @@ def test_the_same_command_resumes(start, how, status):
     assert (run_json(*arguments)["reused"], rows_in("runs.jsonl")) == (4, 6)
 
 
+@pytest.mark.long
 def test_dask_with_a_worker_killed_in_mid_run(here):
     distributed = pytest.importorskip("distributed")
     flag = save("stall", "").resolve()

@@ -207,6 +207,7 @@ def test_a_notebook_shows_the_picture_and_keeps_names_as_text():
     assert "<img" in shown and "&lt;b&gt;$" in shown and "<b>$" not in shown
 
 
+@pytest.mark.long
 def test_the_command(here):
     paceline.write(LINE, "line.json")
     paceline.write(small("infeasible-1"), "stuck.json")
