@@ -5,6 +5,7 @@ import sys
 import tarfile
 import zipfile
 
+import pytest
 from support import ROOT
 
 HOMES = {
@@ -20,6 +21,7 @@ def build(kind, folder):
     subprocess.run([sys.executable, "-c", script], cwd=folder, check=True, capture_output=True)
 
 
+@pytest.mark.long
 def test_a_wheel_built_from_the_source_archive_works_on_its_own(here):
     for folder in HOMES:
         shutil.copytree(ROOT / folder, here / "source" / folder, ignore=shutil.ignore_patterns(*LITTER))

@@ -77,6 +77,7 @@ def test_no_utility_work_is_not_no_violation(options, plain, least):
         assert "--objective violations" in done.stderr
 
 
+@pytest.mark.long
 def test_roadef_solution_files():
     instance = day("110 110 200 200", "100")
     save("answer.txt", "1;0101\n3;0102;\n2; 0103\n4;104")
@@ -172,6 +173,7 @@ def test_bad_mix_files(old, new, message):
         read(save("line.mix", MIX.replace(old, new)))
 
 
+@pytest.mark.long
 def test_the_marks_of_real_days(data):
     """The benchmark checks all 61."""
     marks = json.loads((ROOT / "benchmarks/reference/marks.values.json").read_text())

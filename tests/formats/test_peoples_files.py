@@ -143,6 +143,7 @@ def test_missing_ratio_lines():
         assert len(read_many([save("set.txt", f"# Problem old\n{NO_RATIOS}{TWO}{ONE}")])) == 2
 
 
+@pytest.mark.long
 def test_csplibs_own_collection(data):
     with pytest.warns(InputNote, match="4/72, 6/76"):
         assert len(read_many([data / "csplib/data.txt"])) == 70

@@ -87,6 +87,7 @@ def test_reference_pools(name):
     assert solve(small(name), "anneal", iterations=100_000).cost == pytest.approx(SMALL[name]["optimum"])
 
 
+@pytest.mark.long
 def test_a_seed_and_iterations_repeat_exactly():
     runs = [solve(wide(0), "anneal", iterations=200_000, seed=seed) for seed in (1, 1, 2)]
     assert runs[0].sequence == runs[1].sequence != runs[2].sequence

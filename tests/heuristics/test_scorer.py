@@ -119,6 +119,7 @@ def test_it_runs_without_the_compiler(toy):
     assert float(subprocess.check_output([sys.executable, "-c", script], env=environment)) == evaluate(toy).cost
 
 
+@pytest.mark.long
 def test_a_campaign_loads_it_off_the_clock(here):
     text = """import sys, paceline
 def order(instance):

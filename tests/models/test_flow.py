@@ -77,6 +77,7 @@ def test_the_guide_does_not_cut_off_the_optimum(family, seed, way):
     assert order and Oracle(instance).cost(instance.ids[job] for job in order) == pytest.approx(optimum, rel=1e-9)
 
 
+@pytest.mark.long
 def test_the_guide_prunes():
     instance = generate("tight", jobs=14, stations=3, seed=3)
     line, optimum, labels = line_of(instance), least_cost(instance), []
@@ -160,6 +161,7 @@ def test_every_instance_uses_the_kernels_that_were_loaded():
     assert [len(kernel.signatures) for kernel in kernels] == [1] * 6
 
 
+@pytest.mark.long
 def test_sharpening_closes_what_a_flow_leaves_open(data):
     """CSPLib gives this instance's optimum as 2."""
     instance = read(data / "csplib/classic100/36-92.txt", objective="violations")

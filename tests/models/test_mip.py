@@ -89,6 +89,7 @@ def test_highs_takes_the_warm_start():
     assert first[0] == list(best.order)
 
 
+@pytest.mark.long
 def test_ctrl_c_keeps_the_best_and_a_valid_bound():
     result = solve(ladder("n15-m14-1"), "mtz", progress=ctrl_c_when(lambda news: news.bound))
     assert (result.status, result.stopped_by) == ("feasible", "interrupt")

@@ -148,6 +148,7 @@ def test_pools_and_body_rules_are_left_to_the_passes():
 
 
 @pytest.mark.parametrize("method", ["dp", "auto"])
+@pytest.mark.long
 def test_the_methods_prove_by_it(method, monkeypatch):
     instance = paceline.generate("tight", jobs=30, seed=4)
     by_passes = paceline.solve(instance, "dp")

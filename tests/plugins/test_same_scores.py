@@ -142,6 +142,7 @@ def f(value):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
+@pytest.mark.long
 def test_numba_compiles_once_unless_a_run_changes_what_it_would_freeze():
     save("mine.py", JITTED)
     with Sandbox() as sandbox:
@@ -153,6 +154,7 @@ def test_numbas_generator_is_seeded():
     assert call_seeded(None, Method(lambda _: draw()), 3, None) == np.random.RandomState(3).random()
 
 
+@pytest.mark.long
 def test_numbas_cache_serves_plain_python_too(toy):
     save("mine.py", "import numba\none = numba.njit(cache=True)(lambda: 1)\ndef order(i): return i.ids[one() - 1 :]")
     assert solve(toy, "mine.py:order").sequence == toy.ids and list(Path().rglob("*.nbi"))
@@ -187,6 +189,7 @@ def shuffled(instance):
     yield from np.random.permutation(random.sample(instance.ids, len(instance.ids))).tolist()
 
 
+@pytest.mark.long
 def test_solve_seeds_a_callable_as_validate_does_and_leaves_the_callers_generators(toy):
     random.seed(5)
     np.random.seed(5)

@@ -61,6 +61,7 @@ def test_a_run_that_ends_with_ctrl_c_is_no_failure_to_be_saved(windows, ending):
             sandbox.call(ending)
 
 
+@pytest.mark.long
 def test_a_timed_out_program_ends_with_all_that_it_started(windows):
     child = "import os, time; open('pid', 'w').write(str(os.getpid())); time.sleep(600)"
     save("slow.py", f"import subprocess, sys; subprocess.run([sys.executable, '-c', {child!r}])")

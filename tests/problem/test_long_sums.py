@@ -64,6 +64,7 @@ def test_byalgs_scores_lose_no_tick():
         assert step.candidates[0][job.id] == pytest.approx(float(score), rel=1e-12, abs=0)
 
 
+@pytest.mark.long
 def test_the_most_jobs_of_the_most_ticks_overflow_nothing():
     """Every job overruns a window of one tick by all its other ticks, in any order."""
     station = Station("s", 351.8, 351.8, 1e-11, utility_cost=1e12)

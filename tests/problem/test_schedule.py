@@ -64,6 +64,7 @@ def test_reference_sequences(name):
     assert evaluate(small(name), SMALL[name]["sequence"]).cost == pytest.approx(SMALL[name]["optimum"], abs=1e-9)
 
 
+@pytest.mark.long
 def test_renault_days_in_the_files_order(data):
     for day, known in json.loads((ROOT / "benchmarks/reference/days.values.json").read_text()).items():
         assert evaluate(read(data / "roadef/A" / day)).cost == pytest.approx(known["file_order"], abs=0.0051)

@@ -140,6 +140,7 @@ def test_the_buttons_reveal_ebyalg_and_the_optimum_and_run_the_line(opened, toy)
 
 
 @pytest.mark.filterwarnings("ignore:the optimum is not proved")
+@pytest.mark.long
 def test_an_unproved_sequence_is_not_called_optimal(opened):
     page = opened(paceline.generate("tight", jobs=40, stations=14), time_limit=0)
     page.click("#best")
@@ -205,6 +206,7 @@ def test_the_address_keeps_the_order(opened, toy):
     assert_shows(page, instance, [*ids[1:], ids[0]])
 
 
+@pytest.mark.long
 def test_a_bad_address_is_ignored_with_a_word(opened):
     cars = paceline.read("five-cars")
     page = opened(cars, no_answers=True)
@@ -308,6 +310,7 @@ def test_what_it_cannot_show_is_refused(instance, words):
         play(instance)
 
 
+@pytest.mark.long
 def test_the_command_writes_one_file(here):
     assert run_json("play", "five-cars", "--output", "line.html")["status"] == "optimal"
     assert [path.name for path in here.iterdir()] == ["line.html"] and "://" not in (here / "line.html").read_text()

@@ -113,6 +113,7 @@ def test_every_instance_uses_the_kernels_that_were_loaded(compiled_dp):
     assert (len(extend.signatures), len(advance.signatures)) == (1, 2)
 
 
+@pytest.mark.long
 def test_the_compiled_methods_run_without_the_compiler():
     script = (
         "import paceline as p; from support import counted; toy = p.read('toy'); "

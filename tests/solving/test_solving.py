@@ -75,6 +75,7 @@ def test_auto_proves_what_it_can_and_says_what_it_saved():
     assert result.details["ebyalg_cost"] == solve(ladder("n20-m5-2"), "ebyalg,batch=auto").cost
 
 
+@pytest.mark.long
 def test_auto_anneals_the_rest():
     result = solve(replace(paceline.generate("tight", jobs=100, stations=14), max_run=8), time_limit=3)
     assert (result.status, result.stopped_by, result.details["used"]) == ("feasible", "time_limit", "anneal")

@@ -125,6 +125,7 @@ def test_no_certificate_takes_the_bound_for_the_instances():
     assert paceline.verify(instance, certificate).valid and certificate["bound"] <= optimum < result.bound
 
 
+@pytest.mark.long
 def test_the_command(here):
     jobs = [{"id": "a,1", "color": "red"}, {"id": "b", "color": "blue"}, {"id": "c", "color": "blue"}]
     save("day.json", {"cycle_time": 60, "setup_cost": 2, "stations": [], "jobs": jobs})

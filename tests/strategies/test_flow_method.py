@@ -43,6 +43,7 @@ def test_a_long_day_ends_near_its_bound():
 
 
 @pytest.mark.parametrize("slots", [None, 36])
+@pytest.mark.long
 def test_replanning_mends_a_bad_end(monkeypatch, slots):
     """It starts from the file's order, with no beam before it. Its own beam is wide enough to find the best end."""
     tune(monkeypatch, SETTINGS, tail_beam_seconds=1.5)
@@ -89,6 +90,7 @@ def test_a_proof_ends_the_run(method, threads):
 
 
 @pytest.mark.parametrize("method", ["flow", "auto"])
+@pytest.mark.long
 def test_ctrl_c_keeps_the_best(method):
     instance = replace(paceline.generate("tight", jobs=150, stations=20), max_run=7)
     result = solve(instance, method, time_limit=600, progress=ctrl_c_when(lambda news: not news.note))

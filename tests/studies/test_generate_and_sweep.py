@@ -28,6 +28,7 @@ def test_seeds_and_limits():
         generate("random", jobs=10**9)
 
 
+@pytest.mark.long
 def test_each_point_is_ebyalgs_own_result_at_those_prices():
     instance = replace(generate("random", jobs=160, stations=4, colors=3), max_run=10)
     swept = sweep(instance, [2, 10, 40], setup_cost=[10, 1], utility_cost=[25, 2000], workers=2)

@@ -52,6 +52,7 @@ def test_against_scipy_and_holm_by_hand():
     assert pairs.holm([0.04, 0.01, 0.03, 0.9]) == pytest.approx([0.09, 0.04, 0.09, 0.9])
 
 
+@pytest.mark.long
 def test_equal_methods_are_called_different_one_time_in_twenty(monkeypatch):
     """Each method has its own luck on an instance, which its repeats share: as units they would be called often."""
     monkeypatch.setattr(pairs, "bootstrap_interval", lambda values: None)

@@ -40,6 +40,7 @@ def scored(methods, instances=None, **more):
     return validate(methods, instances or alternating(), workers=1, **more)
 
 
+@pytest.mark.long
 def test_the_mean_range_covers_proved_and_unproved_runs(reference):
     def as_given(instance):
         return instance.ids
@@ -92,6 +93,7 @@ def test_meeting_the_bound_proves_the_optimum(reference):
     ]
 
 
+@pytest.mark.long
 def test_a_cost_below_a_bound_is_an_error_even_from_the_results_file(reference):
     scored(two_setups, results="runs.csv")
     reference["bound"] = 25.0
@@ -142,6 +144,7 @@ def test_a_migration_that_fails_leaves_the_old_file(monkeypatch):
     assert [path.read_bytes() for path in Path().iterdir()] == [(SAVED / "runs.csv").read_bytes()]
 
 
+@pytest.mark.long
 def test_a_released_unproved_row_lends_its_cost_and_its_bound(reference):
     key = scored(file_order).runs[0].instance_key
     old = json.loads((SAVED / "runs.jsonl").read_text()) | dict.fromkeys(("optimum", "gap", "excess"))

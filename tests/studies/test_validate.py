@@ -26,6 +26,7 @@ def costs(validation):
     return [(run.instance, run.cost, run.gap) for run in validation.runs]
 
 
+@pytest.mark.long
 def test_the_scorecard_against_enumeration():
     instances = [generate("tight", jobs=6, seed=seed) for seed in range(12)]
     best = [optimum(instance) for instance in instances]
@@ -52,6 +53,7 @@ def test_nothing_is_dropped_in_silence():
     assert {paceline.read(path) for path in Path("worst").iterdir()} == {zero, unproved, paceline.read("toy")}
 
 
+@pytest.mark.long
 def test_the_gate_and_the_pytest_helper():
     assert run_json("validate", "toy", "--method", "ebyalg,batch=auto", "--max-gap", 4)["passed"]
     assert not run_json("validate", "toy", "--method", "ebyalg,batch=auto", "--max-gap", 3, status=1)["passed"]
@@ -105,6 +107,7 @@ def test_a_cost_below_the_optimum_stops_everything():
         validate("dp", **FEW, results="runs.jsonl")
 
 
+@pytest.mark.long
 def test_results_do_not_depend_on_the_workers():
     def shuffled(instance):
         import random
@@ -248,6 +251,7 @@ def as_given(instance):
     return instance.ids
 
 
+@pytest.mark.long
 def test_a_function_in_a_module_that_only_pytest_can_import():
     assert assert_within(as_given, 1000, "toy").methods[0].failed == 0
 
