@@ -32,6 +32,8 @@ html_theme = "furo"
 html_title = f"paceline {release}"
 html_math_renderer = "mathml"
 html_show_copyright = False
+html_show_search_summary = False  # a page that is opened as a file may not fetch another
+smartquotes = False
 html_static_path, html_css_files = ["style.css"], ["style.css"]
 
 
