@@ -35,8 +35,8 @@ def main() -> bool:
     section.say(
         "The report argues that counting broken spacing rules is only a stand-in for the work left undone. We took "
         f"each different Renault day without its colors, with every rule at one price, and {SECONDS} s of `anneal` "
-        "for each objective. These are the best sequences of a short search, and not proved optima. The worst day is "
-        "among those where the other sequence leaves any."
+        "for each objective. These are the best sequences of a short search, and not proved optima. The last column "
+        "leaves out the days on which the other sequence scores 0."
     )
     days = {}
     for path in sorted(data("roadef").glob("*/*")):

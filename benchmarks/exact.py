@@ -78,8 +78,8 @@ def main() -> bool:
         for theirs, ours in zip(runs["DIDPPy", 20, 5], runs["dp", 20, 5], strict=True)
     ]
     section.say(
-        f"At 20 x 5, `dp` is a median of {statistics.median(leads):.0f} times as fast as DIDPPy, and "
-        f"{min(leads):.1f} times at the least. A time-out counts as {LIMITS['didppy']} s."
+        f"At 20 x 5, `dp` is a median of {statistics.median(leads):.0f} times as fast as DIDPPy. On the instance where "
+        f"it does worst, the ratio is {min(leads):.1f}. A time-out counts as {LIMITS['didppy']} s."
     )
     known = {name: values["optimum"] for name, values in reference("ladder").items() if "optimum" in values}
     results = {name: paceline.solve(ladder(name), "dp", time_limit=20) for name in known}

@@ -28,7 +28,10 @@ def main() -> bool:
     own, worker = (resource.getrusage(who).ru_maxrss / 1e6 for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
     memory = own + worker * (os.cpu_count() or 1)
     view = view_of(study)
-    section.say(" ".join(view.answer))
+    section.say(
+        f"{sum(claim.holds for claim in study.claims)} of the {len(study.claims)} claims hold. Figures are means of 5 "
+        "sets, and 16 real days stand in the row 'real 1000'."
+    )
     claims, *tables = (table for table in view.tables if not table.page_only)
     section.table(claims.header[:3], (row[:3] for row in claims.rows))
     for table in tables:

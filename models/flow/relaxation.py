@@ -88,18 +88,13 @@ class Relaxation:
             return True
         while self._sorts and not search.stop_reason():
             sort = max(self._sorts, key=lambda each: each.promise)
-            if sort.promise >= self.bound * self.scale * (1 - SETTINGS.stalled) and self._advance(
-                sort, seconds, search
-            ):
+            is_promising = sort.promise >= self.bound * self.scale * (1 - SETTINGS.stalled)
+            if is_promising and self._advance(sort, seconds, search):
                 return True
             self._sorts.remove(sort)
             if self._may_count_runs and sort.plan:
-                self._may_count_runs = False
-                self._sorts.append(
-                    _Sort(
-                        sort.is_joint, True, sort.work_an_arc, SETTINGS.grouped_gain, sort.arcs / SETTINGS.least_growth
-                    )
-                )
+                self._may_count_runs, arcs = False, sort.arcs / SETTINGS.least_growth
+                self._sorts.append(_Sort(sort.is_joint, True, sort.work_an_arc, SETTINGS.grouped_gain, arcs))
         return not search.stop_reason() and self._solve_whole(seconds, search)
 
     def solve_joint(self, arcs: float, search: Search, cold: float, effort: float = 1.0) -> None:
@@ -144,9 +139,8 @@ class Relaxation:
         if self._sharpening and self._sharpening.is_done:
             return False
         walks = SETTINGS.sharpening_walks * (1 if self._sharpening else SETTINGS.sharpening_turns)
-        return walks * SETTINGS.walk_work * slots * prices.arcs <= seconds * SETTINGS.work_a_second and is_in_reach(
-            prices.groups[0], slots
-        )
+        is_affordable = walks * SETTINGS.walk_work * slots * prices.arcs <= seconds * SETTINGS.work_a_second
+        return is_affordable and is_in_reach(prices.groups[0], slots)
 
     def _keep(self, prices: Prices, is_whole: bool, search: Search) -> int | None:
         if (bound := prices.bound(self.line.slots, search)) is None:
@@ -164,10 +158,8 @@ class Relaxation:
         return joint(self.line, self.machines, paint_of(self.line, self.scale, counts_runs), arcs)
 
     def _affordable(self, seconds: float, work_an_arc: float) -> float:
-        return min(
-            seconds * SETTINGS.work_a_second / (work_an_arc + SETTINGS.walk_work * jobs_walked(self.line.slots)),
-            most_arcs(),
-        )
+        work_an_arc += SETTINGS.walk_work * jobs_walked(self.line.slots)
+        return min(seconds * SETTINGS.work_a_second / work_an_arc, most_arcs())
 
     def _solve_whole(self, seconds: float, search: Search) -> bool:
         """No other plan can beat all the joint states, so they come first wherever there is time for most of them."""
@@ -182,11 +174,8 @@ class Relaxation:
         self._too_few, plan = arcs, self._joint(arcs)
         if plan and not plan.is_whole:
             plan = None if is_long or not self.prices else self._joint(min(arcs, SETTINGS.nearly_whole_arcs))
-            if (
-                plan
-                and math.prod(len(machine.labels) for machine in self.machines) > SETTINGS.nearly * plan.parts[0].nodes
-            ):
-                plan = None
+            states = math.prod(len(machine.labels) for machine in self.machines)
+            plan = plan if plan and states <= SETTINGS.nearly * plan.parts[0].nodes else None
         if plan:
             self._solve_next(_Sort(True, False, SETTINGS.joint_work, 0.0), plan, search)
         return plan is not None

@@ -47,7 +47,7 @@ def prove(
 
 def proving_kernels(line: Line, is_restricted: bool = False) -> list[Kernels]:
     """Those that the stages are likely to need, to be compiled side by side."""
-    first = stages_for(line)[1]
+    first = stages_for(line)[1]  # the one before it is a bare pass
     return [DP, *[BOUND] * (first.arcs > 0), *annealing(line) * (first.moves > 0 and not is_restricted)]
 
 
@@ -132,10 +132,8 @@ class Proving(Subsolver):
             return incumbent.cost
 
         for planned in networks:
-            needed, affordable = (
-                1.5 * sublimation.arcs_for(incumbent.cost),
-                min(most, search.remaining() * SETTINGS.arcs_a_second),
-            )
+            needed = 1.5 * sublimation.arcs_for(incumbent.cost)
+            affordable = min(most, search.remaining() * SETTINGS.arcs_a_second)
             arcs = needed if planned < needed < SETTINGS.stretch * planned else min(planned, affordable)
             incumbent.bound = max(incumbent.bound, sublimation.attempt(offer, arcs, search))
             if incumbent.is_settled or search.stop_reason() or planned >= min(most, sublimation.most_arcs):
