@@ -192,7 +192,9 @@ class Relaxation:
         line, machines, paint = self.line, self._dear, paint_of(self.line, self.scale, sort.counts_runs)
         if sort.is_joint:
             least = SETTINGS.fewest_joint_nodes * (len(line.types) * len(paint.onward) // line.colors + paint.cost.size)
-        else:
+        elif (least := least_arcs(line, machines, paint)) > SETTINGS.first_arcs and not sort.plan:
+            utility = np.cumsum([self.utility[machine.station] for machine in machines])
+            machines = machines[: 1 + int(np.searchsorted(utility, SETTINGS.first_share * utility[-1]))]
             least = least_arcs(line, machines, paint)
         while True:
             arcs = max(SETTINGS.growth * sort.arcs, least + SETTINGS.first_arcs)

@@ -15,6 +15,7 @@ class Settings:
     joint_work: float = 350.0
 
     first_arcs: int = 80_000
+    first_share: float = 0.99  # of the utility cost, in a large first plan: other stations only unsettle its pricing
     most_arcs: int = 30_000_000
     memory_share: float = 0.25  # that a plan may fill, in a small container
     growth: float = 4.0  # from one plan to the next

@@ -23,7 +23,7 @@ class Settings:
     # The beam.
     beam_share: float = 0.4  # also for pricing a tail
     first_seconds: float = 0.05  # of a beam, and of a polish
-    beam_growth: float = 2.0
+    beam_growth: float = 1.5
 
     # Polishing.
     polish_heats: tuple[float, ...] = (0.02, 0.05, 0.1)  # a heat much above these melts what the flow has built
