@@ -111,10 +111,10 @@ def plot(runs: dict[tuple[str, int, int], list[dict]]) -> None:
 
     figure = Figure(figsize=(8, 3.6), layout="constrained")
     for ax, stations in zip(figure.subplots(1, 2, sharey=True, width_ratios=(2, 1)), (5, 14), strict=True):
-        for number, (solver, marker) in enumerate(zip(("dp", *PEERS, "auto"), "os^D", strict=True)):
+        for number, (solver, marker) in enumerate(zip(("dp", *PEERS), "os^", strict=True)):
             for proved in (True, False):
                 points = [
-                    (jobs + 0.7 * (number % 3), run["seconds"])
+                    (jobs + 0.7 * number, run["seconds"])
                     for (name, jobs, m), each in runs.items()
                     for run in each
                     if (name, m, run["proved"]) == (solver, stations, proved)
@@ -122,7 +122,7 @@ def plot(runs: dict[tuple[str, int, int], list[dict]]) -> None:
                 look = {"color": f"C{number}", "fillstyle": "full" if proved else "none", "alpha": 0.6, "markersize": 4}
                 ax.plot([x for x, _ in points], [y for _, y in points], marker, label=solver * proved or None, **look)
         ax.set(yscale="log", xlabel="jobs", title=f"{stations} stations")
-        ax.set_xticks([jobs for jobs, m in SIZES if m == stations] + list(LARGE) * (stations == 5))
+        ax.set_xticks([jobs for jobs, m in SIZES if m == stations])
         ax.grid(color="#eef0f2")
     figure.axes[0].set_ylabel("seconds (hollow: stopped unproved)")
     figure.axes[0].legend(loc="lower right")

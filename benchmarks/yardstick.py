@@ -44,7 +44,7 @@ def _renault(objective: str) -> list[paceline.Instance]:
 
 
 _SMALL = [("tight", jobs, m, seed) for jobs, m, count in ((20, 5, 6), (30, 5, 6), (18, 14, 2)) for seed in range(count)]
-_AT_FIVE = [("tight", jobs, 5, seed) for jobs, seed in ((100, 0), (100, 2), (300, 3), (300, 4), (1000, 1), (1000, 7))]
+_AT_FIVE = [("tight", jobs, 5, seed) for jobs, seed in ((100, 0), (100, 2), (300, 3), (300, 12), (1000, 1), (1000, 7))]
 PARTS = {
     "small proofs": Part(lambda: _generated(*_SMALL), is_timed=True),
     "5 stations": Part(lambda: _generated(*_AT_FIVE)),

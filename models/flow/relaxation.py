@@ -103,6 +103,12 @@ class Relaxation:
         if self._coldest > cold and not is_outdone and (plan := self._joint(min(arcs, most_arcs()))):
             self.solve(plan, search, cold, effort)
 
+    def solve_grouped(self, arcs: float, search: Search, cold: float) -> None:
+        """Solve the stations in groups, with so many arcs more than each alone would have."""
+        paint = paint_of(self.line, self.scale, False)
+        if plan := grouped(self.line, self._dear, paint, least_arcs(self.line, self._dear, paint) + arcs, search):
+            self.solve(plan, search, cold)
+
     def solve(self, plan: Plan, search: Search, cold: float = SETTINGS.cold, effort: float = 1.0) -> int | None:
         """Keep the plan's prices if they are the best. Returns their bound, or None if the search stopped first."""
         walking = SETTINGS.walk_work * jobs_walked(self.line.slots) * plan.arcs / SETTINGS.work_a_second

@@ -60,6 +60,18 @@ def test_replanning_mends_a_bad_end(monkeypatch, slots):
     assert incumbent.cost == evaluate(instance, [*start.sequence[:kept], *solve(end, "dp").sequence]).cost < start.cost
 
 
+def test_replanning_follows_groups_where_the_joint_states_are_too_many():
+    instance = replace(paceline.generate("tight", jobs=60, stations=6, seed=4), max_run=None)
+    incumbent, search = Incumbent(instance, start := evaluate(instance)), Search()
+    _, building, polishing, replanning = flow_subsolvers(incumbent, search)
+    polishing.polish = lambda *arguments: None
+    incumbent.relaxation.solve_grouped(2000, search, 0.02)
+    assert len(incumbent.relaxation.guiding.groups) > 1 and not replanning.is_ready()
+    building.cost = start.cost
+    assert replanning.is_ready() and replanning.step(search)
+    assert incumbent.best.order[:12] == start.order[:12] and incumbent.cost < 0.8 * start.cost
+
+
 def test_a_chain_that_the_flow_has_outrun_polishes_the_flow_s_sequence(monkeypatch):
     instance = paceline.generate("tight", jobs=400, stations=3, colors=1, seed=2)
     incumbent, starts = after_steps(instance, 1), []

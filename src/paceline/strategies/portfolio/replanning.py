@@ -31,10 +31,16 @@ class Replanning(Subsolver):
         self._incumbent, self._building, self._polishing = incumbent, building, polishing
         self._first_tails, self._steps = itertools.cycle(SETTINGS.first_tails), 0
 
-    def is_ready(self) -> bool:
-        """Prices by groups of stations are too loose to lead it."""
+    @property
+    def _is_joint(self) -> bool:
         guiding = self._incumbent.relaxation.guiding
-        return self._incumbent.best is not None and guiding is not None and len(guiding.groups) == 1
+        return bool(guiding and len(guiding.groups) == 1)
+
+    def is_ready(self) -> bool:
+        """Groups price purges too loosely to lead it."""
+        incumbent = self._incumbent
+        is_near = self._building.cost <= (1 + SETTINGS.grouped_near) * incumbent.cost
+        return incumbent.best is not None and (self._is_joint or (is_near and not incumbent.line.can_purge.any()))
 
     def step(self, search: Search) -> bool:
         order, slots = self._beginning(), self._incumbent.line.slots
@@ -67,7 +73,8 @@ class Replanning(Subsolver):
         if not incumbent.line.cheaper(rest.whole_bound(relaxation.rounded_bound), incumbent.cost):
             return None
         builder = Builder(relaxation)
-        seconds = min(SETTINGS.tail_beam_seconds, SETTINGS.tail_beam_share * search.remaining())
+        seconds = SETTINGS.tail_beam_seconds * (1 if self._is_joint else self._steps)
+        seconds = min(seconds, SETTINGS.tail_beam_share * search.remaining())
         built = builder.build(max(builder.widest(seconds), 1), search)
         return built and rest.whole_order(built)
 
@@ -75,5 +82,9 @@ class Replanning(Subsolver):
         guiding = self._incumbent.relaxation.guiding
         assert guiding
         relaxation = Relaxation(line_of(end), self._incumbent.relaxation.utility)
-        relaxation.solve_joint(guiding.arcs, search, SETTINGS.tail_cold, SETTINGS.tail_effort)
+        if self._is_joint:
+            relaxation.solve_joint(guiding.arcs, search, SETTINGS.tail_cold, SETTINGS.tail_effort)
+        else:
+            arcs = SETTINGS.grouped_arcs[min(self._steps, len(SETTINGS.grouped_arcs)) - 1]
+            relaxation.solve_grouped(arcs, search, SETTINGS.grouped_cold)
         return relaxation

@@ -41,6 +41,9 @@ class Settings:
     tail_beam_seconds: float = 0.4
     tail_beam_share: float = 0.04
     tail_polish_seconds: float = 0.15
+    grouped_arcs: tuple[int, ...] = (100_000, 400_000, 1_600_000)  # step by step, where the joint states are too many
+    grouped_cold: float = 0.02  # colder prices of groups tie too many steps that the whole line tells apart
+    grouped_near: float = 0.03  # groups are not tried while the flow's sequences cost this part more than the best
 
     # Annealing rank by rank.
     sprint_share: float = 0.025  # for each rank at first, so that an early Ctrl-C has a good answer
