@@ -44,7 +44,7 @@ def main() -> bool:
     published = sum(result.cost == PUBLISHED[result.instance] for result in classic)
     section.targets(("the nine classics at their published values", published, published == len(PUBLISHED)))
     section.say(
-        f"{published} of the nine classics have the values that CSPLib publishes. Beside CP-SAT, at the same limits:"
+        f"{published} of the 9 classics have the values that CSPLib publishes. Beside CP-SAT, at the same limits:"
     )
     section.table(
         peers.BESIDE, (peers.beside(results[g][name], SECONDS[g]) for g, names in PEER_SAMPLE.items() for name in names)
