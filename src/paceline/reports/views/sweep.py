@@ -51,7 +51,8 @@ def sweep_view(sweep: Sweep) -> View:
     if sweep.frontier:
         rows = [[str(point.setups), money(point.utility_cost + point.violation_cost)] for point in sweep.frontier]
         header = ["setups, at most", f"least {station_cost_name(sweep)}"]
-        tables.append(Table("The best that any sequence can do, proved", header, "rr", rows))
+        title = f"The best that any sequence can do, proved (prices: {prices_of(first)})"
+        tables.append(Table(title, header, "rr", rows))
     pictures.append(Picture(f"{station_cost_name(sweep).capitalize()} against setups.", partial(plot_frontier, sweep)))
     return View(size_of(sweep.instance), answer + notes, tables, pictures)
 
@@ -59,7 +60,7 @@ def sweep_view(sweep: Sweep) -> View:
 def _points(scenario: Scenario, limit: int | None) -> Table:
     header = ["batch", "setups", "utility min/job", "violations", "cost/job", "report's cost/job"] + [
         "no limit: setups",
-        "cost/job",
+        "no limit: cost/job",
     ] * bool(limit)
     rows = [
         [
@@ -90,5 +91,5 @@ def _choices(sweep: Sweep, limit: int | None) -> Table:
         choices = [scenario.best, scenario.best_unlimited][: 1 + bool(limit)]
         cells = [cell for c in choices if c for cell in (str(c.batch), _per_job(c.cost_per_job), _near(c, scenario))]
         rows.append([prices_of(scenario), *cells])
-    header = ["prices", "best", "cost/job", "within 5%"] + ["no limit: best", "cost/job", "within 5%"] * bool(limit)
+    header = ["prices", "best", "cost/job", "within 5%"] + ["no limit: best", "its cost/job", "within 5%"] * bool(limit)
     return Table("The best size at each price", header, "l" + "r" * (len(header) - 1), rows)
