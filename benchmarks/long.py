@@ -33,7 +33,7 @@ def main() -> bool:
     memory, late = (max(run[key] for each in runs.values() for run in each) for key in ("memory", "late"))
     section.say(
         f"The proved gap of `solve` on {SEEDS} `tight` lines of each size, at 5 stations. Their seeds start at "
-        f"{FIRST_SEED}, and none was used in tuning. No run took over {memory:.1f} GB."
+        f"{FIRST_SEED}. Settings were chosen on lower ones. No run took over {memory:.1f} GB."
     )
 
     def row(name: object, sizes: tuple[int, ...]) -> list[object]:
