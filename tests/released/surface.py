@@ -1,21 +1,22 @@
 """What a program written against paceline can rely on, as flat facts: {"where it is": value}.
 
 `python tests/released/surface.py` prints them for the paceline that it imports. A release saves that beside this file:
-0.1.0.json is from commit bc3515f, and later ones are named after their commit.
+0.1.0.json is from commit bc3515f, and later ones are named after their commit. 9ea6371 is 0.2.0.
 """
 
+import contextlib
 import dataclasses
 import inspect
 import json
+import pkgutil
 import shutil
-import subprocess
-import sys
 import tempfile
 from collections.abc import Mapping
 from hashlib import sha256
 from pathlib import Path
 
 import typer.main
+from typer.testing import CliRunner
 
 import paceline
 from paceline.cli import app
@@ -35,9 +36,55 @@ COMMAND_LINES = (
     "verify five-cars certificate.json",
     "audit slots --jobs 2 --count 1",
     "play five-cars --output line.html",
+    "explain five-cars --method color-sort",
+    "lessons course",
+)
+# Keys that need a flag, or a certain outcome: {the facts' name: (command line, exit status)}.
+VARIANTS = {
+    "solve --all": ("solve five-cars --all 2", 0),
+    "solve --begin-with": ("solve five-cars --method enumerate --begin-with B", 0),
+    "sweep --vary": ("sweep five-cars --vary setup_cost=1,9 --workers 1", 0),
+    "validate --repeats": (
+        "validate five-cars toy --method greedy --method color-sort --repeats 2 --explain --workers 1",
+        0,
+    ),
+    "audit of a wrong model": ("audit dear.py --jobs 2 --count 2", 1),
+    "audit of several": ("audit dear.py empty.py --jobs 2 --count 2 --workers 1", 1),
+}
+MODELS = {
+    "dear.py": """import paceline
+
+def build(instance):
+    model = paceline.models.mtz.build(instance)
+    model.cost.expr += 1
+    return model
+""",
+    "empty.py": "",
+}
+# The manual of 0.2.0 names these by their module's path, so they import from there wherever they are defined.
+CLASSES = (
+    "paceline.formats.lessons.Lessons",
+    "paceline.reports.play.Game",
+    "paceline.solving.registry.MethodInfo",
+    "paceline.solving.search.Progress",
+    "paceline.strategies.lower_bounds.Bounds",
+    "paceline.studies.audit.findings.Audit",
+    "paceline.studies.audit.findings.Finding",
+    "paceline.studies.audit.marks.Marks",
+    "paceline.studies.certify.Verification",
+    "paceline.studies.compare.Comparison",
+    "paceline.studies.compare.Entry",
+    "paceline.studies.explanation.explain.Explanation",
+    "paceline.studies.explanation.explain.Step",
+    "paceline.studies.hunt.hunt.Counterexample",
+    "paceline.studies.paper.study.Study",
+    "paceline.studies.sweep.sweep.Sweep",
+    "paceline.studies.sweep.what_if.WhatIf",
+    "paceline.studies.validation.scorecard.Score",
+    "paceline.studies.validation.scorecard.Validation",
 )
 # Their keys are the data's own names, or are documented as free to change.
-OPEN_KEYS = ("details", "versus", "by_kind")
+OPEN_KEYS = ("details", "versus", "by_kind", "values", "forcing_rows")
 # Defaults changed on purpose, and held to their new values. `auto` proves with `dp`, and goes on where that stops.
 # `export` still writes `mtz` wherever it did, and two arguments that were required may be left out.
 CHANGED = {
@@ -58,6 +105,32 @@ def parameters(name, function):
         yield f"{name}({each.name})", "required" if each.default is each.empty else default
 
 
+def members(path, kind):
+    """A class's public fields and properties, and its methods with their parameters."""
+    fields = [each.name for each in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
+    for name in sorted({*fields, *dir(kind)}):
+        if not name.startswith("_"):
+            yield f"{path}.{name}", True
+            if inspect.isfunction(method := getattr(kind, name, None)):
+                yield from parameters(f"{path}.{name}", method)
+
+
+def imported():
+    """Those of `CLASSES` that still import."""
+    for path in CLASSES:
+        with contextlib.suppress(ImportError, AttributeError):
+            yield path, pkgutil.resolve_name(":".join(path.rsplit(".", 1)))
+
+
+@contextlib.contextmanager
+def in_a_folder():
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        shutil.copy(CERTIFICATE, folder)
+        for name, text in MODELS.items():
+            Path(name).write_text(text)
+        yield
+
+
 def attributes(name, thing, seen=()):
     """The public attributes of a returned object, and of the objects in its fields."""
     if isinstance(thing, list | tuple):
@@ -68,7 +141,8 @@ def attributes(name, thing, seen=()):
         if type(thing).__name__ in paceline.__all__:
             name = type(thing).__name__
         yield from ((f"{name}.{each}", True) for each in shown)
-        for field in dataclasses.fields(thing):
+        yield from ((f"{name} is a {path}", True) for path, kind in imported() if isinstance(thing, kind))
+        for field in (each for each in dataclasses.fields(thing) if not each.name.startswith("_")):
             yield from attributes(f"{name}.{field.name}", getattr(thing, field.name), (*seen, type(thing)))
 
 
@@ -99,6 +173,14 @@ def names():
     yield from ((f"example {name}", True) for name in paceline.examples())
 
 
+def classes():
+    exported = [(f"paceline.{name}", getattr(paceline, name)) for name in paceline.__all__]
+    for path, kind in (*exported, *imported()):
+        if inspect.isclass(kind) and not issubclass(kind, Exception):
+            yield path, True
+            yield from members(path, kind)
+
+
 def flags():
     for name, command in typer.main.get_command(app).commands.items():
         yield name, True
@@ -109,12 +191,15 @@ def flags():
 
 
 def json_keys():
-    with tempfile.TemporaryDirectory() as folder:
-        shutil.copy(CERTIFICATE, folder)
-        for line in COMMAND_LINES:
-            words = [sys.executable, "-m", "paceline", *line.split(), "--json"]
-            printed = subprocess.run(words, cwd=folder, capture_output=True, check=True).stdout
-            yield from keys(line.split()[0], json.loads(printed))
+    lines = {line.split()[0]: (line, 0) for line in COMMAND_LINES} | VARIANTS
+    with in_a_folder():
+        done = {
+            name: CliRunner().invoke(app, f"{line} --json", catch_exceptions=False) for name, (line, _) in lines.items()
+        }
+    for name, (_, status) in lines.items():
+        assert done[name].exit_code == status, done[name].output
+        yield from keys(name, json.loads(done[name].stdout))
+    yield from keys("certify()", paceline.certify(paceline.solve(paceline.read("five-cars"), "flow")))
 
 
 def fields():
@@ -137,9 +222,22 @@ def fields():
         "mathematics": paceline.models.mathematics(model),
         "model_size": paceline.models.model_size(model),
         "solve_model": paceline.models.solve_model(model),
+        "evaluate": paceline.evaluate(cars, cars.ids),
+        "explain": paceline.explain(cars, method="color-sort"),
+        "sweep with vary": paceline.sweep(cars, vary="setup_cost=1,9", workers=1),
+        "validate with repeats": paceline.validate(["greedy", "color-sort"], cars, repeats=2, explain=True, workers=1),
     }
+    for table in ("pairs", "pairs_by_size", "by_size"):  # properties, which `attributes` does not follow
+        returned[f"validate's {table}"] = getattr(returned["validate with repeats"], table)
+    with in_a_folder():
+        returned["lessons"] = paceline.lessons("course")
+        returned["play"] = paceline.play(cars, "line.html")
+        returned["audit of several"] = paceline.audit(["dear.py", "empty.py"], jobs=2, count=2, workers=1)
     for name, thing in returned.items():
         yield from attributes(f"{name}()", thing)
+    score = paceline.scorer(cars)
+    yield from ((f"scorer().{each}", True) for each in dir(score) if not each.startswith("_"))
+    yield from parameters("scorer()", score)
 
 
 def components():
@@ -165,7 +263,7 @@ def paper(study):
     yield from keys("paper", study.to_dict())
 
 
-PARTS = {part.__name__: part for part in (names, flags, json_keys, fields, components, seeds)}
+PARTS = {part.__name__: part for part in (names, classes, flags, json_keys, fields, components, seeds)}
 
 
 def lost(part, facts):
@@ -174,7 +272,7 @@ def lost(part, facts):
     return {
         f"{release.stem}: {fact}": value
         for release in Path(__file__).parent.glob("*.json")
-        for fact, value in json.loads(release.read_text())[part].items()
+        for fact, value in json.loads(release.read_text()).get(part, {}).items()
         if fact not in now or now[fact] != CHANGED.get(fact, value)
     }
 

@@ -1,4 +1,4 @@
-"""No released name, parameter, field, flag, JSON key, model component or seed is lost. Additions are free."""
+"""No released name, class, parameter, field, flag, JSON key, model component or seed is lost. Additions are free."""
 
 import pytest
 from released import surface
@@ -15,5 +15,16 @@ def test_a_lost_or_changed_fact_is_noticed():
     del facts["solve --first"]
     facts["hunt --jobs"][-1] = 8
     del facts["audit --count"]
-    in_both = {f"{release}: {fact}" for release in ("0.1.0", "b72ab95") for fact in ("solve --first", "hunt --jobs")}
-    assert set(surface.lost("flags", facts.items())) == in_both | {"b72ab95: audit --count"}
+    del facts["solve --all"]
+    since = {"solve --first": 0, "hunt --jobs": 0, "audit --count": 1, "solve --all": 2}
+    releases = ("0.1.0", "b72ab95", "9ea6371")
+    expected = {f"{release}: {fact}" for fact, first in since.items() for release in releases[first:]}
+    assert set(surface.lost("flags", facts.items())) == expected
+
+
+def test_a_class_that_left_its_documented_module_is_noticed(monkeypatch):
+    path = "paceline.studies.compare.Entry"
+    monkeypatch.delattr(path)
+    lost = surface.lost("classes", surface.classes())
+    assert {f"9ea6371: {path}", f"9ea6371: {path}.gap"} <= set(lost)
+    assert all(path in fact for fact in lost)
