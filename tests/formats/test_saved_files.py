@@ -1,5 +1,6 @@
 """Files as each release wrote them, which every later one must open whole. saved/README.md says how each was made."""
 
+import csv
 import json
 import shutil
 from pathlib import Path
@@ -8,12 +9,15 @@ import pytest
 from oracle import optimum
 from support import EVERY_KEY, counted, save
 
-from paceline import evaluate, read, validate, verify
+from paceline import BodyRule, evaluate, read, validate, verify
+from paceline.formats.native.document import content_hash
 from paceline.formats.sequences import read_sequence
+from paceline.plugins import sources
 from paceline.studies.validation.journal import Journal
 
 SAVED = Path(__file__).parent / "saved"
 SECOND = SAVED / "b72ab95"
+THIRD = SAVED / "9ea6371"
 
 
 @pytest.mark.parametrize("suffix", ["json", "xlsx", "csv"])
@@ -104,3 +108,110 @@ def test_results_files_of_b72ab95_open_and_resume(here, name):
     first, again = (validate(methods, instances, exact="dp", workers=1, results=name) for _ in range(2))
     assert [(run.optimum, run.proved_by) for run in first.runs] == [(run.optimum, "enumerate") for run in before]
     assert again.reused == 4 and Journal(name).recover()[:4] == before
+
+
+NAMES = ("format1", "format2", "every-rule")
+HASHES = json.loads((THIRD / "hashes.json").read_text())
+
+
+def source(name):
+    """An instance from which 9ea6371 wrote its files."""
+    return read(THIRD / f"inputs/{name}.json") if name in NAMES else given(name)
+
+
+@pytest.mark.parametrize(
+    ("name", "rules"),
+    [
+        ("format1", (2, None, 4, {BodyRule("wagon", 1, 3), BodyRule("van", 1, 2)}, 3)),
+        ("format2", (None, 2, None, set(), 0)),
+        ("every-rule", (None, 2, 5, {BodyRule("wagon", 1, 4), BodyRule("van", 1, 3)}, 3)),
+    ],
+)
+@pytest.mark.parametrize("suffix", ["json", "xlsx", "csv", "tsv"])
+def test_instances_of_9ea6371(name, rules, suffix):
+    instance = read(THIRD / f"{name}.{suffix}", line=THIRD / f"{name}.line.json" if suffix in ("csv", "tsv") else None)
+    assert instance == source(name)
+    # A reader that dropped a key would drop it from both sides of that.
+    kept = instance.max_run, instance.run_limit, instance.slots, set(instance.body_rules), len(instance.setup_costs)
+    assert kept == rules
+    assert content_hash(instance) == HASHES["inputs"][name]
+
+
+def test_content_hashes_of_9ea6371():
+    assert {name: content_hash(source(name)) for name in HASHES["inputs"]} == HASHES["inputs"]
+    assert {name: content_hash(read(name)) for name in HASHES["examples"]} == HASHES["examples"]
+
+
+@pytest.mark.parametrize(
+    ("file", "name", "ids", "cost"),
+    [
+        # Setups of 6, 2.5 and 14; 5 + 11.5 + 30 s at 360 an hour, and 80 s at 180.
+        *(
+            (file, "format1", "A,4 A3 =A2-1 007", 31.15)
+            for file in ("sequence.json", "sequence.xlsx", "sequence.csv", "sequence.tsv", "evaluated.json")
+        ),
+        ("optima.json", "every-rule", "b-1 a-1 d b-2 a-2", 14 + 80 / 6),  # setups of 5 and 9; 30 + 15 + 35 s at 600
+        ("roadef.txt", "roadef", "004 003 005 002", 4000),
+        ("csplib.txt", "csplib", "0-1 1-1 0-2 2-1 1-2", 2),
+    ],
+)
+def test_sequences_of_9ea6371(file, name, ids, cost):
+    sequence = read_sequence(THIRD / file, source(name))
+    assert sequence == ids.split() and evaluate(source(name), sequence).cost == pytest.approx(cost)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_certificates_of_9ea6371(name):
+    path = THIRD / f"{name}.proof.json"
+    verdict = verify(read(THIRD / f"{name}.xlsx"), path)
+    assert verdict.valid, verdict.reason
+    assert verdict.bound == pytest.approx(json.loads(path.read_text())["bound"])
+    assert 0 < verdict.bound <= optimum(source(name)) + 1e-9
+
+
+def rows_of(path):
+    """A results file's rows without paceline's reader, each value as the text that a CSV has for it."""
+    lines = path.read_text().splitlines()
+    return list(csv.DictReader(lines)) if path.suffix == ".csv" else [as_cells(json.loads(line)) for line in lines]
+
+
+def as_cells(row):
+    return {
+        key: value if isinstance(value, str) else "" if value is None else json.dumps(value)
+        for key, value in row.items()
+    }
+
+
+def resumed(name):
+    return validate(["greedy", "random"], list(map(source, NAMES)), repeats=2, exact="dp", workers=1, results=name)
+
+
+@pytest.mark.parametrize("name", ["runs.jsonl", "runs.csv"])
+def test_results_files_of_9ea6371_open_whole(here, name):
+    runs = Journal(shutil.copy(THIRD / name, here)).recover()
+    for run, row in zip(runs, rows_of(THIRD / name), strict=True):
+        assert row.pop("format") == "3"
+        assert as_cells({key: getattr(run, key) for key in row}) == row
+    assert [run.optimum for run in runs[::4]] == pytest.approx([optimum(source(each)) for each in NAMES])
+
+
+@pytest.mark.parametrize("name", ["runs.jsonl", "runs.csv"])
+def test_results_files_of_9ea6371_resume_with_no_run_while_the_code_is_the_same(here, monkeypatch, name):
+    """A run's key covers paceline's own code. With that hash held still, every other part of the key must match."""
+    monkeypatch.setattr(sources, "own_fingerprint", lambda: HASHES["code"])
+    before = Journal(shutil.copy(THIRD / name, here)).recover()
+    validation = resumed(name)
+    assert validation.reused == 12
+    assert [(run.cost, run.seconds) for run in validation.runs] == [(run.cost, run.seconds) for run in before]
+    assert Journal(name).recover() == before
+
+
+@pytest.mark.parametrize("name", ["runs.jsonl", "runs.csv"])
+def test_results_files_of_9ea6371_keep_their_proofs_once_the_code_has_changed(here, monkeypatch, name):
+    monkeypatch.setattr(sources, "own_fingerprint", lambda: "other code")
+    before = Journal(shutil.copy(THIRD / name, here)).recover()
+    validation = resumed(name)
+    assert validation.reused == 0
+    assert [(run.optimum, run.proved_by) for run in validation.runs] == [(run.optimum, "enumerate") for run in before]
+    after = Journal(name).recover()
+    assert len(after) == 24 and after[:12] == before
