@@ -1,8 +1,10 @@
 """A user's method gives one score for one seed, and its file behaves as it does outside paceline."""
 
+import gzip
 import random
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import numba
@@ -11,20 +13,22 @@ import pytest
 from support import save
 
 from paceline import MethodError, evaluate, generate, solve, validate
-from paceline.plugins import forks
+from paceline.plugins import sandbox as sandboxes
 from paceline.plugins.calling import call_seeded
 from paceline.plugins.pickling import digest, dumps, loads
 from paceline.plugins.sandbox import Sandbox
+from paceline.plugins.submissions import Unopened, function_in
 from paceline.solving.registry import Method
 
 pytestmark = pytest.mark.usefixtures("here")
 
 
-@pytest.fixture(scope="module", params=["forks", "imports again"])
-def sandbox(request):
+@pytest.fixture(params=["forks", "imports again"])
+def sandbox(request, monkeypatch):
+    if request.param == "imports again":  # as on Windows and macOS
+        no_forks = "from paceline.plugins import forks; forks.SANDBOX_THREADS = 0; "
+        monkeypatch.setattr(sandboxes, "_SERVE", no_forks + sandboxes._SERVE)
     with Sandbox() as sandbox:
-        if request.param == "imports again":  # as on Windows and macOS
-            sandbox.call(lambda: setattr(forks, "SANDBOX_THREADS", 0))
         yield sandbox
 
 
@@ -90,6 +94,95 @@ def test_files_of_one_name_keep_their_own_helpers(sandbox):
             put(f"{who}/{name}.py", f"WHO = {who!r}")
     sources = {who: f"{put(f'{who}/mine.py', text)}:f" for who in "ab"}
     assert [answer(sandbox, sources[who]) for who in "aba"] == [("mine", who, who) for who in "aba"]
+
+
+OPENED = """
+import csv, gzip, mmap, os, sqlite3
+{opening}
+def f(_):
+    return {reading}
+"""
+STORES = {
+    "readers": (
+        "TEXT, RAW = open('data'), os.open('data', os.O_RDONLY)\n"
+        "ROWS = csv.reader(gzip.open('data.gz', 'rt')); os.read(RAW, 1)",
+        "TEXT.read(), os.read(RAW, 9), next(ROWS)",
+        ("abc", b"bc", ["a", "b"]),
+    ),
+    "shared memory": ("M = mmap.mmap(-1, 1)", "M[0], M.write(b'x')", (0, 1)),
+    "pipe": ("R, W = os.pipe(); os.write(W, b'ab')", "os.read(R, 1)", b"a"),
+    "database": (
+        "DB = sqlite3.connect('db', timeout=0); DB.execute('create table if not exists t (x)')",
+        "DB.execute('insert into t values (1)').rowcount, DB.execute('select count(*) from t').fetchone()",
+        (1, (1,)),
+    ),
+}
+
+
+@pytest.mark.parametrize(("opening", "reading", "expected"), STORES.values(), ids=STORES)
+def test_what_the_import_opened_is_the_same_in_every_run(opening, reading, expected):
+    Path("data").write_text("abc")
+    Path("data.gz").write_bytes(gzip.compress(b"a,b\nc,d\n"))
+    save("mine.py", OPENED.format(opening=opening, reading=reading))
+    with Sandbox() as sandbox:
+        assert [answer(sandbox, "mine.py:f") for _ in range(3)] == [expected] * 3
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
+@pytest.mark.parametrize(
+    ("opening", "line", "expected"),
+    [
+        ("open('log', 'w'); LOG.write('head ')", "'run '", b"head run run "),
+        ("open('log', 'ab')", "b'run '", b"run run "),
+        ("gzip.open('log', 'at')", "'run '", b"run run "),
+    ],
+)
+def test_a_log_has_every_run(opening, line, expected):
+    save("mine.py", OPENED.format(opening=f"LOG = {opening}", reading=f"LOG.write({line})"))
+    with Sandbox() as sandbox:
+        assert [answer(sandbox, "mine.py:f") for _ in range(2)] == [4, 4]
+    written = Path("log").read_bytes()
+    assert (gzip.decompress(written) if "gzip" in opening else written) == expected
+
+
+def test_a_log_outlives_a_crash():
+    save("mine.py", OPENED.format(opening="LOG = open('log', 'a')", reading="print('run', file=LOG), os._exit(1)"))
+    with Sandbox() as sandbox, pytest.raises(MethodError, match="died"):
+        answer(sandbox, "mine.py:f")
+    assert Path("log").read_text() == "run\n"
+
+
+def test_what_one_method_does_to_a_library_reaches_no_other(monkeypatch):
+    monkeypatch.setattr(sandboxes, "MOST_METHODS", 2)
+    for name, value in zip("abc", (1, 10, 100), strict=True):
+        save(f"{name}.py", f"import math\nmath.sum = getattr(math, 'sum', 0) + {value}\ndef f(_): return math.sum")
+    with Sandbox() as sandbox:
+        assert [answer(sandbox, f"{name}.py:f") for name in "abcab"] == [1, 10, 100, 1, 10]
+        assert len(sandbox._homes) == 2
+
+
+@pytest.mark.parametrize("in_class", [False, True])
+def test_a_neighbour_wins_over_the_teachers_module_and_no_library_gets_one(monkeypatch, in_class):
+    for who in ("teacher", "class"):
+        for name in ("rows", "package/__init__", "loose/part", "both/part"):
+            put(f"{who}/{name}.py", f"WHO = {who!r}")
+    put("teacher/loose/__init__.py", "")
+    put("teacher/data.py", "WHO = 'teacher'")
+    put("class/data/times.csv", "")
+    put("class/statistics.py", "raise SystemExit")
+    put("site-packages/library.py", "from statistics import mean")
+    text = "import rows, data\ndef f(_):\n    import package, loose.part, both.part, library\n"
+    file = put("class/mine.py", text + "    return [m.WHO for m in (rows, package, loose.part, both.part, data)]")
+    for folder in ("teacher", "site-packages"):
+        monkeypatch.syspath_prepend(Path(folder).resolve())
+    source = Unopened("mine", partial(function_in, file, "f")) if in_class else f"{file}:f"
+    with Sandbox() as sandbox:
+        assert answer(sandbox, source) == ["class"] * 4 + ["teacher"]
+
+
+def test_the_working_folder_hides_nothing_from_the_command():
+    save("typer.py", "raise SystemExit(9)")
+    assert subprocess.run([sys.executable, "-m", "paceline", "--version"], check=False).returncode == 0
 
 
 POOLED = """

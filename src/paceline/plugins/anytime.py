@@ -6,7 +6,6 @@ import contextlib
 import io
 import math
 import pickle
-import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -20,6 +19,7 @@ from paceline.problem.schedule import order_of, score
 from paceline.solving.defaults import SEARCH_SECONDS
 from paceline.solving.improvements import Findings, Trail
 from paceline.solving.result import Answer, StoppedBy
+from paceline.solving.search import Clock
 
 from .functions import describe
 from .isolation import code_run
@@ -38,10 +38,7 @@ class Harvest:
         self._row_of = {job: row for row, job in enumerate(instance.ids)}.__getitem__
         self._stream: io.FileIO | None = None
         self._refund = REFUND * (time_limit or SEARCH_SECONDS)
-        self._began = self._due = -math.inf
-
-    def start_clock(self) -> None:
-        self._began = time.perf_counter()
+        self.clock, self._due = Clock(), -math.inf
 
     def gather(self, first: object, rest: Iterator[object]) -> Answer:
         try:
@@ -57,7 +54,7 @@ class Harvest:
 
     def _gather(self, given: object, rest: Iterator[object]) -> Answer:
         limit = SEARCH_SECONDS if self._time_limit is None else self._time_limit
-        number, seconds, is_last = 1, time.perf_counter() - self._began, False
+        number, seconds, is_last = 1, self.clock.read(), False
         if seconds > limit and self._time_limit is not None:
             raise TimedOut(f"it timed out: its first order came after {seconds:.3g} s, and the limit is {limit:g} s")
         while True:
@@ -69,13 +66,13 @@ class Harvest:
                 given = next(rest)
             except StopIteration as stop:
                 if stop.value is None:
-                    return self._ended("time_limit" if time.perf_counter() - self._began > limit else "finished", order)
+                    return self._ended("time_limit" if self.clock.read() > limit else "finished", order)
                 given, is_last = stop.value, True
             except (Exception, SystemExit) as error:
-                if time.perf_counter() - self._began <= limit:
+                if self.clock.read() <= limit:
                     raise MethodError(f"it raised {describe(error)} after yield {number}{self._best()}") from error
                 return _with_ending(self._ended("time_limit", order), f"past the limit it raised {describe(error)}")
-            number, seconds = number + 1, time.perf_counter() - self._began
+            number, seconds = number + 1, self.clock.read()
             if seconds > limit:
                 return self._ended("time_limit", order)
 
@@ -102,16 +99,17 @@ class Harvest:
             self._stream.write(record)
         if seconds < self._due and not self._trail.is_full:
             return
-        began, findings = time.perf_counter(), self._trail.findings()
+        began, findings = self.clock.read(), self._trail.findings()
         if self._file:
             draft = self._file.with_suffix(".new")
             draft.write_bytes(pickle.dumps((findings, code_run())))
             if self._stream:
                 self._stream.close()
             self._stream = io.FileIO(draft.replace(self._file), "a")
-        taken = time.perf_counter() - began
+        taken = self.clock.read() - began
         refund = min(taken, self._refund)
-        self._began, self._refund = self._began + refund, self._refund - refund
+        self.clock.origin += refund
+        self._refund -= refund
         self._due = seconds + SCORING_GAP * taken
 
     def _best(self) -> str:

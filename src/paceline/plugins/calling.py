@@ -21,7 +21,8 @@ from paceline.solving.search import Search, impatient
 from .anytime import Harvest, salvage
 from .functions import describe, find_function, keywords_for, seeded
 from .programs import PREFIX, run_program, words_of
-from .sandbox import INSIDE, Cancelled, Sandbox, TimedOut, claim_last_words
+from .sandbox import INSIDE, WARMING, Cancelled, Sandbox, TimedOut, claim_last_words
+from .warming import off_the_clock
 
 # A method may overrun its time limit by this factor and these seconds.
 OVERRUN, GRACE_SECONDS = 1.1, 1.0
@@ -117,13 +118,15 @@ def _blaming_the_user() -> Iterator[None]:
 
 
 def _call(instance: Instance, method: Method, seed: int, time_limit: float | None) -> Answer:
-    harvest = Harvest(instance, time_limit, claim_last_words())
+    words = claim_last_words()
+    harvest = Harvest(instance, time_limit, words)
     try:
         with impatient():
             function = find_function(method.source)
             keywords = keywords_for(function, method.options, seed, time_limit)
-            with seeded(seed):  # a generator's code runs only as it is read, and needs the seed too
-                harvest.start_clock()
+            # A generator's code runs only as it is read, and needs the seed too.
+            with seeded(seed), off_the_clock(harvest.clock, words and words.with_name(WARMING)):
+                harvest.clock.set(0.0)
                 return _answer_of(instance, partial(function, instance, **keywords), harvest)
     except KeyboardInterrupt:
         return harvest.answer("interrupt")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import os
 import sys
 import sysconfig
 from importlib.util import find_spec
@@ -42,3 +43,8 @@ def is_local(path: Path) -> bool:
     if {"site-packages", "dist-packages"} & set(path.parts):  # those of `pip --user` and of the system too
         return False
     return not any(each in _homes() or each.name in _installed_in(each.parent) for each in (path, *path.parents))
+
+
+@functools.cache
+def local_file(name: str) -> Path | None:
+    return path if os.path.exists(name) and is_local(path := Path(name).resolve()) else None

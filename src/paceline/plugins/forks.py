@@ -1,16 +1,19 @@
-"""A call in a fork of this process, which leaves no trace here."""
+"""A call in a fork of this process, which leaves no trace here, and the open files that the two would share."""
 
 from __future__ import annotations
 
 import contextlib
 import gc
+import io
 import os
 import pickle
+import stat
 import sys
 import tempfile
 import warnings
 from collections.abc import Callable
-from typing import TypeVar
+from pathlib import Path
+from typing import Any, TypeVar
 
 from paceline.problem.errors import MethodError
 from paceline.solving.processes import descendants, exit_text
@@ -18,6 +21,7 @@ from paceline.solving.processes import descendants, exit_text
 T = TypeVar("T")
 
 SANDBOX_THREADS = 2  # the one that calls and the one that listens
+_MAPS = Path("/proc/self/maps")
 
 
 class Died(MethodError):
@@ -29,6 +33,68 @@ def can_fork() -> bool:
     with contextlib.suppress(OSError):
         return sys.platform == "linux" and len(os.listdir("/proc/self/task")) <= SANDBOX_THREADS
     return False
+
+
+class OpenFiles:
+    """What has been opened since this was made. A fork shares each file's position, and copies its buffer."""
+
+    def __init__(self) -> None:
+        gc.freeze()  # from here on the collector lists only newer objects
+        self._ours, self._writers = _descriptors(), list[Any]()
+        self._positions: dict[int, int] | None = None
+
+    def take_stock(self) -> None:
+        """Note the state that every run is to start from."""
+        self._writers = _writers()
+        for writer in self._writers:
+            with contextlib.suppress(Exception):
+                writer.flush()
+                writer.reconfigure(line_buffering=True)  # so that a log outlives a run that is killed
+        self._positions = None
+        if not can_fork() or not all(map(_is_plain, self._writers)) or b" rw-s " in _MAPS.read_bytes():
+            return
+        opened = [(number, mode) for number, mode in _descriptors().items() if number not in self._ours]
+        if all(mode in (stat.S_IRUSR, stat.S_IWUSR) for _, mode in opened):
+            self._positions = {each: os.lseek(each, 0, os.SEEK_CUR) for each, mode in opened if mode == stat.S_IRUSR}
+
+    def rewind(self) -> bool:
+        """False where forks would pass state on through a pipe, shared memory, a database or a compressor."""
+        for number, position in (self._positions or {}).items():
+            with contextlib.suppress(OSError):
+                os.lseek(number, position, os.SEEK_SET)
+        return self._positions is not None
+
+    def finish(self) -> None:
+        """Write out what a run has left in buffers, as the end of a program would."""
+        writers, self._writers = [*self._writers, *_writers()], []
+        for end in [*(each.flush for each in writers), *(each.close for each in writers if not _is_plain(each))]:
+            with contextlib.suppress(Exception):
+                end()
+
+
+def _descriptors() -> dict[int, int]:
+    """Whether each is open to read, to write or both. One that is no plain file or device has neither bit."""
+    modes = {}
+    for link in list(Path("/proc/self/fd").glob("*")):
+        with contextlib.suppress(OSError):
+            mode = link.lstat().st_mode & (stat.S_IRUSR | stat.S_IWUSR)  # the listing's own is closed by now
+            is_file = link.is_file() or (link.is_char_device() and not os.isatty(int(link.name)))
+            modes[int(link.name)] = mode if is_file else 0
+    return modes
+
+
+def _writers() -> list[Any]:
+    found = []
+    for each in gc.get_objects():
+        if issubclass(type(each), io.IOBase.__mro__[1]):  # the base in C, for which the test is quick
+            with contextlib.suppress(Exception):
+                if each.writable() and each.fileno() > 2:
+                    found.append(each)
+    return found
+
+
+def _is_plain(stream: object) -> bool:
+    return type(stream).__module__ == "_io"
 
 
 def in_fork(call: Callable[[], T]) -> T:

@@ -11,8 +11,10 @@ import tempfile
 import traceback
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from hashlib import sha256
 from importlib import import_module
+from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import find_spec, module_from_spec, spec_from_file_location
 from pathlib import Path
 from types import ModuleType
@@ -24,7 +26,7 @@ from paceline.formats.storage.files import read_bytes
 from paceline.problem.errors import InputError, brief, unknown
 from paceline.solving.defaults import SEARCH_SECONDS
 
-from .file_owners import is_local
+from .file_owners import is_local, local_file
 
 SCRATCH = "PACELINE_SCRATCH"  # names a folder that lasts as long as the sandbox
 _STAND_IN = "__file__ = {0!a}\nwith open(__file__, 'rb') as _file:\n    exec(compile(_file.read(), __file__, 'exec'))\n"
@@ -73,11 +75,16 @@ def find_function(source: str | Callable[..., Any]) -> Callable[..., Any]:
         raise
     except (Exception, SystemExit) as error:
         raise InputError(f"loading it raised {describe(error)}", file=home) from None
+    return function_of(module, name, home)
+
+
+def function_of(module: ModuleType, name: str, home: str) -> Callable[..., Any]:
     function: Any = module
     for part in name.split("."):
         function = getattr(function, part, None)
     if not callable(function):
         names = [each for each, value in vars(module).items() if inspect.isfunction(value)]
+        names = [each for each in names if getattr(module, each).__globals__ is vars(module)] or names
         raise InputError(unknown("function", name, names), file=home)
     return function  # type: ignore[no-any-return]
 
@@ -129,6 +136,7 @@ def _run_file(home: str) -> ModuleType:
     if loaded and vars(loaded).get("__paceline_home__") == home:  # it may have changed the working folder since
         return loaded
     code, path = read_bytes(Path(home)), Path(home).resolve()
+    prefer_neighbours(path)
     name = _names[home] = _put_on_path(path)
     package, _, last = name.rpartition(".")
     parent = import_module(package) if package else None
@@ -146,6 +154,36 @@ def _run_file(home: str) -> ModuleType:
             setattr(parent, last, module)
     vars(sys.modules[name])["__paceline_home__"] = home
     return sys.modules[name]
+
+
+@dataclass
+class _Neighbours:
+    """Decides between a module in the folders that a user's file adds to the path, and another of the same name.
+
+    The order of the path cannot: a folder without `__init__.py` loses to a module anywhere on it.
+    """
+
+    inherited: list[str]
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        near = None if path else PathFinder.find_spec(name, [each for each in sys.path if each not in self.inherited])
+        if not near or not (far := PathFinder.find_spec(name, self.inherited)):
+            return None
+        if not local_file(far.origin or next(iter(far.submodule_search_locations or ()))):
+            files = (frame.f_code.co_filename for frame, _ in traceback.walk_stack(sys._getframe(1)))
+            importer = next(file for file in files if "importlib" not in file)
+            return None if local_file(importer) and name not in ("pyomo", "numba") else far
+        if near.origin:
+            return near
+        folders = list(near.submodule_search_locations or ())
+        near.submodule_search_locations = [*folders, *(() if far.origin else far.submodule_search_locations or ())]
+        return near if any(any(Path(each).rglob("*.py")) for each in folders) else None
+
+
+def prefer_neighbours(file: Path) -> None:
+    """A module beside the file wins over one in the working folder or on PYTHONPATH, but no library is given it."""
+    inherited = [each for each in sys.path if Path(each).resolve() != file.parent.resolve()]
+    sys.meta_path.insert(sys.meta_path.index(PathFinder), _Neighbours(inherited))
 
 
 def _put_on_path(path: Path) -> str:

@@ -1,4 +1,4 @@
-"""Inside a sandbox, each call of a user's method finds that method's modules as they were just after their import.
+"""A user's method has a process to itself, and each call finds the method's modules as they were just after import.
 
 Where it is safe, they are imported once and each call runs in a fork. Elsewhere they are imported again for each call.
 """
@@ -7,9 +7,10 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import gc
 import os
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
@@ -20,8 +21,8 @@ from paceline.problem.errors import InputError, MethodError, PacelineError
 from paceline.solving.registry import Method
 
 from .command_quoting import PREFIX
-from .file_owners import is_local
-from .forks import can_fork, in_fork
+from .file_owners import local_file
+from .forks import OpenFiles, can_fork, in_fork
 from .functions import SCRATCH, adopt_main, describe, find_function, home_of, seeded
 from .pickling import pickled, unpickled
 from .preloading import FirstUses, compiled_so_far, first_uses, load_scorer_if_named
@@ -43,46 +44,53 @@ def sealed(method: Method) -> Sealed:
 
 
 @dataclass
-class _Setting:
-    """All that importing a user's code changes and that can be put back. Two methods may each have a `mine`."""
+class _Loaded:
+    """The method, and the process as it was before the method's import."""
 
-    modules: dict[str, ModuleType] = field(default_factory=dict)
-    path: list[str] = field(default_factory=lambda: list(sys.path))
+    method: Method | None = None
+    uses: FirstUses | None = None  # of its last call
+    homes: set[str] = field(default_factory=set)  # its package, which may be an installed one
+    own: list[str] = field(default_factory=list)  # its modules just after its import
+    files: OpenFiles = field(default_factory=OpenFiles)
+    modules: set[str] = field(default_factory=lambda: set(sys.modules))
+    finders: tuple[list[str], list[Any]] = field(default_factory=lambda: (list(sys.path), list(sys.meta_path)))
     folder: str = field(default_factory=os.getcwd)
     environment: dict[str, str] = field(default_factory=lambda: dict(os.environ))
-    files: set[str] = field(default_factory=set)
 
-    def enter(self) -> None:
-        sys.modules.update(self.modules)
-        sys.path[:] = self.path
+    def own_modules(self) -> list[str]:
+        return _theirs(sys.modules.keys() - self.modules, self.homes)
+
+    def forget(self) -> None:
+        """Put back what can be put back. Libraries stay imported."""
+        self.files.finish()
+        for name in self.own_modules():
+            del sys.modules[name]
+        sys.path[:], sys.meta_path[:] = self.finders
         os.chdir(self.folder)
         for name in os.environ.keys() - self.environment.keys():
             del os.environ[name]
         os.environ.update(self.environment)
         _files.clear()
-        _files.update(self.files)
+        self.method, sys.modules["__main__"] = None, ModuleType("__main__")
+        gc.collect()  # this closes the files and databases that it held
+        gc.freeze()
 
 
-_ready: dict[bytes | str, tuple[Method, _Setting]] = {}
 _files: set[str] = set()
-_first_uses: dict[bytes | str, FirstUses] = {}
 
 
 def code_run() -> set[Path]:
     """The user's own files whose code has run for the present call, however they were reached."""
-    files = {path for name in list(_files) if (path := _local_file(name))}
+    files = {path for name in list(_files) if (path := local_file(name))}
     # The scratch folder holds the copies that were sent to a cluster's worker.
     scratch = os.environ.get(SCRATCH)
     return files - {file for file in files if scratch and file.is_relative_to(Path(scratch).resolve())}
 
 
 @functools.cache
-def _local_file(name: str) -> Path | None:
-    return path if os.path.exists(name) and is_local(path := Path(name).resolve()) else None
+def _loaded() -> _Loaded:
+    """From now on this process is the method's, and notes each file of code that runs."""
 
-
-@functools.cache
-def _watch_code() -> None:
     def hear(event: str, details: tuple[Any, ...]) -> None:
         if event == "exec":
             name = getattr(details[0], "co_filename", None)
@@ -97,6 +105,8 @@ def _watch_code() -> None:
             _files.add(str(name))
 
     sys.addaudithook(hear)
+    sys.modules["__main__"] = ModuleType("__main__")
+    return _Loaded()
 
 
 def reply_to(call: Callable[[], Any]) -> Reply:
@@ -108,65 +118,49 @@ def reply_to(call: Callable[[], Any]) -> Reply:
         return False, MethodError(f"it raised {type(error).__name__}: {error}")
 
 
-def make_ready(parcel: Sealed) -> None:
-    """Import the method's code for its next call, unless that has been done."""
-    if parcel.key in _ready:
-        uses, (method, setting) = _first_uses.pop(parcel.key, None), _ready[parcel.key]
-        if uses and (uses.libraries or uses.signatures):
-            with _set_aside(setting):
-                uses.repeat(setting.modules)
+def make_ready(parcel: Sealed, _caller: object) -> None:
+    """Import the method's code for its next call, unless that has been done. `_caller` is sent to be imported too."""
+    loaded = _loaded()
+    if loaded.method:
+        if loaded.uses:
+            loaded.uses.repeat(loaded.own)
+            loaded.uses = None
         return
-    _watch_code()
-    with _set_aside(_Setting()) as (left, homes), seeded(0):
-        try:
+    try:
+        with seeded(0):
             method = parcel.open()
-        except PacelineError:
+            if not _is_program(method):
+                adopt_main(find_function(method.source))
+                loaded.homes.add(home_of(method.source).partition(".")[0])
+                load_scorer_if_named(parcel.key, code_run())
+    except (Exception, SystemExit) as error:
+        loaded.forget()
+        if isinstance(error, PacelineError):
             raise
-        except (Exception, SystemExit) as error:
-            raise InputError(f"loading the method in another process raised {describe(error)}") from None
-        if not _is_program(method):
-            adopt_main(find_function(method.source))
-            homes.add(home_of(method.source).partition(".")[0])
-            load_scorer_if_named(parcel.key, code_run())
-    _ready[parcel.key] = method, left
+        raise InputError(f"loading the method in another process raised {describe(error)}") from None
+    loaded.method, loaded.uses, loaded.own = method, None, ["__main__", *loaded.own_modules()]
+    loaded.files.take_stock()
 
 
 def call_afresh(function: Callable[..., Any], arguments: Sequence[Any], parcel: Sealed) -> Any:
-    """`function(*arguments)`, with the method in the place of its parcel."""
-    make_ready(parcel)
-    method, setting = _ready[parcel.key]
-    call = functools.partial(function, *(method if each is parcel else each for each in arguments))
-    if not _is_program(method) and can_fork():
-        (succeeded, value), _first_uses[parcel.key] = in_fork(functools.partial(_as_fork, call, setting))
+    """`function(*arguments)`, with the method in the place of its parcel. `make_ready` comes first."""
+    loaded = _loaded()
+    assert loaded.method
+    call = functools.partial(function, *(loaded.method if each is parcel else each for each in arguments))
+    if not _is_program(loaded.method) and can_fork() and loaded.files.rewind():
+        (succeeded, value), loaded.uses = in_fork(functools.partial(_as_fork, call, loaded))
         if not succeeded:
             raise value
         return value
-    del _ready[parcel.key]
-    with _set_aside(setting):
+    try:
         return call()
+    finally:
+        del call
+        loaded.forget()
 
 
 def _is_program(method: Method) -> bool:
     return isinstance(method.source, str) and method.source.startswith(PREFIX)
-
-
-@contextlib.contextmanager
-def _set_aside(setting: _Setting) -> Iterator[tuple[_Setting, set[str]]]:
-    """Work in a setting, then take out of this process, into the setting yielded, what the user's code has left.
-
-    Libraries stay imported, apart from the packages that are added to the set yielded.
-    """
-    before, main, known = _Setting(), sys.modules["__main__"], set(sys.modules)
-    left, homes = _Setting(), {name.partition(".")[0] for name in setting.modules}
-    sys.modules["__main__"] = ModuleType("__main__")
-    setting.enter()
-    try:
-        yield left, homes
-    finally:
-        names = ["__main__", *_theirs(sys.modules.keys() - known, homes)]
-        vars(left).update(vars(_Setting({name: sys.modules.pop(name) for name in names}, files=set(_files))))
-        sys.modules["__main__"] = main
-        before.enter()
 
 
 def _theirs(names: set[str], homes: set[str]) -> list[str]:
@@ -174,7 +168,7 @@ def _theirs(names: set[str], homes: set[str]) -> list[str]:
     # An installed package with compiled parts may refuse to be imported twice.
     compiled = {name.partition(".")[0] for name in names if places[name].endswith(tuple(EXTENSION_SUFFIXES))}
     tops = {name for name in names if "." not in name}
-    own = {name for name in tops if name in homes - compiled or _local_file(places[name])}
+    own = {name for name in tops if name in homes - compiled or local_file(places[name])}
     return [name for name in names if name.partition(".")[0] in own]
 
 
@@ -185,10 +179,10 @@ def _place_of(module: object) -> str:
     return ""
 
 
-def _as_fork(call: Callable[[], Any], setting: _Setting) -> tuple[Reply, FirstUses]:
-    setting.enter()
-    known, compiled = set(sys.modules), compiled_so_far(setting.modules)
+def _as_fork(call: Callable[[], Any], loaded: _Loaded) -> tuple[Reply, FirstUses]:
+    known, compiled = set(sys.modules), compiled_so_far(loaded.own)
     reply = reply_to(call)
+    loaded.files.finish()
     new = [name for name in list(sys.modules) if name not in known]
-    theirs = {*_theirs(set(new), set()), *setting.modules}
-    return reply, first_uses([name for name in new if name.partition(".")[0] not in theirs], setting.modules, compiled)
+    theirs = {*_theirs(set(new), set()), *loaded.own}
+    return reply, first_uses([name for name in new if name.partition(".")[0] not in theirs], loaded.own, compiled)

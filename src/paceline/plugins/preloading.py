@@ -34,7 +34,7 @@ class FirstUses:
 
 
 def load_scorer_if_named(pickled: bytes | str, files: Iterable[Path]) -> None:
-    """Its import compiles it. A run with a short time limit would be ended before that was done, every time."""
+    """Its import loads its kernel, which a method that keeps its own clock would count against itself."""
     texts = [pickled if isinstance(pickled, bytes) else b""]
     with contextlib.suppress(OSError):
         texts += [file.read_bytes() for file in files if file.suffix == ".py"]

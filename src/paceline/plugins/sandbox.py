@@ -27,6 +27,7 @@ from .forks import Died
 from .functions import SCRATCH
 from .isolation import Reply, Sealed, call_afresh, make_ready, reply_to, sealed
 from .pickling import dumps, loads
+from .warming import seconds_in
 
 T = TypeVar("T")
 
@@ -34,7 +35,8 @@ INSIDE = "PACELINE_IN_SANDBOX"
 FIXED_HASHES = {"PYTHONHASHSEED": "0"}  # the order of a set of strings depends on it
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _SERVE = "from paceline.plugins.sandbox import serve; serve()"
-_LAST_WORDS = "last-words"
+_LAST_WORDS, WARMING = "last-words", "warming"  # files in the scratch folder
+MOST_METHODS = 8  # whose processes are kept between their calls
 _unclaimed: list[Path] = []
 
 
@@ -52,15 +54,17 @@ def claim_last_words() -> Path | None:
 
 
 class Sandbox:
-    """One process, started on first use and again after it is lost. One thread calls it at a time.
+    """A process for our code and one for each user's method, each started on first use and again after it is lost.
 
-    `last_words` is what the last call wrote to the file from `claim_last_words`, if it hung, died or was given up.
+    One thread calls it at a time. `last_words` is what the last call wrote to the file from `claim_last_words`, if it
+    hung, died or was given up.
     """
 
     def __init__(self, cancel: threading.Event | None = None) -> None:
         self._process: subprocess.Popen[bytes] | None = None
         self._cancel = cancel or threading.Event()
         self._scratch: tempfile.TemporaryDirectory[str] | None = None
+        self._homes: dict[bytes | str, Sandbox] = {}
         self.last_words = b""
 
     def _start(self) -> None:
@@ -91,9 +95,16 @@ class Sandbox:
         """
         sent = [sealed(each) if isinstance(each, Method) and not each.info else each for each in arguments]
         parcel = next((each for each in sent if isinstance(each, Sealed)), None)
-        if parcel:
-            self._ask(make_ready, [parcel], None)
-        return self._ask(function, sent, parcel, timeout, once_spoken)
+        if not parcel:
+            return self._ask(function, sent, None, timeout, once_spoken)
+        if parcel.key not in self._homes and len(self._homes) == MOST_METHODS:
+            self._homes.popitem()[1].close()  # methods take turns, so the newest is needed last
+        home = self._homes.setdefault(parcel.key, Sandbox(self._cancel))
+        try:
+            home._ask(make_ready, [parcel, function], None)
+            return home._ask(function, sent, parcel, timeout, once_spoken)
+        finally:
+            self.last_words = home.last_words
 
     def _ask(
         self, function: Callable[..., T], arguments: list[Any], parcel: Sealed | None, *timeouts: float | None
@@ -101,10 +112,11 @@ class Sandbox:
         self.last_words = b""
         request = pickle.dumps(dumps((function, arguments, parcel)))
         if self._process is None or self._process.poll() is not None:
-            self.close()
+            self._stop()
             self._start()
         assert self._process and self._process.stdin
-        self._words.unlink(missing_ok=True)
+        for file in (self._words, self._words.with_name(WARMING)):
+            file.unlink(missing_ok=True)
         with contextlib.suppress(OSError):  # the reply will tell
             self._process.stdin.write(request)
             self._process.stdin.flush()
@@ -119,7 +131,7 @@ class Sandbox:
 
     def _await_reply(self, timeout: float | None = None, once_spoken: float | None = None) -> Any:
         assert self._process
-        process, began = self._process, time.perf_counter()
+        process, began, warming = self._process, time.perf_counter(), self._words.with_name(WARMING)
         while True:
             with contextlib.suppress(queue.Empty):
                 if (reply := self._replies.get(timeout=0.05)) is not None:
@@ -132,12 +144,12 @@ class Sandbox:
                 self._give_up(Cancelled())
             if process.poll() is not None:
                 self._give_up(Died(f"its process died with {exit_text(process.returncode)}"))
-            if timeout is not None and time.perf_counter() - began > timeout:
+            if timeout is not None and time.perf_counter() - began > timeout + seconds_in(warming):
                 self._give_up(TimedOut(f"it timed out: no answer after {timeout:.3g} s"))
 
     def _give_up(self, error: Exception) -> NoReturn:
         self._keep_last_words()
-        self.close()
+        self._stop()
         raise error
 
     def _keep_last_words(self) -> None:
@@ -145,6 +157,10 @@ class Sandbox:
             self.last_words = self._words.read_bytes()
 
     def close(self) -> None:
+        for each in (self, *self._homes.values()):
+            each._stop()
+
+    def _stop(self) -> None:
         process, self._process = self._process, None
         if process:
             kill_with_children(process)
@@ -186,8 +202,6 @@ def serve() -> None:
         shutil.rmtree(scratch, ignore_errors=True)
         kill_group(os.getpid(), descendants(os.getpid()))
         os._exit(0)
-
-    import paceline.solving.solve  # noqa: F401  (before the parent starts any clock)
 
     threading.Thread(target=listen, daemon=True).start()
     reply: Reply = (True, None)

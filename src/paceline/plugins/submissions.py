@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -10,9 +9,9 @@ from types import ModuleType
 from typing import Any
 
 from paceline.formats.storage.files import read_bytes
-from paceline.problem.errors import InputError, MethodError, unknown
+from paceline.problem.errors import InputError, MethodError
 
-from .functions import describe
+from .functions import describe, function_of, prefer_neighbours
 from .pickling import unpickled
 
 Function = Callable[..., Any]
@@ -33,24 +32,17 @@ class Unopened:
 
 
 def function_in(path: Path, name: str) -> Function:
-    """Unlike an import, this searches the file's folder last, so that a classmate's pyomo.py hides nothing."""
+    """Unlike an import, this puts libraries before the file's folder, so a classmate's pyomo.py hides nothing."""
     code, module = read_bytes(path), ModuleType("paceline_submission")
     module.__file__ = str(path.absolute())
     sys.modules[module.__name__] = module
+    prefer_neighbours(path.absolute())
     sys.path.append(str(path.absolute().parent))
     try:
         exec(compile(code, module.__file__, "exec", dont_inherit=True), vars(module))
     except BaseException as error:
         raise InputError(f"loading it raised {describe(error)}", file=str(path)) from None
-    function: Any = module
-    for part in name.split("."):
-        function = getattr(function, part, None)
-    if not callable(function):
-        own = [
-            key for key, each in vars(module).items() if inspect.isfunction(each) and each.__globals__ is vars(module)
-        ]
-        raise InputError(unknown("function", name, own), file=str(path))
-    return function  # type: ignore[no-any-return]
+    return function_of(module, name, str(path))
 
 
 def function_from(data: bytes) -> Function:

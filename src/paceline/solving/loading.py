@@ -1,4 +1,4 @@
-"""Loading kernels before a search needs them. Those not in the cache are compiled side by side, off the clock.
+"""Loading kernels before a search needs them, off the clock. Those not in the cache are compiled side by side.
 
 Each is compiled in a process of its own, which Ctrl-C can end at once, and reaches this one through the cache.
 """
@@ -47,9 +47,12 @@ def missing(wanted: Sequence[Kernels]) -> list[Kernels]:
 
 def load(search: Search, wanted: Sequence[Kernels]) -> bool:
     """False if Ctrl-C came first."""
-    if not (needed := missing(wanted)):
+    if _loaded.issuperset(wanted):
         return True
     began = search.clock.read()
+    if not (needed := missing(wanted)):
+        search.clock.set(began)
+        return True
     when = "No cache folder is writable, so every run does this" if compiling.uncached else "This happens once"
     search.announce(f"Compiling {', '.join(each.name for each in needed)}. {when}, outside the time limit.")
     if not compiling.uncached:

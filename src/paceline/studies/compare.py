@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from paceline.models.dp.keys import fits
+from paceline.plugins.warming import run_warm
 from paceline.problem import checks
 from paceline.problem.display import Displayed
 from paceline.problem.errors import MethodError
@@ -18,7 +19,6 @@ from paceline.solving.orders import cheapest
 from paceline.solving.registry import Method, MethodLike, parse
 from paceline.solving.result import FORMAT, Result
 from paceline.solving.search import Listener, Search, interrupted, interruptible
-from paceline.solving.solve import run_method
 
 from .proofs import SETTLED, check_agreement, default_references, exact_method, limit_for
 
@@ -135,7 +135,7 @@ def compare(
     with interruptible():
         for method in heuristics:
             try:
-                results.append(run_method(instance, method, fresh(method)))
+                results.append(run_warm(instance, method, fresh(method)))
             except MethodError as error:
                 failures.append(str(error))
                 results.append(
@@ -145,7 +145,7 @@ def compare(
         proofs = []
         for method in provers:
             search = replace(fresh(method, reference=True), start=start.order if start else None)
-            proofs.append(run_method(instance, method, search))
+            proofs.append(run_warm(instance, method, search))
             if not exact and (proofs[-1].status in SETTLED or interrupted()):
                 break
         strongest = max(proofs, key=lambda proof: (proof.status in SETTLED, proof.bound or 0.0))
@@ -182,7 +182,7 @@ def _policies(instance: Instance, results: Sequence[Result], search: Search) -> 
     if not fits(line_of(instance)):
         return {}
     sizes = sorted({size for result in results if (size := _batch_of(result))})
-    found = {size: run_method(instance, Method("dp", {"batch": size}), search) for size in sizes}
+    found = {size: run_warm(instance, Method("dp", {"batch": size}), search) for size in sizes}
     return {size: result for size, result in found.items() if result.details["restriction_proved"]}
 
 

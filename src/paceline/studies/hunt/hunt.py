@@ -17,6 +17,7 @@ from paceline.formats.storage.files import PathLike, check_output, keep
 from paceline.plugins.calling import check_usable, patience, run_in
 from paceline.plugins.sandbox import Cancelled, Sandbox
 from paceline.plugins.sources import pickled
+from paceline.plugins.warming import off_the_clock
 from paceline.problem import checks
 from paceline.problem.errors import MethodError
 from paceline.problem.instance import Instance
@@ -114,7 +115,7 @@ def hunt(
     most = math.inf if tries is None else checks.whole(tries, "tries", 10**9)
     target = None if output is None else check_output(output, (".json", ".xlsx"))
     search = Search(checks.time_limit(time_limit), checks.seed(seed), listener=progress, threads=1)
-    with interruptible(), Sandbox() as sandbox:
+    with interruptible(), off_the_clock(search.clock), Sandbox() as sandbox:
         if not parsed.info:
             pickled(parsed)
             sandbox.call(check_usable, parsed)

@@ -13,6 +13,7 @@ from paceline.plugins.anytime import salvage
 from paceline.plugins.calling import ending_note, patience
 from paceline.plugins.isolation import Sealed, code_run
 from paceline.plugins.sandbox import Sandbox
+from paceline.plugins.warming import run_warm
 from paceline.problem.bounds import quick_bound
 from paceline.problem.checks import printable
 from paceline.problem.errors import MethodError, Refusal
@@ -22,7 +23,6 @@ from paceline.solving.judge import judge
 from paceline.solving.registry import Method
 from paceline.solving.result import Result
 from paceline.solving.search import Search
-from paceline.solving.solve import run_method
 from paceline.studies.proofs import BEST, limit_for
 
 from .evidence import Proof
@@ -92,12 +92,12 @@ def _salvaged(sandbox: Sandbox, task: Task, error: MethodError, seconds: float) 
 
 
 def _outcome(instance: Instance, method: Method, time_limit: float | None, seed: int) -> dict[str, Any]:
-    began = time.perf_counter()
+    search = Search(limit_for(method, time_limit), seed, threads=1)
     try:
-        result = run_method(instance, method, Search(limit_for(method, time_limit), seed, threads=1))
+        result = run_warm(instance, method, search)
     except (MethodError, Refusal) as error:
         reason = str(error).removeprefix(printable(f"{method.label} failed on {instance.name}: "))
-        return {"failure": reason, "seconds": time.perf_counter() - began}
+        return {"failure": reason, "seconds": search.clock.read()}
     return _measured(result)
 
 
@@ -125,7 +125,7 @@ def _prove_safely(sandbox: Sandbox, task: Task) -> Proof:
 
 
 def prove(instance: Instance, exact: Method, time_limit: float | None) -> Proof:
-    result = run_method(instance, exact, Search(time_limit, threads=1))
+    result = run_warm(instance, exact, Search(time_limit, threads=1))
     optimum, label = result.cost if result.status == "optimal" else None, result.method
     shortfall = result.stop_cause and f"{label} was stopped by {result.stop_cause}"
     return Proof(result.status, optimum, result.bound, label, result.cost, label, result.cost, shortfall)
