@@ -79,6 +79,15 @@ COUNTING = ("tests/problem/test_counting.py",)
 AMONG_THE_OLD = ("tests/models/test_exact_methods.py::test_counting_among_the_old_features",)
 RANKS = ("tests/strategies/test_ranks.py::test_the_bounds_of_the_ranks_add_up_safely",)
 FORGED = ("tests/studies/test_certify.py",)
+UNROLLING, ATTEMPTS = (f"models/sublimation/{name}.py" for name in ("unrolling", "attempts"))
+PASSES, TIED = (f"models/dp/{name}.py" for name in ("passes", "ties"))
+
+
+def roundings(folder, test, *rows):
+    """Rows of (name, file, old, new) that one test of the folder's test_rounding.py catches."""
+    tests = (f"tests/{folder}/test_rounding.py::test_{test}",)
+    return [Mutation(f"round-{name}", file, old, new, tests) for name, file, old, new in rows]
+
 
 MUTATIONS = [
     # The cost rule.
@@ -474,8 +483,8 @@ MUTATIONS = [
     Mutation("begin-full-run-may-not-end", PAINT, "line.start_run == line.run_limit", "line.start_run > 0", BEGUN),
     Mutation("begin-bound-for-the-day", BEGINNINGS, 'if result.status == "optimal" else', "if bound else", BEGUN),
     Mutation("ties-are-displaced", DISPLACING, " - p.margin", "", TIES),
-    Mutation("ties-merge-other-lags", "models/dp/ties.py", "[*layer.lags.T, ", "[", TIES),
-    Mutation("ties-merge-other-runs", "models/dp/ties.py", 'labels["run"], ', "", TIES),
+    Mutation("ties-merge-other-lags", TIED, "[*layer.lags.T, ", "[", TIES),
+    Mutation("ties-merge-other-runs", TIED, 'labels["run"], ', "", TIES),
     Mutation("explain-bound-holds-earlier", OUTLOOK, "range(k, len(self.low))", "range(len(self.low))", LOSSES),
     Mutation("explain-cap-holds-later", OUTLOOK, "range(shared + 1)", "range(min(shared + 2, len(self.best)))", LOSSES),
     # Sublimation.
@@ -523,14 +532,14 @@ MUTATIONS = [
     ),
     Mutation(
         "sublimation-owes-a-carried-batch",
-        "models/sublimation/unrolling.py",
+        UNROLLING,
         " or (last, run, owed) == start",
         "",
         SUBLIMATED,
     ),
     Mutation(
         "sublimation-purges-a-job-early",
-        "models/sublimation/unrolling.py",
+        UNROLLING,
         "run == line.max_run",
         "run >= max(line.max_run - 1, 1)",
         SUBLIMATED,
@@ -544,16 +553,266 @@ MUTATIONS = [
     ),
     Mutation(
         "sublimation-bound-passes-the-first-limit",
-        "models/sublimation/attempts.py",
+        ATTEMPTS,
         "min(closing.bound << shift, limit + 1)",
         "closing.bound << shift",
         SUBLIMATED,
     ),
     Mutation(
         "sublimation-pays-previous-twice",
-        "models/sublimation/attempts.py",
+        ATTEMPTS,
         " / scale + prepaid(line))",
         " / scale + 2 * prepaid(line))",
         SUBLIMATED,
+    ),
+    # Each rounding, turned the unsafe way.
+    *roundings(
+        "problem",
+        "a_bound_is_raised_to_the_next_grain_and_no_further",
+        (
+            "raising-in-floats",
+            GRAIN,
+            "math.ceil(Fraction(bound) / self.size)",
+            "math.ceil(float(bound) / float(self.size))",
+        ),
+        (
+            "raising-a-whole-bound",
+            GRAIN,
+            "math.ceil(Fraction(bound) / self.size)",
+            "(Fraction(bound) // self.size + 1)",
+        ),
+        ("searched-bound-in-floats", GRAIN, "Fraction(units) * self.unit", "units * float(self.unit)"),
+    ),
+    *roundings(
+        "problem",
+        "a_cost_one_grain_lower_is_cheaper_and_below_the_cutoff",
+        ("cutoff-down", GRAIN, "round(units) - 1,", "math.floor(units) - 1,"),
+        ("cutoff-without-its-step", GRAIN, "round(units) - 1, math.inf)", "round(units) - 1, -math.inf)"),
+        ("tolerance-of-a-whole-grain", GRAIN, "least_difference / 2)", "least_difference)"),
+        ("more-grains-than-a-float-tells", GRAIN, "MOST_GRAINS = 2**50", "MOST_GRAINS = 2**53"),
+    ),
+    *roundings(
+        "problem",
+        "prices_are_counted_in_whole_grains",
+        ("prices-in-floats", GRAIN, "else exact(cost)) / unit", "else cost) / unit"),
+    ),
+    *roundings(
+        "problem",
+        "with_no_grain_to_use_all_that_a_search_may_lose_is_allowed_for",
+        ("cutoff-takes-all-the-tolerance", GRAIN, "self.tolerance(cost) / 2)", "self.tolerance(cost))"),
+        ("slack-takes-all-the-tolerance", GRAIN, "/ cost) / 4 if", "/ cost) if"),
+        ("blur-without-slack", GRAIN, "(self.slack(cost) + self.terms * EPSILON)", "(self.terms * EPSILON)"),
+        ("blur-of-one-term", GRAIN, "+ self.terms * EPSILON)", "+ EPSILON)"),
+        ("proved-without-blur", GRAIN, "cost - self._blur(cost) - ", "cost - "),
+    ),
+    *roundings(
+        "problem",
+        "a_long_days_sum_is_allowed_a_rounding_for_each_job",
+        ("terms-without-the-slots", LINE, "self.slots + self.stations + ", "self.stations + "),
+    ),
+    *roundings(
+        "problem",
+        "the_simple_bound_is_rounded_once",
+        ("simple-bound-in-floats", BOUNDS, "float(setup_bound(line) + sum(", "float(float(setup_bound(line)) + sum("),
+    ),
+    *roundings(
+        "problem",
+        "a_full_batch_needs_no_purge",
+        (
+            "batches-past-a-full-one",
+            BOUNDS,
+            "-(-np.maximum(jobs, 0) // line.max_run)",
+            "np.maximum(jobs, 0) // line.max_run + 1",
+        ),
+    ),
+    *roundings(
+        "problem",
+        "a_color_may_come_next_just_if_the_run_limit_can_then_be_kept",
+        ("other-colors-fit-less", LINE, "max=limit * (after + 1) //", "max=(limit * (after + 1) - 1) //"),
+        ("own-color-fits-less", LINE, "- next_run) //", "- next_run - 1) //"),
+    ),
+    *roundings(
+        "problem",
+        "the_bound_after_a_beginning_is_not_raised_by_its_own_rounding",
+        (
+            "rest-of-day-in-floats",
+            "src/paceline/problem/rest_of_day.py",
+            "sum_of_bounds(float(self.paid), ",
+            "round_up(float(self.paid) + ",
+        ),
+    ),
+    *roundings(
+        "problem",
+        "times_with_no_common_tick_go_to_the_nearest_of_one_that_fits",
+        ("tick-too-fine", LINE, "math.floor(math.log10(", "math.ceil(math.log10("),
+        ("own-times-up", LINE, "round(time / tick)", "math.ceil(time / tick)"),
+        ("basic-time-up", LINE, "round(basic / tick)", "math.ceil(basic / tick)"),
+        ("optional-time-up", LINE, "round(optional / tick)", "math.ceil(optional / tick)"),
+        ("cycle-down", LINE, "round(cycle / tick)", "cycle // tick"),
+        ("window-down", LINE, "round(window / tick)", "window // tick"),
+    ),
+    *roundings(
+        "problem",
+        "the_checker_rounds_times_and_costs_in_the_jobs_favour",
+        (
+            "checker-times-up",
+            CHECKER,
+            "(line.work - line.cycle)[:, group.stations] // group.grids",
+            "-((line.cycle - line.work)[:, group.stations] // group.grids)",
+        ),
+        ("checker-room-down", CHECKER, "+ -room // grid", "- room // grid"),
+        ("checker-first-lag-up", CHECKER, "line.start_lag[j] // grid", "-(-line.start_lag[j] // grid)"),
+        ("checker-costs-up", CHECKER, "math.floor(n * price", "math.ceil(n * price"),
+        ("checker-raises-a-whole-bound", CHECKER, "math.ceil(bound / grain)", "(bound // grain + 1)"),
+    ),
+    *roundings(
+        "problem",
+        "the_checker_allows_no_change_a_fraction_more_than_it_costs",
+        ("checker-changes-up", CHECKER, "exact(float(cost)) * scale", "math.ceil(exact(float(cost)) * scale)"),
+    ),
+    *roundings(
+        "problem",
+        "the_checker_rewards_only_the_batches_that_must_be",
+        (
+            "checker-batches-past-a-full-one",
+            CHECKER,
+            "math.ceil(Fraction(must_run, line.max_run))",
+            "must_run // line.max_run + 1",
+        ),
+        (
+            "checker-carried-run-past-a-full-one",
+            CHECKER,
+            "must_run + line.start_run,",
+            "must_run + line.start_run + 1,",
+        ),
+    ),
+    *roundings(
+        "problem",
+        "a_claim_is_not_allowed_the_least_excess",
+        (
+            "verify-with-a-tolerance",
+            "src/paceline/studies/certify.py",
+            "bound >= claimed else",
+            "bound >= claimed - 1e-12 else",
+        ),
+    ),
+    *roundings(
+        "models",
+        "no_order_costs_more_on_a_machine_than_at_its_station",
+        ("flow-costs-up", MACHINES, "math.floor(each * price)", "math.ceil(each * price)"),
+        ("flow-first-lag-up", MACHINES, "line.start_lag[j] // grid", "-(-line.start_lag[j] // grid)"),
+    ),
+    *roundings(
+        "models", "a_change_is_priced_at_no_more_than_it_costs", ("flow-changes-up", PAINT, "math.floor(", "math.ceil(")
+    ),
+    *roundings(
+        "models",
+        "the_groups_rounded_shares_add_up_to_a_changes_cost",
+        ("flow-shares-keep-their-rounding", PRICING, "changes[0] += ", "_ = "),
+    ),
+    *roundings(
+        "models",
+        "what_previous_has_prepaid_is_not_raised_by_its_own_rounding",
+        ("flow-bound-in-floats", RELAXATION, "+ prepaid(self.line)", "+ float(prepaid(self.line))"),
+    ),
+    *roundings(
+        "models",
+        "a_short_guide_is_read_inside_its_table",
+        (
+            "guide-strides-down",
+            GUIDE,
+            "-(-(to_come - (rows - 1)).clip(min=0) // stride)",
+            "(to_come - (rows - 1)).clip(min=0) // stride",
+        ),
+    ),
+    *roundings(
+        "models",
+        "sublimation_rounds_changes_and_purges_down",
+        ("sublimation-changes-up", UNROLLING, "math.floor(", "math.ceil("),
+        (
+            "sublimation-shift-up",
+            "models/sublimation/unrolling_kernel.py",
+            "setup + cost >> d.shift",
+            "-(-setup - cost >> d.shift)",
+        ),
+        ("sublimation-bound-shifted-up", ATTEMPTS, "closing.bound << shift", "closing.bound + 1 << shift"),
+    ),
+    *roundings(
+        "models",
+        "sublimations_bound_is_not_raised_by_its_own_rounding",
+        ("sublimation-bound-in-floats", ATTEMPTS, "/ scale + prepaid(line))", "/ scale + float(prepaid(line)))"),
+    ),
+    *roundings(
+        "models",
+        "the_guide_keeps_an_optimum_that_it_bounds_exactly",
+        ("dp-guide-to-the-nearest", PASSES, " * (1 - 4 * EPSILON)", ""),
+    ),
+    *roundings(
+        "models",
+        "a_coarse_table_of_lags_keeps_the_optimum",
+        ("dp-cell-up", PRUNING, "np.int64(lag * p.grid[j])", "np.int64(np.ceil(lag * p.grid[j]))"),
+    ),
+    *roundings(
+        "models",
+        "with_no_grain_to_use_dominance_rounds_the_price_of_lags_up",
+        ("dp-dominance-to-the-nearest", DISPLACING, "extra * ROUNDED_UP", "extra"),
+    ),
+    *roundings(
+        "models",
+        "the_search_in_whole_numbers_looks_below_a_cost_that_its_float_understates",
+        ("small-cutoff-at-the-float", SMALL, "math.nextafter(to_beat, math.inf)", "to_beat"),
+    ),
+    *roundings(
+        "models",
+        "where_floats_cannot_decide_few_jobs_are_searched_again",
+        ("small-floats-are-believed", "src/paceline/strategies/dp.py", "line.grain.floats_decide(best.cost)", "True"),
+    ),
+    *roundings(
+        "models",
+        "where_floats_cannot_decide_a_pass_proves_nothing",
+        ("dp-floats-are-believed", PROVING, "incumbent.line.grain.proved(", "float("),
+    ),
+    *roundings(
+        "models",
+        "ties_are_those_within_less_than_a_grain",
+        ("ties-cutoff-without-a-margin", TIED, "grain.unit) + margin,", "grain.unit),"),
+        ("ties-within-a-whole-grain", TIED, "margin = 0.5", "margin = 1.0"),
+    ),
+    *roundings(
+        "models",
+        "a_ranks_count_is_not_raised_by_the_rounding_of_its_bound",
+        ("first-rank-raised-by-its-rounding", RANKED, " * (1 - Fraction(EPSILON))", ""),
+    ),
+    *roundings(
+        "models",
+        "a_solvers_bound_may_be_too_high_by_its_tolerance",
+        ("solver-finished-without-noise", MIP, "FINISHED_NOISE * abs(", "0 * abs("),
+        ("solver-stopped-as-if-finished", MIP, "else NOISE * self.size", "else FINISHED_NOISE * self.size"),
+        ("solver-lp-without-noise", MIP, "raised = self.line.grain.round_up(said - noise)", "raised = said"),
+    ),
+    *roundings(
+        "models",
+        "a_solvers_bound_may_be_a_hair_above_an_optimum_of_0",
+        ("solver-nothing-is-negligible", MIP, "relative + NEGLIGIBLE *", "relative + 0 *"),
+    ),
+    *roundings(
+        "models",
+        "a_bound_shown_on_the_way_allows_for_the_solvers_tolerance",
+        ("solver-shown-without-noise", MIP, "self.scale - NOISE * self.size", "self.scale"),
+    ),
+    *roundings(
+        "models",
+        "with_no_grain_to_use_a_solver_coarser_than_a_price_is_not_believed",
+        ("solver-coarser-than-a-price", MIP, " and noise <= grain.least_price / 2", ""),
+    ),
+    *roundings(
+        "models",
+        "an_objective_printed_shorter_is_no_bound",
+        (
+            "solver-objective-taken-for-a-bound",
+            "models/solver/other_solvers.py",
+            "objective * (1 - _COPIED)",
+            "objective",
+        ),
     ),
 ]
