@@ -14,7 +14,11 @@ def result():
 @pytest.mark.parametrize(
     ("status", "details", "sentence"),
     [
-        ("optimal", {"used": "start", "ebyalg_cost": 13.0}, "EBYALG's sequence already met the lower bound."),
+        (
+            "optimal",
+            {"used": "start", "ebyalg_cost": 13.0},
+            "EBYALG's sequence (rule=best, batch=auto) already met the lower bound.",
+        ),
         ("optimal", {"used": "start", "ebyalg_cost": 14.0}, "The starting sequence already met the lower bound."),
         ("feasible", {"used": "start", "file_order_cost": 13.0}, "It found nothing cheaper than the file's order."),
         ("optimal", {"used": "dp"}, "The exact search, dp, gave the proof."),
@@ -29,5 +33,5 @@ def test_where_a_sequence_came_from(result, status, details, sentence):
 def test_savings(result):
     assert savings(result) == [
         "Saves 3.50 (21.2%) against the file's order, at 16.50.",
-        "Costs the same as EBYALG's sequence.",
+        "Costs the same as EBYALG's sequence (rule=best, batch=auto).",
     ]

@@ -1,32 +1,23 @@
-"""How each paint is shown: in its own color where its name is one, and always with a short code as well."""
+"""How each paint is shown: in a fill of its own, near the color that it names, and with a short code as well."""
 
 from __future__ import annotations
 
-import colorsys
 import re
 import string
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import count
 
+import numpy as np
+
+from paceline.problem.arrays import Array
 from paceline.problem.instance import Instance
 
 # Paul Tol's schemes, which stay apart under the common kinds of color blindness.
-PALETTE = (
-    "#4477aa",
-    "#ee6677",
-    "#228833",
-    "#ccbb44",
-    "#66ccee",
-    "#aa3377",
-    "#bbbbbb",
-    "#ee7733",
-    "#332288",
-    "#44aa99",
-    "#882255",
-    "#999933",
-)
+PALETTE = ("#4477aa", "#ee6677", "#228833", "#ccbb44", "#66ccee", "#aa3377", "#bbbbbb", "#ee7733", "#332288", "#44aa99")
+APART = 20.0  # in CIELAB, where 2 can just be seen
 # Where the first and last letters would not tell the color.
 _USUAL_CODES = {"blue": "Bu", "beige": "Bg", "bronze": "Bz", "orange": "Og", "purple": "Pu", "white": "Wh"}
 
@@ -39,12 +30,15 @@ class Paint:
 
 
 def paints_of(instance: Instance) -> dict[str, Paint]:
-    paints: dict[str, Paint] = {}
-    spare = count()
-    for name, code in _codes(instance.colors).items():
-        fill = _named_fill(name) or _spare_fill(next(spare))
-        red, green, blue = bytes.fromhex(fill[1:])
-        paints[name] = Paint(code, fill, "#000000" if 0.3 * red + 0.59 * green + 0.11 * blue > 125 else "#ffffff")
+    return _paints(tuple(instance.colors))
+
+
+@lru_cache(maxsize=8)
+def _paints(names: tuple[str, ...]) -> dict[str, Paint]:
+    fills, paints = _fills(names), {}
+    for name, code in _codes(names).items():
+        ink = "#000000" if fills[name] @ (0.3, 0.59, 0.11) > 125 else "#ffffff"
+        paints[name] = Paint(code, "#" + bytes(fills[name].tolist()).hex(), ink)
     return paints
 
 
@@ -79,17 +73,37 @@ def _choices(words: list[str], shares_initial: bool) -> Iterator[str]:
     yield from (f"{initial}{number}" for number in count(1))
 
 
-def _named_fill(name: str) -> str | None:
-    """The CSS color of that name, or of one of its words: "Dark Red", "metallic blue"."""
+def _named_fill(name: str) -> Array | None:
+    """The CSS color of that name, or of one of its words: "Dark Red", "metallic blue", "light red"."""
     from PIL import ImageColor
 
-    words = name.lower().replace("-", " ").replace("_", " ").split()
-    known = next((word for word in ("".join(words), *reversed(words)) if word in ImageColor.colormap), None)
-    return known and "#" + bytes(ImageColor.getrgb(known)[:3]).hex()
+    words = re.findall("[a-z]+", name.lower())
+    if not (known := next((word for word in ("".join(words), *reversed(words)) if word in ImageColor.colormap), None)):
+        return None
+    fill, rest = np.array(ImageColor.getrgb(known)[:3]), words if known in words else []
+    return (fill + 255) // 2 if "light" in rest else fill // 2 if "dark" in rest else fill
 
 
-def _spare_fill(number: int) -> str:
-    if number < len(PALETTE):
-        return PALETTE[number]
-    parts = colorsys.hls_to_rgb(number * 0.618 % 1, 0.35 + 0.15 * (number % 3), 0.6)
-    return "#" + bytes(round(255 * part) for part in parts).hex()
+def _fills(names: Sequence[str]) -> dict[str, Array]:
+    """Each takes the fill nearest its wish that is clear of those taken, or else the one that is clearest of them."""
+    named = {name: fill for name in sorted(names, key=len) if (fill := _named_fill(name)) is not None}
+    others = [name for name in names if name not in named]
+    wishes = named | {name: np.array([*bytes.fromhex(fill[1:])]) for name, fill in zip(others, PALETTE, strict=False)}
+    levels = np.linspace(0, 255, 16, dtype=int)  # 4,096 fills, and an instance has at most 1,000 colors
+    choices = np.vstack([*wishes.values(), np.stack(np.meshgrid(levels, levels, levels), -1).reshape(-1, 3)])
+    seen, room, fills = _cielab(choices), np.full(len(choices), np.inf), {}
+    for wish, name in enumerate([*named, *others]):
+        chosen = room.argmax()
+        if name in wishes and room[chosen] >= APART:
+            chosen = np.where(room >= APART, np.linalg.norm(seen - seen[wish], axis=1), np.inf).argmin()
+        # CIELAB overrates the differences among vivid blues, so fills must be apart in RGB too.
+        apart = [np.linalg.norm(each - each[chosen], axis=1) for each in (seen, choices / 3)]
+        fills[name], room = choices[chosen], np.min([room, *apart], axis=0)
+    return fills
+
+
+def _cielab(fills: Array) -> Array:
+    """Coordinates in which distance is how unlike two colors look."""
+    xyz = (fills / 255) ** 2.2 @ np.array([[0.434, 0.213, 0.018], [0.376, 0.715, 0.109], [0.190, 0.072, 0.873]])
+    x, y, z = np.where(xyz > 0.008856, np.cbrt(xyz), 7.787 * xyz + 16 / 116).T
+    return np.column_stack([116 * y, 500 * (x - y), 200 * (y - z)])

@@ -11,6 +11,8 @@ from paceline.problem.errors import InputError
 from paceline.problem.schedule import Schedule
 from paceline.solving.result import Result
 
+from .fonts import draw_with_fallbacks, drawable
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
@@ -27,6 +29,7 @@ def axes_for(ax: Axes | None, height: float = 3.6) -> Axes:
     ax.spines[["top", "right"]].set_visible(False)
     if figure := ax.get_figure(root=True):
         vars(figure).setdefault("savefig", partial(_save_with_truetype, figure))
+        vars(figure).setdefault("draw", partial(draw_with_fallbacks, figure))
     return ax
 
 
@@ -42,7 +45,7 @@ def _save_with_truetype(figure: Figure, fname: Any, **options: Any) -> None:
 
 def plain(text: str, width: int = 28) -> str:
     """A user's text, shortened in the middle and never read as mathematics."""
-    half = (width - 1) // 2
+    text, half = drawable(text), (width - 1) // 2
     return (text if len(text) <= width else f"{text[:half]}…{text[-half:]}").replace("$", r"\$")
 
 

@@ -10,6 +10,7 @@ from paceline.problem.arrays import Array
 from paceline.problem.errors import InputError, brief, unknown
 from paceline.problem.schedule import Schedule
 from paceline.reports.paints import paints_of
+from paceline.reports.views.view import figure, work_time
 from paceline.solving.result import Result
 
 from .axes import ALARM, INK, MUTED, WORK, above, axes_for, is_narrow, legend, plain, schedule_of, whole_ticks
@@ -19,19 +20,30 @@ if TYPE_CHECKING:
 
 LABELLED_JOBS = 30
 LABELLED_ROWS = 30
+STRIP_LETTERS, NAME_LETTERS = 5, 24  # of an id: what fits inside the strip, and along an axis
 HEAT_COLUMNS = 100
 PALEST = 0.2  # of the color scale: one violation among many must still show
 
 
 def _label_rows(ax: Axes, names: list[str]) -> None:
     rows = range(0, len(names), -(-len(names) // LABELLED_ROWS))
-    ax.set_yticks(list(rows), [plain(names[row], 20) for row in rows], fontsize=9)
+    ax.set_yticks(list(rows), [plain(names[row], NAME_LETTERS) for row in rows], fontsize=9)
 
 
 def _label_slots(ax: Axes, slots: int) -> None:
     ax.set_xlim(0.5, slots + 0.5)
     whole_ticks(ax, 5 if is_narrow(ax) else 12)
     ax.set_xlabel("slot")
+
+
+def _letters_below(schedule: Schedule) -> int:
+    """The length of the ids where they go below the strip, as they do if one is too long to go inside. Otherwise 0."""
+    longest = max(map(len, schedule.sequence)) if len(schedule.order) <= LABELLED_JOBS else 0
+    return min(longest, NAME_LETTERS) if longest > STRIP_LETTERS else 0
+
+
+def strip_height(schedule: Schedule) -> float:
+    return 1.5 + 0.2 * min(len(schedule.instance.colors), 25) + 0.08 * _letters_below(schedule)
 
 
 def plot_sequence(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
@@ -46,7 +58,7 @@ def plot_sequence(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
     """
     schedule = schedule_of(answer)
     instance, slots = schedule.instance, len(schedule.order)
-    ax = axes_for(ax, 1.5 + 0.2 * min(len(instance.colors), 25))
+    ax = axes_for(ax, strip_height(schedule))
     paints, color = paints_of(instance), instance.color_index[list(schedule.order)]
     labelled = slots <= LABELLED_JOBS
     starts = np.arange(slots) if labelled else np.flatnonzero(np.diff(color, prepend=-1))
@@ -60,8 +72,7 @@ def plot_sequence(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
         ax.broken_barh(spans, (lane - 0.35, 0.7), facecolor=paint.fill, edgecolor=INK, linewidth=0.4)
         ax.axhline(lane, color="#e6e8eb", linewidth=0.6, zorder=0)
     for slot, job in enumerate(instance.jobs[index] for index in schedule.order if labelled):
-        # The end of a long id is what tells it from its neighbours.
-        name = job.id if len(job.id) <= 5 else "…" + job.id[-4:]
+        name = str(slot + 1) if _letters_below(schedule) else job.id
         ax.text(
             slot + 1,
             -0.7 - thick / 2,
@@ -96,6 +107,8 @@ def plot_sequence(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
     ax.set_ylim(len(paints) - 0.4, -1.7 - thick)
     _label_rows(ax, list(paints))
     _label_slots(ax, slots)
+    if _letters_below(schedule):
+        ax.set_xticks(starts + 1, [plain(job, NAME_LETTERS) for job in schedule.sequence], rotation=90, fontsize=8)
     return ax
 
 
@@ -112,7 +125,7 @@ def plot_utility(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
     schedule = schedule_of(answer)
     if not (names := [station.name for station in schedule.instance.stations]):
         raise InputError("the instance has no stations to plot")
-    return _heat_map(ax, names, schedule.utility, "seconds", f"Utility work: {schedule.utility_seconds:,.0f} s")
+    return _heat_map(ax, names, schedule.utility, "seconds", f"Utility work: {work_time(schedule.utility_seconds)}")
 
 
 def plot_violations(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
@@ -155,7 +168,7 @@ def _heat_map(ax: Axes | None, names: list[str], amounts: Array, unit: str, titl
     if slots <= LABELLED_JOBS / (1 + is_narrow(ax)):
         for row, column in np.argwhere(work):
             ink = "white" if work[row, column] > 0.5 * most else INK
-            ax.text(column + 1, row, f"{work[row, column]:.3g}", ha="center", va="center", fontsize=8, color=ink)
+            ax.text(column + 1, row, figure(work[row, column], ".3g"), ha="center", va="center", fontsize=8, color=ink)
     ax.hlines(np.arange(len(names)) - 0.5, 0.5, slots + 0.5, color="#e6e8eb", linewidth=0.6)
     ax.set_title(title, loc="left", fontsize=10)
     ax.set_ylim(len(names) - 0.5, -0.5)

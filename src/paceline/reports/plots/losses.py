@@ -10,7 +10,7 @@ from paceline.problem.errors import InputError, brief
 from paceline.studies.explanation.explain import Explanation
 
 from .axes import ALARM, INK, MUTED, above, axes_for, is_narrow, legend, plain
-from .line import LABELLED_JOBS, plot_sequence
+from .line import LABELLED_JOBS, plot_sequence, strip_height
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,7 +33,7 @@ def plot_losses(explanation: Explanation, *, ax: Axes | None = None) -> Axes:
     """
     if not isinstance(explanation, Explanation):
         raise InputError(f"expected what paceline.explain returns, not {brief(explanation)}")
-    strip = 1 + 0.2 * min(len(explanation.schedule.instance.colors), 25)
+    strip = strip_height(explanation.schedule) - 0.5
     ax = axes_for(ax, 0.5 + LOSS_INCHES + strip)
     # Two insets, so that the plot fits whatever axes it is given.
     ax.set_axis_off()

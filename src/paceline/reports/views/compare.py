@@ -5,12 +5,12 @@ from __future__ import annotations
 from functools import partial
 
 from paceline.problem.tolerance import percent_above
-from paceline.reports.plots.line import plot_sequence, plot_utility, plot_violations
+from paceline.reports.plots.line import plot_sequence, plot_utility, plot_violations, strip_height
 from paceline.solving.result import Result
 from paceline.studies.compare import Comparison, Entry
 from paceline.studies.hunt.hunt import Counterexample
 
-from .result import instance_view, proved_gaps, size_of, strip_height, verdict
+from .result import instance_view, proved_gaps, size_of, verdict
 from .view import (
     Cell,
     Picture,

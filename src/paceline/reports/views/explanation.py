@@ -4,21 +4,35 @@ from __future__ import annotations
 
 from functools import partial
 
+from paceline.reports.plots.line import strip_height
 from paceline.reports.plots.losses import plot_losses
-from paceline.studies.explanation.explain import Explanation
+from paceline.studies.explanation.explain import Explanation, Step
 from paceline.studies.explanation.reasons import KINDS
 from paceline.studies.validation.losses import PARTS
 from paceline.studies.validation.scorecard import Validation
 
-from .result import size_of, strip_height
-from .view import Picture, Table, View, blocks_of, counted, duration, legend_of, money, money_range, percent
+from .result import size_of
+from .view import (
+    Picture,
+    Table,
+    View,
+    blocks_of,
+    counted,
+    duration,
+    figure,
+    legend_of,
+    money,
+    money_down,
+    money_range,
+    percent,
+)
 
 
 def explanation_view(explanation: Explanation) -> View:
     losing = [
-        [str(s.slot), s.job, money_range(*s.loss_range), s.instead or "-", s.why or KINDS[s.kind]]
+        [str(s.slot), s.job, money_range(*s.loss_range), s.instead or "-", _why(s) or "-"]
         for s in explanation.steps
-        if s.kind
+        if s.loss_range[0]
     ]
     stretches = [
         [f"{each.first} to {each.last}" if each.first < each.last else str(each.first), money_range(*each.loss_range)]
@@ -44,6 +58,8 @@ def explanation_view(explanation: Explanation) -> View:
 def _answer(explanation: Explanation) -> list[str]:
     cost, optimum = explanation.cost, explanation.optimum
     whose = f"{explanation.method}'s sequence" if explanation.method else "The sequence"
+    if not set(explanation.settings) <= set((explanation.method or "").split(",")):
+        whose += f" ({', '.join(explanation.settings)})"
     losing = [step for step in explanation.steps if step.loss]
     if optimum is None:
         lines = [
@@ -57,14 +73,30 @@ def _answer(explanation: Explanation) -> list[str]:
             f"{whose} costs {money(cost)}, which is {money(cost - optimum)}{share} above the optimum, {money(optimum)}."
         ]
     if explanation.is_proved and losing:
-        worst = max(losing, key=lambda step: step.loss or 0)
         lines.append(f"It loses at {len(losing)} of {counted(len(explanation.steps), 'slot')}.")
-        lines.append(f"The worst is slot {worst.slot}: {worst.why}.")
     elif not explanation.is_proved:
         unproved = sum(step.loss is None for step in explanation.steps)
         cause = "Ctrl-C" if explanation.interrupted else "The time limit"
         lines.append(f"{cause} left the losses of {counted(unproved, 'slot')} unproved, so those are proved ranges.")
-    return [*lines, f"Explained in {duration(explanation.seconds)}."]
+    return [*lines, *_worst(explanation), f"Explained in {duration(explanation.seconds)}."]
+
+
+def _why(step: Step) -> str | None:
+    return step.why or (step.kind and KINDS[step.kind])
+
+
+def _worst(explanation: Explanation) -> list[str]:
+    """A slot is called the worst only if no other can lose more."""
+    worst = max(explanation.steps, key=lambda step: step.loss_range[0])
+    if least := worst.loss_range[0]:
+        slot = f"slot {worst.slot}: {_why(worst) or worst.job}."
+        if all(step.loss_range[1] <= least for step in explanation.steps if step is not worst):
+            return [f"The worst is {slot}"]
+        return [f"The worst proved loss, {money_range(*worst.loss_range)}, is at {slot} Another slot may lose more."]
+    stretch = max(explanation.stretches, key=lambda each: each.loss_range[0], default=None)
+    if stretch and (least := stretch.loss_range[0]):
+        return [f"The worst proved loss is over slots {stretch.first} to {stretch.last}: at least {money_down(least)}."]
+    return ["No slot is proved to lose anything."] * bool(stretch)
 
 
 def loss_tables(validation: Validation) -> list[Table]:
@@ -75,7 +107,7 @@ def loss_tables(validation: Validation) -> list[Table]:
         [
             validation.label(each.method),
             f"{each.runs}/{each.runs + each.left_out}",
-            "-" if each.losing_slots is None else f"{each.losing_slots:.1f}",
+            "-" if each.losing_slots is None else figure(each.losing_slots, ".1f"),
             money(each.total),
             *shares([*each.by_part.values()], each.total),
         ]

@@ -10,7 +10,7 @@ from paceline.studies.paper import measurements as study
 from paceline.studies.paper.measurements import Measurements
 from paceline.studies.paper.study import Rows, Study
 
-from .view import Picture, Table, View, counted
+from .view import Picture, Table, View, counted, figure
 
 
 def figures(m: Measurements) -> list[Picture]:
@@ -48,7 +48,7 @@ def study_view(done: Study) -> View:
             [
                 row[0],
                 *(
-                    f"{'-' if a is None else f'{a:.3f}'} ({b or '-'})"
+                    f"{'-' if a is None else figure(a, '.3f')} ({b or '-'})"
                     for a, b in zip(row[1 : half + 1], row[half + 1 :], strict=True)
                 ),
             ]

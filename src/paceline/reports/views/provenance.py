@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from paceline.solving.result import Result
+from paceline.strategies.starts import LADDER_JOBS
 
 from .view import duration, money, percent
 
-_BASES = {"ebyalg_cost": "EBYALG's sequence", "file_order_cost": "the file's order"}
 _FINDERS = {
     "anneal": "Simulated annealing found the sequence.",
     "flow": "The method flow built the sequence.",
@@ -14,9 +14,19 @@ _FINDERS = {
 }
 
 
+def _bases(result: Result) -> dict[str, str]:
+    """What `auto` set out to beat. EBYALG's settings are those of `ebyalg_start`."""
+    if result.schedule is None:
+        return {}
+    instance = result.schedule.instance
+    rule = "best or cheapest" if instance.setup_costs else "best"
+    batch = "auto" if len(instance.jobs) - len(result.begins_with) <= LADDER_JOBS else "the default or the longest"
+    return {"ebyalg_cost": f"EBYALG's sequence (rule={rule}, batch={batch})", "file_order_cost": "the file's order"}
+
+
 def savings(result: Result) -> list[str]:
     lines = []
-    for key, name in reversed(_BASES.items()):
+    for key, name in reversed(_bases(result).items()):
         if (base := result.details.get(key)) is None or result.cost is None:
             continue
         saved, name = base - result.cost, name + " after that beginning" * bool(result.begins_with)
@@ -37,7 +47,7 @@ def _source(result: Result) -> str:
     if result.schedule is None or used is None:
         return ""
     if used == "start":
-        same = (name for key, name in _BASES.items() if result.details.get(key) == result.cost)
+        same = (name for key, name in _bases(result).items() if result.details.get(key) == result.cost)
         start = next(same, "the starting sequence")
         if is_optimal:
             return f"{start[0].upper()}{start[1:]} already met the lower bound."

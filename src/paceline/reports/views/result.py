@@ -11,7 +11,7 @@ from paceline.problem.errors import some_of
 from paceline.problem.instance import Instance, twin_of
 from paceline.problem.schedule import Schedule
 from paceline.reports.paints import paints_of
-from paceline.reports.plots.line import plot_movement, plot_sequence, plot_utility, plot_violations
+from paceline.reports.plots.line import plot_movement, plot_sequence, plot_utility, plot_violations, strip_height
 from paceline.solving.result import Result
 
 from .optima import optima_lines, optima_tables
@@ -25,6 +25,7 @@ from .view import (
     View,
     blocks_of,
     counted,
+    figure,
     has_utility,
     legend_of,
     meaningless,
@@ -56,9 +57,9 @@ def instance_view(instance: Instance) -> View:
         [
             s.name,
             s.spacing or ("each job's own" if s.basic is None else f"{s.basic:g} / {s.optional:g} s"),
-            "-" if s.is_counted else f"{window:.4g} s",
+            "-" if s.is_counted else figure(window, ".4g") + " s",
             f"{s.violation_cost:g} a violation" if s.is_counted else f"{s.utility_cost:g} an hour",
-            f"{load:.0%}",
+            figure(load, ".0%"),
         ]
         for s, window, load in zip(
             instance.stations, instance.windows, twin_of(instance).times.mean(axis=0) / instance.cycle_time, strict=True
@@ -156,10 +157,6 @@ def _beginning(result: Result) -> list[str]:
     )
 
 
-def strip_height(schedule: Schedule) -> float:
-    return 1.5 + 0.2 * min(len(schedule.instance.colors), 25)
-
-
 def schedule_pictures(schedule: Schedule) -> list[Picture]:
     pictures = [
         Picture("The sequence, with a lane for each color.", partial(plot_sequence, schedule), strip_height(schedule))
@@ -180,9 +177,10 @@ def schedule_pictures(schedule: Schedule) -> list[Picture]:
 
 
 def _by_station(instance: Instance, amounts: Array, shown: Callable[[Any], str]) -> str:
-    """The largest first, such as "33 s at sunroof, 5 s at towbar"."""
+    """The largest first, such as "38 s in all: 33 s at sunroof, 5 s at towbar"."""
     stations = sorted(amounts.nonzero()[0].tolist(), key=lambda j: -amounts[j])
-    return some_of([f"{shown(amounts[j])} at {instance.stations[j].name}" for j in stations], NAMED_STATIONS)
+    total = f"{shown(amounts.sum())} in all: " * (len(stations) > 1)
+    return total + ", ".join(f"{shown(amounts[j])} at {instance.stations[j].name}" for j in stations)
 
 
 def _schedule_tables(schedule: Schedule) -> list[Table]:

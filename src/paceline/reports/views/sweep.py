@@ -10,11 +10,11 @@ from paceline.reports.plots.tradeoff import plot_frontier, plot_tradeoff, prices
 from paceline.studies.sweep.sweep import Choice, Scenario, Sweep
 
 from .result import size_of
-from .view import Picture, Table, View, meaningless, money
+from .view import Picture, Table, View, figure, meaningless, money
 
 
 def _per_job(cost: float) -> str:
-    return f"{cost:.3f}" if cost >= 0.01 else f"{cost:.3g}"
+    return figure(cost, ".3f" if cost >= 0.01 else ".3g")
 
 
 def _near(choice: Choice, scenario: Scenario) -> str:
@@ -46,7 +46,7 @@ def sweep_view(sweep: Sweep) -> View:
         )
     if len(first.points) > 1 and lifted.batch == first.points[-1].batch < np.bincount(sweep.instance.color_index).max():
         answer.append(f"{lifted.batch} is the largest size tried, so a larger one may be better still.")
-    tables = [_points(first, limit).without(meaningless(sweep.instance)), _choices(sweep, limit)]
+    tables = [_points(first, limit, sweep.rule).without(meaningless(sweep.instance)), _choices(sweep, limit)]
     pictures = [Picture("Cost per job against batch size.", partial(plot_tradeoff, sweep), 4)]
     if sweep.frontier:
         rows = [[str(point.setups), money(point.utility_cost + point.violation_cost)] for point in sweep.frontier]
@@ -57,7 +57,7 @@ def sweep_view(sweep: Sweep) -> View:
     return View(size_of(sweep.instance), answer + notes, tables, pictures)
 
 
-def _points(scenario: Scenario, limit: int | None) -> Table:
+def _points(scenario: Scenario, limit: int | None, rule: str) -> Table:
     header = ["batch", "setups", "utility min/job", "violations", "cost/job", "report's cost/job"] + [
         "no limit: setups",
         "no limit: cost/job",
@@ -66,7 +66,7 @@ def _points(scenario: Scenario, limit: int | None) -> Table:
         [
             f"{p.batch}{'*' * (p.batch > (limit or p.batch))}",
             str(p.setups),
-            f"{p.utility_minutes_per_job:.3f}",
+            figure(p.utility_minutes_per_job, ".3f"),
             str(p.violations),
             _per_job(p.cost_per_job),
             _per_job(p.report_cost_per_job),
@@ -77,7 +77,7 @@ def _points(scenario: Scenario, limit: int | None) -> Table:
     ]
     note = "The 1989 report's cost charges a setup for every batch, even where the color stays."
     return Table(
-        f"EBYALG at each batch size (prices: {prices_of(scenario)})",
+        f"EBYALG (rule={rule}) at each batch size (prices: {prices_of(scenario)})",
         header,
         "r" * len(header),
         rows,

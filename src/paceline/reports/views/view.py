@@ -75,12 +75,12 @@ class View:
 
 
 def blocks_of(schedule: Schedule | None, ids: bool = False) -> Cell:
-    """A sequence as paint codes or, with `ids`, as its jobs."""
+    """A sequence as paint codes or, with `ids`, as every one of its jobs."""
     if schedule is None:
         return "-"
     paints = paints_of(schedule.instance)
     jobs = [schedule.instance.jobs[job] for job in schedule.order]
-    if len(jobs) <= ONE_BY_ONE:
+    if ids or len(jobs) <= ONE_BY_ONE:
         width = max(len(paint.code) for paint in paints.values())
         pad = " " * (width > 1)
         return Blocks(
@@ -97,13 +97,18 @@ def blocks_of(schedule: Schedule | None, ids: bool = False) -> Cell:
 def legend_of(schedule: Schedule | None) -> Cell:
     paints = paints_of(schedule.instance) if schedule else {}
     named = [(f" {paint.code}={name} ", paint) for name, paint in paints.items() if paint.code != name]
-    return Blocks(named[:20]) if named else ""
+    return Blocks(named) if named else ""
+
+
+def figure(value: float, spec: str) -> str:
+    """`format`, but a half goes up, as by hand, even where a float falls just short of it. So in elements.js."""
+    return format(value + math.copysign(min(abs(value) * 1e-12, 1e-5), value), spec)
 
 
 def money(cost: float | None) -> str:
     if cost is None:
         return "-"
-    return f"{cost:.4g}" if 0 < abs(cost) < 0.1 else f"{cost:.2f}"
+    return figure(cost, ".4g" if 0 < abs(cost) < 0.1 else ".2f")
 
 
 def money_down(bound: float | None) -> str:
@@ -140,7 +145,7 @@ def percent_down(value: float | None) -> str:
 def percent(value: float | None) -> str:
     if value is None:
         return "-"
-    return "<0.1%" if 0 < value < 0.05 else f"{value:.1f}%"
+    return "<0.1%" if 0 < value < 0.05 else figure(value, ".1f") + "%"
 
 
 def percent_range(gaps: tuple[float | None, float | None] | None) -> str:
@@ -156,13 +161,13 @@ def percent_range(gaps: tuple[float | None, float | None] | None) -> str:
 def duration(seconds: float | None) -> str:
     if seconds is None:
         return "-"
-    return f"{1000 * seconds:.0f} ms" if seconds < 1 else f"{seconds:.1f} s"
+    return figure(1000 * seconds, ".0f") + " ms" if seconds < 1 else figure(seconds, ".1f") + " s"
 
 
 def work_time(seconds: float | None) -> str:
     if seconds is None:
         return "-"
-    return f"{seconds:.4g} s" if seconds < 1000 else f"{seconds / 60:.1f} min"
+    return figure(seconds, ".4g") + " s" if seconds < 1000 else figure(seconds / 60, ".1f") + " min"
 
 
 def has_utility(instance: Instance) -> bool:

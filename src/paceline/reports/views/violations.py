@@ -8,7 +8,7 @@ from paceline.problem.instance import line_of
 from paceline.problem.schedule import Schedule, runs_of
 from paceline.solving.result import Result
 
-from .view import Table, counted, money
+from .view import Table, counted, figure, money
 
 LISTED_STRETCHES, FEW_STRETCHES = 500, 10
 _COUNTS = {"high_priority": "high-priority violation", "low_priority": "low-priority violation"}
@@ -27,7 +27,7 @@ def violation_lines(result: Result, schedule: Schedule) -> list[str]:
         lines = [f"Spacing rules are broken: {each} in {counted(schedule.violated_windows or 0, 'window')}; {cost}."]
     if counts := result.counts:
         parts = ", ".join(counted(number, _COUNTS.get(key, "color change")) for key, number in counts.items())
-        lines.insert(0, f"ROADEF mark {schedule.cost:.0f}: {parts}.")
+        lines.insert(0, f"ROADEF mark {figure(schedule.cost, '.0f')}: {parts}.")
         if (least := result.details.get("first_rank_bound")) and result.status != "optimal":
             lines.insert(1, f"The first-ranked count is at least {least:.0f} in any sequence.")
     return lines

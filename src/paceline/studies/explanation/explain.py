@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any
@@ -72,6 +72,7 @@ class Explanation(Displayed):
         best: The cheapest sequence that was found.
         seconds: The time taken.
         interrupted: Whether Ctrl-C cut the work short.
+        settings: The rule and the batch size that the method used, where it has them.
     """
 
     schedule: Schedule
@@ -83,6 +84,7 @@ class Explanation(Displayed):
     best: Schedule = field(repr=False)
     seconds: float
     interrupted: bool
+    settings: tuple[str, ...] = ()
 
     @property
     def cost(self) -> float:
@@ -152,7 +154,9 @@ def explain(
             raise MethodError(f"{label} gave no sequence to explain: {sequence.reason}")
         given = evaluate(instance, sequence.sequence if isinstance(sequence, Result | Schedule) else sequence)
         search = Search(defaults.STUDY_SECONDS if time_limit is None else time_limit, seed, listener=progress)
-        return explanation_of(given, label, search, {})
+        details = sequence.details if isinstance(sequence, Result) else {}
+        settings = tuple(f"{key}={details[key]}" for key in ("rule", "batch") if key in details)
+        return replace(explanation_of(given, label, search, {}), settings=settings)
 
 
 def explanation_of(given: Schedule, method: str | None, search: Search, solved: Solved) -> Explanation:

@@ -1,13 +1,16 @@
 // The row of cars. Each slot keeps its button and only the contents change, so a finger keeps its hold.
 
-const DRAG_PIXELS = 6;
-const ID_LETTERS = 5;
+const DRAG_PIXELS = 10;
+const HOLD_MILLISECONDS = 350; // a finger that moves sooner is scrolling
+const CAR_REMS = { least: 4.4, most: 10, padding: 0.8 }; // a longer name wraps
 
 class Cars {
   // `move(from, to, continues)` reorders; `continues` marks the later steps of one drag.
   constructor(line, move) {
     this.line = line;
     this.move = move;
+    this.ghost = null; // the lifted car
+    this.picked = null; // the slot that was tapped
     this.buttons = line.jobs.map((_, slot) => {
       const button = element("button", { class: "car" });
       button.addEventListener("keydown", (event) => this.onKey(event, slot));
@@ -15,6 +18,12 @@ class Cars {
       return button;
     });
     byId("cars").append(...this.buttons.map((button) => element("li", {}, button)));
+    const widest = Math.max(CAR_REMS.least, ...line.jobs.map((job) => widthOf(job.id, "bold") + CAR_REMS.padding));
+    document.body.style.setProperty("--car", `${Math.min(widest, CAR_REMS.most)}rem`);
+    // While a car is lifted, the finger neither scrolls the page nor opens a menu.
+    for (const kind of ["touchmove", "contextmenu"]) {
+      byId("cars").addEventListener(kind, (event) => this.ghost && event.preventDefault(), { passive: false });
+    }
   }
 
   // The slots from `settled` on are shown as still waiting.
@@ -30,6 +39,7 @@ class Cars {
       const button = this.buttons[place];
       button.title = words.filter(Boolean).join("; ");
       button.setAttribute("aria-label", button.title);
+      if (place === this.picked && button.dataset.id !== job.id) this.pick(null);
       button.dataset.id = job.id;
       button.classList.toggle("waiting", place >= settled);
       button.replaceChildren(
@@ -37,7 +47,7 @@ class Cars {
         element(
           "span",
           { class: "body", style: `background:${paint.fill};color:${paint.ink}` },
-          element("b", {}, shortened(job.id, ID_LETTERS)),
+          element("b", {}, job.id),
           element("span", {}, paint.code === paint.name ? paint.name : `${paint.code} ${paint.name}`),
         ),
         element("span", { class: "options" }, heavy.map((j) => element("span", {}, String(j + 1)))),
@@ -64,16 +74,27 @@ class Cars {
     this.buttons[to].focus();
   }
 
+  pick(slot) {
+    this.picked = slot;
+    this.buttons.forEach((button, place) => button.classList.toggle("picked", place === slot));
+  }
+
+  onTap(slot) {
+    const from = this.picked;
+    this.pick(from === null ? slot : null);
+    if (from !== null && from !== slot) this.move(from, slot, false);
+  }
+
+  // A mouse lifts a car by moving, and a finger by staying still.
   onPress(press, slot) {
     if (press.button !== 0 || !press.isPrimary) return;
     const drag = new AbortController();
-    let ghost = null;
+    const isMouse = press.pointerType === "mouse";
     let hasMoved = false;
-    const follow = (event) => {
-      if (event.pointerId !== press.pointerId) return;
-      if (!ghost && Math.hypot(event.clientX - press.clientX, event.clientY - press.clientY) < DRAG_PIXELS) return;
-      ghost ??= document.body.appendChild(element("div", { class: "ghost" }, this.buttons[slot].children[1].cloneNode(true)));
-      ghost.style.translate = `${event.clientX}px ${event.clientY}px`;
+    const carry = (event) => {
+      this.pick(null);
+      this.ghost ??= document.body.appendChild(element("div", { class: "ghost" }, this.buttons[slot].children[1].cloneNode(true)));
+      this.ghost.style.translate = `${event.clientX}px ${event.clientY}px`;
       const to = this.nearest(event);
       if (to !== slot) {
         this.move(slot, to, hasMoved);
@@ -81,12 +102,22 @@ class Cars {
       }
       this.buttons.forEach((button, place) => button.classList.toggle("held", place === slot));
     };
+    const hold = isMouse ? null : setTimeout(carry, HOLD_MILLISECONDS, press);
     const release = (event) => {
       if (event.pointerId !== press.pointerId) return;
+      if (event.type === "pointerup" && !isMouse && !this.ghost) this.onTap(slot);
+      clearTimeout(hold);
       drag.abort();
-      ghost?.remove();
+      this.ghost?.remove();
+      this.ghost = null;
       this.buttons[slot].classList.remove("held");
-      this.buttons[slot].focus({ preventScroll: true });
+      if (event.type === "pointerup") this.buttons[slot].focus({ preventScroll: true });
+    };
+    const follow = (event) => {
+      if (event.pointerId !== press.pointerId) return;
+      const isStill = Math.hypot(event.clientX - press.clientX, event.clientY - press.clientY) < DRAG_PIXELS;
+      if (this.ghost || (isMouse && !isStill)) carry(event);
+      else if (!isStill) release(event);
     };
     document.addEventListener("pointermove", follow, { signal: drag.signal });
     for (const ending of ["pointerup", "pointercancel"]) document.addEventListener(ending, release, { signal: drag.signal });

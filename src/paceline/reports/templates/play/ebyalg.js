@@ -15,7 +15,7 @@ function explainStep(line, slot) {
   const opening = steps.slice(0, slot + 1).findLast((step) => step.colors);
   const rest = slot + 1 < steps.length ? " The faded cars are not placed yet." : "";
   return [
-    element("p", {}, element("b", {}, `EBYALG, batches of ${batch}: slot ${slot + 1} of ${steps.length} goes to ${job.id}.`), rest),
+    element("p", {}, element("b", {}, `EBYALG (rule=best, batch=${batch}): slot ${slot + 1} of ${steps.length} goes to ${job.id}.`), rest),
     element("p", {}, "Each batch takes the color with the least score per car:"),
     scoreList(opening.colors, color),
     element("p", {}, "Each slot takes the car of that color with the least score:"),

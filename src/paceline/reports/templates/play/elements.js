@@ -16,18 +16,36 @@ function shape(tag, attributes = {}, ...children) {
   return filled(document.createElementNS(document.querySelector("svg").namespaceURI, tag), attributes, children);
 }
 
+// So that a half goes up, as by hand, even where a float falls just short of it. `figure` in view.py does the same.
+const nudged = (value) => value + Math.sign(value) * Math.min(Math.abs(value) * 1e-12, 1e-5);
+
+function fixed(value, places) {
+  return nudged(value).toFixed(places);
+}
+
+function significant(value, digits) {
+  return String(Number(nudged(value).toPrecision(digits)));
+}
+
 function money(cost) {
-  return cost !== 0 && Math.abs(cost) < 0.1 ? String(Number(cost.toPrecision(4))) : cost.toFixed(2);
+  return cost !== 0 && Math.abs(cost) < 0.1 ? significant(cost, 4) : fixed(cost, 2);
 }
 
 function duration(seconds) {
-  return `${Number(seconds.toPrecision(4))} s`;
+  return `${significant(seconds, 4)} s`;
 }
 
-// Keeps the end, which is where ids such as serial numbers differ.
 function shortened(text, most) {
-  const letters = [...text];
-  return letters.length > most ? `\u2026${letters.slice(1 - most).join("")}` : text;
+  const [letters, half] = [[...text], Math.floor((most - 1) / 2)];
+  return letters.length > most ? [...letters.slice(0, half), "\u2026", ...letters.slice(-half)].join("") : text;
+}
+
+const ruler = document.createElement("canvas").getContext("2d");
+
+// In units of the font's size.
+function widthOf(text, weight = "normal") {
+  ruler.font = `${weight} 16px system-ui, sans-serif`;
+  return ruler.measureText(text).width / 16;
 }
 
 function counted(number, thing) {

@@ -56,7 +56,7 @@ function show() {
 
 function showTime() {
   const time = byId("time").valueAsNumber;
-  byId("clock").textContent = `${time.toFixed(1)} cycles`;
+  byId("clock").textContent = `${fixed(time, 1)} cycles`;
   stations.showBelts(time);
   cars.markEntering(time > 0 ? Math.floor(time) : null);
 }

@@ -1,13 +1,14 @@
 // For each station, the belt at one moment and a chart of the operator's movement. Sizes are in rem.
 
 const BELT = 3.4;
-const CHART = { floor: 7.7, left: 2.8, top: 1.1, leastStep: 0.85 }; // with less room for each bar, it scrolls
-const LABEL = { letter: 0.5, height: 0.9, drop: 0.7, mostLetters: 8 };
+const CHART = { floor: 7.7, left: 3.2, top: 1.1, leastStep: 0.85 }; // with less room for each bar, it scrolls
+const LABEL = { size: 0.75, letter: 0.5, height: 0.9, drop: 0.7, mostLetters: 24 };
 
 class Stations {
   constructor(line) {
     this.line = line;
-    this.labels = line.jobs.map((job) => shortened(job.id, LABEL.mostLetters));
+    const short = line.jobs.map((job) => shortened(job.id, LABEL.mostLetters));
+    this.labels = new Set(short).size === short.length ? short : line.jobs.map((job) => job.id);
     this.cards = line.stations.map((station, j) => {
       const parts = { total: element("span"), belt: shape("svg", { "aria-hidden": true }), chart: shape("svg", { role: "img" }) };
       const heading = element("h3", {}, element("span", { class: "number" }, String(j + 1)), ` ${station.name} `, parts.total);
@@ -25,7 +26,7 @@ class Stations {
   show(plan) {
     this.plan = plan;
     this.rem = parseFloat(getComputedStyle(document.documentElement).fontSize);
-    const labelLength = LABEL.letter * Math.max(...this.labels.map((label) => label.length));
+    const labelLength = LABEL.size * Math.max(...this.labels.map((label) => widthOf(label))) + 0.2;
     this.cards.forEach((card, j) => {
       const { seconds, cost } = plan.stations[j];
       card.width = card.belt.parentNode.clientWidth;
@@ -61,13 +62,13 @@ class Stations {
     };
     const levels = [0, station.window].flatMap((ticks) => [
       shape("line", { class: ticks ? "window" : "axis", x1: left, x2: width, y1: y(ticks), y2: y(ticks) }),
-      shape("text", { class: "level", x: left - 4, y: y(ticks) + 0.25 * rem }, `${Number((ticks * station.tick).toPrecision(3))} s`),
+      shape("text", { class: "level", x: left - 4, y: y(ticks) + 0.25 * rem }, `${significant(ticks * station.tick, 4)} s`),
     ]);
     const marks = visits.flatMap((visit, slot) => {
       const next = visits[slot + 1];
       const paint = line.colors[line.jobs[plan.slots[slot].job].color];
       const reach = visit.finish + visit.utility;
-      const amount = `+${Number((visit.utility * station.tick).toPrecision(3))}`;
+      const amount = `+${significant(visit.utility * station.tick, 4)}`;
       return [
         span(slot, visit.start, visit.finish, "work"),
         visit.utility ? span(slot, visit.finish, reach, "undone") : null,
@@ -103,7 +104,7 @@ class Stations {
       if (at < -1.5 || at > length + 1.5) return;
       const job = line.jobs[slot.job];
       const paint = line.colors[job.color];
-      const name = [`${job.id} ${paint.code}`, job.id].find((text) => text.length * LABEL.letter * rem <= 2 * half);
+      const name = [`${job.id} ${paint.code}`, job.id].find((text) => widthOf(text) * LABEL.size * rem <= 2 * half);
       parts.push(
         shape("rect", { class: "shell", x: x(at) - half, width: 2 * half, y: 0.4 * rem, height: 1.4 * rem, rx: 5, fill: paint.fill }),
         shape("text", { x: x(at), y: 1.35 * rem, fill: paint.ink }, name ?? paint.code),

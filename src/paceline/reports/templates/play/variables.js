@@ -8,9 +8,9 @@ function showVariables(line, plan) {
     const times = slot.visits.flatMap(({ start, finish, utility }, j) => {
       const cycle = line.stations[j].cycle;
       return [
-        element("td", { class: "edge" }, (place + 1 + start / cycle).toFixed(2)),
-        element("td", {}, (place + 1 + finish / cycle).toFixed(2)),
-        element("td", { class: utility ? "utility" : "" }, utility ? (utility / cycle).toFixed(2) : "0"),
+        element("td", { class: "edge" }, fixed(place + 1 + start / cycle, 2)),
+        element("td", {}, fixed(place + 1 + finish / cycle, 2)),
+        element("td", { class: utility ? "utility" : "" }, utility ? fixed(utility / cycle, 2) : "0"),
       ];
     });
     const job = [line.jobs[slot.job].id, String(slot.job + 1)].map((text) => element("td", {}, text));
