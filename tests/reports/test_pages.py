@@ -1,12 +1,11 @@
-import os
-import re
-import shutil
-import subprocess
+import io
 from dataclasses import replace
 from html.parser import HTMLParser
 
 import pytest
+from browsers import browser, tab  # noqa: F401
 from matplotlib.figure import Figure
+from PIL import Image
 from support import run
 
 import paceline
@@ -71,7 +70,7 @@ def test_the_terminal_shows_markup_as_text(nasty, here):
 
 
 def test_paints_keep_their_own_color_and_get_a_code_of_their_own(toy):
-    names = ["Dark Red", "metallic blue", "black", "brown", "7", *(f"paint {n}" for n in range(40))]
+    names = ["Dark Red", "metallic blue", "black", "beige", "7", *(f"paint {n}" for n in range(40))]
     paints = paints_of(replace(toy, jobs=[Job(name, name) for name in names]))
     assert [paints[name].fill for name in names[:3]] == ["#8b0000", "#0000ff", "#000000"]
     assert len({paint.code for paint in paints.values()}) == len(names) and paints["7"].code == "7"
@@ -93,24 +92,46 @@ def test_a_whole_day_stays_legible():
     assert heat.shape == (14, 100) and heat.sum() == pytest.approx(schedule.utility_seconds)
 
 
-MEASURE = """<iframe id=f style="width:%dpx;border:0" src="page.html" onload="
-const d = f.contentDocument;
-document.title = [d.documentElement.scrollWidth <= f.clientWidth, d.images.length,
-  [...d.images].every(i => i.naturalWidth > 0), d.querySelector('h1').textContent.includes('alert(1)')]"></iframe>"""
+@pytest.fixture(scope="module")
+def pages(nasty, tmp_path_factory):
+    answers = {"nasty": paceline.solve(nasty), "day": paceline.evaluate(paceline.generate("tight", jobs=45))}
+    path, pages = tmp_path_factory.mktemp("pages") / "page.html", {}
+    for name, answer in answers.items():
+        paceline.report(answer, path)
+        pages[name] = path.read_text("utf-8")
+    return pages
 
 
-@pytest.mark.parametrize("width", [1200, 375])
 @pytest.mark.long
-def test_in_chromium(nasty, here, width):
+def test_in_a_browser(tab, pages):  # noqa: F811
     """The pictures decode, the name is text, and nothing makes the page scroll sideways."""
-    browser = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    if not browser:
-        pytest.skip("no Chromium is installed")
-    paceline.report(paceline.solve(nasty), "page.html")
-    (here / "outer.html").write_text(MEASURE % width)
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
-    flags += "--disable-component-update --disable-sync --allow-file-access-from-files --dump-dom"
-    flags += " --no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    arguments = [browser, *flags.split(), f"--user-data-dir={here / 'profile'}", (here / "outer.html").as_uri()]
-    dom = subprocess.run(arguments, capture_output=True, text=True, timeout=120).stdout
-    assert re.findall("<title>(.*)</title>", dom) == ["true,3,true,true"]
+    for phone in (False, True):
+        page = tab.open(pages["nasty"], phone)
+        assert page.fits() and page.each("img", "e.naturalWidth > 0") == [True] * 3 and NASTY in page.text("h1")
+
+
+@pytest.mark.long
+def test_a_box_that_hides_rows_says_so(tab, pages):  # noqa: F811
+    for phone in (False, True):
+        page = tab.open(pages["day"], phone)
+        above = page.each(".wide", "e.scrollHeight > e.clientHeight + 1 && e.previousElementSibling.innerText")
+        assert [*filter(None, above)] == ["45 rows: scroll inside the box to see them all."]
+
+
+@pytest.mark.long
+def test_a_box_has_a_shadow_at_an_edge_only_while_that_hides_something(tab, pages):  # noqa: F811
+    page = tab.open(pages["day"])
+    page.run("document.body.style.width = '300px'")
+    page.each(".tall", "e.style.scrollbarWidth = 'none'")  # as on a phone
+    page.each(".tall table", "e.style.visibility = 'hidden'")
+
+    def shadows(scrolled):
+        page.each(".tall", f"(e.scrollIntoView(), e.scrollTo({scrolled}, {scrolled}))")
+        left, top, width, height = page.each(
+            ".tall", "[e.getBoundingClientRect().x, e.getBoundingClientRect().y, e.clientWidth, e.clientHeight]"
+        )[0]
+        shot = Image.open(io.BytesIO(page.driver.get_screenshot_as_png())).convert("L")
+        edges = {"left": (4, height / 2), "right": (width - 3, height / 2), "bottom": (width / 2, height - 3)}
+        return [edge for edge, (x, y) in edges.items() if shot.getpixel((int(left + x), int(top + y))) < 230]
+
+    assert (shadows(0), shadows(10**5)) == (["right", "bottom"], ["left"])

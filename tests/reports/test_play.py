@@ -1,95 +1,135 @@
-"""The page of `play`, in a real Chromium."""
+"""The page of `play`, in real browsers."""
 
 import random
-import shutil
 from dataclasses import replace
 
 import pytest
+from browsers import browser, tab  # noqa: F401
 from oracle import random_instance
 from support import counted, run_json, small
 
 import paceline
 from paceline import InputError, Job, Station, evaluate, play
 from paceline.reports.paints import paints_of
+from paceline.reports.views.view import money, work_time
 
-BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    playwright = pytest.importorskip("playwright.sync_api")
-    if not (path := next(filter(None, map(shutil.which, BROWSERS)), None)):
-        pytest.skip(f"no browser is on the PATH; install one of {', '.join(BROWSERS)}")
-    with playwright.sync_playwright() as driver:
-        yield (started := driver.chromium.launch(executable_path=path))
-        started.close()
+TAB, END, LEFT, UP, RIGHT = "\ue004", "\ue010", "\ue012", "\ue013", "\ue014"  # WebDriver's codes
 
 
 @pytest.fixture
-def opened(browser, tmp_path):
-    """Opens an instance's page. No test may cause a script error, or a request for anything but that file."""
-    context, faults = browser.new_context(has_touch=True), []
-    page = context.new_page()
-    page.on("pageerror", faults.append)
-    page.on("console", lambda message: faults.append(message.text))
-    page.on("request", lambda request: request.is_navigation_request() or faults.append(request.url))
-
-    def open_page(instance, **keywords):
-        path = tmp_path / f"line-{len(list(tmp_path.iterdir()))}.html"  # a browser may keep the page at an old address
-        page.goto(play(instance, path, **keywords).saved.as_uri())
-        return page
-
-    yield open_page
-    context.close()
-    assert faults == []
+def opened(tab):  # noqa: F811
+    return lambda instance, phone=False, **keywords: tab.open(play(instance, **keywords).html, phone)
 
 
 def shown(page):
-    ids = page.eval_on_selector_all(".car", "cars => cars.map(car => car.dataset.id)")
-    return ids, float(page.get_attribute("#cost", "data-exact"))
+    return page.each(".car", "e.dataset.id"), float(page.each("#cost", "e.dataset.exact")[0])
 
 
 def assert_shows(page, instance, ids):
     assert shown(page) == (list(ids), pytest.approx(evaluate(instance, list(ids)).cost, rel=1e-12, abs=0))
 
 
-def middle(page, slot):
-    box = page.locator(".car").nth(slot).bounding_box()
-    return {"x": box["x"] + box["width"] / 2, "y": box["y"] + box["height"] / 2}
+def actions(page):
+    from selenium.webdriver import ActionChains
+
+    return ActionChains(page.driver, duration=0)
 
 
 def test_keys_move_a_car_and_keep_it_in_hand(opened):
     cars = paceline.read("five-cars")
     page = opened(cars)
-    for key, ids in (
-        ("Tab", "ABCDE"),
-        ("ArrowLeft", "ABCDE"),
-        ("ArrowRight", "BACDE"),
-        ("End", "BCDEA"),
-        ("ArrowUp", "BCDAE"),
-    ):
-        page.keyboard.press(key)
+    for key, ids in ((TAB, "ABCDE"), (LEFT, "ABCDE"), (RIGHT, "BACDE"), (END, "BCDEA"), (UP, "BCDAE")):
+        actions(page).send_keys(key).perform()
         assert_shows(page, cars, ids)
     page.click("#undo")
     assert_shows(page, cars, "BCDEA")
 
 
-def test_a_mouse_and_a_finger_drag_a_car(opened):
+def test_a_mouse_drags_a_car(opened):
     cars = paceline.read("five-cars")
     page = opened(cars)
-    page.mouse.move(**middle(page, 0))
-    page.mouse.down()
-    page.mouse.move(**middle(page, 3), steps=6)
-    page.mouse.up()
+    slots = page.all(".car")
+    actions(page).click_and_hold(slots[0]).move_to_element(slots[2]).move_to_element(slots[3]).release().perform()
     assert_shows(page, cars, "BCDAE")
     page.click("#undo")
     assert_shows(page, cars, "ABCDE")
-    page.set_viewport_size({"width": 360, "height": 740})
-    finger = page.context.new_cdp_session(page)
-    for kind, slots in (("touchStart", [4]), ("touchMove", [2]), ("touchMove", [1]), ("touchEnd", [])):
-        finger.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [middle(page, slot) for slot in slots]})
+
+
+def middle(page, slot):
+    box = page.each(".car", "e.getBoundingClientRect().toJSON()")[slot]
+    return {"x": box["x"] + box["width"] / 2, "y": box["y"] + box["height"] / 2}
+
+
+def test_a_finger_moves_a_car_by_two_taps_or_by_holding_it_and_never_by_a_swipe(opened):
+    cars = paceline.read("five-cars")
+    page = opened(cars, phone=True)
+
+    def touch(*steps):
+        """In one script, so that no time passes between the steps."""
+        page.run(
+            """for (const [kind, slot, {x, y}] of arguments[0]) document.querySelectorAll('.car')[slot].dispatchEvent(
+                new PointerEvent(kind,
+                    {pointerType: 'touch', isPrimary: true, bubbles: true, clientX: x, clientY: y}))""",
+            [(f"pointer{kind}", slot, middle(page, slot)) for kind, slot in steps],
+        )
+
+    touch(("down", 4), ("move", 0), ("up", 0), ("down", 1), ("cancel", 1))
+    assert shown(page)[0] == list("ABCDE") and not page.all(".picked, .ghost")
+    touch(("down", 4), ("up", 4))
+    assert page.each(".picked", "e.dataset.id") == ["E"]
+    touch(("down", 1), ("up", 1))
     assert_shows(page, cars, "AEBCD")
-    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    touch(("down", 0))
+    page.wait(lambda: page.all(".ghost"))
+    touch(("move", 2), ("up", 2))
+    assert_shows(page, cars, "EBACD")
+    assert set(page.each(".car", "getComputedStyle(e).touchAction")) == {"manipulation"}
+    assert page.fits() and not page.all(".picked, .ghost, .held")
+
+
+def test_a_real_swipe_scrolls_unless_a_car_is_lifted(opened):
+    line = paceline.generate("tight", jobs=20, stations=2)
+    page = opened(line, phone=True, no_answers=True)
+    if page.driver.engine != "chromium":
+        pytest.skip("only Chromium's driver has a finger that scrolls")
+
+    def touch(kind, *points):
+        page.driver.execute_cdp_cmd("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
+
+    low, high = middle(page, 8), middle(page, 0)
+    touch("Start", low)
+    page.wait(lambda: page.all(".ghost"))
+    touch("Move", middle(page, 4))
+    touch("Move", high)
+    touch("End")
+    ids = [line.ids[8], *line.ids[:8], *line.ids[9:]]
+    page.wait(lambda: not page.all(".ghost"))
+    assert shown(page)[0] == ids and page.run("return scrollY") == 0
+    page.run("window.setTimeout = () => null")  # however slow the machine, this finger does not rest
+    touch("Start", low)
+    touch("Move", middle(page, 4))
+    touch("Move", high)
+    touch("End")
+    page.wait(lambda: page.run("return scrollY") > 0)
+    assert shown(page)[0] == ids
+
+
+@pytest.mark.parametrize("phone", [False, True])
+def test_names_are_whole(opened, toy, phone):
+    ids = ["Alpha-0001", "Bravo-0001", "東京の赤い車一号", *(f"{'W' * 20}{n}{'W' * 20}" for n in (1, 2))]
+    jobs = [Job(name, "deep ocean metallic blue", [toy.stations[0].name]) for name in ids]
+    page = opened(replace(toy, jobs=jobs), phone, no_answers=True)
+    assert page.each(".car b") == ids and page.each("article:first-child .job", "e.firstChild.data") == ids
+    assert not any(page.each(".car .body > *, td", "e.scrollWidth > e.clientWidth + 1")) and page.fits()
+
+
+def test_the_page_rounds_as_python_does(opened, toy):
+    page, rng = opened(toy, no_answers=True), random.Random(0)
+    values = [5.625, 1.005, 0.015625, *(rng.randrange(200, 10**6) / rng.choice((8, 200, 1000, 3)) for _ in range(500))]
+    costs = page.run("return arguments[0].map((value) => money(value))", values)
+    assert costs[:3] == ["5.63", "1.01", "0.01563"] and costs == [*map(money, values)]
+    short = [value for value in values if value < 1000]
+    assert page.run("return arguments[0].map((value) => duration(value))", short) == [*map(work_time, short)]
 
 
 @pytest.mark.long
@@ -101,8 +141,8 @@ def test_the_page_scores_as_evaluate_does(opened):
     for seed, instance in enumerate(instances):
         page, rng, jobs = opened(instance, no_answers=True), random.Random(seed), range(len(instance.jobs))
         orders = [rng.sample(jobs, len(jobs)) for _ in range(8)]
-        read = "orders => orders.map(order => (go({order}), [byId('cost').dataset.exact, byId('setups').textContent]))"
-        for order, (cost, setups) in zip(orders, page.evaluate(read, orders), strict=True):
+        read = "return arguments[0].map(order => (go({order}), [cost.dataset.exact, setups.textContent]))"
+        for order, (cost, setups) in zip(orders, page.run(read, orders), strict=True):
             schedule = evaluate(instance, [instance.ids[job] for job in order])
             assert (float(cost), int(setups.split()[0])) == (
                 pytest.approx(schedule.cost, rel=1e-12, abs=0),
@@ -113,48 +153,45 @@ def test_the_page_scores_as_evaluate_does(opened):
 def test_the_variables_are_the_formulations(opened):
     """The second sunroof waits 30 s, or half a cycle, and overruns the window of 100 s by 20."""
     page = opened(paceline.read("five-cars"))
-    assert page.locator("#variables tbody tr").nth(1).locator("td").all_inner_texts() == (
-        ["B", "2", "Y1,2 = 1", "2", "2.50", "3.67", "0.33"]
-    )
+    assert page.each("#variables tbody tr:nth-child(2) td") == (["B", "2", "Y1,2 = 1", "2", "2.50", "3.67", "0.33"])
     page.click("summary")
-    page.wait_for_selector("#matrix .chosen")
-    assert page.locator("#matrix .chosen").count() == 6
+    page.wait(lambda: page.all("#matrix .chosen"))
+    assert len(page.all("#matrix .chosen")) == 6
 
 
 def test_the_buttons_reveal_ebyalg_and_the_optimum_and_run_the_line(opened, toy):
     page, ebyalg = opened(toy), paceline.solve(toy, "ebyalg,batch=auto")
     score = paceline.heuristics.trace(toy, batch="auto").steps[0].candidates[0][ebyalg.sequence[0]]
     page.click("#step")
-    assert (
-        shown(page)[0][0] == ebyalg.sequence[0] and f"{score:.2f}" in page.locator(".scores .chosen").last.inner_text()
-    )
+    assert shown(page)[0][0] == ebyalg.sequence[0] and f"{score:.2f}" in page.each(".scores .chosen")[-1]
     page.click("#ebyalg")
     assert_shows(page, toy, ebyalg.sequence)
+    assert "EBYALG (rule=best, batch=2)" in page.text("#explanation")
+    assert_shows(page, toy, paceline.solve(toy, "ebyalg,rule=best,batch=2").sequence)
     page.click("#best")
     assert shown(page)[1] == pytest.approx(paceline.solve(toy, "enumerate").cost)
-    assert "proved optimal" in page.inner_text("#explanation")
-    still = page.inner_html("article svg")
+    assert "proved optimal" in page.text("#explanation")
+    still = page.each("article svg", "e.innerHTML")
     page.click("#run")
-    page.wait_for_selector(".entering")
-    assert page.inner_text("#run") == "Pause" and page.inner_html("article svg") != still
+    page.wait(lambda: page.all(".entering"))
+    assert page.text("#run") == "Pause" and page.each("article svg", "e.innerHTML") != still
 
 
 @pytest.mark.filterwarnings("ignore:the optimum is not proved")
 @pytest.mark.long
 def test_an_unproved_sequence_is_not_called_optimal(opened):
-    page = opened(paceline.generate("tight", jobs=40, stations=14), time_limit=0)
+    page = opened(paceline.generate("tight", jobs=40, stations=14), phone=True, time_limit=0)
     page.click("#best")
-    assert page.inner_text("#best") == "Show the best known" and "not proved" in page.inner_text("#explanation")
-    page.set_viewport_size({"width": 360, "height": 740})
-    page.wait_for_selector(".turned")
-    assert page.locator("#hint").count() == 0 and page.locator(".job").count() == 40 * 14
-    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    assert page.text("#best") == "Show the best known" and "not proved" in page.text("#explanation")
+    assert page.all(".turned")
+    assert not page.all("#hint") and len(page.all(".job")) == 40 * 14
+    assert page.fits()
 
 
-HINTS = """([order, counts]) => counts.map(count => {
-    byId('kept').value = count;
+HINTS = """const [order, counts] = arguments; return counts.map(count => {
+    kept.value = count;
     go({order});
-    return [Number(byId('reachable').dataset.exact), byId('reachable').textContent];
+    return [Number(reachable.dataset.exact), reachable.textContent];
 })"""
 
 
@@ -167,8 +204,8 @@ def test_the_hint_is_the_optimum_among_the_sequences_that_begin_so(opened):
         page, jobs = opened(instance), len(instance.jobs)
         order, counts = random.Random(seed).sample(range(jobs), jobs), sorted({0, 1, jobs // 2, jobs - 1, jobs})
         ids = [instance.ids[job] for job in order]
-        page.evaluate("byId('hint').click()")
-        for count, (cost, words) in zip(counts, page.evaluate(HINTS, [order, counts]), strict=True):
+        page.run("hint.click()")
+        for count, (cost, words) in zip(counts, page.run(HINTS, order, counts), strict=True):
             best = paceline.solve(instance, begin_with=ids[:count])
             assert best.status == "optimal" and cost == pytest.approx(best.cost, rel=1e-12, abs=0)
             assert ("reaches it" in words) == (evaluate(instance, ids).cost == pytest.approx(best.cost, rel=1e-12))
@@ -176,33 +213,32 @@ def test_the_hint_is_the_optimum_among_the_sequences_that_begin_so(opened):
 
 def test_the_hint_follows_the_slider_and_the_cars_on_a_phone(opened):
     """After A and B, D and E make room for C at 13 in all. After A, B and C nothing is left to choose."""
-    page = opened(paceline.read("five-cars"))
-    page.set_viewport_size({"width": 360, "height": 740})
-    page.tap("#hint")
-    page.press("#kept", "ArrowRight")
-    assert page.inner_text("#reachable") == (
+    page = opened(paceline.read("five-cars"), phone=True)
+    page.click("#hint")
+    page.all("#kept")[0].send_keys(RIGHT)
+    assert page.text("#reachable") == (
         "With the first 2 cars as they stand, the best you can still reach is 13.00. Your order costs 3.50 more."
     )
-    page.press("#kept", "ArrowRight")
-    assert "16.50. Your order reaches it" in page.inner_text("#reachable") and page.locator(".kept").count() == 3
-    page.locator(".car").nth(2).press("End")
-    assert "13.00. Your order reaches it" in page.inner_text("#reachable")
-    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    page.all("#kept")[0].send_keys(RIGHT)
+    assert "16.50. Your order reaches it" in page.text("#reachable") and len(page.all(".kept")) == 3
+    page.all(".car")[2].send_keys(END)
+    assert "13.00. Your order reaches it" in page.text("#reachable")
+    assert page.fits()
 
 
 def test_the_address_keeps_the_order(opened, toy):
     ids = ["a,b", "50% & #1", "<i>é車", "order=+"]
     instance = replace(toy, jobs=[replace(job, id=name) for job, name in zip(toy.jobs, ids, strict=False)])
     page = opened(instance, no_answers=True)
-    plain = page.url
-    page.locator(".car").first.press("End")
-    sent = page.evaluate("location.href")
-    page.reload()
+    plain = page.run("return location.href")
+    page.all(".car")[0].send_keys(END)
+    sent = page.run("return location.href")
+    page.driver.refresh()
     assert_shows(page, instance, [*ids[1:], ids[0]])
     page.click("#reset")
-    assert page.evaluate("location.href") == plain
-    page.goto(sent)
-    page.wait_for_function("() => states.length === 3")
+    assert page.run("return location.href") == plain
+    page.go(sent)
+    page.wait(lambda: shown(page)[0] != ids)
     assert_shows(page, instance, [*ids[1:], ids[0]])
 
 
@@ -210,7 +246,7 @@ def test_the_address_keeps_the_order(opened, toy):
 def test_a_bad_address_is_ignored_with_a_word(opened):
     cars = paceline.read("five-cars")
     page = opened(cars, no_answers=True)
-    plain = page.url
+    plain = page.run("return location.href")
     for ending, words in {
         "order=E,D,C,B": 'leaves out "A"',
         "order=E,D,C,B,B": '"B" twice',
@@ -219,13 +255,13 @@ def test_a_bad_address_is_ignored_with_a_word(opened):
         "order=": "no job",
         "top": "does not begin with",
     }.items():
-        page.goto(f"{plain}?{len(ending)}#{ending}")  # another query makes it load afresh
-        assert words in page.inner_text("#address") and page.locator("#x").count() == 0
+        page.go(f"{plain}?{len(ending)}#{ending}")  # another query makes it load afresh
+        assert words in page.text("#address") and not page.all("#x")
         assert_shows(page, cars, "ABCDE")
-    page.locator(".car").first.press("End")
-    assert page.inner_text("#address") == ""
-    page.evaluate("location.hash = 'order=Z'")
-    page.wait_for_selector("#address:not(:empty)")
+    page.all(".car")[0].send_keys(END)
+    assert page.text("#address") == ""
+    page.run("location.hash = 'order=Z'")
+    page.wait(lambda: page.text("#address"))
     assert_shows(page, cars, "BCDEA")
 
 
@@ -236,8 +272,8 @@ def test_homework_has_no_answers_and_solves_nothing(opened, toy, monkeypatch):
     assert (game.best, game.ebyalg) == (None, None)
     assert [word for word in ("ebyalg", "optim", "best", "completion", "23.6") if word in game.html.lower()] == []
     page = opened(toy, no_answers=True)
-    assert page.locator(".buttons button").all_inner_texts() == ["Run the line", "Undo", "Start again"]
-    page.locator(".car").first.press("End")
+    assert page.each(".buttons button") == ["Run the line", "Undo", "Start again"]
+    page.all(".car")[0].send_keys(END)
     assert_shows(page, toy, [*toy.ids[1:], toy.ids[0]])
 
 
@@ -253,7 +289,7 @@ def test_the_page_states_every_number_and_labels_the_bars_by_job(opened):
         max_run=2,
     )
     page = opened(line, no_answers=True)
-    assert [row.split("\t") for row in page.locator("#numbers tbody tr").all_inner_texts()] == [
+    assert page.each("#numbers tbody tr", "[...e.cells].map((cell) => cell.textContent)") == [
         ["A", "red", "40", "90"],
         ["B", "blue", "71.125", "30"],
         ["window", "", "100", "90"],
@@ -262,11 +298,11 @@ def test_the_page_states_every_number_and_labels_the_bars_by_job(opened):
         *([color, *(str(4 * (color != other)) for other in line.colors)] for color in line.colors),
         ["gold", *({"red": "7.5", "blue": "4"}[color] for color in line.colors)],
     ]
-    text = page.inner_text("body")
+    text = page.each("body", "e.innerText")[0]
     assert "30 s, or 90 s with the option. Window 90 s. Utility work costs 50 an hour" in text
     assert "After 2 of one color" in text and "before the first was gold" in text
-    page.locator(".car").first.press("End")
-    assert page.locator(".job title").all_text_contents() == ["B", "A", "B", "A"]
+    page.all(".car")[0].send_keys(END)
+    assert page.each(".job title") == ["B", "A", "B", "A"]
 
 
 @pytest.mark.parametrize(
@@ -288,10 +324,8 @@ def test_users_text_stays_text(opened, toy):
     stations = [replace(toy.stations[0], name=text)]
     page = opened(replace(toy, name=text, stations=stations, jobs=[Job(text, text, [text]), Job("b", "red")]))
     page.click("#step")
-    assert page.locator("#x").count() == 0 and text in shown(page)[0]
-    assert all(
-        text in page.text_content(part) for part in ("h1", "#cars", "#times", "h3", "#variables", "#explanation")
-    )
+    assert not page.all("#x") and text in shown(page)[0]
+    assert all(text in page.text(part) for part in ("h1", "#cars", "#times", "h3", "#variables", "#explanation"))
 
 
 @pytest.mark.parametrize(
