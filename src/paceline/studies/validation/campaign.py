@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from hashlib import sha256
 from pathlib import Path
@@ -13,8 +14,9 @@ from paceline.plugins.isolation import Sealed
 from paceline.plugins.sources import Sources
 from paceline.problem import limits
 from paceline.problem.bounds import setup_bound
-from paceline.problem.errors import note
+from paceline.problem.errors import InputError, note
 from paceline.problem.instance import Instance, line_of
+from paceline.problem.schedule import evaluate
 from paceline.solving.registry import Method
 from paceline.studies.proofs import BEST
 
@@ -78,7 +80,7 @@ class Campaign:
         recorded = _recorded() if exact == BEST else {}
         self.proofs |= recorded
         # Costs and bounds hold for good, whichever method, code or limits gave them.
-        saved = [self._learn(run) for run in self._rekeyed(saved) if run.instance_key in self.proofs]
+        saved = [self._learn(run) for run in self._restored(self._rekeyed(saved))]
         # The reference runs again only where it could now go further.
         self.referenced = {key for key, proof in self.proofs.items() if proof.is_settled or key in recorded}
         self.referenced |= {run.instance_key for run in saved if run.proof_key == self.proof_key}
@@ -93,6 +95,22 @@ class Campaign:
             if (len(instance.jobs), len(instance.stations)) in sizes:
                 keys |= {former: key for former in former_hashes(instance) if former in strays}
         return [replace(run, instance_key=keys[run.instance_key]) if run.instance_key in keys else run for run in saved]
+
+    def _restored(self, saved: list[Run]) -> list[Run]:
+        """Those on this campaign's instances, less any whose numbers have been rounded beyond repair."""
+        known = dict(zip(self.keys, zip(self.instances, self.ceilings, strict=True), strict=True))
+        kept, lost = [], set()
+        for run in (run for run in saved if run.instance_key in known):
+            instance, ceiling = known[run.instance_key]
+            whole = run.restored(line_of(instance).grain.size, ceiling)
+            with suppress(InputError):
+                if whole and (not whole.sequence or whole.cost == evaluate(instance, whole.sequence).cost):
+                    kept.append(whole)
+                    continue
+            lost.add(run.run_key)
+        if lost := lost - {run.run_key for run in kept}:
+            note(f"{len(lost):,} of the results file's runs are not used: their numbers were rounded or edited")
+        return kept
 
     def to_save(self, run: Run, used: Iterable[Path]) -> Run:
         """The run, under a key that no campaign asks for if its own key may not cover the code that made it."""

@@ -1,14 +1,17 @@
 """A campaign's results file: one row a run, only ever added to. CSV if it ends in .csv, else JSON lines.
 
-A JSON line carries its own format. A CSV has one header, so an older one is rewritten before its first new row.
+A file that cannot be added to, being cut short, an older CSV or another program's saving, is rewritten before that.
 A list is JSON in its cell, which keeps any id whole and each row on one line.
 """
 
 from __future__ import annotations
 
+import codecs
 import csv
 import json
+import math
 import os
+import re
 from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
@@ -16,8 +19,9 @@ from typing import Any
 
 from paceline.formats.native.document import check_format
 from paceline.formats.spreadsheets.delimited import long_row, table_text, unguarded
+from paceline.formats.storage.decoding import read_text
 from paceline.formats.storage.files import PathLike, check_output, keep, os_errors, write_text
-from paceline.problem.errors import InputError, in_file, note
+from paceline.problem.errors import InputError, brief, in_file, note
 
 from .runs import Run
 
@@ -25,11 +29,9 @@ FORMAT = 3
 _TYPES = {"format": "int"} | {field.name: str(field.type) for field in fields(Run)}
 _SINCE_2 = ("best_known", "found_by", "reference_cost", "shortfall", "setup_floor")
 _SINCE_3 = ("ceiling", "setups", "utility_seconds", "sequence", "improvements", "repeat")
-_COLUMNS = {
-    number: [key for key in _TYPES if key not in later]
-    for number, later in {1: _SINCE_2 + _SINCE_3, 2: _SINCE_3, 3: ()}.items()
-}
-_HEADERS = {number: table_text([columns]).encode() for number, columns in _COLUMNS.items()}
+_COLUMNS = [sorted(_TYPES.keys() - later) for later in (_SINCE_2 + _SINCE_3, _SINCE_3, ())]
+_HEADER = table_text([list(_TYPES)])
+_KEY_LENGTH, _ROW_END = 24, re.compile(r'"run_key": "\w*"}')
 _FOREIGN = "not a results file of validate; name another file"
 
 
@@ -39,68 +41,79 @@ class Journal:
     def __init__(self, path: PathLike) -> None:
         self.path = check_output(path)
         self._is_csv = self.path.suffix.lower() == ".csv"
-        self._format = FORMAT  # of a CSV's header
+        self._can_append = True
+        self._columns: list[str] = []  # of a CSV
+        self._separator = ","
         self._runs: list[Run] = []
         self._is_lost = False
 
     def recover(self) -> list[Run]:
-        """The finished runs. A last row that a kill cut short is removed, once the rest is known to be ours."""
+        """The finished runs, without a last row that a kill cut short. Reading never changes the file."""
+        *lines, tail = re.split(r"\r\n?|\n", self._read())
+        rows = [(n, line) for n, line in enumerate([*lines, tail], 1) if not re.fullmatch(r'sep=.|[\s,;"]*', line)]
+        with in_file(self.path):
+            if self._is_csv and rows and (lines or not _HEADER.startswith(tail)):
+                self._read_header(*rows.pop(0))
+            if rows and rows[-1][0] > len(lines) and self._is_cut(tail):
+                note(f"{self.path}: its last row was cut short, so that run is done again")
+                rows.pop()
+            self._runs = [self._run(line, f"line {number}") for number, line in rows]
+        return list(self._runs)
+
+    def _read(self) -> str:
         with os_errors(self.path, "read"):
             data = self.path.read_bytes() if self.path.exists() else b""
-        *lines, tail = data.split(b"\n")
-        with in_file(self.path):
-            if self._is_csv and lines:
-                formats = {header.strip(): number for number, header in _HEADERS.items()}
-                if lines[0].strip() not in formats:
-                    raise InputError(_FOREIGN, "line 1")
-                self._format = formats[lines[0].strip()]
-            runs = [
-                self._run(line, number)
-                for number, line in enumerate(lines, 1)
-                if line.strip() and (number > 1 or not self._is_csv)
-            ]
-            begins = [_HEADERS[n] if self._is_csv else b'{"format": %d, "instance": ' % n for n in _HEADERS]
-            if (
-                tail.strip()
-                and not lines
-                and not any(each.startswith(tail) or tail.startswith(each) for each in begins)
-            ):
-                raise InputError(_FOREIGN, "line 1")
-        if tail:
-            runs += self._mend(tail, len(data))
-        self._runs = list(runs)
-        return runs
-
-    def _mend(self, tail: bytes, size: int) -> list[Run]:
+        encoding: str = json.detect_encoding(data)
         try:
-            whole = [self._run(tail, 0)]
-        except InputError:
-            whole = []
-        with os_errors(self.path, "write"), self.path.open("rb+") as file:
-            file.seek(size if whole else size - len(tail))
-            file.truncate()
-            file.write(b"\n" if whole else b"")
-        if not whole:
-            note(f"{self.path}: its last row was cut short, so that run is done again")
-        return whole
+            text = codecs.getincrementaldecoder(encoding)().decode(data)  # a kill may have cut the last character
+        except UnicodeError:
+            encoding, text = "", read_text(self.path)
+        is_whole = data.endswith(b"\n") and text.startswith(_HEADER.strip() * self._is_csv)
+        self._can_append = not data or (is_whole and encoding.startswith("utf-8"))
+        return text.rstrip("\0\x1a")
 
-    def _run(self, line: bytes, number: int) -> Run:
+    def _read_header(self, number: int, line: str) -> None:
+        self._separator = max(",;\t|", key=line.count)
+        with suppress(csv.Error):
+            self._columns = [cell.strip().lower() for cell in self._cells(line)]
+        named = sorted(filter(None, self._columns))
+        if named not in _COLUMNS:
+            odd = sorted(_TYPES.keys() ^ named) if "run_key" in named else []
+            cause = f"the column {brief(odd[0])} was added or removed; undo that, or name another file" if odd else ""
+            raise InputError(cause or _FOREIGN, f"line {number}")
+        self._can_append &= self._columns == list(_TYPES)
+
+    def _cells(self, line: str) -> list[str]:
+        swap = str.maketrans(f",{self._separator}", f"{self._separator},")
+        return [cell.translate(swap) for cell in long_row(line.translate(swap))]
+
+    def _is_cut(self, line: str) -> bool:
+        """Whether it is the beginning of one line as we write them, and no more."""
+        if not self._is_csv:
+            begins = (f'{{"format": {number}, "instance": ' for number in range(1, FORMAT + 1))
+            return any(line.startswith(each[: len(line)]) for each in begins) and not _ROW_END.search(line)
+        cells = long_row(line)
+        is_short = (len(cells), len(cells[-1])) < (len(self._columns), _KEY_LENGTH)
+        return not self._columns or (cells[0].isdigit() and is_short)
+
+    def _run(self, line: str, place: str) -> Run:
         try:
             if self._is_csv:
-                row: Any = {
-                    key: _typed(cell, _TYPES[key])
-                    for key, cell in zip(_COLUMNS[self._format], long_row(line.decode()), strict=True)
-                }
+                cells = zip(self._columns, self._cells(line), strict=True)
+                row: Any = {key: _typed(cell, _TYPES[key]) for key, cell in cells if key or cell}
             else:
                 row = json.loads(line)
-            check_format(row.pop("format"), f"line {number}", FORMAT)
-            if len(row["run_key"]) == 24 and all(_fits(value, _TYPES[key]) for key, value in row.items()):
+            check_format(row.pop("format"), f"{place}, format", FORMAT)
+            if odd := [key for key, value in row.items() if not _fits(value, _TYPES[key])]:
+                cause = f"{odd[0]} cannot be {brief(row[odd[0]])}; delete the line, and that run is done again"
+                raise InputError(cause, place)
+            if len(row["run_key"]) == _KEY_LENGTH:
                 return Run(**{key: _frozen(value) for key, value in row.items()})
         except InputError:
             raise
-        except (ValueError, TypeError, KeyError, AttributeError, RecursionError, csv.Error):
+        except (ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError, csv.Error):
             pass
-        raise InputError("not a row that validate wrote; delete the line, or name another file", f"line {number}")
+        raise InputError("not a row that validate wrote; delete the line, or name another file", place)
 
     def append(self, run: Run) -> None:
         """One write for each row, so that a kill can damage the last row only.
@@ -110,17 +123,17 @@ class Journal:
         self._runs.append(run)
         if self._is_lost:
             return
-        if self._format == FORMAT:
+        if self._can_append:
             with suppress(OSError), self.path.open("ab") as file:
                 needs_header = self._is_csv and os.fstat(file.fileno()).st_size == 0
-                file.write(_HEADERS[FORMAT] * needs_header + self._text(run).encode())
+                file.write((_HEADER * needs_header + self._text(run)).encode())
                 file.flush()
                 return
         kept = keep(self.path, self._write_all)
-        self.path, self._format, self._is_lost = kept or self.path, FORMAT, kept is None
+        self.path, self._can_append, self._is_lost = kept or self.path, True, kept is None
 
     def _write_all(self, path: Path) -> None:
-        write_text(path, _HEADERS[FORMAT].decode() * self._is_csv + "".join(map(self._text, self._runs)))
+        write_text(path, _HEADER * self._is_csv + "".join(map(self._text, self._runs)))
 
     def _text(self, run: Run) -> str:
         row = {"format": FORMAT, **run.to_row()}
@@ -132,9 +145,15 @@ class Journal:
 def _typed(cell: str, kind: str) -> object:
     if cell == "" and "None" in kind:
         return None
-    if kind.startswith("tuple"):
-        return json.loads(cell)
-    return int(cell) if kind.startswith("int") else float(cell) if kind.startswith("float") else unguarded(cell)
+    if kind.startswith("str"):
+        return unguarded(cell)
+    try:
+        if kind.startswith("tuple"):
+            return json.loads(cell)
+        number = float(cell.replace(",", "."))
+    except ValueError:
+        return cell
+    return int(number) if kind.startswith("int") and number.is_integer() else number
 
 
 def _frozen(value: Any) -> Any:
@@ -148,4 +167,4 @@ def _fits(value: object, kind: str) -> bool:
         return isinstance(value, list) and all(_fits(pair, "tuple[float") and len(pair) == 2 for pair in value)
     if kind.startswith("tuple"):
         return isinstance(value, list) and all(_fits(each, "str" if "str" in kind else "float") for each in value)
-    return isinstance(value, str) == kind.startswith("str") and isinstance(value, str | int | float)
+    return isinstance(value, str) if kind.startswith("str") else isinstance(value, int | float) and math.isfinite(value)

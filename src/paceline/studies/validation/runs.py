@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import KW_ONLY, dataclass, fields, replace
+from fractions import Fraction
 from typing import Any
 
-from paceline.problem.tolerance import percent_above
+from paceline.problem.tolerance import TOLERANCE, percent_above
 
 from .evidence import Proof
 
@@ -76,6 +78,22 @@ class Run:
     @property
     def beat_reference(self) -> bool:
         return self.cost is not None and self.reference_cost is not None and self.cost < self.reference_cost
+
+    def restored(self, grain: Fraction, ceiling: float) -> Run | None:
+        """A saved run with its costs as they were before any program rounded them, or None if too much is lost.
+
+        Every cost is a whole number of grains. The true `ceiling` is above them all and is no round number, so the
+        saved one shows how many digits were kept.
+        """
+        reach = min(TOLERANCE / 2, float(grain) / 8 / ceiling) if ceiling else 0.0
+        if self.ceiling is not None and not math.isclose(self.ceiling, ceiling, rel_tol=reach):
+            return None
+        costs: dict[str, Any] = {}
+        for key in ("cost", "optimum", "bound", "best_known", "reference_cost"):
+            if grain and (saved := getattr(self, key)):
+                nearest = float(round(Fraction(saved) / grain) * grain)
+                costs[key] = nearest if math.isclose(saved, nearest, rel_tol=2 * reach) else saved
+        return replace(self, **costs)
 
     def against(self, proof: Proof) -> Run:
         """The run measured against a proof, to which it first adds its own cost and all that it knew."""
