@@ -12,10 +12,11 @@ from pathlib import Path
 import matplotlib
 import pytest
 from matplotlib.figure import Figure
-from support import run_json
+from support import run, run_json
 
 import paceline
 from paceline import InputError, validate
+from paceline.formats.markup import latex_table, latex_text
 from paceline.reports.exhibits import exhibits
 from paceline.studies.validation.journal import Journal
 from paceline.studies.validation.labels import labels_for
@@ -103,6 +104,46 @@ def test_the_latex_compiles(validation):
     subprocess.run(["pdflatex", "-halt-on-error", "p.tex"], check=True, capture_output=True, timeout=60)
     text = subprocess.run(["pdftotext", "p.pdf", "-"], check=True, capture_output=True).stdout.decode()
     assert "&%#$" in text and r"\input|<b>" in text and "--x" in text
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="it needs LaTeX")
+@pytest.mark.filterwarnings("ignore:pdfLaTeX")
+@pytest.mark.long
+def test_any_character_compiles():
+    signs = "".join(map(chr, [*range(0x20, 0x7F), *range(0xA0, 0x3100), *range(0x3100, 0x1FB00, 97)]))
+    signs = signs.encode(errors="ignore").decode()
+    rows = [[signs[start : start + 40]] for start in range(0, len(signs), 40)]
+    Path("t.tex").write_text(latex_table(["x"], "l", [rows], ["50% of it"]), "utf-8")
+    Path("p.tex").write_text(r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{t}\end{document}")
+    subprocess.run(["pdflatex", "-halt-on-error", "-draftmode", "p.tex"], check=True, capture_output=True, timeout=200)
+    assert b"Missing character" not in Path("p.log").read_bytes()
+
+
+def test_signs_are_kept_where_latex_has_them_and_else_spelled():
+    assert latex_text("a\N{MINUS SIGN}b≈c₂ e\u0301") == r"a$-$b$\approx$c\textsubscript{2} é"
+    with pytest.warns(UserWarning, match="Latin letters"):
+        assert latex_text("北京🚀") == "BeiJing:rocket:"
+
+
+@pytest.mark.parametrize("name", ["t.tex", "t.md", "t.csv"])
+def test_a_reader_of_the_table_sees_the_caveats(validation, name):
+    first, unproved = validation.runs[0].instance_key, {"optimum": None, "bound": 1.0, "proof_status": "feasible"}
+    runs = tuple(replace(run, **unproved) if run.instance_key == first else run for run in validation.runs)
+    text = written(replace(validation, runs=runs, interrupted=True, note="left out"), name)[0].read_text("utf-8-sig")
+    seen = "\n".join(line for line in text.splitlines() if not line.startswith("%"))
+    assert all(words in seen for words in ("optimal share is of the proved", "Interrupted", "left out"))
+    assert next(csv.DictReader(seen.splitlines()))["proved"] == "1" if "csv" in name else "(1 of 2 proved)" in seen
+
+
+@pytest.mark.long
+def test_the_worst_instances_name_their_files():
+    Path("days").mkdir()
+    for seed in (1, 2):
+        paceline.write(replace(paceline.generate("tight", jobs=6, seed=seed), name="day"), f"days/{seed}.json")
+    flags = "--method random --exact enumerate --workers 1 --report p.html"
+    shown = run("validate", "days", *flags.split()).stdout
+    for text in (shown, Path("p.html").read_text("utf-8")):
+        assert all(str(Path("days", f"{seed}.json")) in text.partition("Worst instances")[2] for seed in (1, 2))
 
 
 def test_pdfs_embed_truetype(validation):

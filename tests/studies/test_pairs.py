@@ -55,7 +55,7 @@ def test_against_scipy_and_holm_by_hand():
 @pytest.mark.long
 def test_equal_methods_are_called_different_one_time_in_twenty(monkeypatch):
     """Each method has its own luck on an instance, which its repeats share: as units they would be called often."""
-    monkeypatch.setattr(pairs, "bootstrap_interval", lambda values: None)
+    monkeypatch.setattr(pairs, "mean_interval", lambda values: None)
     rng, called = np.random.default_rng(0), 0
     (blank,) = runs_of("a", [[100.0]])
     for _ in range(400):
@@ -94,7 +94,7 @@ def test_no_order_costs_more_than_the_ceiling(here, name):
 
 def test_rounding_neither_breaks_ties_nor_makes_differences():
     tied = campaign({"optimum": 0.1}, a=[[0.1, 0.5]] * 9, b=[[0.2, 0.4]] * 9)
-    assert (tied.pairs[0].mean_difference, tied.pairs[0].interval, tied.pairs[0].p_value) == (0, (0, 0), 1)
+    assert (tied.pairs[0].mean_difference, tied.pairs[0].interval, tied.pairs[0].p_value) == (0, None, 1)
     assert tied.methods[0].versus["b"]["ties"] == 9
     (pair,) = campaign({"optimum": 0.1}, a=[[0.3], [0.7]], b=[[0.2], [0.8]]).pairs
     assert (pair.rank_sum, pair.mean_difference) == (0, 0)
@@ -117,6 +117,21 @@ def test_the_headline_names_the_sizes_for_the_users_method():
     assert [pair.p_value for pair in validation.pairs_by_size] == pytest.approx([2 * 2 / 2**15] * 2)
 
 
+def test_where_no_outcome_could_pass_it_says_how_many_instances_could():
+    def four(count):
+        costs = {name: [[101 + step * (n + 1)] for n in range(3 * count)] for step, name in enumerate("abcd")}
+        return campaign({"jobs": lambda n: 6 + n // count}, **costs)
+
+    # 18 tests by size: 18 * 2 / 2**9 is 0.070, and 18 * 2 / 2**10 is 0.035.
+    for count in (3, 6, 9):
+        assert "too few instances to tell at 6, 7 and 8 jobs, as it takes 10 " in headline(four(count))
+    assert "By size: better at 6, 7 and 8 jobs." in headline(four(10))
+    # 6 tests overall: 6 * 2 / 2**7 is 0.094, and 6 * 2 / 2**8 is 0.047.
+    assert "too few instances to tell: they differ on 6 of 6, and it takes 8" in headline(four(2))
+    (pair,) = campaign(a=[[101], [103]] * 3, b=[[102]] * 6).pairs
+    assert (pair.verdict, pair.needed) == ("no evidence", None)
+
+
 def test_ranks_and_mean_that_disagree_give_no_winner():
     validation = campaign(a=[[109 - n / 10] for n in range(29)] + [[900]], b=[[110]] * 30)
     assert validation.pairs[0].p_value < 0.001 and headline(validation).startswith("No clear answer")
@@ -126,7 +141,7 @@ def test_the_unit_is_the_instance():
     runs = runs_of("a", [[100, 160], [110, 150], [100, 100]])
     score, twice = (score_of("a", {"a": each}) for each in (runs, runs + runs[:2]))
     assert (score.runs, score.optimal, score.optimal_share, score.median_gap, score.worst_gap) == (6, 3, 50, 30, 60)
-    assert (score.worst, score.interval) == (("i0", "i1"), (0, 30))
+    assert (score.worst, score.interval) == (("i0", "i1"), None)
     assert replace(twice, runs=6, optimal=3, gaps=6) == score
     assert "on 2 of 3 instances, worst i0: 60.00%" in problems_of("a", runs, 5)[0]
     validation = Validation((score,), tuple(runs), ())

@@ -1,5 +1,6 @@
 """paceline validate"""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -85,15 +86,15 @@ def command(
 ) -> None:
     """Score methods against proved optima on many instances."""
     from paceline.formats import library
-    from paceline.formats.folders import read_many
     from paceline.reports.exhibits import exhibits
+    from paceline.studies.validation.validate import read_with_files
 
     if not methods:
         raise paceline.InputError("give at least one --method to validate")
     files = exhibits(table, figures)
     out.check_outputs([*(sources or ()), reading.line], *((path, ()) for path in (results, *files)), out.page(report))
     paths = sources or ([] if family else [str(library.folder())])
-    instances = read_many(paths, skip=results, **reading.keywords)
+    instances, origins = read_with_files(paths, skip=results, **reading.keywords)
     sizes = options.numbers(jobs, "--jobs")
     with meter() as shown:
         validation = paceline.validate(
@@ -119,6 +120,7 @@ def command(
             explain=explain,
             progress=shown.tally,
         )
+    validation = replace(validation, files=origins)
     for path, write in files.items():
         out.save(path, partial(write, validation))
     out.finish(validation, as_json, report, failed=bool(validation.problems), interrupted=validation.interrupted)

@@ -23,7 +23,16 @@ PAPER_INCHES = 6.5
 PAPER_DPI = 300
 _COLUMNS = (
     *("jobs", "stations", "label", "method", "instances", "runs", "failed", "gaps", "unproved", "mean_gap"),
-    *("interval_low", "interval_high", "mean_gap_low", "mean_gap_high", "optimal_share", "mean_seconds"),
+    *(
+        "interval_low",
+        "interval_high",
+        "mean_gap_low",
+        "mean_gap_high",
+        "optimal_share",
+        "mean_seconds",
+        "proved",
+        "notes",
+    ),
 )
 
 Writer = Callable[[Validation, Path], None]
@@ -39,21 +48,23 @@ def exhibits(table: PathLike | None, figures: PathLike | None) -> dict[Path, Wri
 
 
 def _write_table(validation: Validation, path: Path) -> None:
-    if path.suffix.lower() == ".csv":
-        write_table(path, [_COLUMNS, *_numbers(validation)])
-        return
     table = size_table(validation)
+    notes = [str(table.note), *["Interrupted: the table covers the finished runs only."] * validation.interrupted]
+    notes += [f"Note: {validation.note}."] * bool(validation.note)
+    if path.suffix.lower() == ".csv":
+        notes += ["mean_gap and its interval cover the proved instances alone."] * bool(validation.enclosures)
+        write_table(path, [_COLUMNS, *_numbers(validation, " ".join(notes))])
+        return
     rows = [list(map(str, row)) for row in table.rows]
     groups = [list(group) for _, group in groupby(rows, key=lambda row: row[:2])]
-    notes = [str(table.note), *["Interrupted: the table covers the finished runs only."] * validation.interrupted]
     markup = latex_table if path.suffix.lower() == ".tex" else markdown_table
     write_text(path, markup(table.header, table.align, groups if len(validation.methods) > 1 else [rows], notes))
 
 
-def _numbers(validation: Validation) -> list[list[object]]:
+def _numbers(validation: Validation, notes: str) -> list[list[object]]:
     rows = []
     for score in in_order_of_size(validation):
-        row = asdict(score) | {"label": validation.label(score.method)}
+        row = asdict(score) | {"label": validation.label(score.method), "notes": notes}
         row["interval_low"], row["interval_high"] = score.interval or (None, None)
         row["mean_gap_low"], row["mean_gap_high"] = score.mean_gap_range or (None, None)
         rows.append([row[column] for column in _COLUMNS])

@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from paceline.formats import library
 from paceline.formats.storage.files import PathLike, keep, make_folder
 from paceline.problem import checks, limits
 from paceline.problem.errors import InputError
@@ -29,6 +30,7 @@ from paceline.studies.validation.validate import (
     instances_of,
     listed_instances,
     named_methods,
+    read_with_files,
     save_worst_of,
     scored,
     sources_of,
@@ -114,7 +116,8 @@ def validate(
     _check_apart(files, [results, *(given or ())])
     named = named_methods([parse(method) for method in listed(methods)])
     short, sources = labels_for(list(named), labels), sources_of(named)
-    chosen = instances_of(given, family, jobs, stations, colors, count, first)
+    read, origins = read_with_files([library.folder()] * (family is None) if given is None else given)
+    chosen = instances_of(read, family, jobs, stations, colors, count, first)
     checks.at_most(len(chosen) * len(named) * (len(seeds) - 1), MOST_REPEATED_RUNS, "repeated runs", "repeats")
     folder = None if save_worst is None else make_folder(save_worst)
     journal = None if results is None else Journal(results)
@@ -123,6 +126,7 @@ def validate(
     campaign = Campaign(chosen, named, sources, reference, seeds, *time_limits, journal.recover() if journal else [])
 
     validation = scored(campaign, max_gap, short, *conduct(campaign, journal, processes, scheduler, progress))
+    validation = replace(validation, files=origins)
     if explain and not validation.interrupted:
         losses, stopped = losses_of(campaign, processes, scheduler, progress)
         validation = replace(validation, losses=losses, interrupted=stopped)

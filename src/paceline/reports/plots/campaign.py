@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from paceline.studies.validation.inference import mean_interval
 from paceline.studies.validation.scorecard import Score, Validation
-from paceline.studies.validation.units import Range, Unit, bootstrap_interval, mean_range
+from paceline.studies.validation.units import Range, Unit, mean_range
 
 from .axes import MUTED, axes_for, beside, legend, log_ticks, styles, whole_ticks
 
@@ -88,7 +89,7 @@ def plot_gap_by_size(validation: Validation, *, ax: Axes | None = None) -> Axes:
     def moved(sizes: Any, steps: float) -> Any:
         return np.array(sizes) * np.exp(steps * step) if wide else np.array(sizes) + steps * step
 
-    handles, labels, bands = [], [], []
+    handles, labels, bands, has_bars = [], [], [], False
     for number, (score, style) in enumerate(zip(validation.methods, styles(), strict=False)):
         by_jobs = defaultdict(list)
         for unit in validation.units[score.method].values():
@@ -99,7 +100,8 @@ def plot_gap_by_size(validation: Validation, *, ax: Axes | None = None) -> Axes:
         means = [mean for size in sizes if (mean := mean_range(by_jobs[size]))]
         handles += ax.plot(places, [low for low, _ in means], **style)
         lows = [[low for low, _ in by_jobs[size]] for size in sizes]
-        bars = [bootstrap_interval(each) or (each[0], each[0]) for each in lows]
+        bars = [mean_interval(each, least=0.0) or (each[0], each[0]) for each in lows]
+        has_bars |= any(low < high for low, high in bars)
         ax.vlines(places, *np.reshape(bars, (-1, 2)).T, color=style["color"], alpha=0.4)
         bands += [(x, low, top, style["color"]) for x, (low, top) in zip(places, means, strict=True) if low != top]
         labels.append(charged_label(validation, score))
@@ -114,7 +116,7 @@ def plot_gap_by_size(validation: Validation, *, ax: Axes | None = None) -> Axes:
     else:
         whole_ticks(ax)
     limits = moved(jobs[0], -2.25), moved(jobs[-1], 2.25)
-    ax.set(xlim=limits, ylim=(0, ceiling), xlabel="jobs", ylabel="mean gap, % (bars: 95% interval)")
+    ax.set(xlim=limits, ylim=(0, ceiling), xlabel="jobs", ylabel="mean gap, %" + " (bars: 95% interval)" * has_bars)
     _legend(ax, validation, handles, labels)
     return ax
 

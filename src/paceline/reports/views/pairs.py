@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from paceline.studies.validation.pairs import FEWEST_DIFFERING, Pair
 from paceline.studies.validation.scorecard import Validation
 
-from .sizes import CHARGE
+from .sizes import CHARGE, NO_INTERVAL
 from .view import Table, counted
 
-_AT_SIZES = {"better": "better", "worse": "worse", "mixed": "ranks and mean disagree", "no evidence": "no evidence"}
+_AT_SIZES = {"mixed": "ranks and mean disagree", "too few": "too few instances to tell"}
 
 
 def verdicts(validation: Validation) -> list[str]:
@@ -30,8 +30,9 @@ def _verdict(validation: Validation, pair: Pair, by_size: Sequence[Pair]) -> str
     side = "lower" if pair.mean_difference < 0 else "higher"
     mean = f"{_points(abs(pair.mean_difference)).lstrip('+')} points {side}" if pair.mean_difference else "the same"
     test = f"p {_p(pair.p_value, '= ')}, {counted(pair.instances, 'instance')}"
-    if pair.differing < FEWEST_DIFFERING:
-        test = f"they differ on {pair.differing} of {counted(pair.instances, 'instance')}, too few to tell"
+    if pair.needed:
+        test = f"too few instances to tell: they differ on {pair.differing} of {pair.instances:,}, "
+        test += f"and it takes {pair.needed}"
     sizes = _sizes(by_size)
     overall = " overall" * bool(sizes)
     if pair.verdict == "mixed":
@@ -53,15 +54,20 @@ def _verdict(validation: Validation, pair: Pair, by_size: Sequence[Pair]) -> str
 def _sizes(pairs: Sequence[Pair]) -> str:
     if len(pairs) < 2:
         return ""
-    if all(pair.verdict == "no evidence" for pair in pairs):
+    if all(_outcome(pair) == "no evidence" for pair in pairs):
         return " No single size shows a difference."
     by_jobs = len({pair.jobs for pair in pairs}) == len(pairs)
     parts = []
-    for verdict, words in _AT_SIZES.items():
-        if sizes := [f"{p.jobs}" if by_jobs else f"{p.jobs} x {p.stations}" for p in pairs if p.verdict == verdict]:
+    for outcome in ("better", "worse", "mixed", "no evidence", "too few"):
+        if sizes := [f"{p.jobs}" if by_jobs else f"{p.jobs} x {p.stations}" for p in pairs if _outcome(p) == outcome]:
             listing = " and ".join(filter(None, [", ".join(sizes[:-1]), sizes[-1]]))
-            parts.append(f"{words} at {listing} {'jobs' if by_jobs else '(jobs x stations)'}")
-    return f" By size: {'; '.join(parts)}."
+            parts.append(f"{_AT_SIZES.get(outcome, outcome)} at {listing} {'jobs' if by_jobs else '(jobs x stations)'}")
+    needed = next((f", as it takes {p.needed} of a size on which they differ" for p in pairs if p.needed), "")
+    return f" By size: {'; '.join(parts)}{needed}."
+
+
+def _outcome(pair: Pair) -> str:
+    return "too few" if pair.needed else pair.verdict
 
 
 def _points(value: float | None) -> str:
@@ -78,13 +84,15 @@ def pair_tables(validation: Validation) -> list[Table]:
     def row(pair: Pair) -> list[str]:
         names = validation.label(pair.a), validation.label(pair.b)
         interval = " to ".join(map(_points, pair.interval)) if pair.interval else "-"
-        return [*names, str(pair.instances), _points(pair.mean_difference), interval, _p(pair.p_value), pair.verdict]
+        verdict = f"too few: {pair.differing} differ, {pair.needed} needed" if pair.needed else pair.verdict
+        return [*names, str(pair.instances), _points(pair.mean_difference), interval, _p(pair.p_value), verdict]
 
     header = ["a", "b", "instances", "a less b", "95% interval", "p", "verdict on a"]
     units = {key: unit for units in validation.units.values() for key, unit in units.items()}.values()
     gapless, unproved = sum(not unit.base for unit in units), sum(bool(u.base) and not u.is_proved for u in units)
     notes = {
         "Points of gap, each instance counted once. p is from Wilcoxon's signed-rank test, with Holm's correction.": 1,
+        NO_INTERVAL: not all(pair.interval for pair in validation.pairs),
         CHARGE: any(score.failed for score in validation.methods),
         f"On {counted(unproved, 'unproved instance')} the gap is to the best known cost.": unproved,
         f"Left out: {counted(gapless, 'instance')} with an optimum of 0 or no known sequence.": gapless,

@@ -7,11 +7,12 @@ from functools import partial
 
 from paceline.reports.plots.anytime import plot_gap_by_time
 from paceline.reports.plots.campaign import plot_gap_by_size, plot_profile
+from paceline.studies.validation.runs import Run
 from paceline.studies.validation.scorecard import WORST, Score, Validation, worst_first
 
 from .explanation import loss_tables
 from .pairs import pair_tables, verdicts
-from .sizes import size_table
+from .sizes import NO_INTERVAL, size_table
 from .view import Picture, Table, View, counted, duration, money, money_down, percent, percent_range, percent_up
 
 LISTED_FAILURES = 5
@@ -19,7 +20,7 @@ LISTED_UNPROVED = 10
 _BAND = " A band runs from the gap to the best known cost to the gap to the bound."
 FIGURES = {
     "profile": (plot_profile, "Performance profile: the share of instances solved to within each gap.{band}"),
-    "size": (plot_gap_by_size, "Mean gap against the number of jobs, with its 95% interval.{band}"),
+    "size": (plot_gap_by_size, "Mean gap against the number of jobs, with any 95% interval.{band}"),
     "time": (plot_gap_by_time, "Mean gap against time. A line begins once every run of the method has an order."),
 }
 
@@ -130,9 +131,10 @@ def _gaps(validation: Validation) -> list[Table]:
     note = "A range runs from the gap to the best known cost to the gap to the proved bound."
     header = ["method", "optimal", "mean gap", "95% interval", "median", "worst", "time"]
     apart = " These gaps leave failed runs out." * any(s.failed for s in scores)
+    few = f" {NO_INTERVAL}" * (not all(s.interval for s in scores))
     return [
         Table("", ["method", "unproved", "mean gap", "worst", "time"], "lrrrr", ranges, note + apart),
-        Table("On the proved instances alone" * unproved, header, "lrrrrrr", proved, apart.strip()),
+        Table("On the proved instances alone" * unproved, header, "lrrrrrr", proved, (apart + few).strip()),
     ]
 
 
@@ -168,25 +170,23 @@ def _duels(validation: Validation) -> list[Table]:
 
 
 def _named_runs(validation: Validation) -> list[Table]:
+    def named(run: Run) -> list[str]:
+        return [run.instance, validation.files.get(run.instance_key, "-"), str(run.seed)]
+
     worst, failed = [], []
     for score in validation.methods:
         runs, label = validation.runs_of(score.method), validation.label(score.method)
         worst += [
-            [label, r.instance, str(r.seed), money(r.cost), money(r.best_known), percent_range(r.gap_range)]
+            [label, *named(r), money(r.cost), money(r.best_known), percent_range(r.gap_range)]
             for r in worst_first(runs)[:WORST]
         ]
-        failed += [[label, r.instance, str(r.seed), r.failure] for r in runs if r.failure][:LISTED_FAILURES]
-    hidden = ["seed"] * (validation.repeats == 1)
+        failed += [[label, *named(r), r.failure] for r in runs if r.failure][:LISTED_FAILURES]
+    hidden = ["seed"] * (validation.repeats == 1) + ["file"] * (not validation.files)
     best = "best known" if validation.enclosures else "optimum"
+    header, note = ["method", "instance", "file", "seed"], f"At most {LISTED_FAILURES} for each method; --json has all."
     return [
-        Table("Worst instances", ["method", "instance", "seed", "cost", best, "gap"], "llrrrr", worst).without(hidden),
-        Table(
-            "Failures",
-            ["method", "instance", "seed", "reason"],
-            "llrl",
-            failed,
-            f"At most {LISTED_FAILURES} for each method; --json has all.",
-        ).without(hidden),
+        Table("Worst instances", [*header, "cost", best, "gap"], "lllrrrr", worst).without(hidden),
+        Table("Failures", [*header, "reason"], "lllrl", failed, note).without(hidden),
     ]
 
 
@@ -195,6 +195,7 @@ def _enclosures(validation: Validation) -> Table:
     rows = [
         [
             e.instance,
+            e.file or "-",
             money_down(e.bound),
             money(e.best_known),
             percent_up(e.proved_gap),
@@ -203,6 +204,6 @@ def _enclosures(validation: Validation) -> Table:
         ]
         for e in widest[:LISTED_UNPROVED]
     ]
-    header = ["instance", "bound", "best known", "proved gap", "of avoidable", "found by"]
+    header = ["instance", "file", "bound", "best known", "proved gap", "of avoidable", "found by"]
     note = f"The widest {len(rows)} of {len(widest):,}; --json has all." if len(rows) < len(widest) else ""
-    return Table("Unproved instances", header, "lrrrrl", rows, note)
+    return Table("Unproved instances", header, "llrrrrl", rows, note).without(["file"] * (not validation.files))

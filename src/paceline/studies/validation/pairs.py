@@ -9,15 +9,13 @@ from fractions import Fraction
 from itertools import combinations
 from typing import Literal
 
-import numpy as np
-
 from paceline.problem.tolerance import EPSILON
 
-from .units import Size, Unit, bootstrap_interval, excess_over
+from .inference import holm, mean_interval, signed_rank_test
+from .units import Size, Unit, excess_over
 
 LEVEL = 0.05
-# Five instances all fall one way by chance once in 16, whatever SciPy's approximation makes of many ties.
-FEWEST_DIFFERING = 6
+FEWEST_DIFFERING = 6  # five instances all fall one way by chance once in 16
 
 Verdict = Literal["better", "worse", "mixed", "no evidence"]
 
@@ -28,6 +26,7 @@ class Pair:
 
     `p_value` is `raw_p_value` after Holm's correction. The `verdict` is on `a`, and is `mixed` where the ranks
     show a difference and the mean points the other way. `jobs` and `stations` are None over all sizes.
+    Where no outcome could have passed the correction, `needed` is a number of differing instances that can.
     """
 
     a: str
@@ -42,6 +41,7 @@ class Pair:
     verdict: Verdict = "no evidence"
     jobs: int | None = None
     stations: int | None = None
+    needed: int | None = None
 
     def seen_from(self, method: str) -> Pair:
         if method == self.a:
@@ -60,7 +60,7 @@ class Pair:
 
 def pairs_of(units: Mapping[str, Mapping[str, Unit]]) -> tuple[Pair, ...]:
     """`units` holds each method's, by the instance."""
-    return _judged([_pair(a, b, _shared(units[a], units[b])) for a, b in combinations(units, 2)])
+    return _judged([_pair(a, b, _shared(units[a], units[b])) for a, b in combinations(units, 2)], 0)
 
 
 def pairs_by_size(units: Mapping[str, Mapping[str, Unit]]) -> tuple[Pair, ...]:
@@ -71,15 +71,7 @@ def pairs_by_size(units: Mapping[str, Mapping[str, Unit]]) -> tuple[Pair, ...]:
         for both in _shared(units[a], units[b]):
             by_size.setdefault(both[0].size, []).append(both)
         pairs += [replace(_pair(a, b, by_size[size]), jobs=size[0], stations=size[1]) for size in sorted(by_size)]
-    tested = iter(_judged([pair for pair in pairs if pair.differing >= FEWEST_DIFFERING]))
-    return tuple(next(tested) if pair.differing >= FEWEST_DIFFERING else pair for pair in pairs)
-
-
-def holm(p_values: Sequence[float]) -> list[float]:
-    adjusted, highest = [1.0] * len(p_values), 0.0
-    for rank, number in enumerate(sorted(range(len(p_values)), key=p_values.__getitem__)):
-        highest = adjusted[number] = min(1.0, max(highest, (len(p_values) - rank) * p_values[number]))
-    return adjusted
+    return _judged(pairs, FEWEST_DIFFERING)
 
 
 def _shared(ours: Mapping[str, Unit], theirs: Mapping[str, Unit]) -> list[tuple[Unit, Unit]]:
@@ -102,24 +94,26 @@ def _differences(shared: Sequence[tuple[Unit, Unit]]) -> list[float]:
 
 def _pair(a: str, b: str, shared: Sequence[tuple[Unit, Unit]]) -> Pair:
     differences = _differences(shared)
-    signed = np.array([each for each in differences if each])
-    p_value, rank_sum = 1.0, 0.0
-    if len(signed):
-        from scipy import stats
-
-        rank_sum = float(np.sign(signed) @ stats.rankdata(np.abs(signed)))
-        p_value = float(stats.wilcoxon(differences).pvalue) if len(differences) > 1 else 1.0
-    mean = math.fsum(differences) / len(differences) if differences else None
-    return Pair(a, b, mean, bootstrap_interval(differences), 1.0, p_value, len(differences), len(signed), rank_sum)
+    rank_sum, p_value = signed_rank_test(differences)
+    mean, differing = math.fsum(differences) / len(shared) if shared else None, sum(map(bool, differences))
+    return Pair(a, b, mean, mean_interval(differences), 1.0, p_value, len(shared), differing, rank_sum)
 
 
-def _judged(pairs: Sequence[Pair]) -> tuple[Pair, ...]:
-    adjusted = zip(pairs, holm([pair.raw_p_value for pair in pairs]), strict=True)
-    return tuple(replace(pair, p_value=p_value, verdict=_verdict(pair, p_value)) for pair, p_value in adjusted)
+def _judged(pairs: Sequence[Pair], fewest: int) -> tuple[Pair, ...]:
+    """The correction is over the pairs that differ on at least `fewest` instances."""
+    needed = math.floor(math.log2(max(len(pairs), 1) / LEVEL)) + 2
+    judged = [replace(pair, needed=needed) for pair in pairs]
+    tested = {n: pair for n, pair in enumerate(pairs) if pair.differing >= fewest}
+    p_values = holm([pair.raw_p_value for pair in tested.values()])
+    at_best = holm([2.0 ** (1 - pair.differing) for pair in tested.values()])  # if all fell one way
+    for (n, pair), p_value, best in zip(tested.items(), p_values, at_best, strict=True):
+        verdict = _verdict(pair, p_value)
+        judged[n] = replace(pair, p_value=p_value, verdict=verdict, needed=needed if best >= LEVEL else None)
+    return tuple(judged)
 
 
 def _verdict(pair: Pair, p_value: float) -> Verdict:
-    if p_value >= LEVEL or pair.differing < FEWEST_DIFFERING:
+    if p_value >= LEVEL:
         return "no evidence"
     if pair.rank_sum * (pair.mean_difference or 0.0) <= 0:
         return "mixed"

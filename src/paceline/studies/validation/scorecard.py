@@ -15,11 +15,12 @@ from paceline.problem.display import Displayed
 from paceline.problem.errors import PacelineError
 from paceline.solving.result import FORMAT, share_unproved
 
+from .inference import mean_interval
 from .losses import Losses
 from .pairs import Pair, pairs_by_size, pairs_of
 from .runs import Run
 from .sizes import SizeScore, optimal_share, scores_by_size
-from .units import Range, Unit, bootstrap_interval, excess_over, mean_range, units_of
+from .units import Range, Unit, excess_over, mean_range, units_of
 
 WORST = 3
 
@@ -48,7 +49,7 @@ class Score:
         mean_gap: The mean over the `gaps`.
         median_gap: Their median.
         worst_gap: The largest.
-        interval: The mean's 95% bootstrap interval.
+        interval: The mean's 95% interval, or None where the instances are too few for one.
         mean_excess_at_zero: The mean cost where the optimum is 0.
         worst_excess_at_zero: The largest such cost.
         mean_seconds: The mean time of a run.
@@ -95,6 +96,7 @@ class Enclosure:
     proved_gap: float | None
     avoidable_gap: float | None
     shortfall: str | None
+    file: str | None = None
 
 
 @dataclass(frozen=True)
@@ -113,6 +115,7 @@ class Validation(Displayed):
         labels: Each method's short name.
         subject: The method that the headline is about.
         losses: With `explain`, where each method loses.
+        files: The file of each instance that was read from one, by its runs' `instance_key`.
     """
 
     methods: tuple[Score, ...]
@@ -126,6 +129,7 @@ class Validation(Displayed):
     labels: Mapping[str, str] = field(default_factory=dict)
     subject: str | None = None
     losses: tuple[Losses, ...] = ()
+    files: Mapping[str, str] = field(default_factory=dict)
 
     def label(self, method: str) -> str:
         return self.labels.get(method, method)
@@ -167,6 +171,7 @@ class Validation(Displayed):
                 share_unproved(run.best_known, run.bound),
                 share_unproved(run.best_known, run.bound, run.setup_floor or 0.0),
                 run.shortfall,
+                self.files.get(run.instance_key),
             )
             for run in (unit.runs[0] for unit in unproved.values())
         ]
@@ -246,7 +251,7 @@ def score_of(method: str, by_method: Mapping[str, Sequence[Run]]) -> Score:
         mean_gap=figure(gaps, np.mean),
         median_gap=figure(gaps, np.median),
         worst_gap=figure([run.gap for run in done if run.optimum], max),
-        interval=bootstrap_interval(gaps),
+        interval=mean_interval(gaps, least=0.0),
         mean_excess_at_zero=figure(at_zero, np.mean),
         worst_excess_at_zero=figure([run.excess for run in done if run.optimum == 0], max),
         mean_seconds=figure([fmean(run.seconds for run in unit.runs) for unit in answered], np.mean),

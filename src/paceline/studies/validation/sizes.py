@@ -6,8 +6,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
+from .inference import mean_interval
 from .runs import Run
-from .units import Range, Size, Unit, bootstrap_interval, mean_range, units_of
+from .units import Range, Size, Unit, mean_range, units_of
 
 
 @dataclass(frozen=True)
@@ -15,7 +16,7 @@ class SizeScore:
     """Means over the instances, in which a failed run is charged the instance's ceiling.
 
     `mean_gap` and its `interval` are over the proved optima above 0. `mean_gap_range` takes in the `unproved`
-    instances too, which makes `gaps` instances in all.
+    instances too, which makes `gaps` instances in all. `optimal_share` is of the `proved` instances.
     """
 
     method: str
@@ -31,6 +32,7 @@ class SizeScore:
     mean_gap_range: Range | None
     optimal_share: float | None
     mean_seconds: float
+    proved: int = 0
 
 
 def scores_by_size(runs: Iterable[Run], methods: Sequence[str]) -> tuple[SizeScore, ...]:
@@ -62,8 +64,9 @@ def _score(runs: Sequence[Run]) -> SizeScore:
         unproved=len(ranges) - len(proved),
         failed=sum(bool(run.failure) for run in runs),
         mean_gap=fmean(proved) if proved else None,
-        interval=bootstrap_interval(proved),
+        interval=mean_interval(proved, least=0.0),
         mean_gap_range=mean_range(gaps for _, gaps in ranges),
         optimal_share=optimal_share(units),
         mean_seconds=fmean(fmean(run.seconds for run in unit.runs) for unit in units.values()),
+        proved=sum(unit.is_proved for unit in units.values()),
     )

@@ -8,10 +8,11 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 from paceline.formats import library
-from paceline.formats.folders import read_many
-from paceline.formats.instances import write
+from paceline.formats.folders import _inside, read_many
+from paceline.formats.instances import locate, write
 from paceline.formats.native.document import content_hash
 from paceline.formats.storage.files import PathLike, keep
 from paceline.plugins.calling import check_usable
@@ -110,8 +111,25 @@ def listed_instances(given: Instances) -> list[Instance | PathLike]:
     return [given] if isinstance(given, Instance | str | os.PathLike) else list(given)
 
 
+def read_with_files(
+    given: Iterable[Instance | PathLike], skip: PathLike | None = None, **keywords: Any
+) -> tuple[list[Instance], dict[str, str]]:
+    """The instances, and by its content the file that each was first read from, unless that is a bundled one."""
+    line, found, files = keywords.get("line"), [], dict[str, str]()
+    skipped = {Path(path).resolve() for path in (line, skip) if path}
+    for item in given:
+        if isinstance(item, Instance):
+            found.append(item)
+            continue
+        for path in _inside(locate(item), line is not None, skipped):
+            found += (instances := read_many([path], **keywords))
+            for instance in instances * (path.parent != library.folder()):
+                files.setdefault(content_hash(instance), checks.printable(str(path)))
+    return found, files
+
+
 def instances_of(
-    given: list[Instance | PathLike] | None,
+    found: list[Instance],
     family: str | None,
     jobs: int | Sequence[int] | None,
     stations: int | None,
@@ -119,9 +137,6 @@ def instances_of(
     count: int | None,
     seed: int,
 ) -> list[Instance]:
-    if given is None:
-        given = [library.folder()] if family is None else []
-    found = [each for item in given for each in ([item] if isinstance(item, Instance) else read_many([item]))]
     if family is None and (jobs, stations, colors, count) != (None,) * 4:
         raise InputError("jobs, stations, colors and count describe a family; name one, such as tight")
     if family is not None:
