@@ -73,6 +73,19 @@ AS_SAVED = {
     "formulas": [cell("C2", "", "<f>2-1</f><v>1</v>"), cell("C4", 't="str"', '<f>""</f><v></v>')],
     "truth values": [cell("C2", 't="b"', "<v>1</v>"), cell("C4", 't="b"', "<v>0</v>")],
     "two fonts": [cell("B2", 't="inlineStr"', "<is><r><t>r</t></r><r><t>ed</t></r><rPh><t>aka</t></rPh></is>")],
+    "escaped text": [
+        cell("B2", 't="inlineStr"', "<is><t>red_x000D_</t></is>"),
+        cell("B3", 't="str"', "<f>B2</f><v>_x0072_ed_x200b_</v>"),
+        ("xl/workbook", '"jobs"', '"j_x006F_bs"'),
+    ],
+    "a button": [
+        (JOBS, "</sheetData>", '<row r="1048576"/></sheetData><controls><from><row>1</row></from></controls>')
+    ],
+    "a calculated zero": [
+        ("xl/workbook", ' fullCalcOnLoad="1"', ""),
+        cell("C2", "", "<f>2-1</f><v>1</v>"),
+        cell("C4", "", "<f>1-1</f><v>0</v>"),
+    ],
     "hidden and empty": [(JOBS, "</sheetData>", '<row r="9" hidden="1"><c r="XFD9" s="1"/></row></sheetData>')],
 }
 
@@ -103,6 +116,8 @@ def test_a_strict_workbook_keeps_its_zeros_and_merged_cells(day):
         ([cell("C2", "", "<f>1</f>")], "row 2, column 3: a formula has no saved value"),
         ([cell("C2", 't="e"', "<f>NA()</f><v>#N/A</v>")], "row 2, column 'roof': holds the spreadsheet error #N/A"),
         ([cell("B2", 't="e"', "<v>#NEW</v>")], "row 2, column 'color': holds the spreadsheet error #NEW"),
+        ([cell("C2", 't="str"', "<f>0+1</f>")], "row 2, column 3: a formula has no saved value"),
+        ([cell("C2", "", "<f>0+1</f><v>0</v>")], "row 2, column 'roof': a formula was never calculated"),
         ([cell("B2", 't="s"', "<v>9</v>")], "sheet 'jobs': cannot read it"),
         ([(JOBS, "</sheetData>.*", "")], "sheet 'jobs': cannot read it"),
         ([(LINKS, "sheet1", "lost")], "sheet 'jobs': cannot read it: .*no item named"),
@@ -111,7 +126,7 @@ def test_a_strict_workbook_keeps_its_zeros_and_merged_cells(day):
         ([(JOBS, 'r="5"', 'r="1048577"')], "row 1048577: past the limit"),
         ([("_rels", "workbook.xml", "workbook.bin")], r"not an \.xlsx workbook"),
     ],
-    ids=range(12),
+    ids=range(14),
 )
 def test_what_is_refused(day, edits, message):
     with pytest.raises(InputError, match=f"^day.xlsx: .*{message}"):

@@ -10,10 +10,11 @@ from functools import lru_cache
 
 from paceline.problem.errors import InputError, brief
 
-from .error_values import is_error_value
+from .error_values import ErrorValue, is_error_value
 
 _YES = {"1", "x", "y", "yes", "true", "t", "oui", "o", "vrai", "ja", "j", "wahr", "✓", "✔", "☑", "\u00d7"}
 _NO = {"", "0", "-", "n", "no", "false", "f", "non", "faux", "nein", "falsch", "☐", "\u2013", "\u2014"}
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~"))}
 _INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"
 
 
@@ -44,6 +45,8 @@ def _refuse_date(cell: object) -> None:
 
 
 def _refuse_error(cell: object) -> None:
+    if isinstance(cell, ErrorValue) and cell.cause:
+        raise InputError(cell.cause)
     shown = trimmed(cell) if isinstance(cell, str) else cell
     if is_error_value(shown):
         raise InputError(f"holds the spreadsheet error {brief(str(shown))[1:-1]}")
@@ -70,6 +73,8 @@ def as_text(cell: object, exact: bool = False) -> str:
 
 
 def as_mark(cell: object) -> bool:
+    if isinstance(cell, ErrorValue):
+        _refuse_error(cell)
     word = re.sub(r"^([01])([.,]0+)?(e\+0+)?$", r"\1", folded("" if cell is None else str(cell)))
     if word not in _YES and word not in _NO:
         _refuse_error(cell)
@@ -82,7 +87,8 @@ def as_number(cell: object, decimal_mark: str | None) -> int | float:
     _refuse_date(cell)
     if isinstance(cell, int | float) and not isinstance(cell, bool):
         return cell
-    text = trimmed(str(cell))
+    _refuse_error(cell)
+    text = trimmed(str(cell)).translate(_FULL_WIDTH)
     if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text) and text[-4] != decimal_mark:
         whole, part = text[:-4], text[-3:]
         raise InputError(
@@ -93,7 +99,6 @@ def as_number(cell: object, decimal_mark: str | None) -> int | float:
     if grouped and not re.fullmatch(r"\d+[.,]\d+", text):
         text = f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}"
     if not re.fullmatch(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?", text):
-        _refuse_error(cell)
         raise InputError(f"must be a plain number, not {brief(cell)}")
     value = float(text.replace(",", "."))
     return int(value) if value.is_integer() and abs(value) < 1e15 else value

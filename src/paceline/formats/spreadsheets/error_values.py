@@ -30,9 +30,10 @@ _NUMBERED = re.compile(
 
 @dataclass(frozen=True)
 class ErrorValue:
-    """A cell that its workbook marks as an error."""
+    """A cell that its workbook marks as an error, or that has no value for some other `cause`."""
 
     text: str
+    cause: str = ""
 
     def __str__(self) -> str:
         return self.text

@@ -103,10 +103,13 @@ def _station_columns(table: Table, stations: Sequence[Document]) -> tuple[dict[s
     headings, timed = [option_heading(name) for name in untimed], [f"time:{name}" for name in untimed]
     marks, times = {}, {}
     for name, heading in zip(untimed, headings, strict=True):
-        if (column := table.column(f"time:{name}", f"time: {name}", rivals=timed)) is not None:
+        labelled = [] if untimed[name] and table.is_chosen(heading) else [heading]
+        column = table.measured(f"time:{name}", f"time: {name}", rivals=[*timed, *headings], labelled=labelled)
+        if column is not None:
             times[name] = column
         if column is None and untimed[name]:
-            times[name] = table.required(heading, rivals=headings)
+            column = table.measured(heading, rivals=headings)
+            times[name] = table.required(heading, rivals=headings) if column is None else column
         elif column is None or not (untimed[name] or all(row.has(column) for row in table.rows)):
             marks[name] = table.required(heading, rivals=headings)
         elif (column := table.column(heading, rivals=headings)) is not None:
@@ -134,7 +137,7 @@ def read_jobs(table: Table, stations: Sequence[Document], key: str, sources: Sou
             entry["color"] = row.text(plain["color"])
             sources.colors.append((entry, "color", row, plain["color"]))
         entry["options"] = [name for name, column in marks.items() if row.mark(column)]
-        entry["times"] = {name: row.amount(column) for name, column in times.items() if row.has(column)}
+        entry["times"] = {name: row.measure(column) for name, column in times.items() if row.has(column)}
         if demand is not None or row.has(plain["count"]):
             entry["count"] = row.count(plain["count"])
         if row.has(plain["body"]):

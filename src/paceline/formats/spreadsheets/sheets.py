@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from paceline.problem import limits
 from paceline.problem.errors import InputError, brief, note, some_of
 
 from .tables import Table, header_match, heading_key
-from .xlsx_cells import Sheet, SheetRows, read_sheet
+from .xlsx_cells import RECALCULATE, Sheet, SheetRows, read_sheet
 from .xlsx_parts import Parts
 
 WORKBOOKS = (".xlsx", ".xlsm")
@@ -59,6 +60,9 @@ class Sheets:
         hidden = [heading for number, heading in enumerate(table.headings, 1) if number in sheet.hidden_columns]
         if table.rows and (columns := [brief(heading) for heading in hidden if heading]):
             note(f"{place}: hidden columns are treated like the rest: {some_of(columns, _NAMED)}")
+        # LibreOffice saves the zeros of a program that cannot calculate as if they were results.
+        if sheet.results == {"0"} and not self._parts.is_uncalculated:
+            note(f"{place}: every formula has the saved value 0; if that is wrong, {RECALCULATE}")
         return table
 
     def note_unused(self, used: Iterable[str]) -> None:
@@ -85,7 +89,10 @@ def write_sheets(path: Path, sheets: Mapping[str, Iterable[Sequence[object]]]) -
                     value = repr(value)  # a number cell would drop the seventeenth digit
                 if value is None:
                     continue
-                cell = sheet.cell(r, c, value)
+                # Text that looks like an escaped character needs its own underscore escaped.
+                cell = sheet.cell(
+                    r, c, re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", value) if isinstance(value, str) else value
+                )
                 if isinstance(value, str):
                     cell.data_type, cell.number_format = "s", "@"
                 if r == 1:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from typing import TypeVar
 
@@ -13,13 +14,17 @@ from paceline.problem import checks, limits
 from paceline.problem.errors import InputError, brief, note, unknown
 
 from .cells import Merged, as_mark, as_number, as_text, folded, is_blank, trimmed
+from .error_values import ErrorValue
 from .totals import is_total_row
+from .units import announces_unit, converted, label_after, label_in, mentions_unit
 
 T = TypeVar("T")
 Rows = Iterable[tuple[int, Sequence[object]]]
 
 FORMAT_COLUMN, FORMAT = "paceline_format", 1
-_TITLE_ROWS = 100
+_TITLE_ROWS, _LONGEST_HEADING = 100, 600
+_UNIT_COLUMN = re.compile(r"(time )?(units?|unité|einheit|uom)")
+_LABELLED = re.compile(r"([-+.,]?\d(?:.*\d)?)(\D*[^\d.,])\.?")
 _ALIASES = {"colour": "color", "couleur": "color", "farbe": "color", "paint color": "color", "paint colour": "color"}
 
 
@@ -73,6 +78,24 @@ class Row:
     def amount(self, column: int | None) -> int | float:
         return self._read(column, lambda cell: as_number(cell, self.table.decimal_mark))
 
+    def measure(self, column: int | None, label: str = "", is_rate: bool = False) -> float:
+        """A time in seconds or a rate by the hour, in whatever unit the cell, its heading, its row or `label` names."""
+        labels = [label, self.table.labels.get(column, "")]
+        if not is_rate:
+            labels += [str(self.cell(each)) for each in self.table.unit_columns if self.has(each)]
+
+        def read(cell: object) -> float:
+            if found := isinstance(cell, str) and _LABELLED.fullmatch(trimmed(cell)):
+                cell = found[1]
+                labels.append(found[2].strip())
+            if self.table.title_with_unit and not (is_rate or any(labels)):
+                raise InputError(
+                    f"is it in the unit of {brief(self.table.title_with_unit)}? End its name in (s), (min) or (h)"
+                )
+            return converted(as_number(cell, self.table.decimal_mark), labels, is_rate)
+
+        return self._read(column, read)
+
     def count(self, column: int | None) -> int | float:
         """A whole number, where "1.000" is as doubtful as "1,000" whatever the table's decimal mark."""
         if self.is_merged(column):
@@ -99,12 +122,17 @@ class Table:
         self.prefix = f"sheet {brief(sheet)}, " if sheet else ""
         self.decimal_mark, self.exact = decimal_mark, exact
         filled = ((number, cells) for number, cells in rows if not all(map(is_blank, cells)))
+        self._titles: list[tuple[int, Sequence[object]]] = []
         self.header_row, header = self._find_header(filled, required)
+        for index, cell in enumerate(header, 1):
+            if isinstance(cell, ErrorValue) and cell.cause:
+                raise InputError(cell.cause, f"{self.header_place}, column {index}")
         texts = ["" if is_blank(cell) or isinstance(cell, Merged) else str(cell) for cell in header]
         self.headings = texts if exact else [trimmed(text) for text in texts]
         self._keys = [heading_key(heading) for heading in self.headings]
         self._used: set[int] = set()
         self._chosen: dict[str, int | None] = {}
+        self.labels: dict[int | None, str] = {}
         self.rows: list[Row] = []
         for number, cells in filled:
             if list(cells) != list(header):  # printed pages repeat the header
@@ -144,7 +172,7 @@ class Table:
     def _find_header(
         self, rows: Iterator[tuple[int, Sequence[object]]], required: Sequence[str]
     ) -> tuple[int, Sequence[object]]:
-        seen = []
+        seen = self._titles
         for number, cells in islice(rows, _TITLE_ROWS):
             checks.at_most(len(cells), limits.COLUMNS, "columns", f"{self.prefix}row {number}")
             if _holds(cells, required) == len(required):
@@ -174,9 +202,51 @@ class Table:
             for index, (heading, key) in enumerate(zip(self.headings, self._keys, strict=True))
             if key in keys and heading not in taken and index not in self._used
         ]
+        return self._take(found, names[0])
+
+    def measured(self, *names: str, rivals: Sequence[str] = (), labelled: Sequence[str] = ()) -> int | None:
+        """As `column`, but the heading may go on to name a unit. After a name in `labelled` it has to."""
+        found = [] if (column := self.column(*names, rivals=rivals)) is None else [column]
+        if any(map(self.is_chosen, names)):
+            if column is not None:
+                self.labels[column] = label_in(
+                    self.headings[column][-_LONGEST_HEADING:], names[0].removeprefix("time:")
+                )
+            return column
+        for name in map(heading_key, (*names, *labelled)):
+            for index, key in enumerate(self._keys):
+                if index in self._used or not (label := label_after(name, key)):
+                    continue
+                longer = [each for each in map(heading_key, rivals) if len(each) > len(name)]
+                is_rival = any(each == key or label_after(each, key) for each in longer)
+                # "roof (remarks)" names no unit, unless it stands over numbers.
+                if not is_rival and (
+                    mentions_unit(label) or any(map(str.isdigit, (str(row.cell(index))[:1] for row in self.rows)))
+                ):
+                    found.append(index)
+                    self.labels[index] = label
+        return self._take(found, names[0])
+
+    @cached_property
+    def title_with_unit(self) -> str:
+        titles = (cell[:_LONGEST_HEADING] for _, cells in self._titles for cell in cells if isinstance(cell, str))
+        return next(filter(announces_unit, titles), "")
+
+    @cached_property
+    def unit_columns(self) -> list[int]:
+        """Those that give the unit of each row's times."""
+        found = [
+            index
+            for index in self.spare(_UNIT_COLUMN)
+            if any(row.has(index) and mentions_unit(str(row.cell(index))) for row in self.rows)
+        ]
+        self._used.update(found)
+        return found
+
+    def _take(self, found: list[int], name: str) -> int | None:
         if len(found) > 1:
             both = " and ".join(f"{index + 1} ({brief(self.headings[index])})" for index in found[:2])
-            raise InputError(f"columns {both} both stand for {names[0]!r}", self.header_place)
+            raise InputError(f"columns {both} both stand for {name!r}", self.header_place)
         self._used.update(found)
         return found[0] if found else None
 

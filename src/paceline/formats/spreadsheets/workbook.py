@@ -15,6 +15,7 @@ from .orders import Sources, check_colorless, choose_columns, header_of, job_row
 from .sheets import Sheets, write_sheets
 from .spellings import unify
 from .tables import Table, header_match, heading_key
+from .units import label_after
 
 _SETTINGS = (
     "format",
@@ -35,6 +36,7 @@ _LISTS = {
 }
 _TEXT = {"name", "spacing", "from", "to", "body"}
 _OPTIONAL = {"basic", "optional", "window", "spacing", "utility_cost", "violation_cost"}
+_MEASURED = {"basic", "optional", "window", "utility_cost"}
 _SHEETS = ("jobs", "stations", "settings", "previous", "setup_costs", "body_rules")
 
 
@@ -80,19 +82,22 @@ def _settings(book: Sheets, title: str, sources: Sources) -> Document:
     table = book.table(title, (heading, "value"))
     name_column, value = table.required(heading), table.required("value")
     keys = {heading_key(key): key for key in _SETTINGS}
-    named = [(keys.get(heading_key(row.text(name_column))), row) for row in table.rows]
+    named = []
+    for row in table.rows:
+        name = heading_key(row.text(name_column))
+        label = label_after("cycle time", name)
+        named.append(("cycle_time" if label else keys.get(name), label, row))
     settings: Document = {}
     # The format comes first, since a newer one explains every other surprise.
-    for key, row in sorted(named, key=lambda pair: pair[0] != "format"):
+    for key, label, row in sorted(named, key=lambda each: each[0] != "format"):
         if key is None:
             raise InputError(unknown("setting", row.text(name_column), _SETTINGS), row.place(name_column))
         if (key,) in sources.cells:
             raise InputError(f"{key} is given twice", row.place(name_column))
         sources.cells[(key,)] = row, value
         if row.has(value):
-            settings[key] = {"name": row.text, "exact_names": row.mark, "short_windows": row.mark}.get(key, row.amount)(
-                value
-            )
+            reader = {"name": row.text, "exact_names": row.mark, "short_windows": row.mark}.get(key, row.amount)
+            settings[key] = row.measure(value, label) if key == "cycle_time" else reader(value)
         if key == "format" and key in settings:
             check_format(settings[key], row.place(value))
     for key in ("cycle_time", "setup_cost"):
@@ -102,14 +107,16 @@ def _settings(book: Sheets, title: str, sources: Sources) -> Document:
 
 
 def _entries(table: Table, key: str, sources: Sources) -> list[Document]:
-    columns = {name: table.column(name) for name in _LISTS[key]}
+    columns = {name: table.measured(name) if name in _MEASURED else table.column(name) for name in _LISTS[key]}
     entries = []
     for index, row in enumerate(table.rows):
         entry: Document = {}
         sources.cells[key, index] = row, None
         for name, column in columns.items():
             sources.cells[key, index, name] = row, column
-            if row.has(column):
+            if row.has(column) and name in _MEASURED:
+                entry[name] = row.measure(column, is_rate=name == "utility_cost")
+            elif row.has(column):
                 entry[name] = row.text(column) if name in _TEXT else row.amount(column)
                 if name in ("from", "to", "body"):
                     (sources.bodies if name == "body" else sources.colors).append((entry, name, row, column))

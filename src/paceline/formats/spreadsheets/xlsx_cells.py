@@ -12,7 +12,8 @@ from paceline.problem.errors import InputError, brief
 
 from .error_values import ErrorValue
 from .merged_cells import fill_merged
-from .xlsx_parts import Parts, is_on, refusing_damage, text_of
+from .units import mentions_unit
+from .xlsx_parts import Parts, is_on, refusing_damage, text_of, unescaped
 
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
 SheetRows = list[tuple[int, list[object]]]
 _SPARE_ROWS, _LAST_ROW = 200, 2**20
 _PAST_LIMIT = f"past the limit of {limits.JOBS:,} rows and {limits.COLUMNS:,} columns"
+RECALCULATE = "open the workbook in a spreadsheet, recalculate it (Ctrl+Shift+F9 in LibreOffice) and save it"
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[[^]]*]')
 
 
 @dataclass
@@ -29,27 +32,30 @@ class Sheet:
     rows: SheetRows = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
+    results: set[str | None] = field(default_factory=set)  # of its formulas
 
 
 def read_sheet(parts: Parts, title: str) -> Sheet:
     sheet, place, number = Sheet(), f"sheet {brief(title)}", 0
     rows: dict[int, list[object]] = {}
-    merged = []
+    merged, has_ended = [], False
     with refusing_damage("it", place):
-        for element in parts.elements(parts.sheets[title].part, "row", "cols", "mergeCell"):
-            if element.tag == "mergeCell":
+        for element in parts.elements(parts.sheets[title].part, "row", "cols", "mergeCell", "sheetData"):
+            if element.tag == "sheetData":
+                has_ended = True  # a later "row" is where a button or the like is anchored
+            elif element.tag == "mergeCell":
                 merged.append(element.get("ref", ""))
             elif element.tag == "cols":
                 for span in (each for each in element if _is_hidden(each, "width")):
                     first = max(int(span.attrib["min"]), 1)
                     sheet.hidden_columns.update(range(first, min(int(span.get("max", first)), limits.COLUMNS) + 1))
-            else:
+            elif not has_ended:
                 number = int(float(element.get("r", number + 1)))
-                if cells := _row(parts, element, rows.get(number, []), f"{place}, row {number}"):
+                if cells := _row(parts, element, rows.get(number, []), sheet.results, f"{place}, row {number}"):
                     rows[number] = cells
                     if _is_hidden(element, "ht"):
                         sheet.hidden_rows.add(number)
-                if len(rows) > limits.JOBS + _SPARE_ROWS or number > _LAST_ROW:
+                if len(rows) > limits.JOBS + _SPARE_ROWS or not 0 <= number <= _LAST_ROW:
                     raise InputError(_PAST_LIMIT, f"{place}, row {number}")
         sheet.rows = sorted(rows.items())
         fill_merged(merged, title, sheet.rows)
@@ -61,20 +67,28 @@ def _is_hidden(element: Element, size: str) -> bool:
     return is_on(element, "hidden") or float(element.get(size) or 1) == 0
 
 
-def _row(parts: Parts, row: Element, cells: list[object], place: str) -> list[object]:
+def _row(parts: Parts, row: Element, cells: list[object], results: set[str | None], place: str) -> list[object]:
     column = 0
     for cell in row.findall("c"):
         column = _column_number(cell.get("r", "").rstrip("0123456789")) or column + 1
         value = _value(parts, cell)
+        if (formula := cell.find("f")) is not None:
+            saved = cell.findtext("v")
+            results.add(saved)
+            # Empty text is a value, saved with the type "str".
+            if value is None and (saved is None or cell.get("t") != "str"):
+                raise InputError(f"a formula has no saved value; {RECALCULATE}", f"{place}, column {column}")
+            if parts.is_uncalculated and saved in ("0", "0.0"):
+                value = ErrorValue(f"={formula.text or ''}", f"a formula was never calculated; {RECALCULATE}")
+                if formula.get("t") == "array" and ":" in formula.get(
+                    "ref", ""
+                ):  # its other cells look like plain zeros
+                    raise InputError(value.cause, f"{place}, column {column}")
         if value is not None:
             if column > limits.COLUMNS:
                 raise InputError(_PAST_LIMIT, place)
             cells += [None] * (column - len(cells))
             cells[column - 1] = value
-        # A formula whose value is empty text is saved with the type "str".
-        elif cell.find("f") is not None and cell.get("t") != "str":
-            cause = "a formula has no saved value; open the workbook in a spreadsheet and save it"
-            raise InputError(cause, f"{place}, column {column}")
     return cells
 
 
@@ -104,7 +118,7 @@ def _value(parts: Parts, cell: Element) -> object:
             from openpyxl.utils.datetime import from_ISO8601
 
             return from_ISO8601(text)
-    return text
+    return unescaped(text)
 
 
 def _number(text: str, number_format: str, counts_from_1904: bool) -> object:
@@ -118,6 +132,10 @@ def _number(text: str, number_format: str, counts_from_1904: bool) -> object:
             return ErrorValue("#VALUE!")
     if abs(number) < 1e15 and number == int(number):
         number = int(number)
+    if "%" in _LITERAL.sub("", number_format):
+        return f"{number * 100:.15g}%"
+    if label := _unit_shown(number_format):
+        return re.sub(r"\.\d{3}$", r"\g<0>0", str(number)) + f" {label}"  # as text, 1.125 could be 1125
     # A whole number shown with leading zeros is the code that the user sees.
     if isinstance(number, int) and number >= 0 and re.fullmatch("00+", number_format):
         return str(number).zfill(len(number_format))
@@ -125,7 +143,15 @@ def _number(text: str, number_format: str, counts_from_1904: bool) -> object:
 
 
 @lru_cache(maxsize=256)
+def _unit_shown(number_format: str) -> str:
+    """As by the format 0.0 "min"."""
+    after_digits = re.sub(r"^.*?([0#]|General)", "", number_format.partition(";")[0].rpartition("]")[2])
+    label = "".join(map("".join, _LITERAL.findall(after_digits))).strip()
+    return label if mentions_unit(label) else ""
+
+
+@lru_cache(maxsize=256)
 def _shows_a_date(number_format: str) -> bool:
     from openpyxl.styles.numbers import is_date_format
 
-    return is_date_format(number_format)
+    return is_date_format(number_format.lower())

@@ -24,8 +24,8 @@ from paceline.problem.errors import InputError, brief
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element
 
-_ASIAN_DATES = (*range(27, 37), *range(50, 59))  # built-in formats that openpyxl does not list
-_ESCAPE = re.compile(r"_x(00[0-9A-Fa-f]{2})_")
+_ASIAN_DATES = (*range(27, 37), *range(50, 59), *range(71, 82))  # built-in formats that openpyxl does not list
+_ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 
 
 @dataclass(frozen=True)
@@ -38,9 +38,16 @@ def is_on(element: Element, attribute: str) -> bool:
     return element.get(attribute, "").lower() in ("1", "true")
 
 
+def unescaped(text: str) -> str:
+    """A workbook may spell any UTF-16 code as _xHHHH_, and has to for a control character."""
+    if "_x" not in text:
+        return text
+    return _ESCAPE.sub(lambda code: chr(int(code[1], 16)), text).encode("utf-16", "surrogatepass").decode("utf-16")
+
+
 def text_of(element: Element) -> str:
     """Plain or in runs of several fonts, and without the phonetic guide of Japanese text."""
-    return "".join(each.findtext("t", "") for each in (element, *element.findall("r")))
+    return "".join(unescaped(each.findtext("t", "")) for each in (element, *element.findall("r")))
 
 
 @contextmanager
@@ -75,18 +82,17 @@ class Parts:
                 raise _not_a_workbook(data)
             links = self._links(book)
             self.sheets: dict[str, SheetEntry] = {}
-            self.counts_from_1904 = False
-            for element in self.elements(book, "sheet", "workbookPr"):
+            self.counts_from_1904 = self.is_uncalculated = False
+            for element in self.elements(book, "sheet", "workbookPr", "calcPr"):
+                # A program that cannot calculate leaves that to whichever opens the file. A spreadsheet clears this.
+                self.is_uncalculated |= is_on(element, "fullCalcOnLoad") or element.get("calcOnSave") in ("0", "false")
                 self.counts_from_1904 |= is_on(element, "date1904")
                 link = next((value for key, value in element.items() if key.endswith("}id")), None)
                 if element.tag == "sheet" and link and links[link][0] != "chartsheet":
                     is_hidden = element.get("state", "visible") != "visible"
-                    self.sheets[element.attrib["name"]] = SheetEntry(links[link][1], is_hidden)
+                    self.sheets[unescaped(element.attrib["name"])] = SheetEntry(links[link][1], is_hidden)
             by_kind = {"sharedStrings": "xl/sharedstrings.xml", "styles": "xl/styles.xml"} | dict(links.values())
-            self.texts = [
-                _ESCAPE.sub(lambda found: chr(int(found[1], 16)), text_of(each))
-                for each in self._if_present(by_kind["sharedStrings"], "si")
-            ]
+            self.texts = dict(enumerate(map(text_of, self._if_present(by_kind["sharedStrings"], "si"))))
             self.number_formats = self._number_formats(by_kind["styles"])
 
     def elements(self, part: str, *tags: str) -> Iterator[Element]:
