@@ -78,7 +78,7 @@ def test_a_chosen_heading_of_any_wording(heading, seconds):
 
 
 @pytest.mark.parametrize(
-    "label", [" (ms)", " [days]", "_ms", " in jiffies", "/TMU", " (m)", " (%)", " per hour", " (cars/h)"]
+    "label", [" (ms)", " [days]", "_ms", " \u00b5s", " in jiffies", "/TMU", " (m)", " (%)", " per hour", " (cars/h)"]
 )
 def test_an_unknown_unit_is_refused(label):
     for heading, columns in (
@@ -101,6 +101,7 @@ def test_an_unknown_unit_is_refused(label):
         ("id,weld (min)\na,90 s", {}, "has two units"),
         ("id,weld\na,1 min 30 s", {}, "must be a plain number"),
         ("id,weld\na,1:30", {}, "must be a plain number"),
+        ("id,time:weld_jiffies\na,1", {}, "unknown unit 'jiffies'"),
         ("id,weld\na,50%", {}, "unknown unit '%'"),
         ("id,weld (h)\na,1e999", {}, "must be a number"),
         ("All times in minutes\nid,weld\na,1", {}, "is it in the unit of 'All times in minutes'"),
@@ -119,6 +120,9 @@ def test_what_is_doubtful_is_refused(text, columns, message):
         "id,weld\na,1.5 min",
         "id;weld\na;1,5Min.",
         "id,weld\uff08分\uff09\na,\uff11\uff0e\uff15",
+        "id,Weld time (min)\na,1.5",
+        "id,time:weld,time:weld 2\na,90,5",
+        "id,weld: min\na,1.5",
         "id,weld [min]\na,1.5 minutes",
         "id,weld,Unit\na,1.5,min",
         "id,weld,Unit\na,90,Plant 2",

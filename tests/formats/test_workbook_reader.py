@@ -154,6 +154,8 @@ def test_a_formula_that_was_never_calculated(mode):
         on_line(day("{=D1:E1}", mode=mode, place="B2:C2", how="write_array_formula"))
     with pytest.raises(InputError, match="row 1, column 3: a formula was never calculated"):
         on_line(day('="count"', mode=mode, place="C1"))
+    with pytest.raises(InputError, match=r"row 2, column .*: a formula"):
+        on_line(day('=IF(1,90,"")', None, "", mode=mode))
     assert on_line(day("=15*6", None, 90, mode=mode)).times.tolist() == [[90]]
     assert on_line(day("=15*6", mode=mode, place="C2")).times.tolist() == [[5]]
 

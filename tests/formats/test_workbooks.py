@@ -118,6 +118,7 @@ def test_a_strict_workbook_keeps_its_zeros_and_merged_cells(day):
         ([cell("B2", 't="e"', "<v>#NEW</v>")], "row 2, column 'color': holds the spreadsheet error #NEW"),
         ([cell("C2", 't="str"', "<f>0+1</f>")], "row 2, column 3: a formula has no saved value"),
         ([cell("C2", "", "<f>0+1</f><v>0</v>")], "row 2, column 'roof': a formula was never calculated"),
+        ([cell("C2", 't="str"', "<f>0+1</f><v/>")], "row 2, column 'roof': a formula was never calculated"),
         ([cell("B2", 't="s"', "<v>9</v>")], "sheet 'jobs': cannot read it"),
         ([(JOBS, "</sheetData>.*", "")], "sheet 'jobs': cannot read it"),
         ([(LINKS, "sheet1", "lost")], "sheet 'jobs': cannot read it: .*no item named"),
@@ -126,7 +127,7 @@ def test_a_strict_workbook_keeps_its_zeros_and_merged_cells(day):
         ([(JOBS, 'r="5"', 'r="1048577"')], "row 1048577: past the limit"),
         ([("_rels", "workbook.xml", "workbook.bin")], r"not an \.xlsx workbook"),
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_what_is_refused(day, edits, message):
     with pytest.raises(InputError, match=f"^day.xlsx: .*{message}"):

@@ -219,10 +219,9 @@ class Table:
                     continue
                 longer = [each for each in map(heading_key, rivals) if len(each) > len(name)]
                 is_rival = any(each == key or label_after(each, key) for each in longer)
-                # "roof (remarks)" names no unit, unless it stands over numbers.
-                if not is_rival and (
-                    mentions_unit(label) or any(map(str.isdigit, (str(row.cell(index))[:1] for row in self.rows)))
-                ):
+                # "roof (remarks)" names no unit, unless it stands over numbers that may be the times.
+                starts = (str(row.cell(index))[:1] for row in self.rows)
+                if not is_rival and (mentions_unit(label) or (column is None and any(map(str.isdigit, starts)))):
                     found.append(index)
                     self.labels[index] = label
         return self._take(found, names[0])

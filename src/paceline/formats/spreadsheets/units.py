@@ -17,7 +17,9 @@ _SPELLINGS = {
     "h": "h|hrs?|hours?|heures?|std|stunden?|horas?|時間|小时|ч",
 }
 # Listed so that they are refused even where no bracket shows them to be units.
-_OTHERS = r"m|[mμnc]s|(?:m|milli|micro|centi|c)(?:sec|min)\w*|tmu|days?|weeks?|shifts?|cycles|takts|ticks"
+_OTHERS = (
+    r"m|[mμnc]s|(?:m|milli|micro|centi|c)(?:sec|min)\w*|tmu|days?|weeks?|months?|years?|shifts?|cycles|takts|ticks"
+)
 _ANY = rf"(?<![^\W\d])(?:{'|'.join(_SPELLINGS.values())}|{_OTHERS})\b"
 _MONEY = r"(?:[$€£¥]|eur|euros?|usd|dollars?|gbp|chf|jpy|cny)"
 _LABEL = re.compile(
@@ -33,8 +35,10 @@ def mentions_unit(text: str) -> bool:
 
 def label_after(name: str, heading: str) -> str:
     """The label, if the heading is this name and a label. Both are spelt as `heading_key` gives them."""
-    rest = heading.removeprefix(name)
-    return rest.strip() if rest != heading and not rest[:1].isalnum() and _LABEL.match(rest.strip()) else ""
+    if not heading.startswith(name) or heading[len(name) :][:1].isalnum():
+        return ""
+    rest = heading[len(name) :].removeprefix(" time").strip(": ")
+    return rest if name.startswith("time:") or _LABEL.match(rest) else ""
 
 
 def label_in(heading: str, name: str) -> str:

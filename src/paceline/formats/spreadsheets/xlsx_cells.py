@@ -78,7 +78,8 @@ def _row(parts: Parts, row: Element, cells: list[object], results: set[str | Non
             # Empty text is a value, saved with the type "str".
             if value is None and (saved is None or cell.get("t") != "str"):
                 raise InputError(f"a formula has no saved value; {RECALCULATE}", f"{place}, column {column}")
-            if parts.is_uncalculated and saved in ("0", "0.0"):
+            is_stand_in = saved in ("0", "0.0") or (saved == "" and '""' not in (formula.text or ""))
+            if parts.is_uncalculated and is_stand_in:
                 value = ErrorValue(f"={formula.text or ''}", f"a formula was never calculated; {RECALCULATE}")
                 if formula.get("t") == "array" and ":" in formula.get(
                     "ref", ""
