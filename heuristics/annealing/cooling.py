@@ -11,6 +11,8 @@ from paceline.problem.line import Line
 
 from .settings import SETTINGS
 
+LEAST_PRICE = 1e-100  # a lower one counts as this in heats and weights, so that no ratio of two overflows
+
 
 @dataclass(frozen=True)
 class Cooling:
@@ -44,18 +46,18 @@ def overruns(line: Line) -> Floats:
     costs = np.zeros(line.stations)
     costs[line.costly] = ((line.work - line.cycle).max(axis=0) * line.price)[line.costly].clip(min=0)
     costs[[rule.station for rule in line.counted]] = [float(rule.price) for rule in line.counted]
-    return costs
+    return np.where(costs > 0, costs.clip(min=LEAST_PRICE), 0.0)
 
 
 def typical_overrun(line: Line) -> float:
     """The scale on which heat is measured."""
     costs = overruns(line)
-    return float(costs[costs > 0].mean() if costs.any() else line.dearest_setup or 1.0)
+    return float(costs[costs > 0].mean() if costs.any() else max(line.dearest_setup or 1.0, LEAST_PRICE))
 
 
 def typical_setup(line: Line) -> float:
     changes = line.setup[line.setup > 0]
-    return float(np.median(changes)) if len(changes) else 0.0
+    return max(float(np.median(changes)), LEAST_PRICE) if len(changes) else 0.0
 
 
 def cooling_for(line: Line, adds_setups: bool = True) -> Cooling:
@@ -64,7 +66,7 @@ def cooling_for(line: Line, adds_setups: bool = True) -> Cooling:
     cooling = Cooling(hottest=SETTINGS.setup_heat * setup / unit * adds_setups)
     if not line.counted:
         return cooling
-    prices = [float(rule.price) / unit for rule in line.counted]
+    prices = [max(float(rule.price), LEAST_PRICE) / unit for rule in line.counted]
     hot, cold = SETTINGS.counted_hot * max(prices), SETTINGS.counted_cold * min(*prices, setup / unit or np.inf)
     if len(line.costly):
         hot, cold = max(hot, cooling.hot), min(cold, cooling.cold)

@@ -18,7 +18,7 @@ from paceline.problem.schedule import score
 from paceline.solving.search import Search
 
 from .annealer import Annealer, legs
-from .cooling import Cooling, overruns, typical_setup
+from .cooling import LEAST_PRICE, Cooling, overruns, typical_setup
 from .settings import SETTINGS
 
 RANK_RATIO = 100  # between the prices of one rank and the next
@@ -38,7 +38,7 @@ def ranks_of(line: Line) -> list[Rank]:
     ranks = np.split(ordered, 1 + np.flatnonzero(ordered[1:] >= RANK_RATIO * ordered[:-1]))
     free = (prices == 0) & np.append(np.isin(np.arange(line.stations), line.costly), False)  # or nearly so
     return [
-        Rank(np.isin(prices, each) | free & (each is ranks[0]), float(each.mean()))
+        Rank(np.isin(prices, each) | free & (each is ranks[0]), max(float(each.mean()), LEAST_PRICE))
         for each in reversed(ranks)
         if len(each)
     ]

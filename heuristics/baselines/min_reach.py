@@ -18,10 +18,11 @@ from .dispatch import State, dispatch
 
 def run(instance: Instance, search: Search) -> Answer:
     line = line_of(twin_of(instance))
-    share = line.work / line.window
+    window = line.window.clip(min=1)  # one that is far shorter than the times may round to no tick
+    share = line.work / window
     forced = share.max(initial=0.0)
 
     def reach(state: State, jobs: Ints) -> Array:
-        return np.asarray(((state.lag + line.work[jobs]) / line.window).max(axis=1, initial=forced))
+        return np.asarray(((state.lag + line.work[jobs]) / window).max(axis=1, initial=forced))
 
     return dispatch(instance, search, reach, lambda state, jobs: -share[jobs].sum(axis=1))

@@ -16,7 +16,7 @@ from paceline.solving.search import Search
 
 from .bound.walks import Prices, jobs_walked
 from .graphs.machines import machines_of, scale_of
-from .graphs.paint import paint_of
+from .graphs.paint import DEAREST_CHANGE, paint_of
 from .graphs.plans import Plan, grouped, joint, least_arcs
 from .prices.continuation import Continuation
 from .prices.sharpening import Sharpening, is_in_reach
@@ -60,7 +60,8 @@ class Relaxation:
         self.guiding: Prices | None = None
         self.guides = 0  # times that `guiding` has changed
         heaviest = [machine.work.max() for machine in self.machines if machine.work.max() > 0]
-        self.unit = float(np.mean(heaviest)) if heaviest else max(float(self.scale) * line.setup.max(), 1.0)
+        unit = np.mean(heaviest) if heaviest else float(self.scale) * line.setup.max()
+        self.unit = float(np.clip(unit, 1, DEAREST_CHANGE))
         self.seconds = 0.0  # what the work so far is taken to have cost
         self._dear = sorted((m for m in self.machines if utility[m.station]), key=lambda m: -utility[m.station])
         self._sorts = [

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from paceline.models.flow.bound.guide import Guide, guide_of
+from paceline.models.flow.bound.guide import LARGEST_SUM, Guide, guide_of
 from paceline.models.flow.graphs.graph import bare_graph
 from paceline.models.flow.relaxation import Relaxation
 from paceline.models.registers import prepaid
@@ -63,6 +63,8 @@ class Sublimation:
         line, graph, scale = self._line, self._graph, self._relaxation.scale
         if self._lead:
             limit = min(limit, self._floor + int(self._lead * min(arcs / self.arcs, 100) ** (1 / SETTINGS.growth)))
+        if limit > LARGEST_SUM:  # the setups are far too dear for the flow's units
+            return 0.0
         shift = max((abs(limit) + int(guide.paid.max()) * line.jobs).bit_length() - COST_BITS, 0)
         day, room = day_of(line, graph, guide, scale, shift), int(min(SETTINGS.room * arcs, self.most_arcs))
         while (network := unrolled(day, graph, guide, limit, min(2 * arcs, room), search)) is None:

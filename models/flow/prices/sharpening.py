@@ -53,6 +53,9 @@ class Sharpening:
         """One more walk."""
         self._prices += self._step * self._direction
         surplus, self._steps = self._surplus(), self._steps + 1
+        if abs(self._prices).max() > DEAREST:  # past this a step changes nothing, and would grow for ever
+            self.is_done = True
+            return
         if surplus @ self._direction > 0:
             self._step *= SETTINGS.hastening if self._steps > 1 else 1.0
             return

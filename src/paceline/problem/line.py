@@ -177,7 +177,7 @@ class Line:
     def costly(self) -> Ints:
         """The stations at which utility cost can arise at all."""
         can_overrun = self.most_lag + self.work.max(axis=0) > self.window
-        return np.flatnonzero(can_overrun & (self.price > 0))
+        return np.flatnonzero(can_overrun & np.array([price > 0 for price in self.exact_price], dtype=np.bool_))
 
     @cached_property
     def grain(self) -> Grain:
