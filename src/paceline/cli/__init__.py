@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-import os
+import signal
 import sys
 import warnings
-from typing import Annotated, Any
+from contextlib import ExitStack, redirect_stderr, redirect_stdout
+from typing import Annotated, Any, cast
 
 import typer
 
 from paceline.problem.checks import printable
-from paceline.problem.errors import InputError, InputNote, PacelineError, Unsaved
+from paceline.problem.errors import Faults, InputError, InputNote, PacelineError, Unsaved, as_ctrl_c, is_out_of_memory
 from paceline.version import __version__
 
 from . import (
@@ -33,6 +34,7 @@ from . import (
     verify,
 )
 from .exits import BAD_INPUT, DONE, FAILED, INTERRUPTED
+from .output import Steady
 from .reading import with_reading_flags
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -65,8 +67,15 @@ def _fail(kind: str, message: object, status: int) -> None:
     sys.exit(status)
 
 
+def _check_printed(stdout: Steady) -> None:
+    stdout.flush()
+    if stdout.error and not isinstance(stdout.error, BrokenPipeError):  # a reader that left has what it wanted
+        warnings.warn(f"standard output: cannot write it: {stdout.error.strerror}", Unsaved, stacklevel=1)
+
+
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
+    stdout, stderr = Steady(sys.stdout), Steady(sys.stderr)
+    for stream in (stdout, stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show is no error
     show_warning, unsaved = warnings.showwarning, []
@@ -80,19 +89,26 @@ def main() -> None:
         else:
             show_warning(message, category, *rest, **more)
 
-    with warnings.catch_warnings(action="always", category=InputNote):
+    with warnings.catch_warnings(action="always", category=InputNote), ExitStack() as stack:
         warnings.showwarning = show_note
+        stack.enter_context(redirect_stdout(cast(Any, stdout)))
+        stack.enter_context(redirect_stderr(cast(Any, stderr)))
+        for number in signal.Signals:
+            if number.name in ("SIGTERM", "SIGHUP") and signal.getsignal(number) == signal.SIG_DFL:
+                stack.callback(signal.signal, number, signal.signal(number, as_ctrl_c))
         try:
-            app(prog_name="paceline")
+            with Faults(), ExitStack() as printing:
+                printing.callback(_check_printed, stdout)
+                app(prog_name="paceline")
         except SystemExit as ending:
             sys.exit(ending.code or (BAD_INPUT if unsaved else DONE))
         except InputError as error:
             _fail("error", error, BAD_INPUT)
         except PacelineError as error:
             _fail("FAILED", error, FAILED)
-        except MemoryError:
-            _fail("FAILED", "out of memory", FAILED)
         except KeyboardInterrupt:
             sys.exit(INTERRUPTED)
-        except BrokenPipeError:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # the reader has what it wanted
+        except Exception as error:
+            if not is_out_of_memory(error):
+                raise
+            _fail("FAILED", "out of memory", FAILED)

@@ -34,6 +34,32 @@ def page(report: Path | None) -> tuple[Path | None, Collection[str]]:
     return report, (".html", ".htm")
 
 
+class Steady:
+    """A stream whose failure stops nothing, so that files are still written. What follows a failure is dropped."""
+
+    def __init__(self, stream: Any) -> None:
+        self._stream = stream or open(os.devnull, "w", encoding="utf-8")  # noqa: SIM115  (None if it was closed)
+        self.error: OSError | None = None
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        self._try(self._stream.write, text)
+        return len(text)
+
+    def flush(self) -> None:
+        self._try(self._stream.flush)
+
+    def _try(self, act: Callable[..., object], *text: str) -> None:
+        try:
+            act(*text)
+        except OSError as error:
+            self.error = error
+            os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())
+            self._stream.flush()
+
+
 @contextmanager
 def only_our_output() -> Iterator[None]:
     """Keep whatever a solver prints off standard output, which may have to be one JSON document."""

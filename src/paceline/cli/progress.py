@@ -8,11 +8,11 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from typing import Any
+from typing import Any, cast
 
 from paceline.problem.checks import printable
 
-from .output import only_our_output
+from .output import Steady, only_our_output
 
 QUIET_SECONDS = 15.0  # before the first line, and at least between two
 QUIET_SHARE, LONGEST_QUIET = 0.1, 300.0  # lines thin out as the time so far grows
@@ -59,7 +59,8 @@ def _lines_from(shown: Meter) -> Iterator[None]:
                 os.write(descriptor, shown.line(time.monotonic() - began).encode(errors="replace"))
         os.close(descriptor)
 
-    threading.Thread(target=write, daemon=True).start()
+    with suppress(RuntimeError):  # there is no room for a thread
+        threading.Thread(target=write, daemon=True).start()
     try:
         yield
     finally:
@@ -88,7 +89,7 @@ def meter() -> Iterator[Meter]:
         )
         bar = progress.Progress(
             *columns,
-            console=Console(file=terminal),
+            console=Console(file=cast(Any, Steady(terminal))),
             transient=True,
             redirect_stdout=False,
             redirect_stderr=False,

@@ -76,9 +76,9 @@ def command(
 def _ids_in(text: str, known: tuple[str, ...]) -> list[str]:
     """As a row of CSV, so that an id with a comma can be put in double quotes."""
     cells = next(csv.reader([text.replace("\n", ",")], skipinitialspace=True), [])
-    if not any(cells):
+    if not any(map(str.strip, cells)):
         raise paceline.InputError("give the ids of the first jobs, such as J3,J1", "begin with")
-    return [cell if cell in known else cell.strip() for cell in cells]
+    return [cell if cell in known else cell.strip() for cell in cells if cell.strip()]
 
 
 def _certify(result: "Result", path: Path, time_limit: float | None) -> None:

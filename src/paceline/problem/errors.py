@@ -6,6 +6,7 @@ import difflib
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import ClassVar
 
 KeyPath = tuple[str | int, ...]
 
@@ -42,6 +43,33 @@ class ProofError(PacelineError):
 
 class MethodError(PacelineError):
     """A user's method raised, hung, died or returned something that is not a valid order."""
+
+
+class Faults:
+    """While a command runs, an internal error stops it as Ctrl-C does, and is raised once its work is saved."""
+
+    waiting: ClassVar[list[Exception] | None] = None  # None outside a command, where each is raised at once
+
+    def __enter__(self) -> None:
+        Faults.waiting = []
+
+    def __exit__(self, *ending: object) -> None:
+        waiting, Faults.waiting = Faults.waiting, None
+        if waiting:
+            raise waiting[0]
+
+
+def as_ctrl_c(number: int, frame: object) -> None:
+    """A command's handler of the signals that ask it to end."""
+    raise KeyboardInterrupt
+
+
+def is_out_of_memory(error: BaseException | None) -> bool:
+    """Or out of room for a thread or a library, which only the error's words tell."""
+    if error is None or isinstance(error, MemoryError):
+        return error is not None
+    words = "can't start new thread", "failed to map segment", "cannot allocate memory", "cannot map zero-fill"
+    return any(each in str(error).lower() for each in words) or is_out_of_memory(error.__cause__ or error.__context__)
 
 
 def path_text(path: KeyPath) -> str:

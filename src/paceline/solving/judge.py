@@ -67,7 +67,7 @@ def _why_unknown(instance: Instance, answer: Answer) -> str:
         return "no sequence keeps the method's restriction; one may exist without it"
     if reason := impossible_rule(line_of(instance)):
         return reason
-    if answer.stopped_by == "interrupt" or not instance.body_rules:
+    if answer.stopped_by in ("interrupt", "memory_limit") or not instance.body_rules:
         return "stopped before any sequence was found"
     return (
         "found no sequence that keeps the body rules, though one may exist; "

@@ -5,11 +5,13 @@ from __future__ import annotations
 import contextlib
 import math
 import os
+import sys
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path, PurePosixPath
 
 MEMBERSHIP, CGROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
+NUMBA_BYTES = 600e6  # of address space, with the kernels and their threads
 
 
 def cores() -> int:
@@ -23,7 +25,21 @@ def memory_bytes() -> float:
 
     names = "memory.max", "memory.high", "memory.limit_in_bytes"
     limits = [limit for folder in _groups("memory") for name in names for limit in _numbers(folder / name)]
-    return min([float(psutil.virtual_memory().total), *limits])
+    return min([float(psutil.virtual_memory().total), _unmapped_bytes(), *limits])
+
+
+def check_room_for_numba() -> None:
+    """Call this before importing it. LLVM and OpenBLAS end a process that has no room, and its answer is lost."""
+    if "numba" not in sys.modules and _unmapped_bytes() < NUMBA_BYTES:
+        raise MemoryError
+
+
+def _unmapped_bytes() -> float:
+    """What `ulimit -v` still allows."""
+    import psutil
+
+    most = psutil.Process().rlimit(psutil.RLIMIT_AS)[0] if hasattr(psutil, "RLIMIT_AS") else -1
+    return max(float(most - psutil.Process().memory_info().vms), 1e6) if most > 0 else math.inf
 
 
 @cache

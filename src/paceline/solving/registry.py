@@ -14,6 +14,8 @@ from typing import TYPE_CHECKING, Any
 
 from paceline.problem.errors import InputError, Refusal, brief, unknown
 
+from .machine import check_room_for_numba
+
 if TYPE_CHECKING:
     from paceline.problem.instance import Instance
 
@@ -149,8 +151,16 @@ class Method:
     @property
     def can_prove(self) -> bool:
         """Whether it sets out to prove the optimum of the whole problem."""
-        is_restricted = self.options.keys() & {"batch", "max_setups"} or self.options.get("relax")
-        return bool(self.info and self.info.kind in ("exact", "auto") and not is_restricted)
+        is_partial = self.is_restricted or self.options.get("relax")
+        return bool(self.info and self.info.kind in ("exact", "auto") and not is_partial)
+
+    @property
+    def is_restricted(self) -> bool:
+        return self.source == "dp" and any(self.options.get(key) is not None for key in ("batch", "max_setups"))
+
+    @property
+    def takes_start(self) -> bool:
+        return bool(self.info and self.info.kind in ("exact", "auto")) or self.source in ("anneal", "flow")
 
     def refused_features(self, instance: Instance) -> list[str]:
         present = {
@@ -167,6 +177,8 @@ class Method:
 
     def run(self, instance: Instance, search: Search) -> Answer:
         self.check_takes(instance)
+        if self.source in ("anneal", "flow"):
+            check_room_for_numba()
         target, options = (self.info.target, self.options) if self.info else ("plugins.calling:run", {"method": self})
         module, function = target.split(":")
         answer: Answer = getattr(import_module(f"paceline.{module}"), function)(instance, search, **options)

@@ -185,7 +185,7 @@ class Result(Displayed):
     @property
     def stop_cause(self) -> str | None:
         """What stopped the method, in words. The values of `stopped_by` are fixed, so `details` may know better."""
-        cause: str | None = self.details.get("limit") if self.stopped_by == "memory_limit" else None
+        cause: str | None = self.details.get("limit" if self.stopped_by == "memory_limit" else "interrupted_by")
         return cause or _STOPS.get(self.stopped_by)
 
     def to_dict(self) -> dict[str, Any]:

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import gc
 import signal
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
+from paceline.problem.errors import Faults, InputError, MethodError, as_ctrl_c, is_out_of_memory
 from paceline.problem.instance import Instance
 from paceline.problem.schedule import score
 
@@ -17,7 +20,10 @@ from .improvements import Trail
 from .machine import cores as cores
 from .result import StoppedBy
 
-_interrupt = threading.Event()
+T = TypeVar("T")
+
+_heard: list[signal.Signals] = []  # an Event would not do: its lock is not safe in a signal's handler
+_listening = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -99,48 +105,76 @@ class Search:
         if self.listener:
             self.listener(Progress(note=note))
 
+    def guarded(self, work: Callable[[], T], salvage: Callable[[StoppedBy], T]) -> T:
+        """What the work returns or, if memory or an internal error stops it, what can be saved of it."""
+        try:
+            return work()
+        except (InputError, MethodError):
+            raise
+        except Exception as error:
+            if not is_out_of_memory(error):
+                if Faults.waiting is None:
+                    raise
+                Faults.waiting.append(error)
+        gc.collect()  # the failed work's tables hang on its traceback
+        return salvage("interrupt" if Faults.waiting else "memory_limit")
+
 
 def interrupted() -> bool:
-    return _interrupt.is_set()
+    return bool(_heard or Faults.waiting)
 
 
-def _on_interrupt(signal_number: int, frame: object) -> None:
-    if _interrupt.is_set():
+def interrupter() -> dict[str, str]:
+    """A result's detail on what interrupted it, if that was not Ctrl-C."""
+    causes = ["an internal error"] if Faults.waiting else [each.name for each in _heard if each != signal.SIGINT]
+    return {"interrupted_by": causes[0]} if causes else {}
+
+
+def _on_interrupt(number: int, frame: object) -> None:
+    if _heard and number == signal.SIGINT:  # a scheduler may send its signal twice, and mean it once
         raise KeyboardInterrupt
-    _interrupt.set()
+    _heard.append(signal.Signals(number))
+
+
+def _raise_interrupt(number: int, frame: object) -> None:
+    _on_interrupt(number, frame)
+    if len(_heard) == 1:
+        raise KeyboardInterrupt
+
+
+def _handled_by(handler: object) -> list[signal.Signals]:
+    is_main = threading.current_thread() is threading.main_thread()  # no other may set a handler
+    return [number for number in signal.Signals if is_main and signal.getsignal(number) is handler]
+
+
+@contextmanager
+def _handling(numbers: Sequence[signal.Signals], handler: Callable[[int, object], None]) -> Iterator[None]:
+    with ExitStack() as stack:
+        for number in numbers:
+            stack.callback(signal.signal, number, signal.signal(number, handler))
+        yield
 
 
 @contextmanager
 def interruptible() -> Iterator[None]:
-    """Turn the first Ctrl-C into a flag, so that methods can return their best. A second one raises."""
-    in_main_thread = threading.current_thread() is threading.main_thread()
-    before = signal.getsignal(signal.SIGINT)
-    if not in_main_thread or before in (_on_interrupt, signal.SIG_IGN, None):
-        yield
+    """Turn the first Ctrl-C into a flag, so that methods can return their best. A second one raises.
+
+    So too a command's SIGTERM, which then stays a flag, so that it cannot cut the saving short.
+    """
+    if threading.current_thread() is not threading.main_thread() or _listening.locked():
+        with _handling(_handled_by(_raise_interrupt), _on_interrupt):
+            yield
         return
-    signal.signal(signal.SIGINT, _on_interrupt)
+    for number in _handled_by(as_ctrl_c):
+        signal.signal(number, _on_interrupt)
+    is_deaf = signal.getsignal(signal.SIGINT) in (signal.SIG_IGN, None)
     try:
-        yield
+        with _listening, _handling([] if is_deaf else [signal.SIGINT], _on_interrupt):
+            yield
     finally:
-        signal.signal(signal.SIGINT, before)
-        _interrupt.clear()
+        _heard.clear()
 
 
-@contextmanager
-def impatient() -> Iterator[None]:
+def impatient() -> AbstractContextManager[None]:
     """Let the first Ctrl-C raise, around code that does not look at the flag."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    before = signal.getsignal(signal.SIGINT)
-    if before is _on_interrupt:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        yield
-    except KeyboardInterrupt:
-        if before is _on_interrupt:
-            _interrupt.set()
-        raise
-    finally:
-        if before is _on_interrupt:
-            signal.signal(signal.SIGINT, before)
+    return _handling(_handled_by(_on_interrupt), _raise_interrupt)

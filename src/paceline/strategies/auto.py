@@ -8,6 +8,7 @@ from dataclasses import replace
 from paceline.problem.bounds import impossible_rule, quick_bound
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import evaluate
+from paceline.solving.machine import check_room_for_numba
 from paceline.solving.orders import best_start
 from paceline.solving.result import Answer
 from paceline.solving.search import Search
@@ -37,6 +38,7 @@ def run(instance: Instance, search: Search) -> Answer:
     if answer := prove_small(instance, best, search):
         return replace(answer, details={**details, **answer.details, "used": "dp"})
 
+    check_room_for_numba()
     from . import auto_schedule  # it imports numba, which must not take EBYALG's part of a short time limit
 
     answer = auto_schedule.run(instance, best, search)

@@ -11,7 +11,7 @@ from paceline.problem import checks, limits
 from paceline.problem.bounds import impossible_rule, quick_bound
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import Schedule
-from paceline.solving.machine import memory_bytes
+from paceline.solving.machine import check_room_for_numba, memory_bytes
 from paceline.solving.orders import best_start, cheapest
 from paceline.solving.result import Answer, StoppedBy
 from paceline.solving.search import Search
@@ -43,6 +43,7 @@ def run(
     if answer := prove_small(instance, given, search, memory, batch, max_setups):
         return replace(answer, restricted=restricted)
     if fits(line):
+        check_room_for_numba()
         from .proof.proving import prove  # it imports numba
 
         return replace(prove(instance, given, search, memory * GB, batch, max_setups), restricted=restricted)

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
 from paceline.problem import checks
 from paceline.problem.bounds import THOROUGH, setup_bound, simple_bound, station_bounds
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import Schedule
+from paceline.solving.machine import check_room_for_numba
 from paceline.solving.result import Answer
 from paceline.solving.search import Listener, Search, interruptible
 
@@ -65,19 +67,23 @@ def flow_bound(
     instance: Instance, time_limit: float, start: Schedule | None = None, listener: Listener | None = None
 ) -> Answer:
     """The flow bound alone, with its evidence, in up to so many seconds."""
-    # Only these wait for numba.
+    search = Search(checks.time_limit(time_limit), listener=listener)
+    with interruptible():
+        return search.guarded(lambda: _flow_bound(instance, start, search), partial(Answer, None, None))
+
+
+def _flow_bound(instance: Instance, start: Schedule | None, search: Search) -> Answer:
+    check_room_for_numba()  # only these wait for it
     from paceline.models.flow.loading import BOUND
     from paceline.solving.loading import load
 
     from .incumbent import Incumbent
     from .portfolio.subsolvers import Bounding
 
-    search = Search(checks.time_limit(time_limit), listener=listener)
-    with interruptible():
-        incumbent = Incumbent(instance, start or warm_start(instance, search.share(GUIDE_SHARE)))
-        if not load(search, [BOUND]):
-            return incumbent.answer("interrupt")
-        bounding = Bounding(incumbent, search, PLANNED_SHARE)
-        while incumbent.line.cheaper(incumbent.relaxation.rounded_bound, incumbent.cost) and bounding.step(search):
-            pass
-        return incumbent.answer(search.stop_reason())
+    incumbent = Incumbent(instance, start or warm_start(instance, search.share(GUIDE_SHARE)))
+    if not load(search, [BOUND]):
+        return incumbent.answer("interrupt")
+    bounding = Bounding(incumbent, search, PLANNED_SHARE)
+    while incumbent.line.cheaper(incumbent.relaxation.rounded_bound, incumbent.cost) and bounding.step(search):
+        pass
+    return incumbent.answer(search.stop_reason())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from paceline.problem import checks, limits
@@ -12,11 +13,10 @@ from paceline.problem.rest_of_day import beginning_of
 from paceline.problem.schedule import evaluate
 from paceline.solving import defaults
 from paceline.solving.beginnings import run_after
+from paceline.solving.machine import check_room_for_numba
 from paceline.solving.registry import Method, MethodLike, parse
-from paceline.solving.result import Result
-from paceline.solving.search import Listener, Search, interruptible
-
-_IMPROVERS = ("anneal", "auto", "flow")  # with the exact methods, those that take a start
+from paceline.solving.result import Optima, Result, StoppedBy
+from paceline.solving.search import Listener, Search, interrupter, interruptible
 
 
 def solve(
@@ -58,7 +58,7 @@ def solve(
         MethodError: A user's method failed.
     """
     parsed = parse(method, **options)
-    if start is not None and (not parsed.info or parsed.info.kind != "exact") and parsed.source not in _IMPROVERS:
+    if start is not None and not parsed.takes_start:
         raise InputError(f"{parsed.label} builds its own sequence and takes no start; use anneal or auto")
     order = None if start is None else evaluate(instance, start).order
     beginning = [] if begin_with is None else beginning_of(instance, begin_with)
@@ -67,11 +67,20 @@ def solve(
     with interruptible():
         if listed is None:
             return run_after(instance, beginning, parsed, search)
-        from paceline.strategies.optima import with_optima  # it imports numba
-
         search = search.limited() if parsed.source == "auto" else search
         result = run_after(instance, beginning, parsed, search)
-        return with_optima(result, beginning, listed, parsed.options.get("memory"), search)
+
+        def counted() -> Result:
+            check_room_for_numba()
+            from paceline.strategies.optima import with_optima  # it imports numba
+
+            return with_optima(result, beginning, listed, parsed.options.get("memory"), search)
+
+        def uncounted(stopped_by: StoppedBy) -> Result:
+            optima = Optima(1, False, (result.sequence or (),)[:listed]) if result.status == "optimal" else Optima()
+            return replace(result, stopped_by=stopped_by, _optima=optima, details={**result.details, **interrupter()})
+
+        return search.guarded(counted, uncounted)
 
 
 def _checked_listing(instance: Instance, method: Method, most: int) -> int:
