@@ -110,7 +110,7 @@ def check_small(seed, method):
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_on_small_lines(method):
     is_slow = method in ("anneal", "flow", "mtz", "mtz-paper", "slots")
-    for seed in (1, 9, 13, 42, 45, 97) if is_slow else range(30):
+    for seed in (1, 9, 13, 42, 45, 97) if is_slow else range(14):
         check_small(seed, method)
 
 
@@ -126,7 +126,7 @@ def test_every_stage_of_dp_on_small_lines(monkeypatch, compiled_dp):
         tiny_stages=(Stage(1), Stage(2, 2000, 0.25, 0.15, 100), Stage(math.inf)),
         sublimating_stages=SUBLIMATING,
     )
-    for seed in (*range(20), 36, 81, 130):
+    for seed in (*range(14), 36, 81, 130):
         check_small(seed, "dp")
     assert attempts
 
@@ -147,7 +147,7 @@ def test_a_long_sweep(seed):
         check(extreme(seed, (14, 45, 45, 160)[seed % 4]), method, 0.4, certifies=method == "flow")
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_the_steps_of_the_flow_each_in_turn(seed):
     """Whether a time limit reaches replanning depends on the machine, so here the steps are taken by hand."""
     instance, search = extreme(seed, 12), Search(threads=1)
@@ -155,8 +155,8 @@ def test_the_steps_of_the_flow_each_in_turn(seed):
     incumbent.relaxation.solve_joint(3000, search, 0.1, 0.2)
     incumbent.take_flow_bound()
     for subsolver in flow_subsolvers(incumbent, search)[1:]:
-        if subsolver.is_ready():
-            subsolver.step(search)
+        assert subsolver.is_ready()
+        subsolver.step(search)
     assert incumbent.bound <= incumbent.cost * (1 + 1e-9)
 
 

@@ -45,7 +45,7 @@ def scale_of(line: Line) -> Fraction:
     overruns = line.most_lag + line.work.max(axis=0) - line.window
     violations = sum(float(rule.price) * (rule.span - rule.most) for rule in line.counted)
     dearest = float(overruns[line.costly] @ line.price[line.costly]) + violations or line.dearest_setup or 1.0
-    return Fraction(2) ** (COST_BITS - 1 - math.frexp(max(dearest, FINEST))[1])
+    return Fraction(2) ** (COST_BITS - 1 - math.frexp(max(dearest, float(FINEST)))[1])
 
 
 def machines_of(line: Line, scale: Fraction) -> list[Machine]:
