@@ -19,10 +19,11 @@ from paceline.problem.errors import InputError, ProofError
 from paceline.solving.search import Search, interruptible
 
 from .formulation import Value
-from .matrix import Matrix, read_model
+from .matrix import FAINT, ROUND_OFF, Matrix, read_model
 from .outcome import Outcome
 
 MOST_THREADS = 8  # more only take longer to start
+INFINITE = 1e20  # to HiGHS
 _STATUS = highspy.HighsModelStatus
 
 
@@ -85,6 +86,8 @@ def run_matrix(
     began, highs = time.perf_counter(), highspy.Highs()
     threads = min(search.threads, MOST_THREADS)
     _set_options(highs, {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "threads": threads, **options}, search)
+    if not matrix.products and ROUND_OFF < (dearest := abs(matrix.cost).max(initial=0)) < FAINT:
+        _set_options(highs, {"user_objective_scale": -round(math.log2(dearest))}, search)  # or all would seem optimal
     _pass_matrix(highs, matrix)
     failures = _watch(highs, search, on_solution, on_bound)
     if start:
@@ -117,6 +120,7 @@ def read_file(path: Path) -> tuple[Matrix, list[str], list[str]]:
     highs: Any = highspy.Highs()
     log: list[str] = []
     highs.setOptionValue("log_to_console", False)
+    highs.setOptionValue("small_matrix_value", 1e-12)  # the least that it allows
     highs.cbLogging.subscribe(lambda event: log.append(" ".join(event.message.replace(str(path), "").split())))
     status = highs.readModel(str(path))
     # HiGHS only warns of an entry that it leaves out, and what remains would be another model.
@@ -187,7 +191,7 @@ def _pass_matrix(highs: Any, matrix: Matrix) -> None:
         matrix.is_integer.astype(np.int32),
     )
     numbers = np.concatenate([matrix.value, matrix.cost, [matrix.offset]])
-    if status == highspy.HighsStatus.kError or not np.isfinite(numbers).all():
+    if status == highspy.HighsStatus.kError or not (abs(numbers) < INFINITE).all():
         raise InputError("HiGHS refuses the model: a coefficient or a bound is infinite, too large or not a number")
 
 

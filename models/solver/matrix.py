@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,8 @@ from paceline.problem.arrays import Bools, Floats, Ints
 from paceline.problem.errors import InputError, brief
 
 NOT_ROWS = ("SOSConstraint", "Disjunction", "LogicalConstraint", "Complementarity")
+# HiGHS drops a coefficient up to DROPPED, and lets a row miss by TOLERANCE. Below ROUND_OFF, a 0 was meant.
+ROUND_OFF, DROPPED, TOLERANCE, FAINT = 1e-13, 1e-9, 1e-7, 1e-3
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,8 @@ def read_model(model: Any) -> ReadModel:
 
     def column_of(variable: Any) -> int:
         if id(variable) not in columns:
+            if not (variable.is_continuous() or variable.is_integer()):
+                raise InputError(f"the domain of {variable.name} is no range of reals or integers; use binaries for it")
             columns[id(variable)] = len(columns)
             variables.append(variable)
         return columns[id(variable)]
@@ -101,7 +106,20 @@ def read_model(model: Any) -> ReadModel:
         value=np.array(value, dtype=np.float64),
         products=products,
     )
-    return ReadModel(matrix, variables, rows)
+    return ReadModel(within_precision(matrix, rows), variables, rows)
+
+
+def within_precision(matrix: Matrix, rows: Sequence[object]) -> Matrix:
+    """The same model, with each faint row scaled up. One that the solver would still change is an InputError."""
+    largest, row = np.zeros(len(matrix.row_lower)), matrix.row
+    np.fmax.at(largest, row, abs(matrix.value))
+    scale = 1 / np.where((largest > ROUND_OFF) & (largest < FAINT), largest, 1)
+    value, reach = matrix.value * scale[row], np.maximum(abs(matrix.lower), abs(matrix.upper))[matrix.column]
+    for entry in np.flatnonzero((value != 0) & (abs(value) <= DROPPED)):
+        if abs(value[entry]) * reach[entry] > TOLERANCE:
+            cause = f"the row {rows[row[entry]]} has a coefficient of {matrix.value[entry]:g}, which HiGHS would drop"
+            raise InputError(f"{cause}; give its variable a larger unit")
+    return replace(matrix, value=value, row_lower=matrix.row_lower * scale, row_upper=matrix.row_upper * scale)
 
 
 def _sides(bounded: Any) -> tuple[float, float]:

@@ -28,7 +28,7 @@ _OPTIONS = {
     "gurobi": ("MIPGap", "TimeLimit"),
     "cplex": ("mip_tolerances_mipgap", "timelimit"),
     "scip": ("limits/gap", "limits/time"),
-    "xpress": ("miprelstop", "maxtime"),
+    "xpress": ("miprelstop", "timelimit"),  # maxtime would run on until there is a solution
     "highs": ("mip_rel_gap", "time_limit"),
 }
 _ENDED = pyo.TerminationCondition
