@@ -67,15 +67,52 @@ def test_constants_and_awkward_names():
     assert optimum(written) == 10 - 2 * 3 and not written.is_pulps
 
 
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "a: x + 3 >= 7",
+        "a: - 1 + x - 3 >= 0",
+        "a: x >= 9 - 5",
+        "a: 4 <= x",
+        "a: 2 x >= x + 4\n b: x <= 9",
+        "a: x >= y\n + 3\n y = 1",
+        "x >= 1 +\n 3 y\n y = 1\n - x >= - 9",
+        "a: 5 <= x\n + 1\n <= 9",
+        "a: -inf <= 2 - 5e-1x <= 0",
+        "a:\n+2 x\n>= 8\n",
+        "a: 1e-10 x >= 4e-10",
+        "a: x >= 1\nLazy Constraints\n b: x - 4 >= 0\nUser Cuts\n c: x >= 2",
+        "end_1: x - bin >= 1\n bin - 3 = 0\nBounds\n -1 <= x <= 8",
+    ],
+)
+def test_each_way_to_say_that_x_is_at_least_4(rows):
+    assert optimum(read_text(f"Minimize\n cost: x\nSubject To\n {rows}\nEnd\n")) == pytest.approx(4)
+
+
+def test_dialects_of_the_objective_and_of_mps():
+    assert optimum(read_text("Minimize\n o: + 2 x\n\\* constant term = -1.5e+01 *\\\nst\n x >= 3\nEnd")) == 2 * 3 - 15
+    assert optimum(read_text(f"* Problem:    x\n* Class:      LP\n{MPS}")) == 2 * 3 - 5
+    assert optimum(read_text(MPS.replace(" G need", "LAZYCONS\n G need"))) == 2 * 3 + 5
+    most = MPS.replace("ROWS", "OBJSENSE MAXIMIZE\nROWS").replace("ENDATA", "RANGES\n r need 4\nENDATA")
+    assert optimum(read_text(most)) == 2 * 7 + 5
+
+
+@pytest.mark.parametrize("ending", ["", ".gz"])
+def test_a_gzipped_file(ending, here):
+    command = program(f"import gzip, sys\nwith gzip.open(sys.argv[2] + {ending!r}, 'wt') as file: file.write({MPS!r})")
+    assert optimum(build(Method(command), paceline.read("five-cars"), 0)) == 2 * 3 + 5
+
+
 @pytest.mark.parametrize("writer", ["writeMPS", "writeLP"])
 def test_pulp_keeps_the_sense_and_drops_the_constant(writer, here):
     pulp = pytest.importorskip("pulp")
-    model, x = pulp.LpProblem("most", pulp.LpMaximize), pulp.LpVariable("x", 0, cat="Integer")
+    model = pulp.LpProblem("most", pulp.LpMaximize)
+    x = getattr(model, "add_variable", pulp.LpVariable)("x", 0, cat="Integer")
     model += 2 * x + 100
     model += x <= 3.5
     getattr(model, writer)("file")
     written = read_text((here / "file").read_text())
-    assert optimum(written) == 6 and written.is_pulps
+    assert written.matrix.maximizes and not written.matrix.offset and written.is_pulps
 
 
 @pytest.mark.parametrize("name", ["file.lp", "file.mps"])
@@ -96,11 +133,18 @@ def test_pyomos_own_files(name, here):
         (" \n", "empty"),
         ("hello", "neither LP nor MPS"),
         ("min\n x\nst\n a: x >= 1\n", "cut short"),
-        ("min\n x\nst\n a: x >= >= \nend", "HiGHS cannot read"),
+        ("min\n x\nst\n a: x >= >= \nend", "neither one comparison nor a range"),
+        ("min\n x\nst\n x >= 1 y >= 2\nend", "neither one comparison nor a range"),
+        ("min\n x y\nst\n a: x >= 1\nend", "HiGHS cannot read"),
         ("min\n x + [ x * y ] / 2\nst\n a: x >= 1\nend", "the objective is not linear"),
         ("min\n x\nst\n a: x >= 0\n both: [ x * y ] >= 1\nend", "the row both is not linear"),
         ("min\n x\nst\n a: y = 1 -> x >= 1\nend", "indicators"),
         ("min\n x\nst\n a: x >= 1\nbounds\n x <= 4\nsemi\n x\nend", "semi-continuous"),
+        ("min\n x\nst\n a: x y >= 1\nend", "lacks a sign"),
+        ("min\n x/60\nst\n a: x >= 1\nend", "no division"),
+        ("min\n x\nst\n a: 2 (x + y) >= 1\nend", "parentheses"),
+        ("min\n x\nst\n a: x + 1e-9 y >= 1\nend", "the row a has a coefficient of 1e-09"),
+        (MPS.replace("ROWS", "OBJNAME other\nROWS").replace(" G", " N other\n G"), "put other first"),
         (MPS.removesuffix("ENDATA\n"), "cut short"),
         (MPS.replace("2 need", "2 other"), "other.* not defined"),
         (MPS.replace("ENDATA", "QUADOBJ\n x x 1\nENDATA"), "the objective is not linear"),
@@ -116,6 +160,7 @@ def test_files_that_are_refused(text, message):
     ("text", "message"),
     [
         ("", "wrote no model"),
+        ("import sys; open(sys.argv[2], 'wb').write(bytes([31, 139, 8]))", "cannot be unpacked"),
         ("1 / 0", "ZeroDivisionError"),
         ("import sys; open(sys.argv[2], 'w').write(sys.argv[2][-4:])", r"refused: .* begins '\.mps'"),
     ],
@@ -145,6 +190,6 @@ def test_a_right_model_as_an_lp_file(here):
 @pytest.mark.long
 def test_a_wrong_model_as_an_mps_file_is_told_of_its_lost_constant(here):
     pytest.importorskip("pulp")
-    runs = "line['setup_cost'] * (LpVariable('first_run', 1) - 1)"
+    runs = "line['setup_cost'] * (variable('first_run', 1) - 1)"
     found = paceline.audit(program(BY_SLOTS.replace("lpSum(costs)", f"lpSum(costs) + {runs}")), jobs=1, count=1)
     assert found.too_high == 1 and PULP_CONSTANT in found.summary
