@@ -15,7 +15,7 @@ import paceline
 from paceline import InputError
 from paceline.studies.audit import marking
 from paceline.studies.audit.entries import entries_of, folder_of, short_names
-from paceline.studies.audit.marks import file_stems
+from paceline.studies.audit.marks import Unloaded, file_stems
 
 # The cost of one job is whatever it leaves undone.
 RIGHT = """
@@ -50,6 +50,8 @@ def test_each_file_is_one_row_and_touches_no_other(here):
         "right.py": RIGHT,
     }
     folder("class", {**files, "notes.txt": "", "._right.py": ""})
+    folder("class-pages", {"mine.html": "<title>Audit of my class</title>"})
+    paceline.report(Unloaded.because("it is late", "gone", 1, ()), "class-pages/gone.html")
     flags = "--jobs 1 --count 1 --workers 1 --table marks.csv --report class.html --output hard.json --json"
     done = run("audit", "class", *flags.split(), status=1)
     models = json.loads(done.stdout)["models"]
@@ -64,6 +66,9 @@ def test_each_file_is_one_row_and_touches_no_other(here):
     assert [row["mark"] for row in rows] == [each["mark"] for each in models] and rows[0]["name"].startswith("'=")
     pages = [Path(unquote(each)) for each in re.findall('<a href="(.*?)"', Path("class.html").read_text("utf-8"))]
     assert len(pages) == len(files) and "EOFError" in pages[2].read_text("utf-8")
+    assert "Mark: wrong" in pages[0].read_text("utf-8") and "Mark: failed" in pages[2].read_text("utf-8")
+    assert set(Path("class-pages").iterdir()) == {*pages, Path("class-pages/mine.html")}
+    assert "notes.txt" in Path("class.html").read_text("utf-8")
     (saved,) = Path("hard-counterexamples").iterdir()
     assert len(paceline.read(saved).jobs) == 1
 
@@ -97,7 +102,7 @@ def test_what_the_arguments_name(here):
         folder(name, {"model.py": ""})
     folder("package", {"__init__.py": "", "cy.py": ""})
     assert folder_of("slots") is None and folder_of("package:build") is None
-    entries = entries_of(["ann:make,big=9", "bob/model.py", "package/:f", "package/cy.py:g", "mtz"])
+    entries, _ = entries_of(["ann:make,big=9", "bob/model.py", "package/:f", "package/cy.py:g", "mtz"])
     assert entries[0].label == f"{Path('ann/model.py')}:make,big=9"
     assert short_names(entries) == ["ann/model", "bob/model", f"{Path('package/cy.py')}:f", "package/cy.py:g", "mtz"]
     assert file_stems(["a b", "A/b", "..", "con"]) == ["a_b", "A_b-2", "model", "con_"]

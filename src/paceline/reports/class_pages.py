@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 import warnings
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from urllib.parse import quote
@@ -15,6 +17,8 @@ from paceline.studies.audit.marks import Marks, file_stems, folder_beside
 from paceline.studies.parallel.workers import Tally, call_all
 
 from .pages import report
+
+_OURS = re.compile(rb"<title>Audit of .*<footer>Made by paceline ", re.DOTALL)
 
 
 def write_class_pages(marks: Marks, path: Path, workers: int, progress: Tally | None = None) -> None:
@@ -29,6 +33,16 @@ def write_class_pages(marks: Marks, path: Path, workers: int, progress: Tally | 
     written = [place for place, fault in faults.items() if not fault]
     addresses = {place: quote(f"{folder.name}/{paths[place].name}", errors="surrogateescape") for place in written}
     report(replace(marks, pages=addresses), path)
+    _remove_earlier_pages(folder, [paths[place] for place in written])
+
+
+def _remove_earlier_pages(folder: Path, current: list[Path]) -> None:
+    """An old mark must not be sent out with the new ones. Any file that is not an audit's page stays."""
+    for page in set(folder.glob("*.html")) - set(current):
+        with suppress(OSError):
+            # Where case is ignored, a current page may keep the spelling of the one that it replaced.
+            if page.is_file() and not any(map(page.samefile, current)) and _OURS.search(page.read_bytes()):
+                page.unlink()
 
 
 def _write_page(audit: Audit, path: Path) -> str | None:

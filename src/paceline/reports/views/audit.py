@@ -15,6 +15,7 @@ from paceline.problem.schedule import Schedule
 from paceline.reports.plots.tour import draw_tours
 from paceline.solving.result import as_result
 from paceline.studies.audit.findings import VERDICTS, Audit, Finding
+from paceline.studies.audit.marks import mark_of
 from paceline.studies.audit.sizes import JOBS, LINES, STATIONS
 
 from .result import instance_view, result_view, schedule_pictures
@@ -27,11 +28,12 @@ def audit_view(audit: Audit) -> View:
     rows = [[kind, *(str(number or "") for number in counts.values())] for kind, counts in audit.by_kind.items()]
     by_kind = Table("By kind of instance", ["kind", *VERDICTS.values()], "lrrrrr", rows, page_only=True)
     by_kind = by_kind.without([] if audit.undecided else ["undecided"])
+    title, said = f"Audit of {audit.model}", [f"Mark: {mark_of(audit)}.", *audit.summary]
     if not audit.counterexample:
         caveat = ["That is evidence, and no proof: try more --jobs, another --seed, or --features."] * audit.passed
-        return View(f"Audit of {audit.model}", [*audit.summary, *caveat], [_sizes(audit), by_kind][not audit.sizes :])
+        return View(title, [*said, *caveat], [_sizes(audit), by_kind][not audit.sizes :])
     finding = audit.counterexample
-    return View(f"Audit of {audit.model}", audit.summary, [*_tables(finding), by_kind], _pictures(finding))
+    return View(title, said, [*_tables(finding), by_kind], _pictures(finding))
 
 
 def _tables(finding: Finding) -> list[Table]:

@@ -71,29 +71,33 @@ def folder_of(model: object) -> tuple[Path, Method] | None:
     return Path(found[1]), Method(found[2].partition(",")[0], parse(f"any.py:{found[2]}").options)
 
 
-def entries_of(models: Iterable[Model]) -> list[Entry]:
-    """In the order given, and a folder's files by name."""
-    entries: list[Entry] = []
+def entries_of(models: Iterable[Model]) -> tuple[list[Entry], tuple[str, ...]]:
+    """In the order given, and a folder's files by name. Then whatever else those folders hold."""
+    entries, left_out = list[Entry](), list[str]()
     for model in models:
         if folder := folder_of(model):
-            entries += [_in_file(path, folder[1]) for path in _files_in(folder[0])]
+            files, others = _listing(folder[0])
+            if others:
+                note(
+                    f"{folder[0]}: left out, since only .py files are audited: {some_of([p.name for p in others], 10)}"
+                )
+                left_out += [printable(str(path)) for path in others]
+            entries += [_in_file(path, folder[1]) for path in files]
         else:
             entries.append(_entry(method_of(model)))
     if not entries:
         raise InputError("there are no models to audit")
-    return entries
+    return entries, tuple(left_out)
 
 
-def _files_in(folder: Path) -> list[Path]:
+def _listing(folder: Path) -> tuple[list[Path], list[Path]]:
     with os_errors(folder, "read"):
         inside = sorted(folder.iterdir(), key=lambda path: (path.name.casefold(), path.name))
     shown = [path for path in inside if not path.name.startswith(".") and path.stem not in ("__init__", "__pycache__")]
     files = [path for path in shown if path.suffix.lower() == ".py" and not path.is_dir()]
     if not files:
         raise InputError("there is no .py file in this folder; its subfolders are not searched", file=str(folder))
-    if others := [path.name for path in shown if path not in files]:
-        note(f"{folder}: left out, since only .py files are audited: {some_of(others, 10)}")
-    return files
+    return files, [path for path in shown if path not in files]
 
 
 def _in_file(path: Path, call: Method) -> Entry:

@@ -83,9 +83,9 @@ def audit(
     if sheet and target and sheet.resolve() == target.resolve():
         raise InputError("it is named for two outputs; give each its own file", file=str(sheet))
     if isinstance(model, Iterable) and not isinstance(model, str):
-        marks = _mark_all(entries_of(model), settings, processes, target, progress)
+        marks = _mark_all(model, settings, processes, target, progress)
     elif folder_of(model):
-        marks = _mark_all(entries_of([model]), settings, processes, target, progress)
+        marks = _mark_all([model], settings, processes, target, progress)
     else:
         found = _audited(method_of(model), settings, target, progress)
         if sheet:
@@ -137,8 +137,9 @@ def _may_lack_a_constant(found: Audit) -> bool:
 
 
 def _mark_all(
-    entries: list[Entry], settings: Settings, workers: int, output: Path | None, progress: Tally | None
+    models: Iterable[Model], settings: Settings, workers: int, output: Path | None, progress: Tally | None
 ) -> Marks:
+    entries, left_out = entries_of(models)
     names, done = short_names(entries), dict[int, Audit]()
     folder = output and folder_beside(output, "counterexamples")
 
@@ -159,6 +160,7 @@ def _mark_all(
         tuple(names[place] for place in sorted(done)),
         unmarked=tuple(name for place, name in enumerate(names) if place not in done),
         saved=(folder,) if folder and any(each.saved for each in done.values()) else (),
+        left_out=left_out,
     )
 
 

@@ -69,6 +69,7 @@ class Marks(Displayed):
         unmarked: The names of those that Ctrl-C cut off.
         saved: The files that were written.
         pages: The address of a model's page by its place in `models`, for the overview that links to them.
+        left_out: The files and subfolders of a class's folder that were passed over.
     """
 
     models: tuple[Audit, ...] = field(repr=False)
@@ -76,6 +77,7 @@ class Marks(Displayed):
     unmarked: tuple[str, ...] = ()
     saved: tuple[Path, ...] = ()
     pages: Mapping[int, str] = field(default_factory=dict, repr=False)
+    left_out: tuple[str, ...] = ()
 
     @property
     def marks(self) -> tuple[str, ...]:
@@ -104,7 +106,8 @@ class Marks(Displayed):
             {**audit.to_dict(), "name": name, "mark": mark_of(audit)}
             for name, audit in zip(self.names, self.models, strict=True)
         ]
-        return {"format": FORMAT, "models": models, "unmarked": list(self.unmarked), "interrupted": self.interrupted}
+        rest = {"unmarked": list(self.unmarked), "left_out": list(self.left_out), "interrupted": self.interrupted}
+        return {"format": FORMAT, "models": models, **rest}
 
 
 def write_marks(marks: Marks, path: Path) -> None:
