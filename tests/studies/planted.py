@@ -21,6 +21,8 @@ MISTAKES = {
         "negative_work": ("too_low", "utility", "bounds of undone", "a lower bound of 0"),
         "huge_m": ("too_low", "utility", "", "A big-M in carry leaks"),
         "small_m": ("too_high", "utility", "carry", "a larger big-M"),
+        "fixed_m": ("too_high", "utility", "carry", "The big-M in carry is fixed at 100000"),
+        "whole_seconds": ("too_high", "utility", "domain of undone", "making it continuous"),
         "lag_below_a_cycle": ("too_high", "utility", "bounds of lag", "upper"),
         "full_window": ("too_high", "utility", "reach", "an inequality"),
         "window_off_by_one": ("too_high", "utility", "reach", "its constant by 1"),
@@ -57,7 +59,7 @@ def student(instance, mistake=None):
     work, window = dict(enumerate(instance.times.tolist(), 1)), instance.windows.tolist()
     color = {i: job.color for i, job in enumerate(instance.jobs, 1)}
     pairs = [(i, j) for i in cars for j in cars if i != j]
-    big = {"small_m": 10, "huge_m": 1e9}.get(mistake, max(window))
+    big = {"small_m": 10, "fixed_m": 1e5, "huge_m": 1e9}.get(mistake, max(window))
 
     m = pyo.ConcreteModel()
     m.x = pyo.Var(
@@ -66,7 +68,8 @@ def student(instance, mistake=None):
     m.rank = pyo.Var(cars, bounds=(1, max(n - (mistake == "short_ranks"), 1)))
     lags = {"negative_lags": (-cycle, None), "lag_below_a_cycle": (0, cycle / 2)}.get(mistake, (0, None))
     m.lag = pyo.Var(cars, posts, bounds=lags)
-    m.undone = pyo.Var(cars, posts, domain=pyo.Reals if mistake == "negative_work" else pyo.NonNegativeReals)
+    amounts = {"negative_work": pyo.Reals, "whole_seconds": pyo.NonNegativeIntegers}.get(mistake, pyo.NonNegativeReals)
+    m.undone = pyo.Var(cars, posts, domain=amounts)
     m.leave = pyo.Constraint(range(n + 1), rule=lambda m, i: sum(m.x[i, :]) == 1)
     m.enter = pyo.Constraint(range(n + 1), rule=lambda m, j: sum(m.x[:, j]) == 1)
     m.no_loops = pyo.Constraint(pairs, rule=lambda m, i, j: m.rank[j] >= m.rank[i] + 1 - n * (1 - m.x[i, j]))

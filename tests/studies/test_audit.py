@@ -14,8 +14,9 @@ from support import ROOT, ctrl_c_when, run, run_json
 import paceline
 from paceline import InputError, assert_agrees, audit
 from paceline.models.solver.outcome import Outcome
+from paceline.problem.schedule import score
 from paceline.studies.audit.building import built_from
-from paceline.studies.audit.cases import FEATURES, KINDS, cases
+from paceline.studies.audit.cases import FEATURES, KINDS, SCALES, cases
 from paceline.studies.audit.explaining import headline
 from paceline.studies.audit.readings import Reading, first_twins
 from paceline.studies.audit.trials import Trial, verdict_of
@@ -171,7 +172,7 @@ def test_jobs_that_the_model_has_sorted_are_not_misread():
 def test_a_solve_cut_short_with_only_a_bound_can_be_too_high():
     case = next(cases(3, 1, 0, ()))
     exact = paceline.solve(case.instance())
-    verdict = verdict_of(Outcome("stopped", None, exact.cost + 1), exact.cost)
+    verdict = verdict_of(Outcome("stopped", None, exact.cost + 1), exact.cost, case.instance())
     assert headline(Trial(case, exact, verdict)).startswith(
         "Too high: the model has a higher bound where the optimum is"
     )
@@ -187,6 +188,54 @@ def test_ctrl_c_keeps_the_finished_runs():
     press = ctrl_c_when(lambda news: True)
     found = audit("slots", progress=lambda done, total: done == 2 and press(paceline.solving.search.Progress()))
     assert (found.runs, found.interrupted, found.passed) == (2, True, False)
+
+
+def with_ms(instance, on_times=None, on_prices=None, on_ranks=None):
+    """The student's model with a clock, and its setups paid through rows. An M that is not given is derived."""
+    m, n, cycle = planted.student(instance), len(instance.jobs), instance.cycle_time
+    m.no_loops.deactivate()
+    m.clock, m.paid = (pyo.Var(list(m.rank), domain=pyo.NonNegativeReals) for _ in range(2))
+    m.late, m.early, m.pay, m.ranked = (pyo.ConstraintList() for _ in range(4))
+    for i, j in filter(all, m.x):
+        off, price = 1 - m.x[i, j], instance.setup_cost * (instance.jobs[i - 1].color != instance.jobs[j - 1].color)
+        m.late.add(m.clock[j] >= m.clock[i] + cycle - (on_times or n * cycle) * off)
+        m.early.add(m.clock[j] <= m.clock[i] + cycle + (on_times or n * cycle) * off)
+        m.pay.add(m.paid[j] >= price - (on_prices or price) * off)
+        m.ranked.add(m.rank[j] >= m.rank[i] + 1 - (on_ranks or n) * off)
+    m.total.set_value(sum(m.paid[:]) + sum(instance.utility_costs[s] / 3600 * m.undone[i, s] for i, s in m.undone))
+    return m
+
+
+@pytest.mark.parametrize(
+    ("options", "suspects", "named"),
+    [
+        ("on_times=1000,on_ranks=50", {"late", "early"}, "early, late is fixed at 1000"),
+        ("on_prices=100000", {"pay"}, "pay is fixed at 100000"),
+        ("on_ranks=100", set(), "ranked is fixed at 100"),
+    ],
+)
+@pytest.mark.long
+def test_a_fixed_big_m_is_named(options, suspects, named):
+    found = audit(f"{__file__}:with_ms,{options}", jobs=4, count=len(KINDS))
+    assert (set(found.suspects), found.passed) == (suspects, not suspects) and named in " ".join(found.remarks)
+
+
+@pytest.mark.long
+def test_derived_big_ms_pass_at_every_scale_without_a_remark():
+    assert assert_agrees(with_ms, jobs=4, count=len(KINDS)).remarks == ()
+
+
+@pytest.mark.parametrize("scale", SCALES[1:])
+def test_a_scale_changes_each_cost_by_one_factor(scale):
+    for case in cases(4, len(KINDS), 3, FEATURES):
+        plain, scaled = (replace(case, scale=each).instance() for each in (SCALES[0], scale))
+        factor = scaled.cycle_time / plain.cycle_time * scale[1]
+        costs = [score(each, range(each.slots or len(each.jobs))).cost for each in (plain, scaled)]
+        assert factor > 1 and costs[1] == pytest.approx(costs[0] * factor)
+
+
+def test_the_largest_cases_keep_to_the_limits_on_input():
+    assert 5e5 < max(case.instance().windows.max() for case in cases(10, 80, 0, ())) <= 1e6
 
 
 def test_cases_are_plain_and_repeat():

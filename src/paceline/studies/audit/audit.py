@@ -23,7 +23,7 @@ from paceline.studies.shrinking import shrink
 
 from .cases import Case, cases
 from .experiments import Laboratory
-from .explaining import Diagnosis, diagnose
+from .explaining import Diagnosis, diagnose, fixed_m_remarks
 from .findings import VERDICTS, Audit, Size
 from .sizes import sizes_of
 from .trials import Trial, built_in, exact_result, try_case
@@ -68,7 +68,8 @@ def audit_one(named: Method, settings: Settings, output: Path | None = None, pro
             shrunk = shrink(first, simpler, partial(_same_fault, first), Search(seconds))
             found = diagnose(shrunk, trials, output.stem if output else "counterexample", laboratory())
         elif not interrupted():
-            sizes = sizes_of(label, trials, laboratory())
+            found = Diagnosis(remarks=tuple(fixed_m_remarks(lab := laboratory())))
+            sizes = sizes_of(label, trials, lab)
         counts = Counter[str](trial.verdict for trial in trials)
         return Audit(
             label,

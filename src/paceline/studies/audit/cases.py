@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import permutations
+from itertools import permutations, product
 from random import Random
+from typing import Any
 
+from paceline.problem import limits
 from paceline.problem.instance import Instance
 from paceline.problem.parts import BodyRule, Station
 from paceline.studies.hunt.space import SETUP_COSTS, UTILITY_COSTS, Sketch, Times, simpler
 
 FEATURE_SHARE = 0.6  # of the cases have each feature that was asked for
+# Factors on the times and on the prices: none, fractions, and then each so large that a fixed big-M falls short.
+SCALES = (1, 1), (0.137, 9.1), (7000, 1), (1, 100_000)
 
 
 def _sketch(rng: Random, jobs: int, colors: int = 3, share: float = 0.5, slack: Sequence[int] = (0, 5, 10)) -> Sketch:
@@ -102,30 +106,56 @@ FEATURES: dict[str, Callable[[Instance, Random], Instance]] = {
 }
 
 
+def _scaled(instance: Instance, time: float, price: float) -> Instance:
+    """The same problem in other units, so every order's cost changes by one factor."""
+    longest = max(station.window or 0 for station in instance.stations)
+    time = time if time * longest <= limits.SECONDS else limits.SECONDS // longest // 1000 * 1000
+    factors = dict.fromkeys(("cycle_time", "basic", "optional", "window"), time)
+    factors |= {"utility_cost": price, "setup_cost": time * price, "violation_cost": time * price}
+
+    def numbers(part: object) -> dict[str, Any]:
+        return {key: round(old * by, 9) for key, by in factors.items() if (old := getattr(part, key, None))}
+
+    def each_by(by: float, values: Mapping[Any, float]) -> dict[Any, float]:
+        return {key: round(old * by, 9) for key, old in values.items()}
+
+    return replace(
+        instance,
+        **numbers(instance),
+        stations=[replace(station, **numbers(station)) for station in instance.stations],
+        jobs=[replace(job, times=each_by(time, job.times)) for job in instance.jobs],
+        previous=[replace(job, times=each_by(time, job.times)) for job in instance.previous],
+        setup_costs=each_by(time * price, instance.setup_costs),
+    )
+
+
 @dataclass(frozen=True)
 class Case:
     kind: str
     sketch: Sketch
     features: tuple[str, ...]
     seed: str
+    scale: tuple[float, float] = SCALES[0]
 
     def instance(self, name: str = "audit") -> Instance:
         instance = self.sketch.instance(name)
         for feature in self.features:
             instance = FEATURES[feature](instance, Random(self.seed + feature))
-        return instance
+        return _scaled(instance, *self.scale)
 
     def simpler(self) -> Iterator[Case]:
+        times, prices = ([10**n for n in range(5) if 10**n < factor] or [1] for factor in self.scale)
+        yield from (replace(self, scale=scale) for scale in product(times, prices) if scale != self.scale)
         for feature in self.features:
             yield replace(self, features=tuple(each for each in self.features if each != feature))
         yield from (replace(self, sketch=sketch) for sketch in simpler(self.sketch))
 
 
 def cases(jobs: int, count: int, seed: int, features: Sequence[str]) -> Iterator[Case]:
-    """The kinds in turn. Every other round has a job fewer, as some mistakes show only at odd or even sizes."""
+    """Kinds and scales in turn. Every other round has a job fewer, as some mistakes show only at odd or even sizes."""
     for number in range(count):
         (turn, place), rng = divmod(number, len(KINDS)), Random(f"{seed} {number}")
         kind = list(KINDS)[place]
         sketch = KINDS[kind](rng, max(jobs - turn % 2, 1))
         chosen = tuple(each for each in FEATURES if each in features and rng.random() < FEATURE_SHARE)
-        yield Case(kind, sketch, chosen, f"{seed} {number} ")
+        yield Case(kind, sketch, chosen, f"{seed} {number} ", SCALES[(turn + place) % len(SCALES)])

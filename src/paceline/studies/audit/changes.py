@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -14,7 +14,8 @@ from paceline.problem.instance import Instance
 
 from .building import Built
 
-MORE_M = 1000.0
+LEAST_M, MORE_M = 10.0, 1000.0
+LARGER_M = "a larger big-M"
 SLIGHT, LARGER, REMOVAL = range(3)
 # Of a cost that is counted twice, or in the wrong unit of time.
 _FACTORS: dict[str, Callable[[Instance], float]] = {
@@ -52,16 +53,33 @@ def _turned(family: str, keep: bool, built: Built, _: Instance) -> Matrix:
     return replace(matrix, row_lower=np.where(rows, new_lower, lower), row_upper=np.where(rows, new_upper, upper))
 
 
-def _larger_m(family: str, built: Built, _: Instance) -> Matrix:
-    """In each row, loosen further whichever value of its weightiest binary already loosens it."""
+def _switches(built: Built) -> Iterator[tuple[int, int]]:
+    """Each inequality that holds binaries and other variables, with the entry of its weightiest binary."""
     matrix = built.matrix
-    value, lower, upper = matrix.value.copy(), matrix.row_lower.copy(), matrix.row_upper.copy()
-    for row in np.flatnonzero((built.family == family) & (np.isinf(lower) != np.isinf(upper))):
+    for row in np.flatnonzero(np.isinf(matrix.row_lower) != np.isinf(matrix.row_upper)).tolist():
         entries = np.arange(matrix.first[row], matrix.first[row + 1])
         binaries = entries[built.is_binary[matrix.column[entries]]]
         if 0 < len(binaries) < len(entries):
-            entry = binaries[abs(value[binaries]).argmax()]
-            more = math.copysign(MORE_M, value[entry])
+            yield row, binaries[abs(matrix.value[binaries]).argmax()]
+
+
+def big_ms(built: Built) -> set[tuple[float, str]]:
+    """Each number that may be a family's big-M. Another term can blur it in the coefficient or in the side."""
+    matrix = built.matrix
+    side = np.where(np.isinf(matrix.row_lower), matrix.row_upper, matrix.row_lower)
+    sizes = ((abs(each), row) for row, entry in _switches(built) for each in (matrix.value[entry], side[row]))
+    return {(round(float(size), 6), str(built.family[row])) for size, row in sizes if size >= LEAST_M}
+
+
+def larger_m(families: Collection[str], built: Built, _: Instance) -> Matrix:
+    """In each row, loosen further whichever value of its weightiest binary already loosens it."""
+    matrix = built.matrix
+    value, lower, upper = matrix.value.copy(), matrix.row_lower.copy(), matrix.row_upper.copy()
+    numbers = abs(np.concatenate([value, lower, upper, matrix.upper]))
+    size = max(MORE_M, 10 * numbers[numbers < math.inf].max(initial=0))
+    for row, entry in _switches(built):
+        if built.family[row] in families:
+            more = math.copysign(size, value[entry])
             value[entry] += more
             upper[row] += max(more, 0)
             lower[row] += min(more, 0)
@@ -112,7 +130,7 @@ def changes_of(built: Built) -> Iterator[Change]:
     for family in dict.fromkeys(built.family.tolist()):
         rows, moved = built.family == family, partial(partial, _moved_sides, family)
         has_lower, has_upper = (np.isfinite(side[rows]).any() for side in (matrix.row_lower, matrix.row_upper))
-        yield Change(family, "a larger big-M", partial(_larger_m, family))
+        yield Change(family, LARGER_M, partial(larger_m, [family]))
         if has_lower and has_upper:
             yield from (Change(family, "making it an inequality", moved(*by)) for by in ((-np.inf, 0), (0, np.inf)))
         yield Change(family, "making it an equation", partial(_turned, family, True))

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import permutations
 
 from paceline.models.solver.matrix import Matrix
+from paceline.models.solver.outcome import Outcome
 from paceline.plugins.sandbox import Cancelled
 from paceline.problem.errors import PacelineError
 from paceline.problem.instance import Instance
@@ -64,6 +65,9 @@ class Charge:
             self.reading.held_to(self.schedule.order, built, self.schedule.instance) if self.reading else built.matrix
         )
 
+    def verdict_on(self, outcome: Outcome) -> Verdict:
+        return verdict_of(outcome, self.schedule.cost, self.schedule.instance)
+
     @property
     def is_wrong(self) -> bool:
         return self.verdict in ("too_low", "too_high")
@@ -105,7 +109,7 @@ class Laboratory:
                 except PacelineError:
                     return None
                 if outcome.status != "stopped" and outcome.objective is not None:
-                    charge = replace(charge, asked=outcome.objective, verdict=verdict_of(outcome, charge.schedule.cost))
+                    charge = replace(charge, asked=outcome.objective, verdict=charge.verdict_on(outcome))
             self._charges[key] = charge
         return None if self._charges[key].verdict == "undecided" else self._charges[key]
 

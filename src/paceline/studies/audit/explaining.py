@@ -9,13 +9,14 @@ from dataclasses import dataclass, replace
 from paceline.problem.errors import some_of
 from paceline.problem.schedule import Schedule, score
 
+from .cases import SCALES
 from .experiments import PROBE, Laboratory, unpainted
 from .findings import Finding
 from .forcing import forcing_rows
 from .leaks import leaking_family
 from .patterns import price_pattern
 from .placing import best_charge, faults_of, shown, solution_of
-from .suspects import suspects_of
+from .suspects import fixed_ms, suspects_of
 from .trials import BLUR, Trial
 
 HUGE = 1e5  # a coefficient that, times the solver's tolerance, is no longer small
@@ -49,13 +50,20 @@ def diagnose(shrunk: Trial, trials: Sequence[Trial], name: str, lab: Laboratory)
         said += _leak(shrunk, lab)
     else:
         finding, said = _overcharge(finding, shrunk, lab, tuple(faults))
-    mended = suspects_of(shrunk, trials, lab.known(), lab.search)
-    remarks = [*faults.values(), *(f"Suspect: {part}. What mends the model: {how}." for part, how in mended.items())]
+    mended = suspects_of(shrunk, trials, lab)
+    by_change = {how: ", ".join(part for part in mended if mended[part] == how) for how in mended.values()}
+    remarks = [*faults.values(), *(f"Suspect: {part}. What mends the model: {how}." for how, part in by_change.items())]
+    remarks += fixed_m_remarks(lab)
     if not lab.reading:
         remarks.append("Its variables could not be read as an order, so the experiments compared optima alone.")
     remarks += ["The diagnosis was cut short; a longer --time-limit gives it more."] * bool(lab.search.stop_reason())
     finding = replace(finding, reason=" ".join([finding.reason, *said]))
     return Diagnosis(finding, tuple(faults), tuple(mended), (*remarks, *_warnings(trials)))
+
+
+def fixed_m_remarks(lab: Laboratory) -> list[str]:
+    advice = "Derive it from the data: longer times, higher prices or more jobs may need a larger one."
+    return [f"The big-M in {', '.join(rows)} is fixed at {size:g}. {advice}" for size, rows in fixed_ms(lab).items()]
 
 
 def headline(trial: Trial) -> str:
@@ -122,5 +130,6 @@ def _overcharge(finding: Finding, shrunk: Trial, lab: Laboratory, wrong_in: Sequ
 
 def _warnings(trials: Sequence[Trial]) -> list[str]:
     failures = [f"It also failed: {trial.failure}." for trial in trials if trial.failure][:1]
-    largest = max((abs(each.built.matrix.value).max(initial=0) for each in trials if each.built), default=0)
+    plain = [each.built.matrix for each in trials if each.built and each.case.scale == SCALES[0]]
+    largest = max((abs(matrix.value).max(initial=0) for matrix in plain), default=0)
     return failures + [f"A coefficient of {largest:.3g} is large enough to mislead the solver."] * bool(largest >= HUGE)

@@ -12,7 +12,7 @@ from paceline.solving.search import Search
 
 from .building import Built
 from .experiments import Charge
-from .trials import solved, verdict_of
+from .trials import solved
 
 MOST_ROWS, MOST_TERMS = 12, 8
 
@@ -57,7 +57,7 @@ def _only(matrix: Matrix, rows: np.ndarray) -> Matrix:
 
 def _is_too_high(matrix: Matrix, charge: Charge, search: Search) -> bool:
     try:
-        return verdict_of(solved(matrix, search)[0], charge.schedule.cost) == "too_high"
+        return charge.verdict_on(solved(matrix, search)[0]) == "too_high"
     except PacelineError:
         return False
 

@@ -19,6 +19,6 @@ def leaking_family(trial: Trial, search: Search) -> str | None:
         return None
     lower, upper = (np.where(matrix.is_integer, values.round(), side) for side in (matrix.lower, matrix.upper))
     outcome, _ = solved(replace(matrix, lower=lower, upper=upper), search)
-    if verdict_of(outcome, trial.optimum) in ("too_low", "undecided"):
+    if verdict_of(outcome, trial.optimum, trial.case.instance()) in ("too_low", "undecided"):
         return None
     return str(trial.built.family[matrix.row[(abs(matrix.value) * off[matrix.column]).argmax()]])

@@ -28,6 +28,7 @@ from .cases import Case
 Verdict = Literal["agree", "too_low", "too_high", "failed", "undecided"]
 # The solver's tolerances blur an objective by less than this. Two costs of a case differ by more.
 BLUR, BLUR_SHARE = 1e-3, 1e-5
+PLAIN_PRICE = 10  # of a setup, or of a cycle of utility work. The blur grows with any price above it
 # On models this small the solver's heuristics, restarts and strong branching take three times as long as the search.
 _PLAIN_SEARCH = {
     **{f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")},
@@ -46,9 +47,10 @@ def solved(matrix: Matrix, search: Search, options: Mapping[str, Any] | None = N
     return replace(outcome, objective=math.inf) if outcome.status == "infeasible" else outcome, values
 
 
-def verdict_of(outcome: Outcome, optimum: float) -> Verdict:
+def verdict_of(outcome: Outcome, optimum: float, instance: Instance) -> Verdict:
     """A solve that was cut short may have shown enough."""
-    blur = BLUR + BLUR_SHARE * optimum if optimum < math.inf else 0.0
+    prices = [instance.setup_cost, *instance.utility_costs * instance.cycle_time / 3600]
+    blur = BLUR * max(1, max(prices) / PLAIN_PRICE) + BLUR_SHARE * optimum if optimum < math.inf else 0.0
     objective = math.inf if outcome.objective is None else outcome.objective
     if objective < optimum - blur:
         return "too_low"
@@ -97,4 +99,4 @@ def try_case(case: Case, build: Callable[[Instance], Built], seconds: float | No
     if interrupted():
         raise Cancelled
     trial = Trial(case, exact, "undecided", outcome.objective, built, values)
-    return replace(trial, verdict=verdict_of(outcome, trial.optimum))
+    return replace(trial, verdict=verdict_of(outcome, trial.optimum, instance))
