@@ -131,7 +131,7 @@ def test_a_box_has_a_shadow_at_an_edge_only_while_that_hides_something(tab, page
             ".tall", "[e.getBoundingClientRect().x, e.getBoundingClientRect().y, e.clientWidth, e.clientHeight]"
         )[0]
         shot = Image.open(io.BytesIO(page.driver.get_screenshot_as_png())).convert("L")
-        edges = {"left": (4, height / 2), "right": (width - 3, height / 2), "bottom": (width / 2, height - 3)}
+        edges = {"left": (9, height / 2), "right": (width - 9, height / 2), "bottom": (width / 2, height - 9)}
         return [edge for edge, (x, y) in edges.items() if shot.getpixel((int(left + x), int(top + y))) < 230]
 
     assert (shadows(0), shadows(10**5)) == (["right", "bottom"], ["left"])

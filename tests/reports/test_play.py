@@ -29,6 +29,11 @@ def assert_shows(page, instance, ids):
     assert shown(page) == (list(ids), pytest.approx(evaluate(instance, list(ids)).cost, rel=1e-12, abs=0))
 
 
+def sample(instances, driver):
+    """The arithmetic is the same in every browser, so one of them tries it all."""
+    return instances if driver.engine == "chromium" else instances[::6]
+
+
 def actions(page):
     from selenium.webdriver import ActionChains
 
@@ -133,12 +138,12 @@ def test_the_page_rounds_as_python_does(opened, toy):
 
 
 @pytest.mark.long
-def test_the_page_scores_as_evaluate_does(opened):
+def test_the_page_scores_as_evaluate_does(opened, browser):  # noqa: F811
     instances = [random_instance(seed, most_jobs=9) for seed in range(24)]
     instances += map(
         small, ("purge-1", "previous-2", "matrix-1", "own-times-1", "spacing-1", "no-stations-1", "decimals-1")
     )
-    for seed, instance in enumerate(instances):
+    for seed, instance in enumerate(sample(instances, browser)):
         page, rng, jobs = opened(instance, no_answers=True), random.Random(seed), range(len(instance.jobs))
         orders = [rng.sample(jobs, len(jobs)) for _ in range(8)]
         read = "return arguments[0].map(order => (go({order}), [cost.dataset.exact, setups.textContent]))"
@@ -196,11 +201,11 @@ HINTS = """const [order, counts] = arguments; return counts.map(count => {
 
 
 @pytest.mark.long
-def test_the_hint_is_the_optimum_among_the_sequences_that_begin_so(opened):
+def test_the_hint_is_the_optimum_among_the_sequences_that_begin_so(opened, browser):  # noqa: F811
     instances = [random_instance(seed, most_jobs=7) for seed in range(100, 106)]
     instances += map(small, ("purge-1", "previous-2", "matrix-1", "own-times-1", "spacing-1", "no-stations-1"))
     instances.append(paceline.read("n10-m5-a"))
-    for seed, instance in enumerate(instances):
+    for seed, instance in enumerate(sample(instances, browser)):
         page, jobs = opened(instance), len(instance.jobs)
         order, counts = random.Random(seed).sample(range(jobs), jobs), sorted({0, 1, jobs // 2, jobs - 1, jobs})
         ids = [instance.ids[job] for job in order]
