@@ -2,6 +2,7 @@
 
 import math
 import random
+from contextlib import suppress
 from dataclasses import replace
 from itertools import permutations
 
@@ -173,3 +174,27 @@ def test_a_dear_change_on_a_line_that_never_lags(price):
     jobs = [Job(str(n), "RGB"[n % 3], ["s"] * (n % 2)) for n in range(5)]
     instance = Instance(cycle_time=60, setup_cost=3, stations=stations, jobs=jobs, setup_costs={("R", "G"): price})
     assert check(instance, "dp", 20, optimum(instance), certifies=True).status == "optimal"
+
+
+@pytest.mark.parametrize(
+    ("jobs", "stations", "colors", "rules"),
+    [
+        pytest.param(4, limits.STATIONS, 2, 0, marks=pytest.mark.slow),
+        pytest.param(4, 1, 2, limits.BODY_RULES, marks=pytest.mark.long),
+        pytest.param(limits.COLORS, 1, limits.COLORS, 0, marks=pytest.mark.slow),
+        pytest.param(limits.JOBS, 1, 2, 0, marks=pytest.mark.slow),
+    ],
+)
+def test_the_most_of_each_thing(jobs, stations, colors, rules):
+    rng, names = random.Random(1), [f"s{n}" for n in range(stations)]
+    instance = Instance(
+        cycle_time=0.4 * limits.SECONDS,
+        setup_cost=limits.COST,
+        stations=[Station(name, 0, limits.SECONDS, 0.9 * limits.SECONDS, utility_cost=limits.COST) for name in names],
+        jobs=[Job(str(n), str(n % colors), [s for s in names if rng.random() < 0.5], body=str(n)) for n in range(jobs)],
+        body_rules=[BodyRule(str(n), 1, 2) for n in range(rules)],
+    )
+    for method in METHODS:
+        with suppress(Refusal):
+            is_timed = jobs > 4 or method in ("anneal", "flow")
+            assert len(paceline.solve(instance, method, time_limit=0.1 if is_timed else None).sequence) == jobs
