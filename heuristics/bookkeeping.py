@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paceline.problem.arrays import Array, Bools, Floats, Ints
+from paceline.problem.arrays import Array, Floats, Ints
 from paceline.problem.tolerance import TOLERANCE
 
+from .feasible import Feasible
 from .lookahead import Lookahead
-from .out_of_time import finished_in_haste
 
 
 @dataclass
@@ -34,7 +34,7 @@ class Partial:
         line = ahead.line
         self.line, self.ahead, self.tracing = line, ahead, tracing
         first = [jobs[0] for jobs in line.types]
-        self.color, self.ruled, self.work = line.color[first], line.ruled[first], line.work[first]
+        self.color, self.work, self.feasible = line.color[first], line.work[first], Feasible(line)
         self.lag, self.load, self.load_left = line.start_lag.copy(), ahead.load[first], ahead.load.sum(axis=0)
         self.left = np.array([len(jobs) for jobs in line.types])
         self._jobs = np.concatenate(line.types)
@@ -53,6 +53,7 @@ class Partial:
     def place(self, types: Sequence[int]) -> None:
         for kind in types:
             self.order.append(int(self.next_job(kind, self.left[kind])))
+            self.feasible.place(self.order[-1:])
             self.left[kind] -= 1
             self.lag = self.line.next_lag(self.lag, self.work[kind])
             self.load_left -= self.load[kind]
@@ -66,7 +67,7 @@ class Partial:
         return float(line.setup[self.last, color]) + (purges and purges * line.purge)
 
     def finish_in_haste(self) -> list[int] | None:
-        return finished_in_haste(self.line, self.order)
+        return self.feasible.finished_in_haste(self.order)
 
 
 class Candidates(NamedTuple):
@@ -96,12 +97,11 @@ class Trials:
         self._lag, self._load_left = np.tile(partial.lag, (groups, 1)), np.tile(partial.load_left, (groups, 1))
         self._spent, self._growing = np.zeros(groups), np.ones(groups, dtype=np.bool_)
         self._batches = [Batch() for _ in range(groups)]
-        if partial.line.run_limit:
-            self._color_left = np.tile(np.bincount(partial.color, partial.left).astype(np.int64), (groups, 1))
-            self._last, self._run = np.full(groups, partial.last), np.full(groups, partial.run)
+        self._feasible, self._examples = partial.feasible.forked(groups), partial.next_job(self._types, self._left)
 
     def candidates(self) -> Candidates | None:
-        rows = np.flatnonzero((self._left > 0) & self._growing[self._group] & self._allowed() & self._in_limit())
+        is_allowed = self._feasible.allows(self._examples, self._group)
+        rows = np.flatnonzero((self._left > 0) & self._growing[self._group] & is_allowed)
         if not len(rows):
             return None
         group, load = self._group[rows], self._load.take(rows, axis=0)
@@ -109,25 +109,6 @@ class Trials:
         load_after -= load
         time = load[:, : self._partial.line.stations]
         return Candidates(rows, group, self._spent[group], self._lag.take(group, axis=0), time, load_after)
-
-    def _allowed(self) -> Bools | bool:
-        """Which types the body rules let follow their group's batch."""
-        line, order = self._partial.line, self._partial.order
-        if not line.rules:
-            return True
-        full = [line.full_rules(order + [line.types[t][0] for t in batch.types]) for batch in self._batches]
-        barred = self._partial.ruled[self._types] & np.array(full).reshape(-1, len(line.rules))[self._group]
-        allowed: Bools = np.logical_not(barred.any(axis=1))
-        return allowed
-
-    def _in_limit(self) -> Bools | bool:
-        """Which types the run limit lets follow their group's batch."""
-        partial, line = self._partial, self._partial.line
-        if not line.run_limit:
-            return True
-        slots = partial.slots_left - max((len(batch.types) for batch in self._batches), default=0)
-        allowed: Bools = line.colors_allowed(self._color_left, self._last, self._run, slots)
-        return allowed[self._group, partial.color[self._types]]
 
     def place_in_file(self, jobs: Candidates, among: Ints) -> Array:
         rows = jobs.rows[among]
@@ -143,11 +124,7 @@ class Trials:
         self._lag[groups], self._load_left[groups] = next_lag[chosen], jobs.load_after[chosen]
         self._spent[groups] += utility[chosen]
         self._left[rows] -= 1
-        if self._partial.line.run_limit:
-            colors = self._partial.color[self._types[rows]]
-            self._color_left[groups, colors] -= 1
-            self._run[groups] = np.where(colors == self._last[groups], self._run[groups] + 1, 1)
-            self._last[groups] = colors
+        self._feasible.place(self._examples[rows].tolist(), groups)
         self._growing[:] = False
         self._growing[groups] = True
         for g, kind, total in zip(groups, self._types[rows].tolist(), score[chosen].tolist(), strict=True):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Hashable
 
 from paceline.problem.errors import Refusal
 from paceline.problem.instance import Instance, line_of
@@ -27,6 +28,7 @@ def run(instance: Instance, search: Search) -> Answer:
     start = best_start(instance, search)
     best, least = (list(start.order), start._exact_cost // grain) if start else (None, math.inf)
     stopped_by = None
+    rules = [(rule, rule.marks.tolist()) for rule in line.rules]
     counted = [(rule, rule.has.tolist(), rule.room.tolist(), rule.price // grain) for rule in line.counted]
 
     def violation_cost(order: list[int]) -> int:
@@ -38,7 +40,7 @@ def run(instance: Instance, search: Search) -> Answer:
                 cost += price * max(0, held - room[end - rule.ends.start])
         return cost
 
-    def extend(order: list[int], cost: int, lags: list[int], last: int, run: int) -> None:
+    def extend(order: list[int], cost: int, lags: list[int], last: int, run: int, states: list[Hashable]) -> None:
         nonlocal best, least, stopped_by
         if cost >= least:  # costs only grow
             return
@@ -49,14 +51,15 @@ def run(instance: Instance, search: Search) -> Answer:
             return
         if stopped_by := stopped_by or search.stop_reason():
             return
-        full = line.full_rules(order) if line.rules else None
+        slot = len(order)
         for job in range(line.jobs):
-            if job in order or (full is not None and (line.ruled[job] & full).any()):
+            if job in order:
+                continue
+            steps = [(rule, state, marks[job]) for (rule, marks), state in zip(rules, states, strict=True)]
+            if not all(rule.allows(state, mark, slot) for rule, state, mark in steps):
                 continue
             if colors[job] != last:
                 extra, next_run = setup[last][colors[job]], 1
-            elif run == line.run_limit:
-                continue
             else:
                 extra, next_run = (purge, 1) if run == line.max_run else (0, run + 1)
             next_lags = []
@@ -64,7 +67,8 @@ def run(instance: Instance, search: Search) -> Answer:
                 extra += price * max(0, lag + time - window)
                 next_lags.append(max(0, min(lag + time, window) - cycle))
             extra += violation_cost([*order, job])
-            extend([*order, job], cost + extra, next_lags, colors[job], next_run)
+            next_states = [rule.after(state, mark, slot) for rule, state, mark in steps]
+            extend([*order, job], cost + extra, next_lags, colors[job], next_run, next_states)
 
-    extend([], 0, line.start_lag.tolist(), line.start_color, line.start_run)
+    extend([], 0, line.start_lag.tolist(), line.start_color, line.start_run, [rule.start for rule in line.rules])
     return Answer(best, None, stopped_by) if stopped_by else Answer(best, float(least * grain) if best else math.inf)

@@ -13,10 +13,11 @@ import pyomo.environ as pyo
 from paceline.models import mtz_paper
 from paceline.models.solver import tour
 from paceline.models.solver.cycles import Cycles
-from paceline.models.solver.formulation import Formulation, Model, Row
+from paceline.models.solver.formulation import Formulation, Model, Row, add_family
 from paceline.problem.bounds import batches_needed, station_floors
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.line import Line
+from paceline.problem.rules import RULES
 from paceline.problem.schedule import Schedule, score
 from paceline.solving.registry import check_features
 
@@ -38,16 +39,18 @@ def build(instance: Instance) -> Model:
     """
     check_features("mtz", instance)
     line = line_of(instance)
-    m, d = _kept_of_the_report(instance), Cycles(line)
+    m, d = _kept_of_the_report(line), Cycles(line)
     _add_arrivals(m, line)
     _add_symmetry(m, line)
     _add_lags(m, d, line)
     _add_colors(m, d, line)
+    for sort in RULES:
+        add_family(m, sort, sort.tour_formula, (rule.tour_rows(m) for rule in line.rules_of(sort)))
     return m
 
 
-def _kept_of_the_report(instance: Instance) -> Model:
-    m = mtz_paper.build(instance)
+def _kept_of_the_report(line: Line) -> Model:
+    m = mtz_paper.as_printed(line)
     m.name = "mtz"
     for name in DROPPED:
         m.del_component(name)
@@ -98,7 +101,8 @@ def _add_symmetry(m: Model, line: Line) -> None:
 def _is_reversible(line: Line) -> bool:
     """Utility work is the same backwards, so a sequence costs what its mirror image does if its setups do."""
     changes = line.setup[:-1]
-    return line.starts_clean and len(line.types) > 1 and bool((changes == changes.T).all())
+    costs_the_same = line.starts_clean and bool((changes == changes.T).all())
+    return costs_the_same and len(line.types) > 1 and all(rule.is_reversible for rule in line.rules)
 
 
 def _set_start(m: Model, schedule: Schedule) -> None:

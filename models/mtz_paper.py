@@ -29,7 +29,10 @@ def build(instance: Instance, big_m: float | None = None) -> Model:
         The Pyomo model, to print, change and solve. Its objective is the cost.
     """
     check_features("mtz-paper", instance)
-    line = line_of(instance)
+    return as_printed(line_of(instance), big_m)
+
+
+def as_printed(line: Line, big_m: float | None = None) -> Model:
     d, n = Cycles(line), line.jobs
     m = pyo.ConcreteModel("mtz-paper")
 

@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Iterable
+
 import pyomo.environ as pyo
 
 from paceline.models.solver.cycles import Cycles
-from paceline.models.solver.formulation import Formulation, Model, Row, Value
+from paceline.models.solver.formulation import Formulation, Model, Row, Value, add_family
 from paceline.problem.errors import ProofError
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.line import Line
+from paceline.problem.rules import RULES
+from paceline.problem.rules.rule import Rule
 from paceline.problem.schedule import Schedule
+from paceline.solving.registry import check_features
 
 __all__ = ["build"]
 
@@ -25,6 +31,7 @@ def build(instance: Instance) -> Model:
     Returns:
         The Pyomo model, to print, change and solve. Its objective is the cost.
     """
+    check_features("slots", instance)
     line = line_of(instance)
     d = Cycles(line)
     m = pyo.ConcreteModel("slots")
@@ -46,7 +53,7 @@ def build(instance: Instance) -> Model:
     _add_stations(m, d, line)
     setups = _add_paint(m, line)
     violations = _add_counted(m, line)
-    _add_body_rules(m, line)
+    _add_rules(m, line)
 
     @m.Objective(doc=r"\min \sum_{a,b,s} C_{ab} W_{abs} + c \sum_{a,s} P_{as} + \sum_{s,j} \theta_j U_{sj}")
     def cost(m: Model) -> Row:
@@ -144,20 +151,20 @@ def _add_counted(m: Model, line: Line) -> Row:
     return sum(float(rules[j].price) * m.V[j, e] for j, e in m.windows)
 
 
-def _add_body_rules(m: Model, line: Line) -> None:
-    @m.Constraint(range(len(line.rules)), m.slots, doc=r"\sum_{r=s-n+1}^{s} \sum_{t \in \text{body}} X_{tr} \le h")
-    def body_rule(m: Model, rule: int, s: int) -> Row:
-        types = [t for t in m.types if line.ruled[line.types[t - 1][0], rule]]
-        if not types:
-            return pyo.Constraint.Skip
-        window = range(max(1, s + 1 - int(line.in_every[rule])), s + 1)
-        # `previous` may overfill a window on its own; that only bars new jobs from it.
-        return sum(m.X[t, r] for t in types for r in window) <= max(0, int(line.allowance[rule, s - 1]))
+def _add_rules(m: Model, line: Line) -> None:
+    def rows_of(rule: Rule) -> Iterable[Row]:
+        marked = defaultdict(list)
+        for t, jobs in enumerate(line.types, 1):
+            marked[int(rule.marks[jobs[0]])].append(t)
+        return rule.slot_rows(lambda mark, slot: sum(m.X[t, slot + 1] for t in marked[mark]))
+
+    for sort in RULES:
+        add_family(m, sort, sort.slot_formula, map(rows_of, line.rules_of(sort)))
 
 
 def _rows(line: Line) -> int:
     """The model's terms, as about the number of tour rows that take as long to build."""
-    spans = line.max_run * int(line.can_purge.any()) + int(line.in_every.clip(max=line.slots).sum())
+    spans = line.max_run * int(line.can_purge.any()) + sum(rule.span for rule in line.rules if rule.adds_state)
     spans += sum(min(rule.span, line.slots) * len(rule.ends) // line.slots for rule in line.counted)
     return line.slots * (len(line.types) * (3 * line.stations + 4 + spans) + 4 * line.colors**2) // TERMS_PER_ROW
 

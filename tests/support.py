@@ -1,6 +1,7 @@
 """Inputs and helpers that several test files share."""
 
 import json
+import re
 import signal
 import subprocess
 import sys
@@ -52,6 +53,12 @@ def save(name, content):
     text = json.dumps(content) if isinstance(content, dict | list) else content
     Path(name).write_bytes(text.encode() if isinstance(text, str) else text)
     return Path(name)
+
+
+def blocks(page):
+    """Each block's language, the name to save it under if it has one, and its text."""
+    found = re.findall(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```', page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
+    return [(kind, name or "".join(re.findall(r"\A# ([\w/]+\.py)\n", text)), text) for kind, name, text in found]
 
 
 def command(*arguments):

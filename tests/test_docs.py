@@ -6,18 +6,12 @@ import subprocess
 import sys
 
 import pytest
-from support import ROOT, run, save
+from support import ROOT, blocks, run, save
 
 import paceline
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 LESSONS = sorted((ROOT / "docs/lessons").glob("*.ipynb"))
-
-
-def blocks(page):
-    """Each block's language, the name to save it under if it has one, and its text."""
-    found = re.findall(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```', page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
-    return [(kind, name or "".join(re.findall(r"\A# ([\w/]+\.py)\n", text)), text) for kind, name, text in found]
 
 
 def without_times(text):
@@ -38,7 +32,10 @@ def check_commands(text):
             subprocess.run([sys.executable, *module, *arguments], check=True, timeout=300)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: str(page.relative_to(ROOT)))
+EXAMPLES = [page for page in PAGES if blocks(page) and page.name != "contributing.md"]  # test_features.py runs that
+
+
+@pytest.mark.parametrize("page", EXAMPLES, ids=lambda page: str(page.relative_to(ROOT)))
 @pytest.mark.long
 def test_examples(page, here):
     for language, name, text in blocks(page):

@@ -9,6 +9,7 @@ import numpy as np
 
 from paceline.problem.arrays import Array, Floats, Ints
 from paceline.problem.line import Line
+from paceline.problem.rules.body import BodyLimit
 from paceline.problem.spacing import Spacing
 from paceline.solving.simd import WIDTH, blocks_of
 
@@ -70,6 +71,7 @@ class Layout:
         self._price, room, start, drift, bias = np.reshape([lane[2:] for lane in lanes], (-1, 5)).T
         self._heaviest = gain.max(axis=0).clip(min=0)
         self._before_last = (np.arange(line.jobs + line.start_run + 2) - 1).clip(min=0)
+        bodies = line.rules_of(BodyLimit)
         self.problem = Problem(
             slots=line.slots,
             gain=blocks_of(gain),
@@ -86,15 +88,15 @@ class Layout:
             max_run=line.max_run,
             start_color=line.start_color,
             start_run=line.start_run,
-            ruled=line.ruled.copy(),
-            allowance=line.allowance.copy(),
-            in_every=line.in_every.copy(),
+            ruled=np.array([rule.marks for rule in bodies], dtype=np.bool_).reshape(-1, line.jobs),
+            allowance=np.array([rule.allowance for rule in bodies], dtype=np.int64).reshape(-1, line.slots),
+            in_every=np.array([rule.span for rule in bodies], dtype=np.int64),
             most_gain=0.0,
             paint_gain=0.0,
             penalty=0.0,
             fixed=0.0,
         )
-        self.state = _empty_state(line, start)
+        self.state = _empty_state(line, start, len(bodies))
         self.counting = _counting(line, self._windows) if line.counted else None
         self.weigh(np.ones(line.stations + 1))
 
@@ -125,13 +127,13 @@ class Layout:
         self.problem = problem._replace(most_gain=most_gain, paint_gain=paint_gain, penalty=penalty, fixed=fixed)
 
 
-def _empty_state(line: Line, start_lag: Floats) -> State:
+def _empty_state(line: Line, start_lag: Floats, body_rules: int) -> State:
     lags = np.zeros((line.slots + 1, len(start_lag)))
     back_lag = blocks_of(lags)
     lags[0] = start_lag
     order, saved, where = np.zeros((3, line.jobs), dtype=np.int64)
     run, run_ahead = np.zeros((2, line.slots), dtype=np.int64)
-    utility, excess = np.zeros((len(back_lag), line.slots)), np.zeros_like(line.allowance)
+    utility, excess = np.zeros((len(back_lag), line.slots)), np.zeros((body_rules, line.slots), dtype=np.int64)
     return State(order, saved, where, blocks_of(lags), back_lag, utility, np.zeros(line.slots), run, run_ahead, excess)
 
 

@@ -13,7 +13,7 @@ from paceline.problem.tolerance import TOLERANCE
 from paceline.solving.result import Answer
 from paceline.solving.search import Search
 
-from ..out_of_time import finished_in_haste
+from ..feasible import Feasible
 
 
 @dataclass
@@ -29,18 +29,16 @@ class State:
 def dispatch(instance: Instance, search: Search, *penalties: Callable[[State, Ints], Array]) -> Answer:
     """Each penalty scores the jobs that tied on those before it; the file's order breaks the last tie.
 
-    Only jobs that the body rules and the run limit allow are offered.
+    Only jobs that the hard rules allow are offered.
     """
     line = line_of(twin_of(instance))
     state = State([], line.start_lag, line.start_color, line.start_run)
-    waiting = np.ones(line.jobs, dtype=np.bool_)
-    for slot in range(line.slots):
+    waiting, feasible = np.ones(line.jobs, dtype=np.bool_), Feasible(line)
+    for _ in range(line.slots):
         if reason := search.stop_reason():
-            return Answer(finished_in_haste(line, state.order), stopped_by=reason)
-        jobs = np.flatnonzero(waiting & ~line.ruled[:, line.full_rules(state.order)].any(axis=1))
-        if line.run_limit:
-            left = np.bincount(line.color[waiting], minlength=line.colors)
-            jobs = jobs[line.colors_allowed(left, state.color, state.run, line.slots - slot)[line.color[jobs]]]
+            return Answer(feasible.finished_in_haste(state.order), stopped_by=reason)
+        jobs = np.flatnonzero(waiting)
+        jobs = jobs[feasible.allows(jobs)]
         if not len(jobs):
             return Answer(None)
         for penalty in penalties:
@@ -49,6 +47,7 @@ def dispatch(instance: Instance, search: Search, *penalties: Callable[[State, In
         job, color = int(jobs[0]), int(line.color[jobs[0]])
         waiting[job] = False
         state.order.append(job)
+        feasible.place([job])
         state.lag = line.next_lag(state.lag, line.work[job])
         state.run = state.run % line.max_run + 1 if color == state.color else 1
         state.color = color

@@ -15,6 +15,7 @@ from paceline.problem.errors import InputError, brief
 from paceline.problem.instance import Instance, line_of
 from paceline.solving.compiling import for_types_of
 from paceline.solving.loading import two_jobs
+from paceline.solving.registry import check_features
 
 from .kernel import BAD_ORDER, score_orders
 from .tables import tables_of
@@ -28,6 +29,7 @@ class Scorer:
     __slots__ = ("_score", "evaluations", "instance")
 
     def __init__(self, instance: Instance, evaluations: int = 0) -> None:
+        check_features("scorer", instance)
         tables = tables_of(line_of(instance))
         self.instance, self.evaluations = instance, evaluations
         self._score: Callable[..., float] = partial(for_types_of(score_orders, *tables, b"", 0, _ONE_COST), *tables)
@@ -116,7 +118,7 @@ def scorer(instance: Instance) -> Scorer:
         score([[2, 0, 1], [0, 1, 2]])    # an array, with a cost for each row
         score.evaluations                # the orders scored so far: 3
 
-    An order that breaks a body rule or the run limit costs infinity. A repeated or unknown place is an `InputError`.
+    An order that breaks a hard rule costs infinity. A repeated or unknown place is an `InputError`.
 
     Args:
         instance: The problem, with any features.

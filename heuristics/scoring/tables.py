@@ -10,6 +10,7 @@ import numpy as np
 
 from paceline.problem.arrays import Array, Floats
 from paceline.problem.line import Line
+from paceline.problem.rules.body import BodyLimit
 from paceline.solving.simd import blocks_of
 
 from .kernel import MARKS
@@ -50,8 +51,8 @@ def _rules(line: Line, violation_prices: Floats) -> Floats:
         np.concatenate([[price, rule.span, rule.ends.start, rule.ends.stop], rule.has, rule.room])
         for rule, price in zip(line.counted, violation_prices, strict=True)
     ] + [
-        np.concatenate([[math.inf, span, 0, line.slots], marks, room])
-        for span, marks, room in zip(line.in_every, line.ruled.T, line.allowance, strict=True)
+        np.concatenate([[math.inf, rule.span, 0, line.slots], rule.marks, rule.allowance])
+        for rule in line.rules_of(BodyLimit)
     ]
     table = np.zeros((len(rows), max(map(len, rows), default=MARKS)))
     for padded, row in zip(table, rows, strict=True):

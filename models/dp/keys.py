@@ -21,7 +21,5 @@ def subset_bits(line: Line) -> float:
 
 
 def fits(line: Line) -> bool:
-    """Whether a key, and each body rule's recent slots, fit a machine word, and a label has room for the stations."""
-    if len(line.costly) + sum(map(width_of, line.counted)) > limits.STATIONS:
-        return False
-    return sum(key_bits(line)) <= KEY_BITS and all(min(n, line.slots) <= KEY_BITS for n in line.in_every)
+    """Whether a key fits a machine word, and a label has room for the stations."""
+    return sum(key_bits(line)) <= KEY_BITS and len(line.costly) + sum(map(width_of, line.counted)) <= limits.STATIONS

@@ -16,9 +16,10 @@ from paceline.problem.line import Line
 from paceline.solving.result import StoppedBy
 from paceline.solving.search import Search
 
+from .automata import STATE_BYTES
 from .kernels.labels import NO_KEY, Layer, Problem
 from .kernels.merging import extend
-from .problem import empty_layer, label_bytes, root, scratch
+from .problem import automata_of, empty_layer, label_bytes, root, scratch
 
 SHARE = 4_000  # parent labels for one task; below this, threads cost more than they save
 BLOCK = 2**15  # labels that one kernel call may write
@@ -74,7 +75,7 @@ class Layers:
     def building(self, problem: Problem, cutoff: float, slack: float) -> Iterator[Layer]:
         """Begin a pass. Gives the first layer, which is empty if nothing can end below the cutoff."""
         self._built, self._cutoff, self._slack = problem, cutoff, slack
-        self._stop[0] = False
+        self._automata, self._stop[0] = automata_of(self.line), False
         layer = root(problem, self.line)
         size, _ = extend(problem, scratch(problem, 1), layer, layer, 0, 0, NO_KEY, cutoff, 0.0, self._stop)
         with ThreadPoolExecutor(self.search.threads) as self._pool:
@@ -98,7 +99,10 @@ class Layers:
 
     def next_blocks(self, layer: Layer, filled: int, kept_bytes: int, growth: float) -> list[Layer]:
         """The next layer in pieces. It will come to take `growth` times its own size."""
-        free = self.memory - self.problem.guide.to_go.nbytes - kept_bytes
+        if layer.states.size:
+            self._automata.step(layer.states, filled - 1)
+            self._built = self._built._replace(rules=self._automata.table)
+        free = self.memory - self.problem.guide.to_go.nbytes - kept_bytes - STATE_BYTES * len(self._built.rules.bits)
         self._room = (free / self._label_bytes - len(layer.moves)) / growth
         self._sizes.clear()
         if len(layer.moves) <= SHARE // 4:

@@ -10,6 +10,7 @@ from paceline.problem.arrays import Floats, Ints
 from paceline.problem.bounds import entry_prices, restart_prices, two_times
 from paceline.problem.line import Line
 
+from .automata import Automata
 from .kernels.labels import LABEL, Layer, Problem, Scratch
 from .keys import key_bits
 
@@ -65,9 +66,6 @@ def lay_out(line: Line, batch: int = 0, max_setups: int = -1) -> Problem:
         entry=in_units(np.nan_to_num(entry_prices(line), posinf=0.0)),
         restart=in_units(restart_prices(line)),
         handicap=_handicaps(line, setup, purge),
-        ruled=line.ruled[first],
-        allowance=line.allowance.copy(),
-        memory=2 ** (np.minimum(line.in_every, line.slots) - 1) - 1,
         batch=batch,
         max_setups=max_setups,
         level=np.array(level, dtype=np.uint32),
@@ -78,7 +76,12 @@ def lay_out(line: Line, batch: int = 0, max_setups: int = -1) -> Problem:
         grid=grid,
         table=table,
         guide=no_guide(line, len(count)),
+        rules=automata_of(line).table,
     )
+
+
+def automata_of(line: Line) -> Automata:
+    return Automata(line, [rule for rule in line.rules if rule.adds_state])
 
 
 def _handicaps(line: Line, setup: Floats, purge: float) -> Floats:
@@ -119,7 +122,7 @@ def empty_layer(problem: Problem, size: int) -> Layer:
         np.empty(size, dtype=LABEL),
         np.empty(size, dtype=np.int64),
         np.empty((size, len(problem.held_price))),
-        np.empty((size, len(problem.memory)), dtype=np.int64),
+        np.empty((size, problem.rules.marks.shape[1]), dtype=np.int32),
         np.empty((size, len(problem.guide.start)), dtype=np.uint32),
     )
 
@@ -135,7 +138,7 @@ def root(problem: Problem, line: Line) -> Layer:
     layer.labels["run"] = line.start_run if line.start_run and line.can_purge[line.start_color] else 0
     layer.labels["cost"] = float(prepaid(line) / line.grain.unit)
     layer.lags[0] = np.concatenate([line.start_lag[line.costly], *map(first_cells, line.counted)])
-    layer.bodies[0], layer.nodes[0] = 0, problem.guide.start
+    layer.states[0], layer.nodes[0] = np.arange(layer.states.shape[1]), problem.guide.start
     return layer
 
 

@@ -18,6 +18,8 @@ from paceline.problem.line import Line
 from paceline.problem.parts import exact
 from paceline.solving.search import Search
 
+from .automata import Automata
+
 MOST_JOBS = 10
 ROUNDS = 16  # of dominance: each key's best label left is held against the others
 BYTES_A_CELL = 64  # of a layer, with numpy's copies
@@ -31,6 +33,7 @@ class Labels(NamedTuple):
     color: Ints
     run: Ints
     setups: Ints
+    states: Array  # [label, rule]
 
     def take(self, rows: Array) -> Labels:
         return Labels._make(part[rows] for part in self)
@@ -50,7 +53,7 @@ class SmallSearch:
         self._line, self._batch, self._max_setups = line, batch, max_setups
         self._first = first = np.array([jobs[0] for jobs in line.types])
         self._count = np.array([len(jobs) for jobs in line.types])
-        self._color, self._ruled = line.color[first], line.ruled[first]
+        self._color, self._automata = line.color[first], Automata(line, line.rules)
         self._gain = (line.work - line.cycle)[first][:, line.costly].astype(self._kind)
         self._room = (line.window - line.cycle)[line.costly].astype(self._kind)
         cells = [rule.price for rule in line.counted for _ in range(width_of(rule))]
@@ -71,9 +74,10 @@ class SmallSearch:
         if self._kind is np.object_ and to_beat < math.inf:
             cutoff = math.ceil(Fraction(math.nextafter(to_beat, math.inf)) / self._unit)
         for slot in range(self._line.slots):
-            parents, types = np.nonzero(self._moves(labels, slot))
+            parents, types = np.nonzero(self._moves(labels))
             if search.stop_reason() or BYTES_A_CELL * len(parents) * (len(self._held_price) + 4) > memory:
                 return False
+            self._automata.step(labels.states, slot)
             labels = self._placed(labels.take(parents), types, slot)
             is_allowed = True if self._max_setups is None else labels.setups <= self._max_setups
             labels = labels.take((labels.cost < cutoff) & is_allowed)
@@ -88,26 +92,17 @@ class SmallSearch:
         line = self._line
         held: Array = np.concatenate([line.start_lag[line.costly], *map(first_cells, line.counted)]).astype(self._kind)
         types, left = np.zeros((1, 0), np.int8), self._count.astype(np.int8)[None]
-        paint = (np.array([part]) for part in (line.start_color, line.start_run, 0))
-        return Labels(types, left, self._priced([prepaid(line)]), held[None], *paint)
+        color, run, setups = np.array([[line.start_color], [line.start_run], [0]])
+        states = np.arange(len(line.rules))[None]
+        return Labels(types, left, self._priced([prepaid(line)]), held[None], color, run, setups, states)
 
-    def _recent(self, labels: Labels, rule: int) -> Bools:
-        """Which of the slots that share a window with the next one hold this rule's body."""
-        first = max(0, labels.types.shape[1] + 1 - int(self._line.in_every[rule]))
-        recent: Bools = self._ruled[labels.types[:, first:], rule]
-        return recent
-
-    def _moves(self, labels: Labels, slot: int) -> Bools:
-        moves: Bools = labels.left > 0
-        if self._line.run_limit:
-            moves &= (labels.color[:, None] != self._color) | (labels.run[:, None] < self._line.max_run)
+    def _moves(self, labels: Labels) -> Bools:
+        allowed = np.bitwise_and.reduce(self._automata.table.allowed[labels.states], axis=1)
+        moves: Bools = (labels.left > 0) & (allowed[:, None] >> np.arange(len(self._count)) & 1 > 0)
         if self._batch:
             painted = (self._count - labels.left) @ (self._color[:, None] == self._color)
             in_batch = moves & (painted % self._batch > 0)
             moves = np.where(in_batch.any(axis=1, keepdims=True), in_batch, moves)
-        for rule in range(len(self._line.rules)):
-            is_full = self._recent(labels, rule).sum(axis=1) >= self._line.allowance[rule, slot]
-            moves &= ~(is_full[:, None] & self._ruled[:, rule])
         return moves
 
     def _placed(self, before: Labels, types: Ints, slot: int) -> Labels:
@@ -132,15 +127,14 @@ class SmallSearch:
 
         left = before.left - (types[:, None] == np.arange(len(self._count)))
         placed = np.column_stack([before.types, types.astype(np.int8)])
-        return Labels(placed, left, cost, np.hstack(held), color, run, setups)
+        table = self._automata.table
+        states = table.following[before.states, table.marks[types]]
+        return Labels(placed, left, cost, np.hstack(held), color, run, setups, states)
 
     def _undominated(self, labels: Labels) -> Ints:
         subset = labels.left @ np.cumprod([1, *(self._count[:-1] + 1)])
-        keys = [(labels.run * self._line.colors + labels.color) << MOST_JOBS | subset]
+        keys = [(labels.run * self._line.colors + labels.color) << MOST_JOBS | subset, *labels.states.T]
         keys += [labels.setups] if self._max_setups is not None else []
-        for rule in range(len(self._line.rules)):
-            recent = self._recent(labels, rule)
-            keys.append(recent @ (1 << np.arange(recent.shape[1])))
         by_load = np.argsort(labels.cost + labels.held @ self._held_price, kind="stable")
         rest = by_load[np.lexsort(np.array(keys)[:, by_load])]
         group = np.cumsum(np.diff(np.array(keys)[:, rest], prepend=-1).any(axis=0))

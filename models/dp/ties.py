@@ -90,7 +90,7 @@ def ties_at(layers: Layers, optimum: float, width: float) -> Ties:
 def _merged(layer: Layer) -> tuple[Layer, Arcs]:
     """Labels of one state have one cost, since a cheaper one would have displaced the others."""
     labels = layer.labels
-    state = [*layer.lags.T, *layer.bodies.T, labels["run"], labels["color"], labels["key"]]
+    state = [*layer.lags.T, *layer.states.T, labels["run"], labels["color"], labels["key"]]
     ranked = np.lexsort(state)
     is_first = np.arange(len(ranked)) == 0
     for column in state:

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
+
+import pyomo.environ as pyo
 
 from paceline.problem.errors import Refusal
 from paceline.problem.instance import Instance
 from paceline.problem.line import Line
+from paceline.problem.rules.rule import Rule
 from paceline.problem.schedule import Schedule
 
 Model = Any  # Pyomo's components are added by name at run time, so no static type describes them
@@ -36,3 +39,15 @@ class Formulation:
             )
         if ((line.most_lag + line.work.max(axis=0)) / line.cycle > MOST_CYCLES).any():
             raise Refusal(f"{self.name} cannot be trusted with times of over {MOST_CYCLES:,.0f} cycles; use dp")
+
+
+def add_family(m: Model, sort: type[Rule], formula: str, rows_by_rule: Iterable[Iterable[Row]]) -> None:
+    """Add the rows of one sort of hard rule, indexed by the rule's number and the row's."""
+    rows = {
+        (number, k): pyo.Constraint.Infeasible if row is False else row
+        for number, of_rule in enumerate(rows_by_rule)
+        for k, row in enumerate(of_rule, 1)
+        if row is not True  # it has no variable, and holds
+    }
+    if rows or formula:
+        m.add_component(sort.family or sort.feature, pyo.Constraint(list(rows), rule=rows, doc=formula))

@@ -24,6 +24,7 @@ from .unrolling import day_of, paint_states, unrolled
 BYTES_AN_ARC = 40  # while a network is copied
 COST_BITS = 27  # of a limit with all the prices, at first: repricing may then raise them fourfold
 NEARLY = Fraction(999, 1000)  # a cost is a float, so a whole grain less might fall short of the next cost below
+FEATURES = {"violation_cost", "run_limit"}  # those that a network holds
 MOST_KINDS, MOST_PAINT_STATES = 255, 5000
 
 # Takes an order or None, and returns the cost of the best sequence so far.
@@ -31,9 +32,7 @@ Offer = Callable[[Sequence[int] | None], float]
 
 
 def can_sublimate(line: Line) -> bool:
-    """A network knows no body rules, and holds every job."""
-    is_plain = line.slots == line.jobs and not len(line.in_every)
-    return is_plain and len(line.types) <= MOST_KINDS and paint_states(line) <= MOST_PAINT_STATES
+    return set(line.features) <= FEATURES and len(line.types) <= MOST_KINDS and paint_states(line) <= MOST_PAINT_STATES
 
 
 class Sublimation:

@@ -12,9 +12,9 @@ from .problem.errors import MethodError as MethodError
 from .problem.errors import PacelineError as PacelineError
 from .problem.errors import ProofError as ProofError
 from .problem.instance import Instance as Instance
-from .problem.parts import BodyRule as BodyRule
 from .problem.parts import Job as Job
 from .problem.parts import Station as Station
+from .problem.rules.body import BodyRule as BodyRule
 from .problem.schedule import Schedule as Schedule
 from .problem.schedule import evaluate as evaluate
 from .reports.pages import report as report

@@ -7,7 +7,6 @@ from oracle import painters_instance, random_instance, repeated_instance
 from plain_solver import least_cost
 
 from paceline import BodyRule, Instance, Job, Station, lower_bounds, solve
-from paceline.problem.bounds import impossible_rule
 from paceline.problem.instance import line_of
 
 
@@ -43,7 +42,7 @@ def at_one(name, job):
 def test_a_lone_rule_is_called_impossible_only_and_always_if_it_is(seed):
     instance = random_instance(seed, most_jobs=9, pools=True)
     instance = replace(instance, body_rules=[BodyRule("van", 1 + seed % 2, 3 + seed % 3)])
-    assert (impossible_rule(line_of(instance)) is None) == (least_cost(instance) is not None)
+    assert (line_of(instance).impossible is None) == (least_cost(instance) is not None)
 
 
 def test_a_pool_needs_batches_even_if_no_color_must_run():

@@ -12,7 +12,7 @@ from support import COUNTED, counted
 
 from paceline import InputError, Instance, Job, Station, evaluate, lower_bounds
 from paceline.models.registers import first_cells, prepaid, stepped
-from paceline.problem.bounds import fewest_violations, impossible_rule
+from paceline.problem.bounds import fewest_violations
 from paceline.problem.instance import line_of
 
 
@@ -58,7 +58,7 @@ def test_evaluate_is_the_definition(seed):
 def test_the_simple_bounds_hold(seed):
     instance = replace(counted_instance(seed, pools=seed % 2), body_rules=[])
     best = optimum(instance)
-    assert (best is None) == bool(impossible_rule(line_of(instance)))
+    assert (best is None) == bool(line_of(instance).impossible)
     assert best is None or lower_bounds(instance).total <= best * (1 + 1e-12)
     assert least_cost(instance) == pytest.approx(best)
 

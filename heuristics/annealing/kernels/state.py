@@ -35,7 +35,7 @@ class Problem(NamedTuple):
     max_run: int
     start_color: int
     start_run: int
-    ruled: Bools
+    ruled: Bools  # [body rule, job]
     allowance: Ints
     in_every: Ints
     most_gain: float  # a move that adds more than this in setups is not worth estimating further
@@ -96,12 +96,12 @@ def _refresh_bodies(p: Problem, s: State, first: int, end: int) -> int:
     for r in range(len(p.in_every)):
         span, in_window = p.in_every[r], 0
         for slot in range(max(0, first - span), first):
-            in_window += p.ruled[s.order[slot], r]
+            in_window += p.ruled[r, s.order[slot]]
         for slot in range(first, min(p.slots, end + span - 1)):
-            in_window += p.ruled[s.order[slot], r]
+            in_window += p.ruled[r, s.order[slot]]
             if slot >= span:
-                in_window -= p.ruled[s.order[slot - span], r]
-            excess = max(0, in_window - p.allowance[r, slot]) * p.ruled[s.order[slot], r]
+                in_window -= p.ruled[r, s.order[slot - span]]
+            excess = max(0, in_window - p.allowance[r, slot]) * p.ruled[r, s.order[slot]]
             change += excess - s.excess[r, slot]
             s.excess[r, slot] = excess
     return change

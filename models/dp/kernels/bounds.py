@@ -7,7 +7,7 @@ import numpy as np
 from paceline.solving.compiling import step, whole
 
 from .labels import ZERO, Layer, Problem, Scratch, copy_label
-from .placing import may_follow, paint, violation_cost
+from .placing import is_within_setups, paint, violation_cost
 
 
 @step
@@ -141,11 +141,12 @@ def _priced_moves(p: Problem, s: Scratch, layer: Layer, at: int, types: int, slo
 def keep_promising(p: Problem, s: Scratch, layer: Layer, first: int, end: int, slot: int, cutoff: float) -> int:
     """Mark each label's moves that may end below `cutoff`, and drop labels with none. Returns the new end."""
     types, paid = _take_stock(p, s, layer.labels[first]["key"])
-    restricted = len(p.memory) > 0 or p.max_setups >= 0
     kept, counted = first, False
     for at in range(first, end):
         label = layer.labels[at]
         offered = _priced_moves(p, s, layer, at, types, slot, paid, cutoff - label["cost"])
+        for r in range(layer.states.shape[1]):
+            offered &= p.rules.allowed[layer.states[at, r]]
         if not offered:
             continue
         if not counted:
@@ -162,7 +163,7 @@ def keep_promising(p: Problem, s: Scratch, layer: Layer, first: int, end: int, s
                 for j in range(len(p.price)):
                     apart += s.level_cost[p.level[t, j]]
                 estimate = label["cost"] + max(apart, s.priced[t]) + violation_cost(p, layer, at, t)
-                if estimate < cutoff and (not restricted or may_follow(p, layer, at, t, slot)):
+                if estimate < cutoff and (p.max_setups < 0 or is_within_setups(p, layer, at, t, slot)):
                     moves |= 1 << t
                     least = min(least, estimate)
         if moves:

@@ -30,8 +30,10 @@ def _displaces(p: Problem, s: Scratch, layer: Layer, a: int, b: int, slack: floa
     behind = (extra if is_exact else extra * ROUNDED_UP) - lead
     if behind > allowed:
         return False
-    for r in range(len(p.memory)):
-        if layer.bodies[a, r] & ~layer.bodies[b, r]:
+    for r in range(layer.states.shape[1]):
+        bits, other_bits = p.rules.bits[layer.states[a, r]], p.rules.bits[layer.states[b, r]]
+        is_subset = other_bits >= 0 and not bits & ~other_bits
+        if layer.states[a, r] != layer.states[b, r] and not is_subset:
             return False
     s.conceded[a] = max(s.conceded[a], s.conceded[b] + behind)
     return True

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from paceline.models.dp.automata import Transitions
 from paceline.models.flow.bound.guide import Guide
 from paceline.problem.arrays import Array, Bools, Floats, Ints
 from paceline.solving.compiling import step, whole
@@ -34,7 +35,7 @@ class Layer(NamedTuple):
     labels: Array
     moves: Ints  # a bit for each type worth placing next
     lags: Floats  # and after them the cells of the counted stations
-    bodies: Ints  # for each body rule, a bit for each recent slot that its body took
+    states: Array  # of each hard rule; see automata.py
     nodes: Array  # in each group of the guide
 
 
@@ -68,10 +69,6 @@ class Problem(NamedTuple):
     entry: Floats
     restart: Floats
     handicap: Floats
-    # Body rules.
-    ruled: Bools
-    allowance: Ints
-    memory: Ints
     # Restrictions, each 0 or -1 when not in force.
     batch: int
     max_setups: int
@@ -84,6 +81,7 @@ class Problem(NamedTuple):
     grid: Floats
     table: Floats
     guide: Guide
+    rules: Transitions
 
 
 class Scratch(NamedTuple):
@@ -110,7 +108,7 @@ def copy_label(layer: Layer, source: int, target: int) -> None:
     layer.labels[target] = layer.labels[source]
     for j in range(layer.lags.shape[1]):
         layer.lags[target, j] = layer.lags[source, j]
-    for r in range(layer.bodies.shape[1]):
-        layer.bodies[target, r] = layer.bodies[source, r]
+    for r in range(layer.states.shape[1]):
+        layer.states[target, r] = layer.states[source, r]
     for group in range(layer.nodes.shape[1]):
         layer.nodes[target, group] = layer.nodes[source, group]

@@ -57,8 +57,8 @@ def place(p: Problem, old: Layer, parent: int, t: int, slot: int, new: Layer, at
         cost += p.price[j] * (reach - kept)
         new.lags[at, j] = max(kept, 0.0)
         load += p.price[j] * max(kept, 0.0)
-    for r in range(len(p.memory)):
-        new.bodies[at, r] = (old.bodies[parent, r] << 1 | p.ruled[t, r]) & p.memory[r]
+    for r in range(new.states.shape[1]):
+        new.states[at, r] = p.rules.following[old.states[parent, r], p.rules.marks[t, r]]
     for group in range(len(p.guide.start)):
         new.nodes[at, group] = p.guide.following[
             p.guide.first_arc[old.nodes[parent, group]] + p.guide.pattern[t, group]
@@ -71,17 +71,6 @@ def place(p: Problem, old: Layer, parent: int, t: int, slot: int, new: Layer, at
 
 
 @step
-def may_follow(p: Problem, layer: Layer, at: int, t: int, slot: int) -> bool:
-    for r in range(len(p.memory)):
-        if p.ruled[t, r]:
-            recent, used = layer.bodies[at, r], 0
-            while recent:
-                recent &= recent - 1
-                used += 1
-            if used >= p.allowance[r, slot]:
-                return False
+def is_within_setups(p: Problem, layer: Layer, at: int, t: int, slot: int) -> bool:
     label = layer.labels[at]
-    return (
-        p.max_setups < 0
-        or label["setups"] + _is_setup(p, label["color"], label["run"], p.color[t], slot) <= p.max_setups
-    )
+    return bool(label["setups"] + _is_setup(p, label["color"], label["run"], p.color[t], slot) <= p.max_setups)

@@ -33,7 +33,8 @@ def costs_of(line: Line, orders: Ints) -> Floats:
     totals = changes[kinds.reshape(line.setup.shape)][before, colors].sum(axis=1).astype(object)
     totals += counts.astype(object) @ np.array(of_count, dtype=object)
     costs: Floats = (totals / denominator).astype(np.float64)
-    costs[_breaks_body_rule(line, orders) | ((purges > 0) & bool(line.run_limit))] = math.inf
+    for rule in line.rules:
+        costs[rule.breaches(orders).any(axis=1)] = math.inf
     return costs
 
 
@@ -61,22 +62,5 @@ def _utility(line: Line, orders: Ints) -> Ints:
     return ticks
 
 
-def _held(marked: Array, ends: Ints, span: int) -> Ints:
-    """How many marked jobs each order has in the windows that end at these slots, which may be past the last."""
-    so_far = np.zeros((len(marked), marked.shape[1] + 1), dtype=np.int64)
-    np.cumsum(marked, axis=1, out=so_far[:, 1:])
-    held: Ints = so_far.take(ends + 1, axis=1, mode="clip") - so_far.take(ends + 1 - span, axis=1, mode="clip")
-    return held
-
-
 def _violations(line: Line, orders: Ints) -> list[Ints]:
-    held = (_held(rule.has[orders], np.arange(rule.ends.start, rule.ends.stop), rule.span) for rule in line.counted)
-    return [np.maximum(each - rule.room, 0).sum(axis=1) for each, rule in zip(held, line.counted, strict=True)]
-
-
-def _breaks_body_rule(line: Line, orders: Ints) -> Bools:
-    breaks = np.zeros(len(orders), dtype=np.bool_)
-    for r, rule in enumerate(line.rules):
-        ruled = line.ruled[orders, r]
-        breaks |= (ruled & (_held(ruled, np.arange(line.slots), rule.in_every) > line.allowance[r])).any(axis=1)
-    return breaks
+    return [rule.violations(orders).sum(axis=1) for rule in line.counted]

@@ -162,25 +162,3 @@ def _one_station_optimum(line: Line, j: int, times: Ints, cells: int) -> int | N
         least = least[following[0]] + overrun[0, :, None]
         np.minimum(least[:, 1:], heavy_next, out=least[:, 1:])
     return int(least[np.searchsorted(lags, line.start_lag[j]), heavies])
-
-
-def impossible_rule(line: Line) -> str | None:
-    """Why the run limit or a body rule cannot be kept even alone, if one cannot."""
-    if line.run_limit and not line.colors_allowed(line.color_count, line.start_color, line.start_run, line.slots).any():
-        most = int(line.color_count.max())
-        return (
-            f"the run limit of {line.run_limit} cannot be kept: one color has {most} jobs, "
-            f"and the other colors have {line.jobs - most} to part its runs"
-        )
-    for r, rule in enumerate(line.rules):
-        must_run = int(line.ruled[:, r].sum()) - (line.jobs - line.slots)
-        # Taking every slot as early as the rule allows fits the most.
-        placed = [0]
-        for slot, allowed in enumerate(line.allowance[r].tolist()):
-            in_window = placed[-1] - placed[max(0, slot + 1 - rule.in_every)]
-            placed.append(placed[-1] + (in_window < allowed))
-        if must_run > placed[-1]:
-            return (
-                f"the body rule '{rule}' cannot be kept: {must_run} {rule.body} jobs must run and only {placed[-1]} fit"
-            )
-    return None

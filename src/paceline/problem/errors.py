@@ -98,6 +98,11 @@ def some_of(names: Sequence[str], most: int) -> str:
     return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
 
 
+def listing(names: Sequence[str], last: str = "and") -> str:
+    """As in "a, b and c"."""
+    return f" {last} ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
+
+
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     """Say that `name` is unknown, and suggest the nearest known name or list them."""
     names = list(known)

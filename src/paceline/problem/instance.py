@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
@@ -13,6 +14,9 @@ from .arrays import Bools, Floats, Ints, read_only
 from .display import Displayed
 from .errors import InputError, brief
 from .line import Line
+from .parts import set_fields
+from .rules import RULES
+from .rules.body import BodyRule
 from .statement import Statement
 
 
@@ -37,6 +41,13 @@ class Instance(Statement, Displayed):
         run_limit: The most jobs of one color in a row. No purge lifts it.
     """
 
+    body_rules: Sequence[BodyRule] = ()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for sort in RULES:
+            set_fields(self, **{sort.feature: sort.checked(self)})
+
     def first(self, count: int) -> Instance:
         """The same line with only the first `count` jobs."""
         count = checks.whole(count, "first", 10**9)
@@ -50,7 +61,7 @@ class Instance(Statement, Displayed):
     @property
     def color_index(self) -> Ints:
         """Each job's place in `colors`."""
-        return self._line.color
+        return self._color_index
 
     @cached_property
     def times(self) -> Floats:

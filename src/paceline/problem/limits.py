@@ -3,7 +3,7 @@
 JOBS = 100_000
 STATIONS = 500
 COLORS = 1_000
-BODY_RULES = 100
+RULES = 100  # in one list of rules
 SECONDS = 1e6
 LEAST_CYCLE = 1e-3
 COST = 1e12

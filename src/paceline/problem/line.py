@@ -6,12 +6,15 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
 from .arrays import Array, Bools, Floats, Ints, read_only
 from .grain import Grain
 from .parts import Job, Station, exact
+from .rules import RULES
+from .rules.rule import Rule
 from .spacing import Spacing, spacings_of
 from .statement import Statement
 
@@ -19,6 +22,8 @@ from .statement import Statement
 MOST_TICKS = 2**45
 MILLISECOND = Fraction(1, 1000)
 OTHER_TERMS = 16  # of a search's sum, beside one for each slot, station and color
+
+R = TypeVar("R", bound=Rule)
 
 
 class Line:
@@ -34,7 +39,7 @@ class Line:
         self._statement = instance
         self._read_stations(instance)
         self._read_colors(instance)
-        self._read_bodies(instance)
+        self.rules = [rule for sort in RULES for rule in sort.of(instance)]
 
     def _read_stations(self, instance: Statement) -> None:
         everyone = [*instance.previous, *instance.jobs]
@@ -61,7 +66,7 @@ class Line:
     def _read_colors(self, instance: Statement) -> None:
         index = {color: number for number, color in enumerate(instance.colors)}
         self.colors = len(index)
-        self.color: Ints = read_only(np.array([index[job.color] for job in instance.jobs], dtype=np.int64))
+        self.color: Ints = instance._color_index
         self.color_count: Ints = read_only(np.bincount(self.color))
         self.run_limit = instance.run_limit
         self.purge = math.inf if self.run_limit else instance.setup_cost
@@ -79,28 +84,28 @@ class Line:
             setup[-1] = setup[self.start_color]
         self.setup: Floats = read_only(setup)
 
-        run = 0
-        while run < len(instance.previous) and instance.previous[-1 - run].color == last:
-            run += 1
+        run = instance._open_run
         self.max_run = instance.max_run or self.run_limit or self.jobs + run
         run = min(run, instance._begun) if self.run_limit else run
-        self.start_run = (run - 1) % self.max_run + 1 if last in index and run else 0
+        self.start_run = (run - 1) % self.max_run + 1 if run else 0
         # For each color, the run that `previous` leaves open.
         self.carried: Ints = read_only(self.start_run * (np.arange(self.colors) == self.start_color))
         longest = np.minimum(self.color_count, self.slots) + self.carried
         self.can_purge: Bools = read_only(longest > self.max_run)
 
-    def _read_bodies(self, instance: Statement) -> None:
-        """`allowance[r, s]` is how many of rule r's body the window ending at slot s may hold among `jobs`."""
-        self.rules = tuple(instance.body_rules)
-        self.in_every: Ints = np.array([rule.in_every for rule in self.rules], dtype=np.int64)
-        self.ruled: Bools = np.zeros((self.jobs, len(self.rules)), dtype=np.bool_)
-        self.allowance: Ints = np.zeros((len(self.rules), self.slots), dtype=np.int64)
-        for r, rule in enumerate(self.rules):
-            self.ruled[:, r] = [job.body == rule.body for job in instance.jobs]
-            among_last = np.cumsum([0, *(job.body == rule.body for job in reversed(instance.previous))])
-            reach = np.clip(rule.in_every - 1 - np.arange(self.slots), 0, len(instance.previous))
-            self.allowance[r] = rule.at_most - among_last[reach]
+    def rules_of(self, sort: type[R]) -> list[R]:
+        return [rule for rule in self.rules if isinstance(rule, sort)]
+
+    @cached_property
+    def features(self) -> tuple[str, ...]:
+        """What a method must support to take this line."""
+        is_counted = any(station.is_counted for station in self._statement.stations)
+        return (*dict.fromkeys(rule.feature for rule in self.rules), *(["violation_cost"] if is_counted else []))
+
+    @cached_property
+    def impossible(self) -> str | None:
+        """Why one of the rules cannot be kept even alone, if that is quickly seen."""
+        return next(filter(None, (rule.impossible() for rule in self.rules)), None)
 
     @cached_property
     def spacings(self) -> tuple[Spacing, ...]:
@@ -125,31 +130,12 @@ class Line:
         following: Ints = np.maximum(np.minimum(lag + work, self.window) - self.cycle, 0)
         return following
 
-    def full_rules(self, order: Sequence[int]) -> Bools:
-        """The body rules that leave no room for their body in the slot after `order`."""
-        slot = len(order)
-        used = [self.ruled[list(order[max(0, slot + 1 - n) :]), r].sum() for r, n in enumerate(self.in_every)]
-        return np.array(used, dtype=np.int64) >= self.allowance[:, slot]
-
-    def colors_allowed(self, left: Ints, last: Array | int, run: Array | int, slots: int) -> Bools:
-        """The colors that may come next, such that all `slots` can still be filled within the run limit.
-
-        `left` counts the waiting jobs by color. It may have a row for each of several `last` colors and their runs.
-        """
-        limit, after = self.max_run, slots - 1
-        next_run = np.where(np.arange(self.colors) == np.expand_dims(last, -1), np.expand_dims(run, -1) + 1, 1)
-        # Each job of another color makes room for one more run.
-        fit = left.clip(max=limit * (after + 1) // (limit + 1))
-        fit_own = np.minimum(left - 1, (limit * (after + 1) - next_run) // (limit + 1))
-        allowed: Bools = (left > 0) & (next_run <= limit) & (fit.sum(axis=-1, keepdims=True) - fit + fit_own >= after)
-        return allowed
-
     @cached_property
     def types(self) -> list[list[int]]:
         """The jobs grouped into types that no cost or rule can tell apart, each in the file's order."""
         groups: dict[bytes, list[int]] = {}
-        options = [rule.has for rule in self.counted]
-        for job, row in enumerate(np.column_stack([self.color, self.work, self.ruled, *options])):
+        options, marks = [rule.has for rule in self.counted], [rule.marks for rule in self.rules]
+        for job, row in enumerate(np.column_stack([self.color, self.work, *marks, *options])):
             groups.setdefault(row.tobytes(), []).append(job)
         return list(groups.values())
 

@@ -164,32 +164,6 @@ def parse_spacing(rule: object) -> tuple[int, int]:
 
 
 @dataclass(frozen=True)
-class BodyRule:
-    """A hard limit on how close together the jobs of one body may come.
-
-    Attributes:
-        body: The body style.
-        at_most: The most such jobs in any stretch.
-        in_every: The length of that stretch, in jobs.
-    """
-
-    body: str
-    at_most: int
-    in_every: int
-
-    def __post_init__(self) -> None:
-        set_fields(
-            self,
-            body=checks.text(self.body, ("body",)),
-            at_most=checks.whole(self.at_most, ("at_most",), limits.SPAN, low=0),
-            in_every=checks.whole(self.in_every, ("in_every",), limits.SPAN),
-        )
-
-    def __str__(self) -> str:
-        return f"at most {self.at_most} {self.body} in every {self.in_every}"
-
-
-@dataclass(frozen=True)
 class Origin:
     """The public format that an instance was read from, whose users have their own terms and solution files."""
 

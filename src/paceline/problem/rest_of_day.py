@@ -7,9 +7,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 from .errors import InputError
 from .instance import Instance, line_of
+from .rules import RULES
 from .schedule import broken_rules, places_of, score
 
 
@@ -36,13 +38,14 @@ class Rest:
     def __init__(self, whole: Instance, beginning: Sequence[int]) -> None:
         self.whole, self.beginning = whole, tuple(beginning)
         self._jobs = sorted(set(range(len(whole.jobs))) - set(beginning))
-        self.instance = replace(
-            whole,
-            jobs=[whole.jobs[job] for job in self._jobs],
-            previous=[*whole.previous, *(whole.jobs[job] for job in beginning)],
-            slots=whole.slots and whole.slots - len(beginning),
-            _begun=whole._begun + len(beginning),
-        )
+        changes: dict[str, Any] = {
+            "jobs": [whole.jobs[job] for job in self._jobs],
+            "previous": [*whole.previous, *(whole.jobs[job] for job in beginning)],
+            "_begun": whole._begun + len(beginning),
+        }
+        for sort in RULES if beginning else ():
+            changes |= sort.rest(whole, beginning)
+        self.instance = replace(whole, **changes)
 
     @cached_property
     def paid(self) -> Fraction:

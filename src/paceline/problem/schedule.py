@@ -39,7 +39,7 @@ class Schedule(Displayed):
         utility: The work left undone on each job.
         idle: The operator's wait after each job.
         setup_before: For each slot, whether a color change or a purge comes before it.
-        broken_rules: A sentence for each place where a body rule or the run limit is broken.
+        broken_rules: A sentence for each place where a hard rule is broken.
         violation_cost: The cost of the violations at counted stations.
     """
 
@@ -98,8 +98,7 @@ def evaluate(instance: Instance, sequence: Iterable[str] | None = None, *, stric
     Args:
         instance: The problem.
         sequence: Job ids in order. The default is the instance's own order.
-        strict: If false, a sequence that breaks a body rule or the run limit is scored all the same, and `broken_rules`
-            says where.
+        strict: If false, a sequence that breaks a hard rule is scored all the same, and `broken_rules` says where.
 
     Returns:
         The cost, and what happens to each job at each station.
@@ -227,25 +226,9 @@ def _setups(line: Line, colors: list[int]) -> tuple[Bools, Fraction]:
 
 def broken_rules(instance: Instance, order: Sequence[int] | Ints) -> tuple[str, ...]:
     """Of a whole order, or of a beginning."""
-    line, jobs = line_of(instance), np.asarray(order, dtype=np.int64)
-    broken = []
-    for r, rule in enumerate(line.rules):
-        ruled = line.ruled[jobs, r]
-        so_far = np.concatenate([[0], np.cumsum(ruled)])
-        in_window = so_far[1:] - so_far[np.maximum(np.arange(len(jobs)) + 1 - rule.in_every, 0)]
-        slots = np.flatnonzero(ruled & (in_window > line.allowance[r, : len(jobs)]))
-        broken += [(int(slot), f"the body rule: {rule}") for slot in slots]
-    if limit := line.run_limit:
-        colors = np.append(np.full(line.start_run, line.start_color), line.color[jobs])
-        broken += [
-            (
-                int(first) + limit - line.start_run,
-                f"the run limit: {length} of one color in a row, where {limit} are allowed",
-            )
-            for first, length in zip(*runs_of(colors), strict=True)
-            if length > limit
-        ]
+    jobs = np.asarray(order, dtype=np.int64)
+    broken = [(slot, rule) for rule in line_of(instance).rules for slot in np.flatnonzero(rule.breaches(jobs[None]))]
     return tuple(
-        f"job {brief(instance.ids[jobs[slot]])} in slot {slot + 1} breaks {rule}"
+        f"job {brief(instance.ids[jobs[slot]])} in slot {slot + 1} breaks {rule.breach_text(jobs, int(slot))}"
         for slot, rule in sorted(broken, key=lambda pair: pair[0])
     )

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Bools, Ints, read_only
+from .arrays import Array, Bools, Ints, read_only
 from .parts import exact, parse_spacing
 from .statement import Statement
 
@@ -46,18 +46,24 @@ class Spacing:
 
     def held(self, marks: Bools) -> Ints:
         """For each of `ends`, how many of the marked slots the window holds."""
-        so_far = np.concatenate([[0], np.cumsum(marks)])
-        inside: Ints = so_far[(self._ends + 1).clip(max=self.slots)] - so_far[(self._ends + 1 - self.span).clip(min=0)]
-        return inside
+        return marks_held(marks, self._ends, self.span)
 
     def violations(self, order: Sequence[int] | Ints) -> Ints:
-        """For each of `ends`."""
+        """For each of `ends`, of one order or of each row of them."""
         return (self.held(self.has[np.asarray(order)]) - self.room).clip(min=0)
 
     @property
     def can_cost(self) -> bool:
         fullest = self.held(np.ones(self.slots, dtype=np.bool_)).clip(max=self.has.sum())
         return bool(self.price and (fullest > self.room).any())
+
+
+def marks_held(marks: Array, ends: Ints, span: int) -> Ints:
+    """The marked slots, along the last axis, in the windows that end at these slots. An end may be past the last."""
+    so_far = np.zeros((*marks.shape[:-1], marks.shape[-1] + 1), dtype=np.int64)
+    np.cumsum(marks, axis=-1, out=so_far[..., 1:])
+    held: Ints = so_far.take(ends + 1, axis=-1, mode="clip") - so_far.take(ends + 1 - span, axis=-1, mode="clip")
+    return held
 
 
 def spacings_of(instance: Statement, slots: int) -> tuple[Spacing, ...]:

@@ -1,4 +1,4 @@
-"""A problem as its user states it, checked. `Instance` adds what is derived from it."""
+"""A problem as its user states it, checked. `Instance` adds the hard rules, and what is derived from it."""
 
 from __future__ import annotations
 
@@ -7,9 +7,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from . import checks, limits
+from .arrays import Ints, read_only
 from .errors import InputError, brief, unknown
-from .parts import BodyRule, FrozenMap, Job, Origin, Station, parse_spacing, set_fields
+from .parts import FrozenMap, Job, Origin, Station, parse_spacing, set_fields
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -22,7 +25,6 @@ class Statement:
     max_run: int | None = None
     previous: Sequence[Job] = ()
     setup_costs: Mapping[tuple[str, str], float] = field(default_factory=FrozenMap)
-    body_rules: Sequence[BodyRule] = ()
     slots: int | None = None
     short_windows: bool = False
     run_limit: int | None = None
@@ -35,23 +37,16 @@ class Statement:
             name=checks.text(self.name, ("name",)),
             cycle_time=checks.number(self.cycle_time, ("cycle_time",), limits.SECONDS, limits.LEAST_CYCLE),
             setup_cost=checks.number(self.setup_cost, ("setup_cost",), limits.COST),
-            stations=_parts(self.stations, Station, "stations", limits.STATIONS),
-            jobs=_parts(self.jobs, Job, "jobs", limits.JOBS),
-            previous=_parts(self.previous, Job, "previous", limits.JOBS + self._begun),
-            body_rules=_parts(self.body_rules, BodyRule, "body_rules", limits.BODY_RULES),
+            stations=checked_parts(self.stations, Station, "stations", limits.STATIONS),
+            jobs=checked_parts(self.jobs, Job, "jobs", limits.JOBS),
+            previous=checked_parts(self.previous, Job, "previous", limits.JOBS + self._begun),
             setup_costs=_setup_costs(self.setup_costs),
         )
         if not self.jobs:
             raise InputError("there are no jobs to sequence", ("jobs",))
         if self.max_run is not None:
             set_fields(self, max_run=checks.whole(self.max_run, ("max_run",), limits.SPAN))
-        if self.run_limit is not None:
-            set_fields(self, run_limit=checks.whole(self.run_limit, ("run_limit",), limits.SPAN))
-            if self.max_run is not None:
-                raise InputError("give either max_run, which a purge lifts, or run_limit, not both", ("run_limit",))
         checks.flag(self.short_windows, ("short_windows",))
-        if self.slots is not None:
-            set_fields(self, slots=checks.whole(self.slots, ("slots",), len(self.jobs)))
         checks.at_most(len(self.colors), limits.COLORS, "colors", ("jobs",))
         _check_unique([station.name for station in self.stations], "stations", "name")
         _check_unique([job.id for job in self.jobs], "jobs", "id")
@@ -89,8 +84,21 @@ class Statement:
         """The jobs' colors, in order of first appearance."""
         return tuple(dict.fromkeys(job.color for job in self.jobs))
 
+    @cached_property
+    def _color_index(self) -> Ints:
+        index = {color: number for number, color in enumerate(self.colors)}
+        return read_only(np.array([index[job.color] for job in self.jobs], dtype=np.int64))
 
-def _parts(values: Sequence[Any], kind: type, key: str, limit: int) -> tuple[Any, ...]:
+    @cached_property
+    def _open_run(self) -> int:
+        """The last jobs of `previous` that are of one color, if a job of the day has that color too."""
+        run = 0
+        while run < len(self.previous) and self.previous[-1 - run].color == self.previous[-1].color:
+            run += 1
+        return run if run and self.previous[-1].color in self.colors else 0
+
+
+def checked_parts(values: Sequence[Any], kind: type, key: str, limit: int) -> tuple[Any, ...]:
     parts = tuple(values)
     checks.at_most(len(parts), limit, key.replace("_", " "), (key,))
     for index, part in enumerate(parts):

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from itertools import groupby
 
 from paceline.problem import checks
-from paceline.problem.bounds import impossible_rule
 from paceline.problem.errors import ProofError
 from paceline.problem.instance import Instance, line_of
+from paceline.problem.rules.pool import Pool
 from paceline.problem.schedule import score
 
 from .improvements import ending_at
@@ -54,22 +55,27 @@ def judge(instance: Instance, method: Method, answer: Answer, floor: float, seco
 
 
 def _why_infeasible(instance: Instance) -> str:
-    if reason := impossible_rule(line_of(instance)):
-        return reason
-    if not instance.body_rules:
+    line = line_of(instance)
+    if line.impossible:
+        return line.impossible
+    if not any(rule.may_conflict for rule in line.rules):
         raise ProofError(f"{instance.name}: a method claimed that no sequence exists, but one does")
-    rules = ", ".join(f"'{rule}'" for rule in instance.body_rules)
-    return f"the body rules {rules}{' and the run limit' * bool(instance.run_limit)} cannot be kept together"
+    by_title = groupby((rule for rule in line.rules if not isinstance(rule, Pool)), lambda rule: rule.title)
+    texts = {title: [f"'{rule}'" for rule in rules] for title, rules in by_title}
+    named = [f"{title}{'s' if len(each) > 1 else ''} {', '.join(each)}" for title, each in texts.items()]
+    return f"{' and '.join(named)} cannot be kept together"
 
 
 def _why_unknown(instance: Instance, answer: Answer) -> str:
+    line = line_of(instance)
     if answer.restricted and answer.bound == math.inf:
         return "no sequence keeps the method's restriction; one may exist without it"
-    if reason := impossible_rule(line_of(instance)):
-        return reason
-    if answer.stopped_by in ("interrupt", "memory_limit") or not instance.body_rules:
+    if line.impossible:
+        return line.impossible
+    titles = dict.fromkeys(f"{rule.title}s" for rule in line.rules if rule.may_conflict)
+    if answer.stopped_by in ("interrupt", "memory_limit") or not titles:
         return "stopped before any sequence was found"
     return (
-        "found no sequence that keeps the body rules, though one may exist; "
+        f"found no sequence that keeps {' and '.join(titles)}, though one may exist; "
         "try a larger pool (more jobs than slots), or the methods anneal and dp"
     )

@@ -12,13 +12,13 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from paceline.problem.errors import InputError, Refusal, brief, unknown
+from paceline.problem.errors import InputError, Refusal, brief, listing, unknown
+from paceline.problem.instance import Instance, line_of
+from paceline.problem.rules import RULES
 
 from .machine import check_room_for_numba
 
 if TYPE_CHECKING:
-    from paceline.problem.instance import Instance
-
     from .result import Answer
     from .search import Search
 
@@ -33,7 +33,8 @@ class MethodInfo:
         kind: "auto", "exact", "heuristic" or "baseline".
         summary: A line about it.
         options: The names of its options.
-        refuses: The features of an instance that it cannot honour.
+        supports: The features of an instance that it honours, beyond those that every method does.
+        refuses: All the other features.
     """
 
     name: str
@@ -41,83 +42,66 @@ class MethodInfo:
     kind: str
     summary: str
     options: tuple[str, ...] = ()
+    supports: tuple[str, ...] = ()
     refuses: tuple[str, ...] = ()
 
 
-_MIP = ("solver", "relax")
-_NOT_IN_A_TOUR = ("body_rules", "slots", "violation_cost", "run_limit")
+# The features that each method honours, and the scorer. One that is not listed is refused.
+_FORMAT_2 = ("body_rules", "slots", "violation_cost", "run_limit")
+SUPPORTS: dict[str, tuple[str, ...]] = {
+    "auto": _FORMAT_2,
+    "mtz": (),
+    "mtz-paper": (),
+    "slots": _FORMAT_2,
+    "dp": _FORMAT_2,
+    "enumerate": _FORMAT_2,
+    "byalg": _FORMAT_2,
+    "ebyalg": _FORMAT_2,
+    "anneal": _FORMAT_2,
+    "flow": _FORMAT_2,
+    "baseline": _FORMAT_2,
+    "scorer": _FORMAT_2,
+}
+
+
+def _method(name: str, target: str, kind: str, summary: str, options: str = "") -> MethodInfo:
+    supports = SUPPORTS[kind if kind == "baseline" else name]
+    refuses = tuple(each for each in (*(sort.feature for sort in RULES), "violation_cost") if each not in supports)
+    return MethodInfo(name, target, kind, summary, tuple(options.split()), supports, refuses)
+
+
+def _model(name: str, function: str, summary: str) -> MethodInfo:
+    return _method(name, f"strategies.pyomo_models:{function}", "exact", summary, "solver relax")
+
+
+def _heuristic(name: str, module: str, summary: str, options: str = "") -> MethodInfo:
+    return _method(name, f"{module}:run", "heuristic", summary, options)
+
+
+def _baseline(name: str, module: str, summary: str) -> MethodInfo:
+    return _method(name, f"heuristics.baselines.{module}:run", "baseline", summary)
+
 
 _BUILT_IN = {
     info.name: info
     for info in [
-        MethodInfo("auto", "strategies.auto:run", "auto", "proves where it can, otherwise the best sequence and bound"),
-        MethodInfo(
-            "mtz", "strategies.pyomo_models:run_mtz", "exact", "the report's model, tightened", _MIP, _NOT_IN_A_TOUR
-        ),
-        MethodInfo(
-            "mtz-paper",
-            "strategies.pyomo_models:run_mtz_paper",
-            "exact",
-            "the report's model as printed",
-            _MIP,
-            _NOT_IN_A_TOUR,
-        ),
-        MethodInfo(
-            "slots", "strategies.pyomo_models:run_slots", "exact", "job types assigned to slots, with no big-M", _MIP
-        ),
-        MethodInfo(
-            "dp",
-            "strategies.dp:run",
-            "exact",
-            "dynamic program, to about 50 jobs",
-            ("memory", "batch", "max_setups"),
-        ),
-        MethodInfo("enumerate", "models.enumeration:run", "exact", "tries every order, to about 10 jobs"),
-        MethodInfo(
-            "byalg",
-            "heuristics.byalg:run",
-            "heuristic",
-            "the report's greedy with look-ahead, blind to color",
-            ("lookahead",),
-        ),
-        MethodInfo(
-            "ebyalg",
-            "heuristics.ebyalg:run",
-            "heuristic",
-            "BYALG in equal color batches",
-            ("rule", "batch", "lookahead"),
-        ),
-        MethodInfo(
-            "anneal",
-            "strategies.anneal:run",
-            "heuristic",
-            "local search from EBYALG's sequence",
-            ("iterations", "bound"),
-        ),
-        MethodInfo("flow", "strategies.flow:run", "heuristic", "a bound at any size, and sequences built along it"),
-        MethodInfo("random", "heuristics.baselines.random_order:run", "baseline", "a random order"),
-        MethodInfo(
-            "color-sort", "heuristics.baselines.color_sort:run", "baseline", "Burns and Daganzo: group by setup"
-        ),
-        MethodInfo("greedy", "heuristics.baselines.greedy:run", "baseline", "Thomopoulos: least immediate penalty"),
-        MethodInfo(
-            "goal-chasing", "heuristics.baselines.goal_chasing:run", "baseline", "Monden: level use of each option"
-        ),
-        MethodInfo(
-            "spacing", "heuristics.baselines.spacing:run", "baseline", "Coffman et al.: fewest spacing violations"
-        ),
-        MethodInfo(
-            "fixed-rate",
-            "heuristics.baselines.fixed_rate:run",
-            "baseline",
-            "Wester and Kilbridge: work level with the clock",
-        ),
-        MethodInfo(
-            "min-reach",
-            "heuristics.baselines.min_reach:run",
-            "baseline",
-            "Okamura and Yamashina: least reach downstream",
-        ),
+        _method("auto", "strategies.auto:run", "auto", "proves where it can, otherwise the best sequence and bound"),
+        _model("mtz", "run_mtz", "the report's model, tightened"),
+        _model("mtz-paper", "run_mtz_paper", "the report's model as printed"),
+        _model("slots", "run_slots", "job types assigned to slots, with no big-M"),
+        _method("dp", "strategies.dp:run", "exact", "dynamic program, to about 50 jobs", "memory batch max_setups"),
+        _method("enumerate", "models.enumeration:run", "exact", "tries every order, to about 10 jobs"),
+        _heuristic("byalg", "heuristics.byalg", "the report's greedy with look-ahead, blind to color", "lookahead"),
+        _heuristic("ebyalg", "heuristics.ebyalg", "BYALG in equal color batches", "rule batch lookahead"),
+        _heuristic("anneal", "strategies.anneal", "local search from EBYALG's sequence", "iterations bound"),
+        _heuristic("flow", "strategies.flow", "a bound at any size, and sequences built along it"),
+        _baseline("random", "random_order", "a random order"),
+        _baseline("color-sort", "color_sort", "Burns and Daganzo: group by setup"),
+        _baseline("greedy", "greedy", "Thomopoulos: least immediate penalty"),
+        _baseline("goal-chasing", "goal_chasing", "Monden: level use of each option"),
+        _baseline("spacing", "spacing", "Coffman et al.: fewest spacing violations"),
+        _baseline("fixed-rate", "fixed_rate", "Wester and Kilbridge: work level with the clock"),
+        _baseline("min-reach", "min_reach", "Okamura and Yamashina: least reach downstream"),
     ]
 }
 
@@ -163,17 +147,12 @@ class Method:
         return bool(self.info and self.info.kind in ("exact", "auto")) or self.source in ("anneal", "flow")
 
     def refused_features(self, instance: Instance) -> list[str]:
-        present = {
-            "body_rules": bool(instance.body_rules),
-            "slots": instance.slots not in (None, len(instance.jobs)),
-            "violation_cost": any(station.is_counted for station in instance.stations),
-            "run_limit": instance.run_limit is not None,
-        }
-        return [feature for feature in (self.info.refuses if self.info else ()) if present[feature]]
+        """A user's method is given any instance, since its sequence is checked."""
+        return _unsupported(self.info.supports, instance) if self.info else []
 
     def check_takes(self, instance: Instance) -> None:
-        if refused := self.refused_features(instance):
-            raise Refusal(f"{self.source} cannot honour {' or '.join(refused)}; use dp, slots or anneal")
+        if self.info:
+            check_features(self.info.name, instance)
 
     def run(self, instance: Instance, search: Search) -> Answer:
         self.check_takes(instance)
@@ -185,9 +164,16 @@ class Method:
         return answer
 
 
+def _unsupported(supports: tuple[str, ...], instance: Instance) -> list[str]:
+    return [feature for feature in line_of(instance).features if feature not in supports]
+
+
 def check_features(name: str, instance: Instance) -> None:
-    """Refuse an instance with a feature that the built-in method of this name cannot honour."""
-    Method(name).check_takes(instance)
+    """Refuse an instance with a feature that the scorer, or the built-in method of this name, does not support."""
+    if refused := _unsupported(_BUILT_IN[name].supports if name in _BUILT_IN else SUPPORTS[name], instance):
+        able = [each for each in ("dp", "slots", "anneal", "enumerate") if not _unsupported(SUPPORTS[each], instance)]
+        advice = f"; use {listing(able[:3], 'or')}" if able else ""
+        raise Refusal(f"{name} cannot honour {' or '.join(refused)}{advice}")
 
 
 MethodLike = str | Callable[..., Any] | Method

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from paceline.problem.bounds import impossible_rule, quick_bound
+from paceline.problem.bounds import quick_bound
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import evaluate
 from paceline.solving.machine import check_room_for_numba
@@ -20,7 +20,7 @@ from .starts import EBYALG_SHARE, ebyalg_start
 def run(instance: Instance, search: Search) -> Answer:
     line = line_of(instance)
     search = search.limited()
-    if impossible_rule(line):
+    if line.impossible:
         return Answer(None, math.inf)
     for_ebyalg = search.share(EBYALG_SHARE)
     ebyalg = ebyalg_start(instance, for_ebyalg)

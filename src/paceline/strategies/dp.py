@@ -8,7 +8,7 @@ from dataclasses import replace
 from paceline.models.dp import small
 from paceline.models.dp.keys import fits
 from paceline.problem import checks, limits
-from paceline.problem.bounds import impossible_rule, quick_bound
+from paceline.problem.bounds import quick_bound
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import Schedule
 from paceline.solving.machine import check_room_for_numba, memory_bytes
@@ -36,7 +36,7 @@ def run(
     memory = default_gb() if memory is None else checks.number(memory, "memory (GB)", MOST_GB, LEAST_GB)
     batch = None if batch is None else checks.whole(batch, "batch", limits.SPAN)
     max_setups = None if max_setups is None else checks.whole(max_setups, "max_setups", MOST_SETUPS, low=0)
-    if impossible_rule(line):
+    if line.impossible:
         return Answer(None, math.inf)
     restricted = batch is not None or max_setups is not None
     given = None if restricted else best_start(instance, search)

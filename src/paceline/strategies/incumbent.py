@@ -10,7 +10,7 @@ from typing import Any
 
 from paceline.models.flow.certificate import evidence_of
 from paceline.models.flow.relaxation import Relaxation
-from paceline.problem.bounds import impossible_rule, quick_bound
+from paceline.problem.bounds import quick_bound
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import Schedule, evaluate, score, station_costs
 from paceline.solving.result import Answer, StoppedBy
@@ -21,7 +21,7 @@ class Incumbent:
 
     def __init__(self, instance: Instance, start: Schedule | None) -> None:
         self.instance, self.line, self.best, self.used = instance, line_of(instance), start, "start"
-        self.bound = math.inf if impossible_rule(self.line) else quick_bound(self.line)
+        self.bound = math.inf if self.line.impossible else quick_bound(self.line)
         self.details: dict[str, Any] = {}
         self._lock = threading.Lock()
 

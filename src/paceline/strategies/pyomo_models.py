@@ -10,7 +10,7 @@ from paceline.models.solver.formulation import Formulation
 from paceline.models.solver.mip import Solving
 from paceline.models.solver.other_solvers import find_solver
 from paceline.problem import checks
-from paceline.problem.bounds import impossible_rule, quick_bound
+from paceline.problem.bounds import quick_bound
 from paceline.problem.instance import Instance, line_of
 from paceline.solving.result import Answer
 from paceline.solving.search import Search
@@ -30,7 +30,7 @@ def run(
     formulation.check_size(line, MOST_ROWS)
     if solver != "highs":
         find_solver(solver)
-    if impossible_rule(line):
+    if line.impossible:
         return Answer(None, math.inf)
     start = warm_start(instance, search)
     if start and line.cheaper(quick_bound(line), start.cost) and not relax:

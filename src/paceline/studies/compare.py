@@ -13,6 +13,7 @@ from paceline.problem.display import Displayed
 from paceline.problem.errors import MethodError
 from paceline.problem.field_terms import reading_note
 from paceline.problem.instance import Instance, line_of
+from paceline.problem.rules.pool import Pool
 from paceline.problem.tolerance import percent_above
 from paceline.solving import defaults
 from paceline.solving.orders import cheapest
@@ -177,7 +178,7 @@ def _batch_of(result: Result) -> int | None:
 
 def _policies(instance: Instance, results: Sequence[Result], search: Search) -> dict[int, Result]:
     """The best sequence made of equal batches, for each size that EBYALG used."""
-    if instance.body_rules or instance.run_limit:
+    if any(not isinstance(rule, Pool) for rule in line_of(instance).rules):
         return {}  # they cut EBYALG's batches short, so its sequence is not one of the policy's
     if not fits(line_of(instance)):
         return {}

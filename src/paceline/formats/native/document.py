@@ -14,12 +14,13 @@ from typing import TYPE_CHECKING, Any
 from paceline.problem import checks, limits
 from paceline.problem.errors import InputError, KeyPath, brief
 from paceline.problem.instance import Instance
-from paceline.problem.parts import PLAIN, BodyRule, Job, Origin, Station
+from paceline.problem.parts import PLAIN, Job, Origin, Station
+from paceline.problem.rules import RULES
 
 if TYPE_CHECKING:
     from .schema import InstanceFile, JobEntry
 
-FORMAT = 2
+FORMAT = max(sort.format for sort in RULES)
 Document = dict[str, Any]
 MOST_ORDERS = 720  # of a table's rows, that are all tried to match an older hash
 
@@ -27,7 +28,7 @@ _LIST_LIMITS = {
     "jobs": limits.JOBS,
     "previous": limits.JOBS,
     "stations": limits.STATIONS,
-    "body_rules": limits.BODY_RULES,
+    **{sort.feature: limits.RULES for sort in RULES if sort.entry},
 }
 
 
@@ -67,14 +68,26 @@ def from_document(document: object, name: str, origin: Origin | None = None) -> 
             jobs=[job for _, job in jobs],
             previous=[job for _, job in previous],
             setup_costs=setup_costs,
-            body_rules=_built(BodyRule, file.body_rules, "body_rules"),
-            slots=file.slots,
             short_windows=file.short_windows,
-            run_limit=file.run_limit,
             _origin=origin,
+            **_rules_read(file),
         )
     except InputError as error:
         raise InputError(error.cause, _before_expansion(error.place, jobs, previous)) from None
+
+
+def _rules_read(file: InstanceFile) -> dict[str, Any]:
+    stated = {sort: getattr(file, sort.feature) for sort in RULES}
+    return {s.feature: _built(s.entry, value, s.feature) if s.entry else value for s, value in stated.items()}
+
+
+def _rules_written(instance: Instance) -> Document:
+    stated = {sort: getattr(instance, sort.feature) for sort in RULES}
+    return {
+        sort.feature: [_entry(asdict(each)) for each in value] if sort.entry else value
+        for sort, value in stated.items()
+        if value
+    }
 
 
 def _check_colors(file: InstanceFile) -> None:
@@ -127,7 +140,7 @@ def _jobs(entries: list[JobEntry], key: str) -> list[tuple[int, Job]]:
 def format_of(instance: Instance) -> int:
     """The oldest format that holds the instance, so that older programs read all that they can."""
     is_new = any(s.is_counted or (s.basic is None and not s.spacing) for s in instance.stations)
-    return 2 if is_new or instance.short_windows or instance.run_limit else 1
+    return max([2 if is_new or instance.short_windows else 1, *(sort.format for sort in RULES if sort.of(instance))])
 
 
 def to_document(instance: Instance) -> Document:
@@ -146,15 +159,15 @@ def to_document(instance: Instance) -> Document:
             "cycle_time": instance.cycle_time,
             "setup_cost": instance.setup_cost,
             "max_run": instance.max_run,
-            "run_limit": instance.run_limit,
+            "run_limit": None,  # a rule's key comes last unless it has a place here, on which saved hashes depend
             "short_windows": instance.short_windows or None,
-            "slots": instance.slots,
+            "slots": None,
             "stations": [_entry(asdict(station)) for station in instance.stations],
             "jobs": [job_entry(job) for job in instance.jobs],
             "previous": [job_entry(job) for job in instance.previous] or None,
             "setup_costs": setup_costs or None,
-            "body_rules": [asdict(rule) for rule in instance.body_rules] or None,
         }
+        | _rules_written(instance)
     )
 
 

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any, Literal
+from dataclasses import MISSING, fields
+from types import GenericAlias
+from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, create_model
 
 from paceline.problem import limits
 from paceline.problem.errors import InputError, brief, unknown
+from paceline.problem.rules import RULES
+from paceline.problem.rules.rule import field_types
 
 
 def _whole_float(value: object) -> object:
@@ -25,7 +29,6 @@ Seconds = Annotated[float, _within(0, limits.SECONDS)]
 Window = Annotated[float, Field(json_schema_extra={"exclusiveMinimum": 0, "maximum": limits.SECONDS})]
 Cost = Annotated[float, _within(0, limits.COST)]
 Span = Annotated[Whole, _within(1, limits.SPAN)]
-Count = Annotated[Whole, _within(1, limits.JOBS)]
 Spacing = Annotated[str, Field(json_schema_extra={"pattern": r"^\s*\d+\s*/\s*0*[1-9]\d*\s*$"})]
 _STATION_KEYS = ("basic", "optional", "window", "spacing", "utility_cost", "violation_cost")
 
@@ -91,20 +94,12 @@ class SetupEntry(_Entry):
     cost: Cost
 
 
-class BodyRuleEntry(_Entry):
-    """At most `at_most` jobs of this body in any `in_every` in a row."""
-
-    body: Text
-    at_most: Annotated[Whole, _within(0, limits.SPAN)]
-    in_every: Span
-
-
 class InstanceFile(_Entry):
-    """A paceline instance, format 1 or 2. Times are seconds."""
+    """A paceline instance, without the keys of its hard rules."""
 
     model_config = ConfigDict(title="paceline instance")
     schema_address: str | None = Field(default=None, alias="$schema")
-    format: Literal[1, 2] = 1
+    format: Annotated[Whole, _within(1, max(sort.format for sort in RULES))] = 1
     name: Text | None = None
     cycle_time: Annotated[float, _within(limits.LEAST_CYCLE, limits.SECONDS)]
     """Seconds between one job and the next."""
@@ -112,8 +107,6 @@ class InstanceFile(_Entry):
     """The cost of a color change or a purge."""
     max_run: Span | None = None
     """The most jobs of one color between setups."""
-    run_limit: Span | None = None
-    """The most jobs of one color in a row. No purge lifts it, and it cannot go with max_run."""
     short_windows: bool = False
     """Whether the spacing windows that an end of the sequence cuts short count too."""
     stations: list[StationEntry] = Field(json_schema_extra={"maxItems": limits.STATIONS})
@@ -121,18 +114,36 @@ class InstanceFile(_Entry):
     previous: list[JobEntry] = []
     """Jobs already on the line, oldest first. They cost nothing."""
     setup_costs: list[SetupEntry] = []
-    body_rules: list[BodyRuleEntry] = []
-    slots: Count | None = None
-    """How many of the jobs to sequence; the rest wait."""
 
 
-_ENTRIES: dict[str | int, type[_Entry]] = {
+def _summary(thing: type) -> str:
+    return (thing.__doc__ or "").partition("\n")[0]
+
+
+def _rule_entry(entry: type) -> type[_Entry]:
+    keys: dict[str, Any] = {}
+    for each in fields(entry):
+        whole = Annotated[Whole, _within(each.metadata.get("least", 1), limits.SPAN)]
+        kind: Any = {str: Text, bool: bool, int: whole}[field_types(entry)[each.name]]
+        default = ... if each.default is MISSING else each.default
+        keys[each.name] = kind | None if default is None else kind, default
+    return create_model(f"{entry.__name__}Entry", __base__=_Entry, __doc__=_summary(entry), **keys)
+
+
+_ENTRIES: dict[str | int, Any] = {
     "stations": StationEntry,
     "jobs": JobEntry,
     "previous": JobEntry,
     "setup_costs": SetupEntry,
-    "body_rules": BodyRuleEntry,
+    **{sort.feature: _rule_entry(sort.entry) for sort in RULES if sort.entry},
 }
+_RULE_KEYS: dict[str, Any] = {
+    sort.feature: (GenericAlias(list, _ENTRIES[sort.feature]), [])
+    if sort.entry
+    else (Span | None, Field(default=None, description=_summary(sort)))
+    for sort in RULES
+}
+_RuledFile = create_model("InstanceFile", __base__=InstanceFile, __doc__="A paceline instance.", **_RULE_KEYS)
 _KINDS = {
     "string_type": "text in quotes",
     "string_unicode": "valid Unicode text",
@@ -146,19 +157,19 @@ _KINDS = {
 
 
 def json_schema() -> dict[str, Any]:
-    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **InstanceFile.model_json_schema()}
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **_RuledFile.model_json_schema()}
 
 
 def check_shape(document: object) -> InstanceFile:
     try:
-        return InstanceFile.model_validate(document)
+        return _RuledFile.model_validate(document)
     except ValidationError as failure:
         errors = failure.errors(include_url=False)
     # A misspelt key also shows as a missing one, and the misspelling is the better news.
     error = next((each for each in errors if each["type"] == "extra_forbidden"), errors[0])
     place = tuple(error["loc"])
     if error["type"] == "extra_forbidden":
-        entry = _ENTRIES[place[0]] if len(place) > 1 else InstanceFile
+        entry = _ENTRIES[place[0]] if len(place) > 1 else _RuledFile
         keys = [field.alias or name for name, field in entry.model_fields.items()]
         raise InputError(unknown("key", place[-1], keys), place[:-1])
     if error["type"] == "missing":

@@ -10,7 +10,8 @@ from typing import Any
 
 from paceline.problem import limits
 from paceline.problem.instance import Instance
-from paceline.problem.parts import BodyRule, Station
+from paceline.problem.parts import Station
+from paceline.problem.rules.body import BodyRule
 from paceline.studies.hunt.space import SETUP_COSTS, UTILITY_COSTS, Sketch, Times, simpler
 
 FEATURE_SHARE = 0.6  # of the cases have each feature that was asked for
