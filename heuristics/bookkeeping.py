@@ -34,7 +34,7 @@ class Partial:
         line = ahead.line
         self.line, self.ahead, self.tracing = line, ahead, tracing
         first = [jobs[0] for jobs in line.types]
-        self.color, self.work, self.feasible = line.color[first], line.work[first], Feasible(line)
+        self.color, self.feasible = line.color[first], Feasible(line)
         self.lag, self.load, self.load_left = line.start_lag.copy(), ahead.load[first], ahead.load.sum(axis=0)
         self.left = np.array([len(jobs) for jobs in line.types])
         self._jobs = np.concatenate(line.types)
@@ -55,7 +55,7 @@ class Partial:
             self.order.append(int(self.next_job(kind, self.left[kind])))
             self.feasible.place(self.order[-1:])
             self.left[kind] -= 1
-            self.lag = self.line.next_lag(self.lag, self.work[kind])
+            self.lag = self.line.advance(self.lag, self.order[-1])[0]
             self.load_left -= self.load[kind]
             color = int(self.color[kind])
             self.last, self.run = color, self.run + 1 if color == self.last else 1

@@ -9,6 +9,7 @@ import numpy as np
 
 from paceline.problem.arrays import Ints
 from paceline.problem.instance import Instance
+from paceline.problem.line import pass_job
 from paceline.solving.result import Answer
 from paceline.solving.search import Search
 
@@ -40,15 +41,13 @@ def next_jobs(partial: Partial, group_of: Ints, size: int, search: Search) -> di
         jobs = trials.candidates()
         if jobs is None or (placed and search.stop_reason()):
             break
-        reach = jobs.lag + jobs.time
-        finish = np.minimum(reach, line.window)
-        utility = (reach - finish) @ line.price
-        next_lag = np.maximum(finish - line.cycle, 0)
+        next_lag, undone = pass_job(jobs.lag, jobs.time - line.cycle, line.room)
+        utility = undone @ line.price
         score = jobs.spent + utility + bound(next_lag, jobs.load_after, partial.slots_left - placed - 1)
 
         # The least score; of those, the least idle time; of those, the first in the file.
         best = least_in_group(score, jobs.group)
-        idle = np.maximum(line.cycle - reach[best], 0) @ line.price
+        idle = np.maximum(line.cycle - jobs.lag[best] - jobs.time[best], 0) @ line.price
         best = best[least_in_group(idle, jobs.group[best])]
         best = best[least_in_group(trials.place_in_file(jobs, best), jobs.group[best])]
         trials.extend(jobs, best, utility, next_lag, score)

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from paceline.problem import checks
 from paceline.problem.arrays import Array, Floats, Ints
-from paceline.problem.bounds import STEP_CELLS, reachable_lags, two_times
+from paceline.problem.bounds import STEP_CELLS, Layer, StationTable, reachable_lags, two_times
 from paceline.problem.instance import Instance, line_of, twin_of
 from paceline.problem.line import Line
 from paceline.solving.search import Search
@@ -97,18 +96,7 @@ class StationOptima(Capacity):
         return ticks
 
 
-class Layer(NamedTuple):
-    """The least utility ticks of `slots` jobs: a row for each lag, a column for each count of heavy jobs."""
-
-    slots: int
-    fewest: int  # heavy jobs, in the first column
-    ticks: Array
-
-    def covers(self, fewest: int, most: int) -> bool:
-        return self.fewest <= fewest and most < self.fewest + self.ticks.shape[1]
-
-
-class Table:
+class Table(StationTable):
     """One station's optimum for (slots left, heavy jobs among them, lag).
 
     Whole, the tables of 1000 jobs at 14 stations would fill a gigabyte. So only every `STRIDE`th layer is kept, and
@@ -116,18 +104,13 @@ class Table:
     """
 
     def __init__(self, line: Line, j: int, times: tuple[int, int], lags: Ints) -> None:
-        self.times, self.is_heavy, self._lags = times, _is_heavy(line, j, times), lags
-        whole = np.int32 if line.slots * times[1] < 2**31 else np.int64
-        reach = lags + np.array(times)[:, None]
-        overrun = np.maximum(reach - line.window[j], 0)
-        self._next_row = self._row(np.maximum(reach - overrun - line.cycle[j], 0))
-        self._overrun = overrun[:, :, None].astype(whole)
-        self._kept = [Layer(0, 0, np.zeros((len(lags), 1), dtype=whole))]
+        super().__init__(line, j, times, lags)
+        self.is_heavy, self._kept = _is_heavy(line, j, times), [self.last]
         self._recent: dict[int, Layer] = {}
 
     def fill(self, slots: int, heavies: int, search: Search) -> bool:
         """Work through the whole day once. False if the search ended first."""
-        for layer in self._layers(self._kept[0], slots, heavies, heavies):
+        for layer in self.layers(self._kept[0], slots, heavies, heavies):
             if search.stop_reason():
                 return False
             if layer.slots and layer.slots % STRIDE == 0:
@@ -136,33 +119,13 @@ class Table:
 
     def least(self, slots: int, heavies: Ints, lag: Ints) -> Array:
         fewest, most = int(heavies.min()), int(heavies.max())
-        if slots not in self._recent or not self._recent[slots].covers(fewest, most):
-            layers = self._layers(self._kept[slots // STRIDE], slots, fewest, most)
+        known = self._recent.get(slots)
+        if not (known and known.fewest <= fewest and most < known.fewest + known.ticks.shape[1]):
+            layers = self.layers(self._kept[slots // STRIDE], slots, fewest, most)
             self._recent = {layer.slots: layer for layer in layers}
         layer = self._recent[slots]
-        ticks: Array = layer.ticks[self._row(lag), heavies - layer.fewest]
+        ticks: Array = layer.ticks[self.row(lag), heavies - layer.fewest]
         return ticks
-
-    def _row(self, lag: Ints) -> Ints:
-        """A lag that only a rounded time can leave is rounded down too."""
-        return self._lags.searchsorted(lag, side="right") - 1
-
-    def _layers(self, layer: Layer, slots: int, fewest: int, most: int) -> Iterator[Layer]:
-        """From `layer` up to `slots`, each cut to the columns that `fewest` to `most` heavy jobs there can lead to."""
-        left, first, ticks = layer
-        while True:
-            low, high = max(fewest - (slots - left), 0), min(most, left)
-            ticks = ticks[:, low - first : high - first + 1]
-            yield Layer(left, low, ticks)
-            if left == slots:
-                return
-            either = ticks[self._next_row]
-            either += self._overrun
-            light_next, heavy_next = either
-            ticks = np.empty((len(ticks), high - low + 2), dtype=ticks.dtype)
-            ticks[:, 0], ticks[:, -1] = light_next[:, 0], heavy_next[:, -1]
-            np.minimum(light_next[:, 1:], heavy_next[:, :-1], out=ticks[:, 1:-1])
-            left, first = left + 1, low
 
 
 def _is_heavy(line: Line, j: int, times: tuple[int, int]) -> Array:

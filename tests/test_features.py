@@ -269,7 +269,7 @@ def test_every_method(feature, method):
 @pytest.mark.long
 def test_every_command(feature, command, here):
     if feature == "stranger" and command in ("convert", "validate"):
-        pytest.skip("the schema and the workers list the rules at import; the manual's example of a new rule tries both")
+        pytest.skip("the schema and the workers list the rules at import; the manual's example tries both")
     refused = is_refused(feature, COMMANDS[command], EXAMPLES[feature]())
     assert refused == (command != "evaluate" if feature == "stranger" else command == "play")
 

@@ -44,7 +44,7 @@ def _between(first: float, last: float, done: float) -> float:
 def overruns(line: Line) -> Floats:
     """For each station, the cost of one heavy job too many, or of a violation. 0 where nothing can cost."""
     costs = np.zeros(line.stations)
-    costs[line.costly] = ((line.work - line.cycle).max(axis=0) * line.price)[line.costly].clip(min=0)
+    costs[line.costly] = (line.gain.max(axis=0) * line.price)[line.costly].clip(min=0)
     costs[[rule.station for rule in line.counted]] = [float(rule.price) for rule in line.counted]
     return np.where(costs > 0, costs.clip(min=LEAST_PRICE), 0.0)
 

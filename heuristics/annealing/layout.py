@@ -38,9 +38,9 @@ class _Windows(NamedTuple):
 
 
 def _timed_lane(line: Line, j: int) -> _Lane:
-    room = int(line.window[j] - line.cycle[j])
+    room = int(line.room[j])
     # A window shorter than the cycle is one of no room for jobs that much longer.
-    return _Lane(j, line.work[:, j] - line.cycle[j] - min(room, 0), line.price[j], max(room, 0), line.start_lag[j])
+    return _Lane(j, line.gain[:, j] - min(room, 0), line.price[j], max(room, 0), line.start_lag[j])
 
 
 def _counted_lane(rule: Spacing) -> _Lane | None:

@@ -48,7 +48,7 @@ def dispatch(instance: Instance, search: Search, *penalties: Callable[[State, In
         waiting[job] = False
         state.order.append(job)
         feasible.place([job])
-        state.lag = line.next_lag(state.lag, line.work[job])
+        state.lag = line.advance(state.lag, job)[0]
         state.run = state.run % line.max_run + 1 if color == state.color else 1
         state.color = color
     return Answer(state.order)

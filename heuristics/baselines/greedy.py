@@ -20,7 +20,7 @@ def run(instance: Instance, search: Search) -> Answer:
     def cost(state: State, jobs: Ints) -> Array:
         purged = (line.color[jobs] == state.color) & (state.run == line.max_run)
         setup = np.where(purged, line.purge, line.setup[state.color, line.color[jobs]])
-        return np.add(setup, line.utility(state.lag, line.work[jobs]) @ line.price)
+        return np.add(setup, line.advance(state.lag, jobs)[1] @ line.price)
 
     def idle(state: State, jobs: Ints) -> Array:
         return np.asarray(np.maximum(line.cycle - state.lag - line.work[jobs], 0) @ line.price)

@@ -48,7 +48,7 @@ def _utility_cost(order: Ints, length: int, stations: Array, prices: Floats) -> 
         room, lag = load(stations, block, ROOM), load(stations, block, START)
         ticks = subtract(lag, lag)
         for slot in range(length):
-            overrun, lag = pass_job(lag, load(stations, block, FIRST_JOB + order[slot]), room)
+            lag, overrun = pass_job(lag, load(stations, block, FIRST_JOB + order[slot]), room)
             ticks = add(ticks, overrun)
         cost += wide_dot(ticks, load(prices, block, 0))
     return cost

@@ -29,7 +29,7 @@ def tables_of(line: Line) -> tuple[Any, ...]:
     def priced(costs: Array) -> Floats:
         return grain.in_units(costs, Fraction(1, divisor))
 
-    ticks = np.vstack([line.window - line.cycle, line.start_lag, line.work - line.cycle])[:, costly]
+    ticks = np.vstack([line.room, line.start_lag, line.gain])[:, costly]
     most_ticks = line.start_lag[costly] + np.abs(ticks).sum(axis=0)
     stations = blocks_of(ticks, np.float32 if (most_ticks <= SINGLE).all() else np.float64)
     prices = blocks_of(priced(np.array(line.exact_price)[costly])[None], np.float64)

@@ -7,7 +7,7 @@ import numpy as np
 from paceline.models.flow.bound.guide import no_guide
 from paceline.models.registers import first_cells, prepaid, width_of
 from paceline.problem.arrays import Floats, Ints
-from paceline.problem.bounds import entry_prices, restart_prices, two_times
+from paceline.problem.bounds import StationTable, entry_prices, restart_prices, two_times
 from paceline.problem.line import Line
 
 from .automata import Automata
@@ -23,12 +23,11 @@ def lay_out(line: Line, batch: int = 0, max_setups: int = -1) -> Problem:
     count = np.array([len(jobs) for jobs in line.types])
     bits = np.array(key_bits(line))
     stations = line.costly
-    gain = (line.work - line.cycle)[:, stations]
-    room = (line.window - line.cycle)[stations]
+    gain, room = line.gain[:, stations], line.room[stations]
     light, heavy = np.array([two_times(column) for column in gain.T], dtype=np.int64).reshape(-1, 2).T
     is_heavy = (gain >= heavy) & (heavy > light)
     heavies = int(min(is_heavy.sum(axis=0).max(initial=0), line.slots))
-    grid, table = _station_tables(line, room, light, heavy, heavies)
+    grid, table = _station_tables(line, light, heavy, heavies)
 
     pairs = [(j, each) for j, column in enumerate(gain[first].T.tolist()) for each in sorted(set(column))]
     number = {pair: index for index, pair in enumerate(pairs)}
@@ -91,29 +90,22 @@ def _handicaps(line: Line, setup: Floats, purge: float) -> Floats:
     return handicap
 
 
-def _station_tables(line: Line, room: Ints, light: Ints, heavy: Ints, heavies: int) -> tuple[Floats, Floats]:
+def _station_tables(line: Line, light: Ints, heavy: Ints, heavies: int) -> tuple[Floats, Floats]:
     """Least utility ticks by (station, slots left, heavy jobs left, lag), and each station's cells per tick.
 
     A cell stands for the least lag in it. Cells are a power of two wide, so finding one involves no rounding.
     """
     most_lag = line.most_lag[line.costly]
-    stations = len(room)
+    stations = len(most_lag)
     heavies = min(heavies, TABLE_CELLS // (max(stations, 1) * line.slots))
     cells = int(np.clip(TABLE_CELLS // (max(stations, 1) * line.slots * (heavies + 1)), 1, FINEST_GRID))
     width = np.array([2 ** (int(lag) // cells).bit_length() for lag in most_lag], dtype=np.int64)
     cells = int((most_lag // width).max(initial=0)) + 1
-    reach = np.arange(cells) * width[:, None] + np.array([light, heavy])[:, :, None]
-    kept = np.minimum(reach, room[:, None])
-    overrun = (reach - kept)[:, :, None, :]
-    following = np.clip(kept // width[:, None], 0, cells - 1)[:, :, None, :]
     table = np.full((stations, line.slots, heavies + 1, cells), np.inf)
-    table[:, 0, 0] = 0.0
-    for left in range(1, line.slots):
-        after_light, after_heavy = (
-            np.take_along_axis(table[:, left - 1], following[k], axis=2) + overrun[k] for k in (0, 1)
-        )
-        np.minimum(after_light[:, 1:], after_heavy[:, :-1], out=after_light[:, 1:])
-        table[:, left] = after_light
+    for k, (j, cycle) in enumerate(zip(line.costly, line.cycle[line.costly], strict=True)):
+        alone = StationTable(line, j, (int(light[k] + cycle), int(heavy[k] + cycle)), np.arange(cells) * width[k])
+        for left, _, ticks in alone.layers(alone.last, line.slots - 1, 0, heavies):
+            table[k, left, : ticks.shape[1]] = ticks.T
     return 1.0 / width, table
 
 

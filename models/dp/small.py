@@ -14,7 +14,7 @@ import numpy as np
 
 from paceline.models.registers import first_cells, prepaid, stepped, width_of
 from paceline.problem.arrays import Array, Bools, Ints
-from paceline.problem.line import Line
+from paceline.problem.line import Line, pass_job
 from paceline.problem.parts import exact
 from paceline.solving.search import Search
 
@@ -54,8 +54,8 @@ class SmallSearch:
         self._first = first = np.array([jobs[0] for jobs in line.types])
         self._count = np.array([len(jobs) for jobs in line.types])
         self._color, self._automata = line.color[first], Automata(line, line.rules)
-        self._gain = (line.work - line.cycle)[first][:, line.costly].astype(self._kind)
-        self._room = (line.window - line.cycle)[line.costly].astype(self._kind)
+        self._gain = line.gain[first][:, line.costly].astype(self._kind)
+        self._room = line.room[line.costly].astype(self._kind)
         cells = [rule.price for rule in line.counted for _ in range(width_of(rule))]
         self._held_price = self._priced([*(line.exact_price[j] for j in line.costly), *cells])
         self._violation_price = self._priced([rule.price for rule in line.counted])
@@ -97,12 +97,13 @@ class SmallSearch:
         return Labels(types, left, self._priced([prepaid(line)]), held[None], color, run, setups, states)
 
     def _moves(self, labels: Labels) -> Bools:
-        allowed = np.bitwise_and.reduce(self._automata.table.allowed[labels.states], axis=1)
-        moves: Bools = (labels.left > 0) & (allowed[:, None] >> np.arange(len(self._count)) & 1 > 0)
+        moves: Bools = labels.left > 0
         if self._batch:
             painted = (self._count - labels.left) @ (self._color[:, None] == self._color)
             in_batch = moves & (painted % self._batch > 0)
             moves = np.where(in_batch.any(axis=1, keepdims=True), in_batch, moves)
+        allowed = np.bitwise_and.reduce(self._automata.table.allowed[labels.states], axis=1)
+        moves &= (allowed[:, None] >> np.arange(len(self._count)) & 1) > 0
         return moves
 
     def _placed(self, before: Labels, types: Ints, slot: int) -> Labels:
@@ -114,10 +115,9 @@ class SmallSearch:
         run = np.where(changes | purges, 1, before.run + 1) * line.can_purge[color]
         setups = before.setups + (changes | purges) * (slot > 0 or not line.starts_clean)
 
-        reach = before.held[:, :end] + self._gain[types]
-        kept = np.minimum(reach, self._room)
-        cost += (reach - kept) @ self._held_price[:end]
-        held = [np.maximum(kept, 0)]
+        lags, undone = pass_job(before.held[:, :end], self._gain[types], self._room)
+        cost += undone @ self._held_price[:end]
+        held = [lags]
         for rule, price in zip(line.counted, self._violation_price, strict=True):
             cells, has = before.held[:, end : end + width_of(rule)], rule.has[self._first][types]
             (paid, after), (paid_without, after_without) = stepped(rule, cells, True), stepped(rule, cells, False)

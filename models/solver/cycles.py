@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from paceline.problem.arrays import Array
 from paceline.problem.line import Line
 
@@ -24,10 +26,7 @@ class Cycles:
         self.most_lag = _by_station(line.most_lag / line.cycle)
         self.color = dict(enumerate([line.start_color, *line.color.tolist()]))
         start = _by_station(line.start_lag / line.cycle)
-        self.least_lag_after = {0: start} | {
-            i: _by_station(line.next_lag(0 * work, work) / line.cycle) for i, work in enumerate(line.work, 1)
-        }
-        self.most_lag_after = {0: start} | {
-            i: _by_station(line.next_lag(line.most_lag, work).clip(max=line.most_lag) / line.cycle)
-            for i, work in enumerate(line.work, 1)
-        }
+        jobs = np.arange(line.jobs)
+        least, most = line.advance(0 * line.most_lag, jobs)[0], line.advance(line.most_lag, jobs)[0]
+        self.least_lag_after = dict(enumerate([start, *map(_by_station, least / line.cycle)]))
+        self.most_lag_after = dict(enumerate([start, *map(_by_station, most.clip(max=line.most_lag) / line.cycle)]))

@@ -6,8 +6,6 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
-import pyomo.environ as pyo
-
 from paceline.problem.errors import Refusal
 from paceline.problem.instance import Instance
 from paceline.problem.line import Line
@@ -43,6 +41,8 @@ class Formulation:
 
 def add_family(m: Model, sort: type[Rule], formula: str, rows_by_rule: Iterable[Iterable[Row]]) -> None:
     """Add the rows of one sort of hard rule, indexed by the rule's number and the row's."""
+    import pyomo.environ as pyo
+
     rows = {
         (number, k): pyo.Constraint.Infeasible if row is False else row
         for number, of_rule in enumerate(rows_by_rule)

@@ -16,6 +16,7 @@ from .problem.parts import Job as Job
 from .problem.parts import Station as Station
 from .problem.rules.body import BodyRule as BodyRule
 from .problem.schedule import Schedule as Schedule
+from .problem.schedule import advance as advance
 from .problem.schedule import evaluate as evaluate
 from .reports.pages import report as report
 from .reports.paper import paper as paper

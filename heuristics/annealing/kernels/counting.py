@@ -13,7 +13,7 @@ import numpy as np
 
 from paceline.problem.arrays import Array, Floats, Ints
 from paceline.solving.compiling import loose_step, whole
-from paceline.solving.simd import add, dot, higher, load, lower, multiply, spread, subtract, where_less, zero
+from paceline.solving.simd import add, dot, load, multiply, pass_job, spread, subtract, where_less, zero
 
 from .estimates import Move, overrun
 from .state import BIAS, DRIFT, PRICE, ROOM, Problem, State
@@ -46,10 +46,9 @@ def _past(
     sent, drifted = multiply(drift, front), add(length, load(p.stations, block, BIAS))
     if mirrored:
         front, rear = rear, front
-    reach = add(lag, multiply(drift, length))
-    kept = lower(reach, room)
-    more = where_less(sent, drifted, overrun(lag, front, room), subtract(reach, kept))
-    return where_less(sent, drifted, rear, higher(kept, zero())), add(work, more)
+    drifting, undone = pass_job(lag, multiply(drift, length), room)
+    more = where_less(sent, drifted, overrun(lag, front, room), undone)
+    return where_less(sent, drifted, rear, drifting), add(work, more)
 
 
 @loose_step

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from paceline.solving.compiling import loose_step
-from paceline.solving.simd import add, dot, higher, load, lower, subtract, zero
+from paceline.solving.simd import add, dot, higher, load, pass_job, subtract, zero
 
 from .state import PRICE, ROOM, Problem, State
 
@@ -68,9 +68,8 @@ def _through(
         return rear, add(work, overrun(lag, front, room))
     slot, stride = (end - 1, -1) if mirrored else (first, 1)
     for _ in range(end - first):
-        reach = add(lag, load(p.gain, block, s.order[np.uint64(slot)]))
-        kept = lower(reach, room)
-        lag, work = higher(kept, zero()), add(work, subtract(reach, kept))
+        lag, undone = pass_job(lag, load(p.gain, block, s.order[np.uint64(slot)]), room)
+        work = add(work, undone)
         slot += stride
     return lag, work
 

@@ -64,7 +64,7 @@ def _refresh_utility(p: Problem, s: State, first: int, end: int) -> float:
         room, price = load(p.stations, block, ROOM), load(p.stations, block, PRICE)
         lag = load(s.lag, block, first)
         for slot in range(first, p.slots):
-            overrun, lag = pass_job(lag, load(p.gain, block, s.order[np.uint64(slot)]), room)
+            lag, overrun = pass_job(lag, load(p.gain, block, s.order[np.uint64(slot)]), room)
             cost = dot(overrun, price)
             change += cost - s.utility[block, np.uint64(slot)]
             s.utility[block, np.uint64(slot)] = cost
@@ -127,7 +127,7 @@ def refresh_backward(p: Problem, s: State, first: int, end: int, repaint: bool) 
     for block in range(len(p.gain)):
         room, lag = load(p.stations, block, ROOM), load(s.back_lag, block, end)
         for slot in range(end - 1, -1, -1):
-            lag = pass_job(lag, load(p.gain, block, s.order[np.uint64(slot)]), room)[1]
+            lag = pass_job(lag, load(p.gain, block, s.order[np.uint64(slot)]), room)[0]
             if slot <= first and same(lag, load(s.back_lag, block, slot)):
                 break
             store(s.back_lag, block, slot, lag)

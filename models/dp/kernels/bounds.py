@@ -7,7 +7,7 @@ import numpy as np
 from paceline.solving.compiling import step, whole
 
 from .labels import ZERO, Layer, Problem, Scratch, copy_label
-from .placing import is_within_setups, paint, violation_cost
+from .placing import is_within_setups, paint, pass_job, violation_cost
 
 
 @step
@@ -82,16 +82,14 @@ def _price_levels(p: Problem, s: Scratch, layer: Layer, at: int, slots_after: in
     """For each level: the utility cost of such a job next, plus a bound on that station after it."""
     for v in range(len(p.level_gain)):
         j = p.level_station[v]
-        reach = layer.lags[at, j] + p.level_gain[v]
-        kept = min(reach, p.room[j])
-        lag = max(kept, 0.0)
+        lag, undone = pass_job(layer.lags[at, j], p.level_gain[v], p.room[j])
         heavies = min(max(s.heavy_left[j] - p.level_heavy[v] - p.spare, 0), slots_after)
         # A level that no job left has can reach past the longest lag.
         cell = min(np.int64(lag * p.grid[j]), p.table.shape[3] - 1)
         rest = p.table[j, slots_after, min(heavies, p.table.shape[2] - 1), np.uint32(cell)]
         if p.spare == 0 and slots_after:
             rest = max(rest, lag + s.gain_left[j] - p.level_gain[v] - p.room[j])
-        s.level_cost[v] = p.price[j] * (reach - kept + rest)
+        s.level_cost[v] = p.price[j] * (undone + rest)
 
 
 @step

@@ -8,6 +8,13 @@ from .labels import Layer, Problem
 
 
 @step
+def pass_job(lag: float, gain: float, room: float) -> tuple[float, float]:
+    """The cost rule's step at one station: the lag that a job leaves, and its utility work."""
+    kept = min(lag + gain, room)
+    return max(kept, 0.0), lag + gain - kept
+
+
+@step
 def paint(p: Problem, last: int, run: int, color: int) -> tuple[float, int]:
     """The setup cost of painting `color` next, and the run count after it."""
     if color != last:
@@ -52,11 +59,10 @@ def place(p: Problem, old: Layer, parent: int, t: int, slot: int, new: Layer, at
     cost, run = paint(p, before["color"], before["run"], p.color[t])
     cost, load = cost + violation_cost(p, old, parent, t), _shift_cells(p, old, parent, t, new, at)
     for j in range(len(p.price)):
-        reach = old.lags[parent, j] + p.gain[t, j]
-        kept = min(reach, p.room[j])
-        cost += p.price[j] * (reach - kept)
-        new.lags[at, j] = max(kept, 0.0)
-        load += p.price[j] * max(kept, 0.0)
+        lag, undone = pass_job(old.lags[parent, j], p.gain[t, j], p.room[j])
+        new.lags[at, j] = lag
+        cost += p.price[j] * undone
+        load += p.price[j] * lag
     for r in range(new.states.shape[1]):
         new.states[at, r] = p.rules.following[old.states[parent, r], p.rules.marks[t, r]]
     for group in range(len(p.guide.start)):

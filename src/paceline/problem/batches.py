@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from .arrays import Array, Bools, Floats, Ints
-from .line import Line
+from .line import Line, pass_job
 from .parts import exact
 
 
@@ -49,16 +49,11 @@ def _purges(line: Line, is_change: Bools) -> Array:
 
 def _utility(line: Line, orders: Ints) -> Ints:
     """In ticks, at each costly station."""
-    work, window, cycle = line.work[:, line.costly], line.window[line.costly], line.cycle[line.costly]
-    lag = np.tile(line.start_lag[line.costly], (len(orders), 1))
-    ticks = np.zeros_like(lag)
+    gain, room = line.gain[:, line.costly], line.room[line.costly]
+    lag, ticks = line.start_lag[line.costly], np.zeros((len(orders), len(line.costly)), dtype=np.int64)
     for jobs in orders.T if len(line.costly) else ():
-        lag += work.take(jobs, axis=0)
-        ticks += lag
-        np.minimum(lag, window, out=lag)
-        ticks -= lag
-        lag -= cycle
-        np.maximum(lag, 0, out=lag)
+        lag, undone = pass_job(lag, gain.take(jobs, axis=0), room)
+        ticks += undone
     return ticks
 
 

@@ -5,14 +5,17 @@ They are exact, in whole ticks and fractions, and become floats only as a cost d
 
 from __future__ import annotations
 
+from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from .arrays import Array, Floats, Ints
-from .line import Line
+from .line import Line, pass_job
 from .parts import exact
 from .spacing import Spacing
 
@@ -20,7 +23,6 @@ from .spacing import Spacing
 THOROUGH = 2_000_000_000
 QUICK = 10_000_000
 STEP_CELLS = 2_000  # what numpy's overhead on one step of a table is worth
-UNREACHABLE = 2**62  # above any sum of ticks, and with room below 2^63 for one to be added
 
 
 @dataclass(frozen=True)
@@ -100,7 +102,7 @@ def station_bounds(line: Line, cells: int) -> tuple[StationBound, ...]:
     lightest = np.sort(line.work, axis=0)[: line.slots]
     room = (line.slots - 1) * line.cycle + line.window
     # A time longer than the window overruns wherever the job stands.
-    too_long = line.utility(np.zeros_like(lightest), lightest).sum(axis=0)
+    too_long = (lightest - line.window).clip(min=0).sum(axis=0)
     overload = np.maximum(line.start_lag + lightest.sum(axis=0) - room, too_long).tolist()
     alone: list[int | None] = [0] * line.stations
     for j in line.costly.tolist():
@@ -133,11 +135,11 @@ def two_times(times: Ints) -> tuple[int, int]:
 
 def reachable_lags(line: Line, j: int, times: tuple[int, ...], most: int) -> Ints | None:
     """Every lag that jobs of these times can leave at station j, in order; None if there are over `most`."""
-    cycle, window = int(line.cycle[j]), int(line.window[j])
+    gains = np.array(times)[:, None] - line.cycle[j]
     lags = fresh = {int(line.start_lag[j])}
     for _ in range(line.slots):
-        fresh = {max(0, min(lag + time, window) - cycle) for lag in fresh for time in times} - lags
-        lags = lags | fresh
+        fresh = set(pass_job(np.array(list(fresh)), gains, line.room[j])[0].ravel().tolist()) - lags
+        lags |= fresh
         if len(lags) > most:
             return None
         if not fresh:
@@ -145,20 +147,55 @@ def reachable_lags(line: Line, j: int, times: tuple[int, ...], most: int) -> Int
     return np.array(sorted(lags | {0}), dtype=np.int64)
 
 
+class Layer(NamedTuple):
+    """The least utility ticks of `slots` jobs: a row for each lag, a column for each count of heavy jobs."""
+
+    slots: int
+    fewest: int  # heavy jobs, in the first column
+    ticks: Array
+
+
+class StationTable:
+    """A dynamic program for station j alone, over (slots left, heavy jobs among them, lag).
+
+    It knows a light and a heavy time, and the given lags in order. Any other lag is rounded down to one of those.
+    """
+
+    def __init__(self, line: Line, j: int, times: tuple[int, int], lags: Ints) -> None:
+        self.times, self._lags = times, lags
+        whole = np.int32 if line.slots * times[1] + lags[-1] < 2**31 else np.int64
+        following, undone = pass_job(lags, np.array(times)[:, None] - line.cycle[j], line.room[j])
+        self._next_row, self._undone = self.row(following), undone[:, :, None].astype(whole)
+        self.last = Layer(0, 0, np.zeros((len(lags), 1), dtype=whole))
+
+    def row(self, lag: Ints) -> Ints:
+        return self._lags.searchsorted(lag, side="right") - 1
+
+    def layers(self, layer: Layer, slots: int, fewest: int, most: int) -> Iterator[Layer]:
+        """From `layer` up to `slots`, each cut to the columns that `fewest` to `most` heavy jobs there can lead to."""
+        left, first, ticks = layer
+        while True:
+            low, high = max(fewest - (slots - left), 0), min(most, left)
+            ticks = ticks[:, low - first : high - first + 1]
+            yield Layer(left, low, ticks)
+            if left == slots:
+                return
+            either = ticks[self._next_row]
+            either += self._undone
+            light_next, heavy_next = either
+            ticks = np.empty((len(ticks), high - low + 2), dtype=ticks.dtype)
+            ticks[:, 0], ticks[:, -1] = light_next[:, 0], heavy_next[:, -1]
+            np.minimum(light_next[:, 1:], heavy_next[:, :-1], out=ticks[:, 1:-1])
+            left, first = left + 1, low
+
+
 def _one_station_optimum(line: Line, j: int, times: Ints, cells: int) -> int | None:
-    """Least utility ticks at station j alone, from a table over (jobs left, heavy jobs left, lag)."""
+    """Least utility ticks at station j alone. None where that would take over so many cells."""
     light, heavy = two_times(times)
     heavies = int((times >= heavy).sum()) if heavy > light else 0
     lags = reachable_lags(line, j, (light, heavy), (cells // len(times) - STEP_CELLS) // (heavies + 1))
     if lags is None:
         return None
-    reach = lags + np.array([[light], [heavy]])
-    overrun = np.maximum(reach - line.window[j], 0)
-    following = np.searchsorted(lags, np.maximum(reach - overrun - line.cycle[j], 0), side="right") - 1
-    least = np.full((len(lags), heavies + 1), UNREACHABLE, dtype=np.int64)
-    least[:, 0] = 0
-    for _ in times:
-        heavy_next = least[following[1], :-1] + overrun[1, :, None]
-        least = least[following[0]] + overrun[0, :, None]
-        np.minimum(least[:, 1:], heavy_next, out=least[:, 1:])
-    return int(least[np.searchsorted(lags, line.start_lag[j]), heavies])
+    table = StationTable(line, j, (light, heavy), lags)
+    [whole_day] = deque(table.layers(table.last, len(times), heavies, heavies), maxlen=1)
+    return int(whole_day.ticks[table.row(line.start_lag[j]), 0])

@@ -26,6 +26,16 @@ OTHER_TERMS = 16  # of a search's sum, beside one for each slot, station and col
 R = TypeVar("R", bound=Rule)
 
 
+def pass_job(lag: Array, gain: Array, room: Array) -> tuple[Array, Array]:
+    """The cost rule's step, for arrays: the lag that a job leaves, and its utility work.
+
+    `gain` is the job's time less a cycle, and `room` is the window less a cycle.
+    """
+    reach = lag + gain
+    kept = np.minimum(reach, room)
+    return np.maximum(kept, 0), reach - kept
+
+
 class Line:
     """Jobs are rows and stations are columns. Each station has its own tick.
 
@@ -52,6 +62,8 @@ class Line:
         self.cycle: Ints = table[0]
         self.window: Ints = table[1]
         self.work: Ints = table[-self.jobs :]
+        self.gain: Ints = read_only(self.work - self.cycle)
+        self.room: Ints = read_only(self.window - self.cycle)
         self.exact_price = [
             tick * exact(station.utility_cost or 0) / 3600
             for tick, station in zip(self.exact_tick, instance.stations, strict=True)
@@ -60,7 +72,7 @@ class Line:
         self.price: Floats = read_only(np.array(self.exact_price, dtype=np.float64))
         lag = np.zeros(self.stations, dtype=np.int64)
         for work in table[2 : -self.jobs]:
-            lag = self.next_lag(lag, work)
+            lag = pass_job(lag, work - self.cycle, self.room)[0]
         self.start_lag: Ints = read_only(lag)
 
     def _read_colors(self, instance: Statement) -> None:
@@ -122,13 +134,9 @@ class Line:
     def dearest_setup(self) -> float:
         return max(float(self.setup.max()), 0.0 if self.run_limit else self.purge)
 
-    def utility(self, lag: Array, work: Array) -> Ints:
-        overrun: Ints = np.maximum(lag + work - self.window, 0)
-        return overrun
-
-    def next_lag(self, lag: Array, work: Array) -> Ints:
-        following: Ints = np.maximum(np.minimum(lag + work, self.window) - self.cycle, 0)
-        return following
+    def advance(self, lag: Array, jobs: Array | int) -> tuple[Array, Array]:
+        """In ticks: the lags that these jobs leave, and their utility work."""
+        return pass_job(lag, self.gain[jobs], self.room)
 
     @cached_property
     def types(self) -> list[list[int]]:
@@ -155,8 +163,8 @@ class Line:
     @cached_property
     def most_lag(self) -> Ints:
         """No job of any sequence meets a longer lag."""
-        gained = np.maximum(self.work - self.cycle, 0).sum(axis=0)
-        most: Ints = np.minimum(self.start_lag + gained, np.maximum(self.window - self.cycle, 0))
+        gained = np.maximum(self.gain, 0).sum(axis=0)
+        most: Ints = np.minimum(self.start_lag + gained, np.maximum(self.room, 0))
         return most
 
     @cached_property

@@ -9,12 +9,13 @@ from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .arrays import Bools, Floats, Ints, read_only
 from .display import Displayed
 from .errors import InputError, brief, some_of, unknown
 from .instance import Instance, line_of
-from .line import Line
+from .line import Line, pass_job
 from .parts import exact
 
 
@@ -113,6 +114,40 @@ def evaluate(instance: Instance, sequence: Iterable[str] | None = None, *, stric
     return schedule
 
 
+def advance(instance: Instance, lags: ArrayLike, jobs: ArrayLike) -> tuple[Floats, Floats]:
+    """Take one step of the cost rule: put a job on the line, and see what it leaves at each station.
+
+    `lags` and `jobs` broadcast as numpy's arrays do, with the stations as one more axis of `lags`. So one call can try
+    every next job, or move a whole beam. The step knows nothing of paint, of hard rules or of counted violations.
+
+    Args:
+        instance: The problem.
+        lags: Seconds, with the stations on the last axis. A day begins with `instance.start_lags`.
+        jobs: Rows of `instance.times`: one, or an array of them.
+
+    Returns:
+        The lags that the next job meets, and this job's utility work. Both are in seconds, station by station.
+    """
+    line = line_of(instance)
+    try:
+        seconds, rows = np.asarray(lags, dtype=np.float64), np.asarray(jobs)
+    except (TypeError, ValueError):
+        raise InputError("lags and jobs must be numbers, or arrays of them") from None
+    if seconds.shape[-1:] != (line.stations,) or not (np.isfinite(seconds) & (seconds >= 0)).all():
+        raise InputError(f"must be seconds from 0 up, with {line.stations} on the last axis; not {brief(lags)}", "lags")
+    if rows.size and (rows.dtype.kind not in "iu" or rows.min() < 0 or rows.max() >= line.jobs):
+        raise InputError(f"must be rows of instance.times, from 0 to {line.jobs - 1}; not {brief(jobs)}", "jobs")
+    # A lag that this rule gave is a whole number of ticks. Taken as that, no rounding builds up over a day.
+    ticks = seconds / line.tick
+    ticks = np.where(np.rint(ticks) * line.tick == seconds, np.rint(ticks), ticks)
+    try:
+        following, undone = line.advance(ticks, rows.astype(np.int64))
+    except ValueError:
+        cause = f"lags of shape {seconds.shape} and jobs of shape {rows.shape} do not broadcast"
+        raise InputError(f"{cause}; to try each job after each row of lags, give lags[:, None]") from None
+    return following * line.tick, undone * line.tick
+
+
 def order_of(instance: Instance, sequence: Iterable[str]) -> list[int]:
     """The jobs' indices, after checking that the ids fill every slot and that none repeats."""
     order, slots = places_of(instance, sequence), line_of(instance).slots
@@ -159,9 +194,8 @@ def score(instance: Instance, order: Sequence[int]) -> Schedule:
     jobs = np.array(order, dtype=np.int64)
     if len(jobs) != line.slots or len(np.unique(jobs)) != line.slots or jobs.min() < 0:
         raise AssertionError("an order must fill every slot with a different job")
-    work = line.work[jobs]
-    lags = _lags(line, work)
-    utility = line.utility(lags, work)
+    work, lags = line.work[jobs], _lags(line, jobs)
+    utility = line.advance(lags, jobs)[1]
     ticks = utility.sum(axis=0).tolist()
     utility_cost = sum(map(Fraction.__mul__, line.exact_price, ticks), Fraction())
     violation_cost = sum((rule.price * int(rule.violations(jobs).sum()) for rule in line.counted), Fraction())
@@ -202,12 +236,12 @@ def runs_of(colors: Ints) -> tuple[Ints, Ints]:
     return firsts, np.diff(firsts, append=len(colors))
 
 
-def _lags(line: Line, work: Ints) -> Ints:
-    lags = np.zeros_like(work)
+def _lags(line: Line, jobs: Ints) -> Ints:
+    lags = np.zeros((len(jobs), line.stations), dtype=np.int64)
     lag = line.start_lag
-    for slot, times in enumerate(work if line.most_lag.any() else ()):
+    for slot, gain in enumerate(line.gain[jobs] if line.most_lag.any() else ()):
         lags[slot] = lag
-        lag = line.next_lag(lag, times)
+        lag = pass_job(lag, gain, line.room)[0]
     return lags
 
 

@@ -161,7 +161,7 @@ if INTERPRETED:  # NUMBA_DISABLE_JIT is set, and Python cannot call an intrinsic
 
 @step
 def pass_job(lag: Any, gain: Any, room: Any) -> tuple[Any, Any]:
-    """The cost rule: a job's utility work, and the lag that it leaves. `gain` and `room` are less a cycle."""
+    """The cost rule's step in each lane: the lag that a job leaves, and its utility work."""
     reach = add(lag, gain)
     kept = lower(reach, room)
-    return subtract(reach, kept), positive(kept)
+    return positive(kept), subtract(reach, kept)

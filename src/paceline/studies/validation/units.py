@@ -24,7 +24,7 @@ Size = tuple[int, int]  # jobs and stations
 def ceiling_of(instance: Instance) -> float:
     """A cost that no order exceeds: the dearest setup in every slot, and every job meeting the longest lag."""
     line = line_of(instance)
-    overruns = np.sort(line.utility(line.most_lag, line.work), axis=0)[-line.slots :].sum(axis=0)
+    overruns = np.sort(line.advance(line.most_lag, np.arange(line.jobs))[1], axis=0)[-line.slots :].sum(axis=0)
     cost = line.slots * line.dearest_setup + float(overruns @ line.price)
     for rule in line.counted:
         fullest = rule.held(np.ones(line.slots, dtype=np.bool_)).clip(max=rule.has.sum())
