@@ -5,7 +5,7 @@ from __future__ import annotations
 from statistics import fmean
 
 import paceline
-from paceline.studies.validation.units import bootstrap_interval
+from paceline.studies.validation.inference import mean_interval
 
 from .common import Section, compile_kernels
 
@@ -19,7 +19,7 @@ def rows(jobs: int, count: int) -> list[list[object]]:
     found = []
     for entries in zip(*(comparison.heuristics for comparison in comparisons), strict=True):
         gaps = [entry.gap for entry in entries]
-        mean = "{:.1f} ({:.1f} to {:.1f})".format(fmean(gaps), *bootstrap_interval(gaps))
+        mean = "{:.1f} ({:.1f} to {:.1f})".format(fmean(gaps), *mean_interval(gaps, least=0))
         split = [f"{fmean(getattr(entry, part) for entry in entries):.1f}" for part in ("policy_gap", "greedy_gap")]
         rule = entries[0].result.details["rule"].upper()
         found.append([f"{jobs} ({count})", rule, f"{gaps.count(0) / count:.0%}", mean, f"{max(gaps):.0f}", *split])

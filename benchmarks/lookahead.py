@@ -31,7 +31,10 @@ def gap_rows(jobs: int, count: int) -> Iterator[list[str]]:
         row = [f"{jobs} ({count})", rule.upper(), *(f"{gaps[method(rule, each)]:.1f}" for each in (DEFAULT, *OTHERS))]
         for lookahead in OTHERS:
             pair = pairs[method(rule, lookahead), method(rule, DEFAULT)]
-            row.append("{:+.1f} ({:+.1f} to {:+.1f})".format(pair.mean_difference, *pair.interval))
+            row.append(
+                f"{pair.mean_difference:+.1f}"
+                + (" ({:+.1f} to {:+.1f})".format(*pair.interval) if pair.interval else "")
+            )
         yield row
 
 
@@ -56,7 +59,7 @@ def main() -> bool:
     section.say(
         "The `tight` family, 5 stations, seeds from 0, `batch=auto`: the first instances of each size in "
         "the table of gaps. Mean gaps are in percent of the optimum. A difference is in points, paired by "
-        "instance, with its 95% bootstrap interval; the intervals are not corrected for their number."
+        "instance, with its 95% interval; the intervals are not corrected for their number."
     )
     header = ["jobs (instances)", "rule", DEFAULT, *OTHERS, *(f"{each} less {DEFAULT}" for each in OTHERS)]
     section.table(header, (row for jobs, count in COUNTS.items() for row in gap_rows(jobs, count)))

@@ -71,4 +71,6 @@ def run(instance: Instance, search: Search) -> Answer:
             extend([*order, job], cost + extra, next_lags, colors[job], next_run, next_states)
 
     extend([], 0, line.start_lag.tolist(), line.start_color, line.start_run, [rule.start for rule in line.rules])
-    return Answer(best, None, stopped_by) if stopped_by else Answer(best, float(least * grain) if best else math.inf)
+    if stopped_by:
+        return Answer(best, None, stopped_by)
+    return Answer(best, float(least * grain) if best else math.inf, is_exhaustive=True)

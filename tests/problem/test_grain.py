@@ -154,3 +154,19 @@ def test_printed_claims_are_true():
         "That is rounded down, from 0.666667.",
     ]
     assert percent_range((1.29, 2.31)) == "1.2% to 2.4%" and percent_range((1.2, 2.3)) == "1.2% to 2.3%"
+
+
+@pytest.mark.parametrize("method", ["auto", "dp", "greedy", "ebyalg"])
+@pytest.mark.parametrize(("colors", "work", "back"), [("ab", 3660, 1e-5), ("ab" * 6, 1e6, 2e-5)])
+def test_a_saving_too_small_for_a_float_of_the_cost_is_never_proved_away(method, colors, work, back):
+    """Utility work is the same in any order, so the best has one setup, and the cheapest."""
+    instance = Instance(
+        cycle_time=60,
+        setup_cost=2e-5,
+        setup_costs={("b", "a"): back},
+        stations=[Station("s", work, work, 60, utility_cost=1e12)],
+        jobs=[Job(str(n), color) for n, color in enumerate(colors)],
+    )
+    result = solve(instance, method)
+    assert result.status == "feasible" or result.setup_cost == back
+    assert (result.status == "optimal") == (len(colors) == 2 and method in ("auto", "dp"))

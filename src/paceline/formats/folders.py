@@ -37,7 +37,7 @@ def read_many(
 ) -> list[Instance]:
     """Read each path, and every instance at any depth inside a folder that is not itself one."""
     skipped, instances = {Path(path).resolve() for path in (line, skip) if path}, []
-    for path in [each for given in paths for each in _inside(locate(given), line is not None, skipped)]:
+    for path in [each for given in paths for each in files_in(locate(given), line is not None, skipped)]:
         if path.suffix.lower() in (*delimited.SUFFIXES, *WORKBOOKS):
             instances.append(read(path, line=line, columns=columns, pick=pick, **keywords))
         else:
@@ -79,7 +79,7 @@ def _is_instance(path: Path, tables: bool) -> bool:
     return is_csplib(head.decode("utf-16" if head[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "ignore"))
 
 
-def _inside(path: Path, tables: bool, skipped: set[Path]) -> list[Path]:
+def files_in(path: Path, tables: bool, skipped: set[Path]) -> list[Path]:
     if not path.is_dir() or is_roadef(path):
         return [] if path.resolve() in skipped else [path]
     found: list[Path] = []

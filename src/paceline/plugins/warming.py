@@ -8,7 +8,7 @@ from __future__ import annotations
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +21,8 @@ from paceline.solving.solve import run_method
 from .file_owners import local_file
 
 MOST_SECONDS = 120.0  # for one run, so that a method that never stops compiling still ends
+
+_paused: list[Clock] = []  # of the scored runs under way
 
 
 class _Pauses:
@@ -77,12 +79,19 @@ def off_the_clock(clock: Clock, file: Path | None = None) -> Iterator[None]:
     with ExitStack() as stack:
         hear_numba()
         imports._load_unlocked = load_paused
+        _paused.append(clock)
+        stack.callback(_paused.pop)
         try:
             yield
         finally:
             pauses.thread = 0
             if imports._load_unlocked is load_paused:  # or another thread's lies over it, and still calls it
                 imports._load_unlocked = load
+
+
+def as_the_caller(clock: Clock) -> AbstractContextManager[None]:
+    """For a search that a user's method may start. Anywhere else, its time limit is the wall's."""
+    return off_the_clock(clock) if _paused else nullcontext()
 
 
 def run_warm(instance: Instance, method: Method, search: Search) -> Result:

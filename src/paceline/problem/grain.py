@@ -53,6 +53,13 @@ class Grain:
     def cheaper(self, cost: float, other: float) -> bool:
         return bool(cost < other and other - cost > self.tolerance(max(cost, 0.0)))
 
+    def tells_apart(self, cost: float) -> bool:
+        """Whether a float of this size shows the least price. If not, a bound that equals the cost proves nothing."""
+        return not 0 < self.least_price < 2 * math.ulp(cost)
+
+    def proves(self, bound: float, cost: float) -> bool:
+        return self.tells_apart(cost) and not self.cheaper(bound, cost)
+
     def round_up(self, bound: float | Fraction) -> float:
         """Raise a true lower bound to the next cost that a sequence can have."""
         if bound <= 0 or not self.size:

@@ -34,7 +34,8 @@ def judge(instance: Instance, method: Method, answer: Answer, floor: float, seco
                 f"{instance.name}: {method.label} found a sequence of cost {schedule.cost!r}, "
                 f"below the lower bound {max(floor, claimed)!r}"
             )
-        status = "feasible" if answer.restricted or cheaper(bound, schedule.cost) else "optimal"
+        is_proved = answer.is_exhaustive or line_of(instance).grain.proves(bound, schedule.cost)
+        status = "optimal" if is_proved and not answer.restricted else "feasible"
         bound = schedule.cost if status == "optimal" else min(bound, schedule.cost)
     elif bound == math.inf:
         status, bound, reason = "infeasible", None, _why_infeasible(instance)

@@ -42,7 +42,8 @@ class Answer:
     """A method's claim. It has no way to say "optimal" but a `bound` that the scored order meets.
 
     A bound of infinity claims that no sequence exists. `restricted` marks the answer to a narrower problem:
-    the bound then holds for that problem alone.
+    the bound then holds for that problem alone. `is_exhaustive` marks a finished search in exact numbers, whose proof
+    holds even where a float of the cost is too coarse for the least price.
     """
 
     order: Sequence[int] | None
@@ -52,6 +53,7 @@ class Answer:
     restricted: bool = False
     evidence: Evidence | None = None
     improvements: Improvements = ()
+    is_exhaustive: bool = False
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,7 @@ def run(instance: Instance, search: Search) -> Answer:
         "ebyalg_cost": ebyalg.cost if ebyalg and not for_ebyalg.stop_reason() else None,
     }
     best = best_start(instance, search, ebyalg)
-    is_settled = best is not None and not line.cheaper(quick_bound(line), best.cost)
+    is_settled = best is not None and line.grain.proves(quick_bound(line), best.cost)
     if is_settled or search.stop_reason():
         stopped_by = None if is_settled else search.stop_reason()
         return Answer(best.order if best else None, None, stopped_by or "finished", {"used": "start", **details})

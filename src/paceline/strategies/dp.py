@@ -77,7 +77,8 @@ def prove_small(
         best = cheapest(instance, [best, layers.order])
         if not best or line.grain.floats_decide(best.cost):
             break
-    return Answer(best.order if best else None, best.cost if best else math.inf, details={"labels": layers.labels})
+    order, bound = (best.order, best.cost) if best else (None, math.inf)
+    return Answer(order, bound, details={"labels": layers.labels}, is_exhaustive=True)
 
 
 def default_gb() -> float:

@@ -167,7 +167,7 @@ def _best(instance: Instance, exact: Result, others: Sequence[Result]) -> Result
         return exact
     cost, best = min(found, key=lambda pair: pair[0])
     bound = max(result.bound or 0.0 for result in (*others, exact))
-    is_proved = not line_of(instance).cheaper(bound, cost)
+    is_proved = line_of(instance).grain.proves(bound, cost)
     return replace(best, bound=cost, status="optimal") if is_proved else replace(best, bound=bound)
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
+from paceline.plugins.warming import as_the_caller
 from paceline.problem import checks, limits
 from paceline.problem.errors import InputError
 from paceline.problem.instance import Instance, line_of
@@ -64,7 +65,7 @@ def solve(
     beginning = [] if begin_with is None else beginning_of(instance, begin_with)
     listed = None if all is None else _checked_listing(instance, parsed, all)
     search = Search(checks.time_limit(time_limit), checks.seed(seed), order, progress)
-    with interruptible():
+    with interruptible(), as_the_caller(search.clock):
         if listed is None:
             return run_after(instance, beginning, parsed, search)
         search = search.limited() if parsed.source == "auto" else search

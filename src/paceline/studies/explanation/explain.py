@@ -9,6 +9,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
+from paceline.plugins.warming import off_the_clock, run_warm
 from paceline.problem import checks
 from paceline.problem.display import Displayed
 from paceline.problem.errors import InputError, MethodError
@@ -19,7 +20,6 @@ from paceline.solving import defaults
 from paceline.solving.registry import MethodLike, parse
 from paceline.solving.result import FORMAT, Result
 from paceline.solving.search import Listener, Search, interrupted, interruptible
-from paceline.solving.solve import run_method
 from paceline.studies.proofs import limit_for
 
 from .outlook import Outlook, Solved
@@ -148,7 +148,7 @@ def explain(
     with interruptible():
         if method is not None:
             parsed = parse(method)
-            sequence = run_method(instance, parsed, Search(limit_for(parsed, time_limit), seed, listener=progress))
+            sequence = run_warm(instance, parsed, Search(limit_for(parsed, time_limit), seed, listener=progress))
         label = sequence.method if isinstance(sequence, Result) else None
         if isinstance(sequence, Result) and sequence.schedule is None:
             raise MethodError(f"{label} gave no sequence to explain: {sequence.reason}")
@@ -162,7 +162,8 @@ def explain(
 def explanation_of(given: Schedule, method: str | None, search: Search, solved: Solved) -> Explanation:
     """`solved` keeps proofs for other sequences of the same instance."""
     outlook = Outlook(given, solved)
-    outlook.narrow(search)
+    with off_the_clock(search.clock):
+        outlook.narrow(search)
     steps = tuple(_step(outlook, slot) for slot in range(1, len(given.order) + 1))
     highs = [best.cost for best in outlook.best]
     reachable = tuple((high if outlook.is_known(k) else outlook.low[k], high) for k, high in enumerate(highs))

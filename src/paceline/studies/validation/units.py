@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -13,9 +13,6 @@ from paceline.problem.instance import Instance, line_of
 from paceline.problem.tolerance import EPSILON, TOLERANCE, percent_above
 
 from .runs import Run
-
-RESAMPLES = 2000
-DRAWS_AT_ONCE = 1_000_000
 
 Range = tuple[float, float | None]  # None: there is no top
 Size = tuple[int, int]  # jobs and stations
@@ -96,14 +93,3 @@ def mean_range(ranges: Iterable[Range | None]) -> Range | None:
         return None
     tops = [high for _, high in known if high is not None]
     return float(np.mean([low for low, _ in known])), float(np.mean(tops)) if len(tops) == len(known) else None
-
-
-def bootstrap_interval(values: Sequence[float]) -> tuple[float, float] | None:
-    """The 95% interval of the mean. One value gives none."""
-    if len(values) < 2:
-        return None
-    rng, ordered = np.random.default_rng(0), np.sort(values)
-    batches = np.array_split(np.arange(RESAMPLES), 1 + RESAMPLES * len(ordered) // DRAWS_AT_ONCE)
-    means = np.concatenate([rng.choice(ordered, (len(batch), len(ordered))).mean(axis=1) for batch in batches])
-    low, high = np.percentile(means, [2.5, 97.5])
-    return float(low), float(high)

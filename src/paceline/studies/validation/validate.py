@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from paceline.formats import library
-from paceline.formats.folders import _inside, read_many
+from paceline.formats.folders import files_in, read_many
 from paceline.formats.instances import locate, write
 from paceline.formats.native.document import content_hash
 from paceline.formats.storage.files import PathLike, keep
@@ -121,7 +121,7 @@ def read_with_files(
         if isinstance(item, Instance):
             found.append(item)
             continue
-        for path in _inside(locate(item), line is not None, skipped):
+        for path in files_in(locate(item), line is not None, skipped):
             found += (instances := read_many([path], **keywords))
             for instance in instances * (path.parent != library.folder()):
                 files.setdefault(content_hash(instance), checks.printable(str(path)))
