@@ -89,7 +89,7 @@ EXAMPLES = {
         stations=[*DAY.stations, COUNTED],
         jobs=[replace(job, options={*job.options, "tow"}) if job.id in "CD" else job for job in DAY.jobs],
     ),
-    "stranger": lambda: with_stranger(DAY, 12),
+    "stranger": lambda: with_stranger(DAY, 3),
 }
 
 

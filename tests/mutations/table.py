@@ -22,6 +22,8 @@ class Mutation(NamedTuple):
 
 
 LINE, SCHEDULE, BOUNDS = (f"src/paceline/problem/{name}.py" for name in ("line", "schedule", "bounds"))
+BODY, RUN_LIMIT = (f"src/paceline/problem/rules/{name}.py" for name in ("body", "run_limit"))
+AUTOMATA = ("tests/test_features.py::test_listing_a_rule_is_all_that_the_searches_need",)
 JUDGE = "src/paceline/solving/judge.py"
 LAYERS, TABLES = "models/dp/layers.py", "models/dp/problem.py"
 PLACING, DISPLACING, PRUNING, MERGING = (
@@ -94,12 +96,12 @@ MUTATIONS = [
     Mutation(
         "cost-work-goes-on-past-the-window",
         LINE,
-        "np.minimum(lag + work, self.window) - self.cycle",
-        "lag + work - self.cycle",
+        "np.maximum(kept, 0), reach",
+        "np.maximum(reach, 0), reach",
         COST,
     ),
     Mutation(
-        "cost-work-starts-before-arrival", LINE, "self.window) - self.cycle, 0)", "self.window) - self.cycle, -1)", COST
+        "cost-work-starts-before-arrival", LINE, "np.maximum(kept, 0), reach", "np.maximum(kept, -1), reach", COST
     ),
     Mutation("cost-previous-leaves-no-lag", LINE, "read_only(lag)", "read_only(0 * lag)", COST),
     Mutation("cost-previous-never-purged", LINE, "(run - 1) % self.max_run + 1", "min(run, self.max_run)", COST),
@@ -113,9 +115,9 @@ MUTATIONS = [
     ),
     Mutation(
         "cost-body-rule-forgets-a-previous-job",
-        LINE,
-        "rule.in_every - 1 - np.arange",
-        "rule.in_every - 2 - np.arange",
+        BODY,
+        "stated.in_every - 1 - np.arange",
+        "stated.in_every - 2 - np.arange",
         COST,
     ),
     # The simple bounds, and the judge.
@@ -157,7 +159,13 @@ MUTATIONS = [
         harmless="the least case is always that the carried color comes first, where this term is not used",
     ),
     Mutation("bound-middle-times-rounded-up", BOUNDS, "(times >= heavy).sum()", "(times > light).sum()", SIMPLE),
-    Mutation("bound-body-window-a-slot-long", BOUNDS, "slot + 1 - rule.in_every", "slot - rule.in_every", SIMPLE),
+    Mutation(
+        "bound-body-window-a-slot-long",
+        BODY,
+        "placed[max(0, slot + 1 - self.span)]",
+        "placed[max(0, slot - self.span)]",
+        SIMPLE,
+    ),
     Mutation("grain-sum-raised-by-its-rounding", GRAIN, " * (1 - Fraction(EPSILON)))", ")", EXACT),
     Mutation("grain-rounding-kept", GRAIN, "bound - Fraction(self._blur(float(bound)))", "bound", EXACT),
     Mutation("grain-tolerance-is-relative", GRAIN, "least_difference / 2)", "math.inf)", EXACT),
@@ -214,8 +222,8 @@ MUTATIONS = [
     Mutation(
         "dp-dominance-ignores-bodies",
         DISPLACING,
-        "layer.bodies[a, r] & ~layer.bodies[b, r]",
-        "layer.bodies[a, r] & 0",
+        "not bits & ~other_bits",
+        "not bits & 0",
         DOMINANCE,
     ),
     Mutation(
@@ -260,7 +268,13 @@ MUTATIONS = [
     ),
     Mutation("dp-own-purge-counted-early", PRUNING, "p.spare - 2 + next_run", "p.spare - 1 + next_run", CUTOFF),
     Mutation("dp-others-purge-counted-early", PRUNING, "(must_run - 1) // p.max_run", "must_run // p.max_run", CUTOFF),
-    Mutation("dp-table-rounds-lags-up", TABLES, "kept // width[:, None]", "-(-kept // width[:, None])", CUTOFF),
+    Mutation(
+        "dp-table-rounds-lags-up",
+        BOUNDS,
+        'searchsorted(lag, side="right") - 1',
+        "searchsorted(lag).clip(max=len(self._lags) - 1)",
+        CUTOFF,
+    ),
     Mutation(
         "dp-table-read-past-its-row",
         PRUNING,
@@ -287,7 +301,7 @@ MUTATIONS = [
     Mutation("small-ignores-the-run", SMALL, "labels.run * self._line.colors + ", "", FEW),
     Mutation("small-ignores-the-color", SMALL, " + labels.color) <<", ") <<", FEW),
     Mutation("small-ignores-setups", SMALL, "keys += [labels.setups]", "keys += []", FEW),
-    Mutation("small-ignores-bodies", SMALL, "keys.append(recent @", "keys.append(0 * recent @", FEW),
+    Mutation("small-ignores-bodies", SMALL, "| subset, *labels.states.T]", "| subset]", FEW),
     Mutation("small-cuts-too-low", SMALL, "labels.cost < cutoff", "labels.cost < 0.9 * cutoff", AMONG_THE_OLD),
     # The flow bound, its tables in dp, and its checker.
     Mutation(
@@ -392,8 +406,19 @@ MUTATIONS = [
         "run",
         AMONG_THE_OLD,
     ),
-    Mutation("count-options-make-no-type", LINE, "self.ruled, *options]", "self.ruled]", AMONG_THE_OLD),
-    Mutation("count-limit-refuses-a-tight-fit", LINE, "fit + fit_own >= after", "fit + fit_own > after", COUNTING),
+    Mutation("rule-marks-make-no-type", LINE, "*marks, *options]", "*options]", AUTOMATA),
+    Mutation("rule-states-all-dominate", DISPLACING, "other_bits >= 0 and not", "not", AUTOMATA),
+    Mutation("rule-bars-nothing", PRUNING, "offered &= p.rules.allowed", "offered &= -1 | p.rules.allowed", AUTOMATA),
+    Mutation(
+        "rule-steps-as-at-first",
+        "models/dp/automata.py",
+        ".after(state, mark, slot)",
+        ".after(state, mark, 0)",
+        AUTOMATA,
+    ),
+    Mutation("float-hides-a-saving", GRAIN, "self.tells_apart(cost) and not", "not", EXACT),
+    Mutation("count-options-make-no-type", LINE, "*marks, *options]", "*marks]", AMONG_THE_OLD),
+    Mutation("count-limit-refuses-a-tight-fit", RUN_LIMIT, "fit + fit_own >= later", "fit + fit_own > later", COUNTING),
     Mutation("count-pool-runs-every-option", BOUNDS, " - (len(rule.has) - rule.slots)", "", COUNTING),
     Mutation(
         "count-windows-a-slot-fuller",
@@ -628,8 +653,8 @@ MUTATIONS = [
     *roundings(
         "problem",
         "a_color_may_come_next_just_if_the_run_limit_can_then_be_kept",
-        ("other-colors-fit-less", LINE, "max=limit * (after + 1) //", "max=(limit * (after + 1) - 1) //"),
-        ("own-color-fits-less", LINE, "- next_run) //", "- next_run - 1) //"),
+        ("other-colors-fit-less", RUN_LIMIT, "max=limit * (later + 1) //", "max=(limit * (later + 1) - 1) //"),
+        ("own-color-fits-less", RUN_LIMIT, "- next_run) //", "- next_run - 1) //"),
     ),
     *roundings(
         "problem",

@@ -11,7 +11,7 @@ from oracle import Oracle, counted_instance, random_instance
 from support import ROOT
 
 import paceline
-from paceline import Instance, Job, evaluate, solve
+from paceline import Instance, Job, Station, evaluate, solve
 from paceline.problem.grain import MOST_GRAINS, Grain
 from paceline.problem.instance import line_of
 from paceline.reports.views.dispatch import view_of

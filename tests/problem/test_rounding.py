@@ -82,11 +82,11 @@ def test_a_full_batch_needs_no_purge(jobs, purges):
 
 @pytest.mark.parametrize("limit", [1, 2, 3])
 def test_a_color_may_come_next_just_if_the_run_limit_can_then_be_kept(limit):
-    line = line_of(painted("ab", 1, run_limit=limit))
+    [rule] = line_of(painted("aaaabb", 1, run_limit=limit)).rules
     for left, slots in product(product(range(5), range(3)), range(1, 7)):
         rows = {"".join(row) for row in permutations("a" * left[0] + "b" * left[1], slots)}
         first = {row[0] for row in rows if "a" * (limit + 1) not in row and "b" * (limit + 1) not in row}
-        assert line.colors_allowed(np.array(left), 2, 0, slots).tolist() == [color in first for color in "ab"]
+        assert rule.open_marks([rule.start], np.array([left]), 6 - slots).tolist() == [[c in first for c in "ab"]]
 
 
 def test_the_bound_after_a_beginning_is_not_raised_by_its_own_rounding():

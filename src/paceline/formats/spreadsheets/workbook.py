@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import MISSING, fields
 from functools import partial
 from pathlib import Path
 
@@ -10,6 +11,8 @@ from paceline.formats.native.document import Document, check_format, from_docume
 from paceline.problem import limits
 from paceline.problem.errors import InputError, unknown
 from paceline.problem.instance import Instance
+from paceline.problem.rules import RULES
+from paceline.problem.rules.rule import field_types
 
 from .orders import Sources, check_colorless, choose_columns, header_of, job_rows, needs_exact_names, read_jobs
 from .sheets import Sheets, write_sheets
@@ -17,27 +20,28 @@ from .spellings import unify
 from .tables import Table, header_match, heading_key
 from .units import label_after
 
+_ENTRIES = {sort.feature: sort.entry for sort in RULES if sort.entry}
 _SETTINGS = (
-    "format",
-    "name",
-    "cycle_time",
-    "setup_cost",
-    "max_run",
-    "slots",
-    "run_limit",
-    "short_windows",
-    "exact_names",
+    *("format", "name", "cycle_time", "setup_cost", "max_run"),
+    *(sort.feature for sort in RULES if not sort.entry),
+    *("short_windows", "exact_names"),
 )
-_SINCE_2 = ("run_limit", "short_windows", "violation_cost")
-_LISTS = {
-    "stations": ("name", "basic", "optional", "window", "spacing", "utility_cost", "violation_cost"),
-    "setup_costs": ("from", "to", "cost"),
-    "body_rules": ("body", "at_most", "in_every"),
+_STATION_NUMBERS = ("basic", "optional", "window", "spacing", "utility_cost", "violation_cost")
+_LISTS: dict[str, dict[str, type]] = {
+    "stations": {"name": str, **dict.fromkeys(_STATION_NUMBERS, float), "spacing": str},
+    "setup_costs": {"from": str, "to": str, "cost": float},
+    **{key: field_types(entry) for key, entry in _ENTRIES.items()},
 }
-_TEXT = {"name", "spacing", "from", "to", "body"}
-_OPTIONAL = {"basic", "optional", "window", "spacing", "utility_cost", "violation_cost"}
+_OPTIONAL = {
+    "stations": _STATION_NUMBERS,
+    **{
+        key: tuple(each.name for each in fields(entry) if each.default is not MISSING)
+        for key, entry in _ENTRIES.items()
+    },
+}
+_SINCE = {"short_windows": 2, "violation_cost": 2, **{sort.feature: sort.format for sort in RULES}}  # which format
 _MEASURED = {"basic", "optional", "window", "utility_cost"}
-_SHEETS = ("jobs", "stations", "settings", "previous", "setup_costs", "body_rules")
+_SHEETS = ("jobs", "stations", "settings", "previous", "setup_costs", *_ENTRIES)
 
 
 def read_workbook(path: Path, columns: Mapping[str, str]) -> Instance:
@@ -49,12 +53,12 @@ def read_workbook(path: Path, columns: Mapping[str, str]) -> Instance:
     document = _settings(book, titles["settings"], sources)
     exact = document.pop("exact_names", False)
     tables = {}
-    for key in ("stations", "setup_costs", "body_rules", "jobs", "previous"):
+    for key in (*_LISTS, "jobs", "previous"):
         if key not in titles or (key not in _SHEETS[:3] and not book.rows(titles[key])):
             continue
         chosen = columns if key == "jobs" else {}
         names = _LISTS.get(key) or header_of(partial(header_match, book.rows(titles[key])), chosen)
-        required = [name for name in names if name not in _OPTIONAL]
+        required = [name for name in names if name not in _OPTIONAL.get(key, ())]
         most = limits.STATIONS if key == "stations" else limits.JOBS
         tables[key] = table = book.table(titles[key], required, exact=exact, most=most)
         if key in _LISTS:
@@ -117,10 +121,10 @@ def _entries(table: Table, key: str, sources: Sources) -> list[Document]:
             if row.has(column) and name in _MEASURED:
                 entry[name] = row.measure(column, is_rate=name == "utility_cost")
             elif row.has(column):
-                entry[name] = row.text(column) if name in _TEXT else row.amount(column)
+                entry[name] = {str: row.text, bool: row.mark}.get(_LISTS[key][name], row.amount)(column)
                 if name in ("from", "to", "body"):
                     (sources.bodies if name == "body" else sources.colors).append((entry, name, row, column))
-            elif name not in _OPTIONAL:
+            elif name not in _OPTIONAL.get(key, ()):
                 raise InputError("is empty", row.place(column))
         entries.append(entry)
     return entries
@@ -129,8 +133,8 @@ def _entries(table: Table, key: str, sources: Sources) -> list[Document]:
 def write_workbook(instance: Instance, path: Path) -> None:
     document = to_document(instance)
 
-    def known(names: tuple[str, ...]) -> list[str]:
-        return [name for name in names if document["format"] > 1 or name not in _SINCE_2]
+    def known(names: Iterable[str]) -> list[str]:
+        return [name for name in names if _SINCE.get(name, 1) <= document["format"]]
 
     settings: list[list[object]] = [["setting", "value"], *([key, document.get(key)] for key in known(_SETTINGS[:-1]))]
     if needs_exact_names(instance):
@@ -140,4 +144,4 @@ def write_workbook(instance: Instance, path: Path) -> None:
         for key, names in _LISTS.items()
     }
     sheets = {"settings": settings, **lists, **{key: job_rows(document, key) for key in ("jobs", "previous")}}
-    write_sheets(path, {key: sheets[key] for key in _SHEETS})
+    write_sheets(path, {key: sheets[key] for key in known(_SHEETS)})

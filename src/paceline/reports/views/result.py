@@ -8,7 +8,7 @@ from typing import Any
 
 from paceline.problem.arrays import Array
 from paceline.problem.errors import some_of
-from paceline.problem.instance import Instance, twin_of
+from paceline.problem.instance import Instance, line_of, twin_of
 from paceline.problem.schedule import Schedule
 from paceline.reports.paints import paints_of
 from paceline.reports.plots.line import plot_movement, plot_sequence, plot_utility, plot_violations, strip_height
@@ -48,11 +48,10 @@ def size_of(instance: Instance) -> str:
 def instance_view(instance: Instance) -> View:
     facts = [f"Cycle {instance.cycle_time:g} s; a setup costs {instance.setup_cost:g}"]
     facts += [f"a purge after {instance.max_run} of one color"] if instance.max_run else []
-    facts += [f"at most {instance.run_limit} of one color in a row"] if instance.run_limit else []
     facts += ["short windows count"] * instance.short_windows
     facts += [counted(len(instance.previous), "previous job")] if instance.previous else []
     facts += [counted(len(instance.setup_costs), "color change") + " priced apart"] if instance.setup_costs else []
-    facts += [*map(str, instance.body_rules), *([counted(instance.slots, "slot")] if instance.slots else [])]
+    facts += map(str, line_of(instance).rules)
     stations = [
         [
             s.name,
