@@ -157,7 +157,7 @@ def test_a_narrow_pass_bounds_what_it_dropped_wherever_it_stops(seed):
         assert min(found.bound, Oracle(instance).cost(ids) if ids else math.inf) <= optimum * (1 + 1e-9)
 
 
-def test_a_time_that_no_job_left_has_stays_inside_the_table():
+def test_a_time_that_no_job_left_has_stays_inside_the_table(monkeypatch):
     """The one long job has run and left the longest lag, 40 s. Another would leave 70. Python checks each index."""
     jobs = [Job("long", "red", ["s"]), Job("a", "red"), Job("b", "red")]
     station = Station("s", 59, 100, 130, utility_cost=3600)
@@ -165,6 +165,7 @@ def test_a_time_that_no_job_left_has_stays_inside_the_table():
     laid_out = problem.lay_out(line)
     layer, space = problem.root(laid_out, line), problem.scratch(laid_out, 1)
     layer.lags[0], space.heavy_left[:], space.gain_left[:] = 40, 0, -2
+    monkeypatch.setattr(bounds, "pass_job", bounds.pass_job.py_func)
     _price_levels.py_func(laid_out, space, layer, 0, 1)
     assert space.level_cost.tolist() == [0, 10]
 

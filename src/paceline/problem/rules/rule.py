@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, fields
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any, ClassVar, Self, get_args, get_type_hints
 
 import numpy as np
@@ -27,8 +27,8 @@ class Entry:
     """
 
     def __post_init__(self) -> None:
-        for each in fields(self):
-            value, place, kind = getattr(self, each.name), (each.name,), field_types(type(self))[each.name]
+        for each, kind in zip(fields(self), field_types(type(self)).values(), strict=True):
+            value, place = getattr(self, each.name), (each.name,)
             if value is None and each.default is None:
                 continue
             if kind is int:
@@ -38,7 +38,6 @@ class Entry:
             set_fields(self, **{each.name: value})
 
 
-@cache
 def field_types(entry: type) -> dict[str, type]:
     """Without their `| None`."""
     return {name: (*get_args(hint), hint)[0] for name, hint in get_type_hints(entry).items()}
