@@ -10,7 +10,7 @@ from unittest.mock import patch
 from paceline.heuristics.annealing import move_mixes as mixes
 from paceline.heuristics.annealing.cooling import cooling_for
 from paceline.heuristics.annealing.kernels import chain
-from paceline.models.flow.prices.settings import SETTINGS as PRICES
+from paceline.models.state_space.flow.prices.settings import SETTINGS as PRICES
 from paceline.strategies import auto_schedule
 from paceline.strategies.portfolio import chains
 from paceline.strategies.portfolio.replanning import Replanning

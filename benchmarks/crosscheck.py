@@ -11,8 +11,8 @@ from dataclasses import replace
 from unittest.mock import patch
 
 import paceline
-from paceline.models.dp import small
-from paceline.models.dp.passes import Passes
+from paceline.models.state_space.dp import small
+from paceline.models.state_space.dp.passes import Passes
 from paceline.problem.instance import line_of
 from paceline.problem.schedule import score
 from paceline.solving.search import Search

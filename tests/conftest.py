@@ -25,9 +25,9 @@ def pytest_sessionstart(session):
         for folder in ("src", "models", "heuristics"):
             compileall.compile_dir(session.config.rootpath / folder, quiet=1)
         from paceline.heuristics.annealing.loading import COUNTING, PLAIN
-        from paceline.models.dp.loading import DP
-        from paceline.models.flow.loading import FLOW
-        from paceline.models.sublimation.loading import SUBLIMATION
+        from paceline.models.state_space.dp.loading import DP
+        from paceline.models.state_space.flow.loading import FLOW
+        from paceline.models.state_space.sublimation.loading import SUBLIMATION
         from paceline.solving.loading import load
         from paceline.solving.search import Search
 
@@ -38,7 +38,7 @@ def pytest_sessionstart(session):
 @pytest.fixture
 def compiled_dp(monkeypatch):
     """Make `dp` use its kernel on small instances too."""
-    monkeypatch.setattr("paceline.models.dp.small.MOST_JOBS", 0)
+    monkeypatch.setattr("paceline.models.state_space.dp.small.MOST_JOBS", 0)
 
 
 @pytest.fixture(scope="session")

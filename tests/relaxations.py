@@ -5,13 +5,13 @@ from contextlib import contextmanager
 from unittest.mock import patch
 
 from paceline.formats.native.certificates import document_of
-from paceline.models.flow.bound import walks
-from paceline.models.flow.certificate import evidence_of
-from paceline.models.flow.graphs import machines, plans
-from paceline.models.flow.graphs.graph import bare_graph
-from paceline.models.flow.graphs.paint import paint_of
-from paceline.models.flow.prices.settings import SETTINGS
-from paceline.models.flow.relaxation import Relaxation
+from paceline.models.state_space.flow.bound import walks
+from paceline.models.state_space.flow.certificate import evidence_of
+from paceline.models.state_space.flow.graphs import machines, plans
+from paceline.models.state_space.flow.graphs.graph import bare_graph
+from paceline.models.state_space.flow.graphs.paint import paint_of
+from paceline.models.state_space.flow.prices.settings import SETTINGS
+from paceline.models.state_space.flow.relaxation import Relaxation
 from paceline.problem import checker
 from paceline.problem.instance import line_of
 from paceline.solving.search import Search

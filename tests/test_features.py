@@ -281,7 +281,7 @@ def test_listing_a_rule_is_all_that_the_searches_need(stranger, monkeypatch, see
         info = registry._BUILT_IN[name]
         monkeypatch.setitem(registry._BUILT_IN, name, replace(info, supports=(*info.supports, "stranger")))
     results = [paceline.solve(day, name) for name in ("dp", "enumerate")]
-    monkeypatch.setattr("paceline.models.dp.small.MOST_JOBS", 0)
+    monkeypatch.setattr("paceline.models.state_space.dp.small.MOST_JOBS", 0)
     results.append(paceline.solve(day, "dp"))
     assert {result.status for result in results} == {"optimal" if true_costs(day) else "infeasible"}
     for result in (*results, *(paceline.solve(day, name) for name in ("ebyalg", "greedy"))) if true_costs(day) else ():

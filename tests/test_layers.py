@@ -14,6 +14,7 @@ FOLDERS = {"src/paceline": "paceline", "models": "paceline.models", "heuristics"
 # Bottom to top. Layers that share a rung do not import one another.
 RUNGS = (
     "problem version",
+    "runtime",
     "solving",
     "models heuristics",
     "strategies",
@@ -30,7 +31,7 @@ HEIGHT = {layer: height for height, rung in enumerate(RUNGS) for layer in rung.s
 CONFINED = {
     "highspy": ("paceline.models.solver.highs",),
     "pyomo": ("paceline.models", "paceline.studies.audit"),  # the second reads users' own models
-    "numba": ("paceline.solving.compiling", "paceline.solving.simd"),
+    "numba": ("paceline.runtime.compiling", "paceline.runtime.simd"),
     "matplotlib": ("paceline.reports",),
     "pydantic": ("paceline.formats.native.schema",),
     "typer": ("paceline.cli",),
@@ -101,7 +102,7 @@ def test_no_method_reaches_another_through_the_registry():
     methods = [module for module in MODULES if layer(module) in ("models", "heuristics", "strategies")]
     taken = {name for module in methods for name in imported_names(module) if name.startswith(REGISTRY)}
     assert taken <= {f"{REGISTRY}.check_features"}
-    assert [module for module in methods if "paceline.solving.solve" in our_imports(module)] == []
+    assert [module for module in methods if "paceline.solving.running" in our_imports(module)] == []
 
 
 def test_running_many_things_knows_of_no_study():

@@ -11,7 +11,7 @@ from paceline.problem.arrays import Array, Floats, Ints
 from paceline.problem.line import Line
 from paceline.problem.rules.body import BodyLimit
 from paceline.problem.spacing import Spacing
-from paceline.solving.simd import WIDTH, blocks_of
+from paceline.runtime.simd import WIDTH, blocks_of
 
 from .kernels.counting import Counting
 from .kernels.estimates import LONG

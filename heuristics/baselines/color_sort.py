@@ -4,11 +4,10 @@ Our adaptation: paint is the only setup here, so there is one level of grouping.
 that is cheapest to change to, and jobs keep the file's order within a group.
 """
 
+from paceline.heuristics.dispatch import dispatch
 from paceline.problem.instance import Instance, line_of
 from paceline.solving.result import Answer
 from paceline.solving.search import Search
-
-from .dispatch import dispatch
 
 
 def run(instance: Instance, search: Search) -> Answer:

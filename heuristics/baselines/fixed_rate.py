@@ -6,12 +6,11 @@ advances by the mean of that number for each job launched. Colors play no part.
 
 import numpy as np
 
+from paceline.heuristics.dispatch import State, dispatch
 from paceline.problem.arrays import Array, Ints
 from paceline.problem.instance import Instance, twin_of
 from paceline.solving.result import Answer
 from paceline.solving.search import Search
-
-from .dispatch import State, dispatch
 
 
 def run(instance: Instance, search: Search) -> Answer:

@@ -6,12 +6,11 @@ neither of the last two, so ours is the job's setup plus its utility cost, and i
 
 import numpy as np
 
+from paceline.heuristics.dispatch import State, dispatch
 from paceline.problem.arrays import Array, Ints
 from paceline.problem.instance import Instance, line_of, twin_of
 from paceline.solving.result import Answer
 from paceline.solving.search import Search
-
-from .dispatch import State, dispatch
 
 
 def run(instance: Instance, search: Search) -> Answer:

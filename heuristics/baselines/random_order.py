@@ -5,11 +5,10 @@ Our adaptation: under body rules, each slot takes the first job of the shuffled 
 
 import numpy as np
 
+from paceline.heuristics.dispatch import dispatch
 from paceline.problem.instance import Instance
 from paceline.solving.result import Answer
 from paceline.solving.search import Search
-
-from .dispatch import dispatch
 
 
 def run(instance: Instance, search: Search) -> Answer:

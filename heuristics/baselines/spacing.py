@@ -9,13 +9,12 @@ import math
 
 import numpy as np
 
+from paceline.heuristics.dispatch import State, dispatch
 from paceline.problem.arrays import Array, Ints
 from paceline.problem.instance import Instance
 from paceline.problem.parts import Station, exact, parse_spacing
 from paceline.solving.result import Answer
 from paceline.solving.search import Search
-
-from .dispatch import State, dispatch
 
 
 def spacing_rule(station: Station, cycle_time: float, jobs: int) -> tuple[int, int]:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from paceline.problem.arrays import Array, Floats, Ints
-from paceline.solving.compiling import brief_kernel, step, whole
-from paceline.solving.simd import add, load, pass_job, subtract, wide_dot, words_from
+from paceline.runtime.compiling import brief_kernel, step, whole
+from paceline.runtime.simd import add, load, pass_job, subtract, wide_dot, words_from
 
 BAD_ORDER = -1.0
 ROOM, START, FIRST_JOB = range(3)  # rows of `stations`; each job's is its gain

@@ -13,7 +13,7 @@ import numpy as np
 from paceline.problem.arrays import Array, Floats
 from paceline.problem.errors import InputError, brief
 from paceline.problem.instance import Instance, line_of
-from paceline.solving.compiling import for_types_of
+from paceline.runtime.compiling import for_types_of
 from paceline.solving.loading import two_jobs
 from paceline.solving.registry import check_features
 

@@ -11,7 +11,7 @@ import numpy as np
 from paceline.problem.arrays import Array, Floats
 from paceline.problem.line import Line
 from paceline.problem.rules.body import BodyLimit
-from paceline.solving.simd import blocks_of
+from paceline.runtime.simd import blocks_of
 
 from .kernel import MARKS
 

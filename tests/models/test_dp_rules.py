@@ -16,11 +16,11 @@ from plain_solver import least_cost
 from support import tune
 
 from paceline import Instance, Job, Station, generate, solve
-from paceline.models.dp import problem, small
-from paceline.models.dp.kernels.bounds import _price_levels
-from paceline.models.dp.kernels.labels import LABEL, NO_KEY
-from paceline.models.dp.kernels.merging import extend
-from paceline.models.dp.layers import Layers
+from paceline.models.state_space.dp import problem, small
+from paceline.models.state_space.dp.kernels.bounds import _price_levels
+from paceline.models.state_space.dp.kernels.labels import LABEL, NO_KEY
+from paceline.models.state_space.dp.kernels.merging import extend
+from paceline.models.state_space.dp.layers import Layers
 from paceline.problem.instance import line_of
 from paceline.solving.search import Search
 from paceline.strategies.proof.stages import SETTINGS, Stage

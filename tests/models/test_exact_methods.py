@@ -18,7 +18,9 @@ POOL_METHODS = METHODS[2:]
 def assert_proves(instance, method, expected, tolerance=0.0):
     assert_result(solve(instance, method), expected, tolerance)
     if method == "dp":
-        with patch("paceline.models.dp.small.MOST_JOBS", 0):  # the kernel, which small instances do not reach
+        with patch(
+            "paceline.models.state_space.dp.small.MOST_JOBS", 0
+        ):  # the kernel, which small instances do not reach
             assert_result(solve(instance, method), expected, tolerance)
 
 

@@ -11,15 +11,15 @@ from plain_solver import least_cost
 from relaxations import WAYS, certificate_of, forced, relaxed
 
 from paceline import Instance, Job, Station, generate, lower_bounds, read, verify
-from paceline.models.dp.passes import Passes
-from paceline.models.flow.beams.builder import Builder
-from paceline.models.flow.beams.kernels import lengthen_beam
-from paceline.models.flow.bound.kernels import follow, lengthen, near_arcs
-from paceline.models.flow.graphs.graph import bare_graph
-from paceline.models.flow.graphs.kernels import connect
-from paceline.models.flow.loading import FLOW
-from paceline.models.flow.prices.kernels import balance
-from paceline.models.flow.relaxation import Relaxation
+from paceline.models.state_space.dp.passes import Passes
+from paceline.models.state_space.flow.beams.builder import Builder
+from paceline.models.state_space.flow.beams.kernels import lengthen_beam
+from paceline.models.state_space.flow.bound.kernels import follow, lengthen, near_arcs
+from paceline.models.state_space.flow.graphs.graph import bare_graph
+from paceline.models.state_space.flow.graphs.kernels import connect
+from paceline.models.state_space.flow.loading import FLOW
+from paceline.models.state_space.flow.prices.kernels import balance
+from paceline.models.state_space.flow.relaxation import Relaxation
 from paceline.problem.instance import line_of
 from paceline.solving.loading import load
 from paceline.solving.search import Search

@@ -20,20 +20,20 @@ from oracle import Oracle, fraction
 import paceline
 from paceline import Instance, Job, Station
 from paceline.models import slots
-from paceline.models.dp import problem
-from paceline.models.dp.kernels import dominance
-from paceline.models.dp.passes import Passes
-from paceline.models.dp.small import SmallSearch
-from paceline.models.flow.bound.guide import guide_of
-from paceline.models.flow.graphs import machines
-from paceline.models.flow.graphs.graph import bare_graph
-from paceline.models.flow.graphs.paint import paint_of
-from paceline.models.flow.prices.rounds import Pricing
-from paceline.models.flow.relaxation import Relaxation
 from paceline.models.solver import highs, other_solvers
 from paceline.models.solver.mip import Solving
 from paceline.models.solver.outcome import Outcome
-from paceline.models.sublimation import attempts
+from paceline.models.state_space.dp import problem
+from paceline.models.state_space.dp.kernels import dominance
+from paceline.models.state_space.dp.passes import Passes
+from paceline.models.state_space.dp.small import SmallSearch
+from paceline.models.state_space.flow.bound.guide import guide_of
+from paceline.models.state_space.flow.graphs import machines
+from paceline.models.state_space.flow.graphs.graph import bare_graph
+from paceline.models.state_space.flow.graphs.paint import paint_of
+from paceline.models.state_space.flow.prices.rounds import Pricing
+from paceline.models.state_space.flow.relaxation import Relaxation
+from paceline.models.state_space.sublimation import attempts
 from paceline.problem.instance import line_of
 from paceline.solving.search import Search
 from paceline.strategies.portfolio.ranked import fewest_of_first_rank, ranks_of

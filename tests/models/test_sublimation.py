@@ -11,9 +11,9 @@ from plain_solver import least_cost
 from support import tune
 
 import paceline
-from paceline.models.flow.relaxation import Relaxation
-from paceline.models.sublimation import attempts, closing, network
-from paceline.models.sublimation.attempts import Sublimation, can_sublimate
+from paceline.models.state_space.flow.relaxation import Relaxation
+from paceline.models.state_space.sublimation import attempts, closing, network
+from paceline.models.state_space.sublimation.attempts import Sublimation, can_sublimate
 from paceline.problem.instance import line_of
 from paceline.problem.schedule import score
 from paceline.solving.search import Search

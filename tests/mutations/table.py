@@ -25,18 +25,20 @@ LINE, SCHEDULE, BOUNDS = (f"src/paceline/problem/{name}.py" for name in ("line",
 BODY, RUN_LIMIT = (f"src/paceline/problem/rules/{name}.py" for name in ("body", "run_limit"))
 AUTOMATA = ("tests/test_features.py::test_listing_a_rule_is_all_that_the_searches_need",)
 JUDGE = "src/paceline/solving/judge.py"
-LAYERS, TABLES = "models/dp/layers.py", "models/dp/problem.py"
+LAYERS, TABLES = "models/state_space/dp/layers.py", "models/state_space/dp/problem.py"
 PLACING, DISPLACING, PRUNING, MERGING = (
-    f"models/dp/kernels/{name}.py" for name in ("placing", "dominance", "bounds", "merging")
+    f"models/state_space/dp/kernels/{name}.py" for name in ("placing", "dominance", "bounds", "merging")
 )
 MACHINES, PAINT, WALKS, GUIDE = (
-    f"models/flow/{name}.py" for name in ("graphs/machines", "graphs/paint", "bound/walks", "bound/guide")
+    f"models/state_space/flow/{name}.py" for name in ("graphs/machines", "graphs/paint", "bound/walks", "bound/guide")
 )
-PRICING, RELAXATION, STATES = (f"models/flow/{name}.py" for name in ("prices/rounds", "relaxation", "graphs/kernels"))
-PROVING, CHECKER = "src/paceline/strategies/proof/proving.py", "src/paceline/problem/checker.py"
+PRICING, RELAXATION, STATES = (
+    f"models/state_space/flow/{name}.py" for name in ("prices/rounds", "relaxation", "graphs/kernels")
+)
+PROVING, CHECKER = "src/paceline/strategies/proving.py", "src/paceline/problem/checker.py"
 SPACING, REGISTERS, RANKED = (
     "src/paceline/problem/spacing.py",
-    "models/registers.py",
+    "models/state_space/registers.py",
     "src/paceline/strategies/portfolio/ranked.py",
 )
 MTZ, PAPER, SLOTS = (f"models/{name}.py" for name in ("mtz", "mtz_paper", "slots"))
@@ -62,7 +64,7 @@ BY_STATION = ("tests/studies/test_certify.py::test_lags_are_compared_station_by_
 SIMPLE = ("tests/problem/test_bounds.py",)
 SUMS = ("tests/problem/test_long_sums.py",)
 ROWS = ("tests/models/test_tightening.py",)
-SMALL = "models/dp/small.py"
+SMALL = "models/state_space/dp/small.py"
 FEW = dp_rules("the_small_search_keeps_the_optimum", "the_small_search_under_restrictions")
 DOMINANCE = dp_rules(
     "dominance_prices_a_lag_in_full",
@@ -81,8 +83,8 @@ COUNTING = ("tests/problem/test_counting.py",)
 AMONG_THE_OLD = ("tests/models/test_exact_methods.py::test_counting_among_the_old_features",)
 RANKS = ("tests/strategies/test_ranks.py::test_the_bounds_of_the_ranks_add_up_safely",)
 FORGED = ("tests/studies/test_certify.py",)
-UNROLLING, ATTEMPTS = (f"models/sublimation/{name}.py" for name in ("unrolling", "attempts"))
-PASSES, TIED = (f"models/dp/{name}.py" for name in ("passes", "ties"))
+UNROLLING, ATTEMPTS = (f"models/state_space/sublimation/{name}.py" for name in ("unrolling", "attempts"))
+PASSES, TIED = (f"models/state_space/dp/{name}.py" for name in ("passes", "ties"))
 
 
 def roundings(folder, test, *rows):
@@ -411,7 +413,7 @@ MUTATIONS = [
     Mutation("rule-bars-nothing", PRUNING, "offered &= p.rules.allowed", "offered &= -1 | p.rules.allowed", AUTOMATA),
     Mutation(
         "rule-steps-as-at-first",
-        "models/dp/automata.py",
+        "models/state_space/dp/automata.py",
         ".after(state, mark, slot)",
         ".after(state, mark, 0)",
         AUTOMATA,
@@ -515,42 +517,42 @@ MUTATIONS = [
     # Sublimation.
     Mutation(
         "sublimation-keeps-only-the-cheaper",
-        "models/sublimation/closing.py",
+        "models/state_space/sublimation/closing.py",
         "within(self.limit + paid,",
         "within((priced.least + self.limit + paid) // 2,",
         SUBLIMATED,
     ),
     Mutation(
         "sublimation-forgets-a-cheaper-way-in",
-        "models/sublimation/kernels.py",
+        "models/state_space/sublimation/kernels.py",
         "c.so_far[head] = min(c.so_far[head], paid)",
         "c.so_far[head] = max(c.so_far[head], paid)",
         SUBLIMATED,
     ),
     Mutation(
         "sublimation-counts-one-too-few",
-        "models/sublimation/kernels.py",
+        "models/state_space/sublimation/kernels.py",
         "range(np.uint64(lanes) - used)",
         "range(np.uint64(lanes) - np.uint64(1))",
         SUBLIMATED,
     ),
     Mutation(
         "sublimation-unrolls-from-the-dearer-way-in",
-        "models/sublimation/unrolling_kernel.py",
+        "models/state_space/sublimation/unrolling_kernel.py",
         "if so_far < new.so_far[head]:",
         "if so_far != new.so_far[head]:",
         SUBLIMATED,
     ),
     Mutation(
         "sublimation-needs-a-spare-slot",
-        "models/sublimation/unrolling_kernel.py",
+        "models/state_space/sublimation/unrolling_kernel.py",
         "d.batches[painted] > to_come",
         "d.batches[painted] >= max(to_come, 1)",
         SUBLIMATED,
     ),
     Mutation(
         "sublimation-rounds-costs-up",
-        "models/sublimation/unrolling_kernel.py",
+        "models/state_space/sublimation/unrolling_kernel.py",
         "min(setup + cost >> d.shift,",
         "min((setup + cost >> d.shift) + 1,",
         SUBLIMATED,
@@ -571,7 +573,7 @@ MUTATIONS = [
     ),
     Mutation(
         "sublimation-bound-passes-the-limit",
-        "models/sublimation/closing.py",
+        "models/state_space/sublimation/closing.py",
         "min(self._least, self.limit + 1)",
         "self._least",
         SUBLIMATED,
@@ -756,7 +758,7 @@ MUTATIONS = [
         ("sublimation-changes-up", UNROLLING, "math.floor(", "math.ceil("),
         (
             "sublimation-shift-up",
-            "models/sublimation/unrolling_kernel.py",
+            "models/state_space/sublimation/unrolling_kernel.py",
             "setup + cost >> d.shift",
             "-(-setup - cost >> d.shift)",
         ),

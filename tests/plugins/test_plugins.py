@@ -95,7 +95,7 @@ def test_a_method_that_cannot_be_loaded_is_bad_input(toy, method, message):
         "src/paceline/problem/line.py",
         "src/paceline/solving/judge.py",
         "src/paceline/strategies/starts.py",
-        "models/dp/kernels/bounds.py",
+        "models/state_space/dp/kernels/bounds.py",
         "heuristics/baselines/greedy.py",
     ],
 )

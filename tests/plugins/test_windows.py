@@ -24,7 +24,7 @@ from paceline.plugins.sources import Sources, own_fingerprint, reach_of
 from paceline.problem.errors import Unsaved
 from paceline.reports import terminal
 from paceline.reports.views.dispatch import view_of
-from paceline.solving import processes
+from paceline.runtime import processes
 from paceline.solving.registry import Method
 from paceline.solving.search import interruptible
 

@@ -11,7 +11,7 @@ from plain_solver import least_cost
 from support import COUNTED, counted
 
 from paceline import InputError, Instance, Job, Station, evaluate, lower_bounds
-from paceline.models.registers import first_cells, prepaid, stepped
+from paceline.models.state_space.registers import first_cells, prepaid, stepped
 from paceline.problem.bounds import fewest_violations
 from paceline.problem.instance import line_of
 

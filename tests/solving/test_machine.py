@@ -5,8 +5,8 @@ import os
 import psutil
 import pytest
 
-from paceline.models.flow.relaxation import BYTES_AN_ARC, most_arcs
-from paceline.solving import machine
+from paceline.models.state_space.flow.relaxation import BYTES_AN_ARC, most_arcs
+from paceline.runtime import machine
 from paceline.solving.search import Search
 from paceline.strategies.dp import default_gb
 from paceline.studies.parallel.workers import worker_count

@@ -59,7 +59,7 @@ def test_every_method_answers_for_the_whole_day(seed):
 
 @pytest.mark.parametrize("seed", range(1, 60, 3))
 def test_the_compiled_searches_carry_the_run_over_the_join(seed, monkeypatch):
-    monkeypatch.setattr("paceline.models.dp.small.MOST_JOBS", 0)
+    monkeypatch.setattr("paceline.models.state_space.dp.small.MOST_JOBS", 0)
     instance, beginning, least = begun(seed)
     check(result := paceline.solve(instance, "dp", begin_with=beginning), instance, beginning, least)
     assert result.cost == least

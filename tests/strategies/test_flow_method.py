@@ -11,8 +11,8 @@ from paceline import solve
 from paceline.heuristics.annealing.annealer import Annealer
 from paceline.problem.schedule import evaluate
 from paceline.solving.registry import Method
+from paceline.solving.running import run_method
 from paceline.solving.search import Search
-from paceline.solving.solve import run_method
 from paceline.strategies.flow import flow_subsolvers
 from paceline.strategies.incumbent import Incumbent
 from paceline.strategies.portfolio.chains import Chains

@@ -13,7 +13,7 @@ from support import tune
 
 import paceline
 from paceline import BodyRule, Instance, Job, Station
-from paceline.models.sublimation.attempts import Sublimation
+from paceline.models.state_space.sublimation.attempts import Sublimation
 from paceline.problem import limits
 from paceline.problem.errors import Refusal
 from paceline.solving.search import Search

@@ -9,8 +9,8 @@ import pytest
 
 from paceline import Instance, Job, Station, evaluate
 from paceline.solving.registry import Method
+from paceline.solving.running import run_method
 from paceline.solving.search import Search
-from paceline.solving.solve import run_method
 from paceline.strategies.portfolio.steps import Subsolver, share_time
 
 

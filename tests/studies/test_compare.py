@@ -7,7 +7,7 @@ from support import ladder, small
 
 import paceline
 from paceline import InputError, ProofError, compare
-from paceline.models import enumeration
+from paceline.models.state_space import enumeration
 from paceline.solving import registry
 from paceline.solving.result import Answer
 from paceline.strategies import auto, pyomo_models

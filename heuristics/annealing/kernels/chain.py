@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from paceline.problem.arrays import Array, Floats, Ints
-from paceline.solving.compiling import fingerprint, loose_kernel, loose_step
+from paceline.runtime.compiling import fingerprint, loose_kernel, loose_step
 
 from . import moves as propose
 from .counting import Counting, find_sore, lanes_estimate, recount_windows, refresh_windows, windows_estimate

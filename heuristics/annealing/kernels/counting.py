@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from paceline.problem.arrays import Array, Floats, Ints
-from paceline.solving.compiling import loose_step, whole
-from paceline.solving.simd import add, dot, load, multiply, pass_job, spread, subtract, where_less, zero
+from paceline.runtime.compiling import loose_step, whole
+from paceline.runtime.simd import add, dot, load, multiply, pass_job, spread, subtract, where_less, zero
 
 from .estimates import Move, overrun
 from .state import BIAS, DRIFT, PRICE, ROOM, Problem, State

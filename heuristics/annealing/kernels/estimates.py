@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from paceline.solving.compiling import loose_step
-from paceline.solving.simd import add, dot, higher, load, pass_job, subtract, zero
+from paceline.runtime.compiling import loose_step
+from paceline.runtime.simd import add, dot, higher, load, pass_job, subtract, zero
 
 from .state import PRICE, ROOM, Problem, State
 

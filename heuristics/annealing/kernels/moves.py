@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from paceline.problem.arrays import Array
-from paceline.solving.compiling import loose_step
+from paceline.runtime.compiling import loose_step
 
 from .estimates import Move
 from .state import Problem, State

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from paceline.problem.arrays import Array, Bools, Floats, Ints
-from paceline.solving.compiling import loose_step
-from paceline.solving.simd import dot, load, pass_job, same, store
+from paceline.runtime.compiling import loose_step
+from paceline.runtime.simd import dot, load, pass_job, same, store
 
 ROOM, PRICE, DRIFT, BIAS = range(4)  # rows of Problem.stations; counting.py explains the last two
 

@@ -6,7 +6,7 @@ import re
 import shlex
 from collections.abc import Iterable
 
-from paceline.solving import processes
+from paceline.runtime import processes
 
 PREFIX = "cmd:"
 

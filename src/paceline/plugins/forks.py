@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from paceline.problem.errors import MethodError
-from paceline.solving.processes import descendants, exit_text
+from paceline.runtime.processes import descendants, exit_text
 
 T = TypeVar("T")
 

@@ -20,7 +20,7 @@ from paceline.formats.public.solutions import solution_ids
 from paceline.problem import limits
 from paceline.problem.errors import InputError, MethodError, brief
 from paceline.problem.instance import Instance
-from paceline.solving.processes import apart, exit_text, kill_with_children
+from paceline.runtime.processes import apart, exit_text, kill_with_children
 from paceline.solving.search import interrupted
 
 from .command_quoting import PREFIX as PREFIX

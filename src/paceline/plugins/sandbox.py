@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import IO, Any, NoReturn, TypeVar
 
 from paceline.problem.errors import MethodError
-from paceline.solving.processes import descendants, exit_text, kill_group, kill_with_children, start_python
+from paceline.runtime.processes import descendants, exit_text, kill_group, kill_with_children, start_python
 from paceline.solving.registry import Method
 from paceline.solving.search import interrupted
 

@@ -44,7 +44,7 @@ _CODE = re.compile(
 def own_fingerprint() -> str:
     """A hash of paceline's code behind a method's answers, since that can change too."""
     main, *methods = own_folders().values()
-    folders = [main / "problem", main / "solving", main / "strategies", main / "plugins", *methods]
+    folders = [*(main / name for name in ("problem", "runtime", "solving", "strategies", "plugins")), *methods]
     # A checkout on Windows may end its lines otherwise.
     texts = (file.read_bytes().replace(b"\r\n", b"\n") for each in folders for file in each.rglob("*.py"))
     return sha256(b"".join(sorted(texts))).hexdigest()

@@ -15,8 +15,8 @@ from typing import Any
 from paceline.problem.instance import Instance
 from paceline.solving.registry import Method
 from paceline.solving.result import Result
+from paceline.solving.running import run_method
 from paceline.solving.search import Clock, Search
-from paceline.solving.solve import run_method
 
 from .file_owners import local_file
 

@@ -13,8 +13,8 @@ from paceline.problem.schedule import score
 from .improvements import ending_at
 from .registry import Method
 from .result import Result
+from .running import run_method
 from .search import Listener, Progress, Search
-from .solve import run_method
 
 
 def run_after(instance: Instance, beginning: Sequence[int], method: Method, search: Search) -> Result:

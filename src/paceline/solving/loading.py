@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 from paceline.problem.instance import Instance
 from paceline.problem.parts import Job, Station
+from paceline.runtime import compiling
+from paceline.runtime.processes import kill_with_children, start_python
 
-from . import compiling
-from .processes import kill_with_children, start_python
 from .search import Progress, Search
 
 POLL_SECONDS = 0.1

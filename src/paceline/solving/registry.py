@@ -15,8 +15,7 @@ from typing import TYPE_CHECKING, Any
 from paceline.problem.errors import InputError, Refusal, brief, listing, unknown
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.rules import RULES
-
-from .machine import check_room_for_numba
+from paceline.runtime.machine import check_room_for_numba
 
 if TYPE_CHECKING:
     from .result import Answer
@@ -90,7 +89,7 @@ _BUILT_IN = {
         _model("mtz-paper", "run_mtz_paper", "the report's model as printed"),
         _model("slots", "run_slots", "job types assigned to slots, with no big-M"),
         _method("dp", "strategies.dp:run", "exact", "dynamic program, to about 50 jobs", "memory batch max_setups"),
-        _method("enumerate", "models.enumeration:run", "exact", "tries every order, to about 10 jobs"),
+        _method("enumerate", "models.state_space.enumeration:run", "exact", "tries every order, to about 10 jobs"),
         _heuristic("byalg", "heuristics.byalg", "the report's greedy with look-ahead, blind to color", "lookahead"),
         _heuristic("ebyalg", "heuristics.ebyalg", "BYALG in equal color batches", "rule batch lookahead"),
         _heuristic("anneal", "strategies.anneal", "local search from EBYALG's sequence", "iterations bound"),

@@ -14,10 +14,10 @@ from typing import TypeVar
 from paceline.problem.errors import Faults, InputError, MethodError, as_ctrl_c, is_out_of_memory
 from paceline.problem.instance import Instance
 from paceline.problem.schedule import score
+from paceline.runtime.machine import cores as cores
 
 from .defaults import SEARCH_SECONDS
 from .improvements import Trail
-from .machine import cores as cores
 from .result import StoppedBy
 
 T = TypeVar("T")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from paceline.heuristics.annealing.loading import annealing
-from paceline.models.flow.loading import BOUND
+from paceline.models.state_space.flow.loading import BOUND
 from paceline.problem import checks
 from paceline.problem.instance import Instance
 from paceline.solving.loading import load

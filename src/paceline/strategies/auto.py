@@ -8,7 +8,7 @@ from dataclasses import replace
 from paceline.problem.bounds import quick_bound
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import evaluate
-from paceline.solving.machine import check_room_for_numba
+from paceline.runtime.machine import check_room_for_numba
 from paceline.solving.orders import best_start
 from paceline.solving.result import Answer
 from paceline.solving.search import Search

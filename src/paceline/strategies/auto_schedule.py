@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from paceline.heuristics.annealing.loading import annealing
-from paceline.models.dp.keys import fits, subset_bits
-from paceline.models.dp.loading import DP
-from paceline.models.flow.loading import BOUND, FLOW
-from paceline.models.sublimation.loading import SUBLIMATION
+from paceline.models.state_space.dp.keys import fits, subset_bits
+from paceline.models.state_space.dp.loading import DP
+from paceline.models.state_space.flow.loading import BOUND, FLOW
+from paceline.models.state_space.sublimation.loading import SUBLIMATION
 from paceline.problem.instance import Instance
 from paceline.problem.line import Line
 from paceline.problem.schedule import Schedule
@@ -23,7 +23,7 @@ from .portfolio.chains import Chains
 from .portfolio.ranked import Ranking, is_ranked
 from .portfolio.steps import Subsolver, share_time
 from .proof import stages
-from .proof.proving import Proving, proving_kernels
+from .proving import Proving, proving_kernels
 
 
 @dataclass(frozen=True)

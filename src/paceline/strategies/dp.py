@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from paceline.models.dp import small
-from paceline.models.dp.keys import fits
+from paceline.models.state_space.dp import small
+from paceline.models.state_space.dp.keys import fits
 from paceline.problem import checks, limits
 from paceline.problem.bounds import quick_bound
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import Schedule
-from paceline.solving.machine import check_room_for_numba, memory_bytes
+from paceline.runtime.machine import check_room_for_numba, memory_bytes
 from paceline.solving.orders import best_start, cheapest
 from paceline.solving.result import Answer, StoppedBy
 from paceline.solving.search import Search
@@ -44,7 +44,7 @@ def run(
         return replace(answer, restricted=restricted)
     if fits(line):
         check_room_for_numba()
-        from .proof.proving import prove  # it imports numba
+        from .proving import prove  # it imports numba
 
         return replace(prove(instance, given, search, memory * GB, batch, max_setups), restricted=restricted)
 

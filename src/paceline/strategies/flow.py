@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from paceline.heuristics.annealing.loading import annealing
-from paceline.models.flow.loading import FLOW
+from paceline.models.state_space.flow.loading import FLOW
 from paceline.problem.instance import Instance
 from paceline.solving.loading import load
 from paceline.solving.result import Answer

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-from paceline.models.flow.certificate import evidence_of
-from paceline.models.flow.relaxation import Relaxation
+from paceline.models.state_space.flow.certificate import evidence_of
+from paceline.models.state_space.flow.relaxation import Relaxation
 from paceline.problem.bounds import quick_bound
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import Schedule, evaluate, score, station_costs

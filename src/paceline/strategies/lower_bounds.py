@@ -10,7 +10,7 @@ from paceline.problem import checks
 from paceline.problem.bounds import THOROUGH, setup_bound, simple_bound, station_bounds
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import Schedule
-from paceline.solving.machine import check_room_for_numba
+from paceline.runtime.machine import check_room_for_numba
 from paceline.solving.result import Answer
 from paceline.solving.search import Listener, Search, interruptible
 
@@ -74,7 +74,7 @@ def flow_bound(
 
 def _flow_bound(instance: Instance, start: Schedule | None, search: Search) -> Answer:
     check_room_for_numba()  # only these wait for it
-    from paceline.models.flow.loading import BOUND
+    from paceline.models.state_space.flow.loading import BOUND
     from paceline.solving.loading import load
 
     from .incumbent import Incumbent

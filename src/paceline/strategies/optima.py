@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, islice
 
-from paceline.models.dp.keys import fits
-from paceline.models.dp.loading import DP
-from paceline.models.dp.passes import Passes
-from paceline.models.dp.ties import Ties
+from paceline.models.state_space.dp.keys import fits
+from paceline.models.state_space.dp.loading import DP
+from paceline.models.state_space.dp.passes import Passes
+from paceline.models.state_space.dp.ties import Ties
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.kinds import Kinds
 from paceline.problem.rest_of_day import Rest
@@ -20,8 +20,8 @@ from paceline.solving.search import Search
 
 from .dp import GB, default_gb
 from .incumbent import Incumbent
-from .proof.proving import price
 from .proof.stages import stages_for
+from .proving import price
 
 MOST_COUNTED = 10**100  # past this the count says "at least"; Python refuses to print a far longer number
 

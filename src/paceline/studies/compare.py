@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from paceline.models.dp.keys import fits
+from paceline.models.state_space.dp.keys import fits
 from paceline.plugins.warming import run_warm
 from paceline.problem import checks
 from paceline.problem.display import Displayed

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from paceline.models.dp.keys import fits
+from paceline.models.state_space.dp.keys import fits
 from paceline.problem.errors import InputError, ProofError
 from paceline.problem.instance import Instance, line_of
 from paceline.solving.defaults import MTZ_JOBS, STUDY_SECONDS

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from paceline.heuristics.annealing.annealer import Annealer
 from paceline.heuristics.annealing.cooling import Cooling
-from paceline.models.flow.beams.builder import Builder
+from paceline.models.state_space.flow.beams.builder import Builder
 from paceline.solving.search import Search
 from paceline.strategies.incumbent import Incumbent
 

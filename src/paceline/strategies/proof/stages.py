@@ -6,8 +6,8 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from paceline.models.dp.keys import subset_bits
-from paceline.models.sublimation.attempts import can_sublimate
+from paceline.models.state_space.dp.keys import subset_bits
+from paceline.models.state_space.sublimation.attempts import can_sublimate
 from paceline.problem.line import Line
 
 

@@ -19,8 +19,8 @@ from paceline.problem.errors import PacelineError
 from paceline.problem.instance import Instance
 from paceline.solving.registry import Method
 from paceline.solving.result import Result
+from paceline.solving.running import run_method
 from paceline.solving.search import Search, interrupted
-from paceline.solving.solve import run_method
 
 from .building import Built, build
 from .cases import Case

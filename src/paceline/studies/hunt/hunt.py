@@ -26,8 +26,8 @@ from paceline.solving import defaults
 from paceline.solving.judge import judge
 from paceline.solving.registry import Method, MethodLike, parse
 from paceline.solving.result import FORMAT, Answer, Result
+from paceline.solving.running import run_method
 from paceline.solving.search import Listener, Progress, Search, interrupted, interruptible
-from paceline.solving.solve import run_method
 from paceline.studies.proofs import check_agreement
 from paceline.studies.shrinking import shrink
 

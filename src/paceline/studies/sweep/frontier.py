@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import evaluate
 from paceline.solving.registry import Method
+from paceline.solving.running import run_method
 from paceline.solving.search import Search
-from paceline.solving.solve import run_method
 
 MOST_JOBS = 60
 MOST_SUBSETS = 2**16

@@ -13,8 +13,8 @@ from paceline.problem.schedule import score
 from paceline.solving.judge import judge
 from paceline.solving.orders import cheapest
 from paceline.solving.result import FORMAT, Answer, Result, Status
+from paceline.solving.running import run_method
 from paceline.solving.search import Clock, Search, interrupted, interruptible
-from paceline.solving.solve import run_method
 from paceline.studies.parallel.workers import Tally
 from paceline.studies.proofs import BEST
 

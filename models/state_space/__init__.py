@@ -1,0 +1,1 @@
+"""The searches that need no solver. Each works on the states that the line passes through from job to job."""

@@ -1,0 +1,172 @@
+"""Dropping the moves that cannot end below the cutoff."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from paceline.runtime.compiling import step, whole
+
+from .labels import ZERO, Layer, Problem, Scratch, copy_label
+from .placing import is_within_setups, paint, pass_job, violation_cost
+
+
+@step
+def _take_stock(p: Problem, s: Scratch, key: int) -> tuple[int, int]:
+    """List the types that a key leaves. Returns how many may come next, and what they will pay in the flow."""
+    for c in range(len(s.color_left)):
+        s.color_left[c] = 0
+    types, paid = ZERO, ZERO
+    for t in range(len(p.jobs)):
+        s.left[t] = left = p.jobs[t] - (key >> p.shift[t] & p.field[t])
+        s.open_types[types] = t
+        types += left > 0
+        s.color_left[p.color[t]] += left
+        paid += left * p.guide.paid[t]
+    return _within_batch(p, s, types) if p.batch else types, paid
+
+
+@step
+def _count_work(p: Problem, s: Scratch) -> None:
+    for j in range(len(p.price)):
+        heavy, gain = 0, 0
+        for t in range(len(p.jobs)):
+            heavy += s.left[t] * p.heavy[t, j]
+            gain += s.left[t] * p.whole_gain[t, j]
+        s.heavy_left[j], s.gain_left[j] = heavy, gain
+
+
+@step
+def _within_batch(p: Problem, s: Scratch, types: int) -> int:
+    """While a batch is unfinished, keep only the types of its color."""
+    kept = 0
+    for k in range(types):
+        c = p.color[s.open_types[k]]
+        if (s.color_total[c] - s.color_left[c]) % p.batch:
+            s.open_types[kept] = s.open_types[k]
+            kept += 1
+    return kept if kept else types
+
+
+@step
+def _setups_needed(p: Problem, s: Scratch, c: int) -> float:
+    must_run = s.color_left[c] - p.spare
+    if must_run <= 0:
+        return 0.0
+    return float(p.entry[c] + ((must_run - 1) // p.max_run * p.restart[c] if p.can_purge[c] else 0.0))
+
+
+@step
+def _count_setups(p: Problem, s: Scratch) -> None:
+    """For each color, a bound on the others' setups. Subtracting from a total would let a huge cost swallow them."""
+    colors, before, after = len(s.color_left), 0.0, 0.0
+    for c in range(colors):
+        s.other_setups[c] = before
+        before += _setups_needed(p, s, c)
+    for c in range(colors - 1, -1, -1):
+        s.other_setups[c] += after
+        after += _setups_needed(p, s, c)
+
+
+@step
+def _price_colors(p: Problem, s: Scratch, last: int, run: int) -> None:
+    """For each color: the setup to paint it next, plus a bound on the setups after that."""
+    for c in range(len(s.color_left)):
+        cost, next_run = paint(p, last, run, c)
+        if p.can_purge[c]:
+            cost += max(s.color_left[c] - p.spare - 2 + next_run, 0) // p.max_run * p.restart[c]
+        s.color_cost[c] = cost + s.other_setups[c]
+
+
+@step
+def _price_levels(p: Problem, s: Scratch, layer: Layer, at: int, slots_after: int) -> None:
+    """For each level: the utility cost of such a job next, plus a bound on that station after it."""
+    for v in range(len(p.level_gain)):
+        j = p.level_station[v]
+        lag, undone = pass_job(layer.lags[at, j], p.level_gain[v], p.room[j])
+        heavies = min(max(s.heavy_left[j] - p.level_heavy[v] - p.spare, 0), slots_after)
+        # A level that no job left has can reach past the longest lag.
+        cell = min(np.int64(lag * p.grid[j]), p.table.shape[3] - 1)
+        rest = p.table[j, slots_after, min(heavies, p.table.shape[2] - 1), np.uint32(cell)]
+        if p.spare == 0 and slots_after:
+            rest = max(rest, lag + s.gain_left[j] - p.level_gain[v] - p.room[j])
+        s.level_cost[v] = p.price[j] * (undone + rest)
+
+
+@step
+def _price_entries(p: Problem, s: Scratch, last: int, run: int) -> None:
+    """For each color painted next: its position in the flow, and the rewards for the batches still to begin."""
+    g, rewards = p.guide, ZERO
+    for c in range(len(s.color_left)):
+        must_run, next_run = s.color_left[c] - p.spare, paint(p, last, run, c)[1]
+        batches, later = whole(must_run > 0), ZERO
+        if p.can_purge[c]:
+            batches, later = max(must_run - 1 + p.max_run, 0) // p.max_run, max(must_run - 2 + next_run, 0) // p.max_run
+        rewards += g.entry[c] * batches
+        s.color_priced[c] = g.entry[c] * (later - batches)
+        s.position[c] = min(g.first_position[c] + max(next_run, 1), g.first_position[c + 1]) - 1
+    for c in range(len(s.color_left)):
+        s.color_priced[c] += rewards
+
+
+@step
+def _priced_moves(p: Problem, s: Scratch, layer: Layer, at: int, types: int, slot: int, paid: int, limit: float) -> int:
+    """The open types whose cost next, plus the flow's bound after them, is below `limit`."""
+    g, label, to_come, moves = p.guide, layer.labels[at], p.slots - slot - 1, 0
+    if not g.unit:
+        for k in range(types):
+            moves |= 1 << s.open_types[k]
+        return moves
+    _price_entries(p, s, label["color"], label["run"])
+    for k in range(types):
+        t = s.open_types[k]
+        c = p.color[t]
+        # Prices cancel, so they are summed in whole numbers.
+        rest, cost = g.lift[to_come] + s.color_priced[c] + g.paid[t] - paid, ZERO
+        for group in range(len(g.start)):
+            arc = np.uint64(g.first_arc[layer.nodes[at, group]] + g.pattern[t, group])
+            rest += g.to_go[np.uint64(g.row[to_come]), np.uint64(s.position[c]), g.following[arc]]
+            cost += g.cost[arc]
+        setup = paint(p, label["color"], label["run"], c)[0]
+        if setup + (rest + cost) * g.unit < limit:
+            s.priced[t] = setup + max(rest, 0) * g.unit
+            for j in range(len(p.price)):
+                s.priced[t] += p.price[j] * max(layer.lags[at, j] + p.gain[t, j] - p.room[j], 0.0)
+            moves |= np.int64(s.priced[t] < limit) << t
+    return moves
+
+
+@step
+def keep_promising(p: Problem, s: Scratch, layer: Layer, first: int, end: int, slot: int, cutoff: float) -> int:
+    """Mark each label's moves that may end below `cutoff`, and drop labels with none. Returns the new end."""
+    types, paid = _take_stock(p, s, layer.labels[first]["key"])
+    kept, counted = first, False
+    for at in range(first, end):
+        label = layer.labels[at]
+        offered = _priced_moves(p, s, layer, at, types, slot, paid, cutoff - label["cost"])
+        for r in range(layer.states.shape[1]):
+            offered &= p.rules.allowed[layer.states[at, r]]
+        if not offered:
+            continue
+        if not counted:
+            _count_work(p, s)
+            _count_setups(p, s)
+            counted = True
+        _price_colors(p, s, label["color"], label["run"])
+        _price_levels(p, s, layer, at, p.slots - slot - 1)
+        moves, least = 0, np.inf
+        for k in range(types):
+            t = s.open_types[k]
+            if offered >> t & 1:
+                apart = s.color_cost[p.color[t]]
+                for j in range(len(p.price)):
+                    apart += s.level_cost[p.level[t, j]]
+                estimate = label["cost"] + max(apart, s.priced[t]) + violation_cost(p, layer, at, t)
+                if estimate < cutoff and (p.max_setups < 0 or is_within_setups(p, layer, at, t, slot)):
+                    moves |= 1 << t
+                    least = min(least, estimate)
+        if moves:
+            label["estimate"] = least
+            copy_label(layer, at, kept)
+            layer.moves[kept] = moves
+            kept += 1
+    return kept

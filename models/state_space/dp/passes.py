@@ -1,0 +1,62 @@
+"""The passes of `dp`: the same layered search, with ever wider beams and ever stronger bounds.
+
+A pass that had to drop no label below the best cost is the proof.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from paceline.models.state_space.flow.bound.guide import guide_of
+from paceline.models.state_space.flow.bound.walks import Prices
+from paceline.problem.line import Line
+from paceline.problem.tolerance import EPSILON
+from paceline.solving.result import StoppedBy
+from paceline.solving.search import Search
+
+from .layers import Layers
+from .problem import lay_out
+from .ties import Ties, ties_at
+
+GUIDE_SHARE = 1 / 3  # of the memory
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`order` beats the cost that the pass was given. No sequence is cheaper than both of those and `bound`."""
+
+    order: list[int] | None
+    bound: float
+    stopped_by: StoppedBy
+
+
+class Passes:
+    """`memory` is in bytes. The instance must be one that `keys.fits`."""
+
+    def __init__(self, line: Line, search: Search, memory: float, batch: int | None, max_setups: int | None) -> None:
+        problem = lay_out(line, batch or 0, -1 if max_setups is None else max_setups)
+        self._line, self._layers = line, Layers(line, problem, search, memory)
+        self._prices: Prices | None = None
+        self.labels = 0
+
+    def guide(self, prices: Prices, scale: Fraction, search: Search) -> None:
+        """Prune by these prices from now on, if their tables fit."""
+        if prices is not self._prices:
+            examples = np.array([jobs[0] for jobs in self._line.types])
+            if guide := guide_of(self._line, prices, scale, examples, search, GUIDE_SHARE * self._layers.memory):
+                # The guide's bound is the only number of a pass that is not whole, so it must round down.
+                guide = guide._replace(unit=float(1 / scale / self._line.grain.unit) * (1 - 4 * EPSILON))
+                self._layers.problem, self._prices = self._layers.problem._replace(guide=guide), prices
+
+    def run(self, width: float, to_beat: float, search: Search) -> Outcome:
+        self._layers.search = search
+        found = self._layers.run(width, to_beat)
+        self.labels += found.labels
+        return Outcome(self._line.jobs_of(found.types) if found.types else None, found.bound, found.stopped_by)
+
+    def ties(self, width: float, optimum: float, search: Search) -> Ties:
+        self._layers.search = search
+        return ties_at(self._layers, optimum, width)

@@ -1,0 +1,177 @@
+"""A beam search over partial sequences, led by the flow's prices. No bound rests on this file."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from paceline.models.state_space.flow.bound.guide import Guide
+from paceline.models.state_space.flow.graphs.kernels import Tables
+from paceline.problem.arrays import Array, Floats, Ints
+from paceline.runtime.compiling import loose_kernel, loose_step, whole
+
+MIXER = np.uint64(0x9E3779B97F4A7C15)
+
+
+class Day(NamedTuple):
+    """Costs are in whole units, as floats. Kinds are sorted by color."""
+
+    tables: Tables
+    pattern: Ints  # of each kind, in the tables
+    first_kind: Ints  # of each color, and then the number of kinds
+    color: Ints
+    mark: Array  # of each kind: a random number, whose sum over the jobs used stands for them
+    setup: Floats
+    purge: float
+    max_run: int
+    spare: int
+    counts_runs: bool  # whether `max_run` can bind
+
+
+class Beam(NamedTuple):
+    """Two layers of partial sequences, used in turn, and the candidates for the next."""
+
+    cost: Floats  # [layer, sequence]
+    score: Floats  # its cost, with the prices of its jobs
+    color: Ints
+    run: Ints
+    mark: Array
+    node: Array  # [layer, sequence, group]
+    state: Array  # [layer, sequence, machine]
+    left: Array  # [layer, sequence, kind], and after the kinds their sums by color
+    trail: Array  # [slot, sequence]: its parent times the number of kinds, plus its kind
+    estimate: Floats  # of each candidate
+    step: Ints  # as in `trail`
+    seen: Array  # a hash table of the candidates' marks
+    holder: Ints
+
+
+@loose_step
+def _keep_least(b: Beam, count: int, keep: int) -> float:
+    """Move the `keep` least of `count` candidates to the front, and return an estimate between those and the rest."""
+    low, high = 0, count - 1
+    while low < high:
+        pivot, i, j = b.estimate[(low + high) // 2], low, high
+        while i <= j:
+            while b.estimate[i] < pivot:
+                i += 1
+            while b.estimate[j] > pivot:
+                j -= 1
+            if i <= j:
+                b.estimate[i], b.estimate[j] = b.estimate[j], b.estimate[i]
+                b.step[i], b.step[j] = b.step[j], b.step[i]
+                i, j = i + 1, j - 1
+        low, high = (low, j) if keep <= j else (i, high) if keep >= i else (keep, keep)
+    return float(b.estimate[keep])
+
+
+@loose_step
+def _painting(d: Day, last: int, run: int, color: int) -> tuple[float, int]:
+    if color != last:
+        return d.setup[last, color], 1
+    return (d.purge, 1) if run == d.max_run else (0.0, run + 1)
+
+
+@loose_step
+def _batches(d: Day, jobs: int) -> int:
+    return (max(jobs - d.spare, 0) + d.max_run - 1) // d.max_run
+
+
+@loose_step
+def _offer(d: Day, g: Guide, b: Beam, old: int, parent: int, to_come: int, count: int, limit: float) -> int:
+    """Add the parent's steps whose estimates are below `limit` to the `count` candidates."""
+    kinds, left, nodes, rewards = len(d.color), b.left[old, parent], b.node[old, parent], 0.0
+    for c in range(len(g.entry)):
+        rewards += g.entry[c] * _batches(d, left[kinds + c])
+    for c in range(len(g.entry)):
+        if not left[kinds + c]:
+            continue
+        setup, run = _painting(d, b.color[old, parent], b.run[old, parent], c)
+        begun = _batches(d, left[kinds + c]) - _batches(d, left[kinds + c] - 1 - d.max_run + run)
+        so_far = b.score[old, parent] + setup + rewards - g.entry[c] * begun
+        to_go = g.to_go[g.row[to_come], min(g.first_position[c] + run, g.first_position[c + 1]) - 1]
+        for k in range(d.first_kind[c], d.first_kind[c + 1]):
+            if not left[k]:
+                continue
+            rest, cost = g.paid[k], 0
+            for group in range(len(nodes)):
+                arc = np.uint64(g.first_arc[nodes[group]] + g.pattern[k, group])
+                rest += to_go[g.following[arc]]
+                cost += g.cost[arc]
+            estimate = so_far + rest
+            if estimate + cost < limit:
+                # The groups may have forgotten some of what the stations remember.
+                for j in range(len(d.tables.levels)):
+                    entry = b.state[old, parent, j] * d.tables.levels[j] + d.tables.entry[d.pattern[k], j]
+                    estimate += d.tables.cost[entry]
+                b.estimate[count], b.step[count] = estimate, parent * kinds + k
+                count += estimate < limit
+    return count
+
+
+@loose_step
+def _without_twins(d: Day, g: Guide, b: Beam, old: int, count: int) -> int:
+    """Of the candidates that have used the same jobs and reach the same state, keep the cheapest."""
+    for at in range(len(b.seen)):
+        b.holder[at] = -1
+    kept = 0
+    for candidate in range(count):
+        parent, k = divmod(b.step[candidate], len(d.color))
+        run = _painting(d, b.color[old, parent], b.run[old, parent], d.color[k])[1] * d.counts_runs
+        mark = (b.mark[old, parent] + d.mark[k] + np.uint64(run * len(g.entry) + d.color[k])) * MIXER
+        for j in range(len(d.tables.levels)):
+            entry = b.state[old, parent, j] * d.tables.levels[j] + d.tables.entry[d.pattern[k], j]
+            mark = (mark + d.tables.following[entry]) * MIXER
+        at = whole(mark >> np.uint64(32)) & len(b.seen) - 1
+        while b.holder[at] >= 0 and b.seen[at] != mark:
+            at = at + 1 & len(b.seen) - 1
+        is_new = b.holder[at] < 0
+        if is_new:
+            b.seen[at], b.holder[at] = mark, kept
+            kept += 1
+        if is_new or b.estimate[candidate] < b.estimate[b.holder[at]]:
+            b.estimate[b.holder[at]], b.step[b.holder[at]] = b.estimate[candidate], b.step[candidate]
+    return kept
+
+
+@loose_step
+def _take(d: Day, g: Guide, b: Beam, slot: int, child: int) -> None:
+    old, new, kinds = slot & 1, 1 - (slot & 1), len(d.color)
+    b.trail[slot, child] = b.step[child]
+    parent, k = divmod(b.step[child], kinds)
+    c, left = d.color[k], b.left[old, parent]
+    cost, b.run[new, child] = _painting(d, b.color[old, parent], b.run[old, parent], c)
+    for j in range(len(d.tables.levels)):
+        entry = b.state[old, parent, j] * d.tables.levels[j] + d.tables.entry[d.pattern[k], j]
+        b.state[new, child, j] = d.tables.following[entry]
+        cost += d.tables.cost[entry]
+    for group in range(len(g.start)):
+        b.node[new, child, group] = g.following[g.first_arc[b.node[old, parent, group]] + g.pattern[k, group]]
+    b.cost[new, child] = b.cost[old, parent] + cost
+    b.score[new, child], b.color[new, child] = b.score[old, parent] + cost + g.paid[k], c
+    b.mark[new, child] = b.mark[old, parent] + d.mark[k]
+    now_left = b.left[new, child]
+    for at in range(len(left)):
+        now_left[at] = left[at]
+    now_left[k] -= 1
+    now_left[kinds + c] -= 1
+
+
+@loose_kernel
+def lengthen_beam(d: Day, g: Guide, b: Beam, size: int, first: int, end: int) -> int:
+    """Fill the slots first..end-1, from a layer of `size` sequences. Returns the size of the last layer."""
+    slots, width = b.trail.shape
+    full = len(b.step) - len(d.color) - 1
+    for slot in range(first, end):
+        count, limit = whole(0), np.inf
+        for parent in range(size):
+            count = _offer(d, g, b, slot & 1, parent, slots - 1 - slot, count, limit)
+            if count >= full or parent == size - 1:
+                count = _without_twins(d, g, b, slot & 1, count)
+                if count > width:
+                    limit, count = _keep_least(b, count, width), width
+        size = count
+        for child in range(size):
+            _take(d, g, b, slot, child)
+    return size

@@ -1,0 +1,230 @@
+"""The flow bound as something that improves with time: ever larger plans, of the sort that promises most."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+
+from paceline.models.state_space.registers import prepaid
+from paceline.problem.arrays import Floats
+from paceline.problem.line import Line
+from paceline.runtime.machine import memory_bytes
+from paceline.solving.search import Search
+
+from .bound.walks import Prices, jobs_walked
+from .graphs.machines import machines_of, scale_of
+from .graphs.paint import DEAREST_CHANGE, paint_of
+from .graphs.plans import Plan, grouped, joint, least_arcs
+from .prices.continuation import Continuation
+from .prices.sharpening import Sharpening, is_in_reach
+from .settings import SETTINGS
+
+BYTES_AN_ARC = 100
+
+
+def most_arcs() -> float:
+    return min(SETTINGS.most_arcs, SETTINGS.memory_share * memory_bytes() / BYTES_AN_ARC)
+
+
+@dataclass
+class _Sort:
+    """A sort of plan, and what its last one gave. `gain` is the share by which its next bound may be higher."""
+
+    is_joint: bool
+    counts_runs: bool
+    work_an_arc: float
+    gain: float
+    arcs: float = 0.0
+    bound: float = math.inf
+    plan: Plan | None = None
+
+    @property
+    def promise(self) -> float:
+        return self.bound + self.gain * abs(self.bound)
+
+
+class Relaxation:
+    """`bound` is the best so far, exactly, and rests on `prices`. `guiding` are the prices that know the line best.
+
+    `utility` is each station's cost in some good sequence: the dear ones are grouped first.
+    """
+
+    def __init__(self, line: Line, utility: Floats) -> None:
+        self.line, self.utility, self.scale = line, utility, scale_of(line)
+        self.machines = machines_of(line, self.scale)
+        self.bound = Fraction(0)
+        self.prices: Prices | None = None
+        self.guiding: Prices | None = None
+        self.guides = 0  # times that `guiding` has changed
+        heaviest = [machine.work.max() for machine in self.machines if machine.work.max() > 0]
+        unit = np.mean(heaviest) if heaviest else float(self.scale) * line.setup.max()
+        self.unit = float(np.clip(unit, 1, DEAREST_CHANGE))
+        self.seconds = 0.0  # what the work so far is taken to have cost
+        self._dear = sorted((m for m in self.machines if utility[m.station]), key=lambda m: -utility[m.station])
+        self._sorts = [
+            _Sort(False, False, SETTINGS.grouped_work, SETTINGS.grouped_gain),
+            _Sort(True, False, SETTINGS.joint_work, SETTINGS.joint_gain),
+        ]
+        self._may_count_runs = bool(line.can_purge.any()) and line.max_run <= SETTINGS.most_positions
+        self._too_few = 0.0  # arcs that do not hold all the joint states
+        self._coldest = math.inf  # the heat to which all the joint states have been priced
+        self._guides_by = -math.inf
+        self._sharpening: Sharpening | None = None
+        self.sharpened = 0  # turns
+
+    @property
+    def rounded_bound(self) -> float:
+        """With what `previous` has prepaid, and raised to the next cost that a sequence can have."""
+        return self.line.grain.round_up(max(self.bound, Fraction(0)) + prepaid(self.line))
+
+    def improve(self, seconds: float, search: Search) -> bool:
+        """Solve one more plan, sized to take at most about `seconds`. False if none is worth solving."""
+        if not search.stop_reason() and self._solve_whole(seconds, search):
+            return True
+        if self.can_sharpen(seconds) and not search.stop_reason():
+            self.sharpen(search)
+            return True
+        while self._sorts and not search.stop_reason():
+            sort = max(self._sorts, key=lambda each: each.promise)
+            is_promising = sort.promise >= self.bound * self.scale * (1 - SETTINGS.stalled)
+            if is_promising and self._advance(sort, seconds, search):
+                return True
+            self._sorts.remove(sort)
+            if self._may_count_runs and sort.plan:
+                self._may_count_runs, arcs = False, sort.arcs / SETTINGS.least_growth
+                self._sorts.append(_Sort(sort.is_joint, True, sort.work_an_arc, SETTINGS.grouped_gain, arcs))
+        return not search.stop_reason() and self._solve_whole(seconds, search)
+
+    def solve_joint(self, arcs: float, search: Search, cold: float, effort: float = 1.0) -> None:
+        """Solve the stations as one group with so many arcs, unless that, or more, has been done."""
+        is_outdone = self.guiding and len(self.guiding.groups) == 1 and self.guiding.arcs > arcs
+        if self._coldest > cold and not is_outdone and (plan := self._joint(min(arcs, most_arcs()))):
+            self.solve(plan, search, cold, effort)
+
+    def solve_grouped(self, arcs: float, search: Search, cold: float) -> None:
+        """Solve the stations in groups, with so many arcs more than each alone would have."""
+        paint = paint_of(self.line, self.scale, False)
+        if plan := grouped(self.line, self._dear, paint, least_arcs(self.line, self._dear, paint) + arcs, search):
+            self.solve(plan, search, cold)
+
+    def solve(self, plan: Plan, search: Search, cold: float = SETTINGS.cold, effort: float = 1.0) -> int | None:
+        """Keep the plan's prices if they are the best. Returns their bound, or None if the search stopped first."""
+        walking = SETTINGS.walk_work * jobs_walked(self.line.slots) * plan.arcs / SETTINGS.work_a_second
+        reserve = SETTINGS.walk_reserve * walking + SETTINGS.round_work * plan.arcs / SETTINGS.work_a_second
+        limit = None if search.time_limit is None else search.time_limit - reserve
+        continuation = Continuation(self.unit, self.line.slots, replace(search, time_limit=limit), effort)
+        prices = continuation.solve(plan, cold).whole()
+        self.seconds += continuation.work / SETTINGS.work_a_second + walking
+        is_whole = self._is_whole(plan)
+        if is_whole and not continuation.search.stop_reason():
+            self._coldest = min(self._coldest, cold)
+        return self._keep(prices, is_whole, search)
+
+    def sharpen(self, search: Search, walks: int = SETTINGS.sharpening_walks) -> None:
+        """Fit the job prices of the best plan, which must have one group, to the day's exact length."""
+        prices, slots = self.prices, self.line.slots
+        if prices is None:
+            return
+        if self._sharpening is None or self._sharpening.best.graph is not prices.groups[0].graph:
+            self._sharpening = Sharpening(prices.groups[0], slots, self.unit)
+        reserve = SETTINGS.walk_reserve * 2 * SETTINGS.walk_work * slots * prices.arcs / SETTINGS.work_a_second
+        for _ in range(walks):
+            if self._sharpening.is_done or search.stop_reason() or search.remaining() < reserve:
+                break
+            self._sharpening.step()
+        self.sharpened += 1
+        self.seconds += walks * SETTINGS.walk_work * slots * prices.arcs / SETTINGS.work_a_second
+        self._keep(replace(prices, groups=(self._sharpening.best,)), self._coldest <= SETTINGS.cold, search)
+
+    def can_sharpen(self, seconds: float) -> bool:
+        prices, slots = self.prices, self.line.slots
+        if not prices or len(prices.groups) > 1 or self._coldest > SETTINGS.cold or jobs_walked(slots) < slots:
+            return False
+        if self._sharpening and self._sharpening.is_done:
+            return False
+        walks = SETTINGS.sharpening_walks * (1 if self._sharpening else SETTINGS.sharpening_turns)
+        is_affordable = walks * SETTINGS.walk_work * slots * prices.arcs <= seconds * SETTINGS.work_a_second
+        return is_affordable and is_in_reach(prices.groups[0], slots)
+
+    def _keep(self, prices: Prices, is_whole: bool, search: Search) -> int | None:
+        if (bound := prices.bound(self.line.slots, search)) is None:
+            return None
+        if not self.prices or bound > self.bound * self.scale:
+            self.bound, self.prices = bound / self.scale, prices
+        if (merit := bound + SETTINGS.whole_allowance * abs(bound) * is_whole) > self._guides_by:
+            self.guiding, self.guides, self._guides_by = prices, self.guides + 1, merit
+        return bound
+
+    def _is_whole(self, plan: Plan) -> bool:
+        return plan.is_whole and len(plan.parts[0].bare.machines) == len(self.machines)
+
+    def _joint(self, arcs: float, counts_runs: bool = False) -> Plan | None:
+        return joint(self.line, self.machines, paint_of(self.line, self.scale, counts_runs), arcs)
+
+    def _affordable(self, seconds: float, work_an_arc: float) -> float:
+        work_an_arc += SETTINGS.walk_work * jobs_walked(self.line.slots)
+        return min(seconds * SETTINGS.work_a_second / work_an_arc, most_arcs())
+
+    def _solve_whole(self, seconds: float, search: Search) -> bool:
+        """No other plan can beat all the joint states, so they come first wherever there is time for most of them."""
+        is_long = self.line.slots > SETTINGS.long_day
+        waits = is_long and any(
+            sort.arcs < SETTINGS.long_day_arcs / SETTINGS.growth for sort in self._sorts if not sort.is_joint
+        )
+        arcs = min(self._affordable(seconds, SETTINGS.joint_work), SETTINGS.long_day_arcs if waits else math.inf)
+        arcs = arcs if self.prices else min(arcs / SETTINGS.first_whole_part, SETTINGS.first_whole_arcs)
+        if self._coldest <= SETTINGS.cold or arcs <= self._too_few * SETTINGS.least_growth:
+            return False
+        self._too_few, plan = arcs, self._joint(arcs)
+        if plan and not plan.is_whole:
+            plan = None if is_long or not self.prices else self._joint(min(arcs, SETTINGS.nearly_whole_arcs))
+            states = math.prod(len(machine.labels) for machine in self.machines)
+            plan = plan if plan and states <= SETTINGS.nearly * plan.parts[0].nodes else None
+        if plan:
+            self._solve_next(_Sort(True, False, SETTINGS.joint_work, 0.0), plan, search)
+        return plan is not None
+
+    def _advance(self, sort: _Sort, seconds: float, search: Search) -> bool:
+        if sort.plan and (self._is_whole(sort.plan) or sort.gain < SETTINGS.stalled):
+            return False
+        plan = self._larger_plan(sort, self._affordable(seconds, sort.work_an_arc), search)
+        if plan:
+            self._solve_next(sort, plan, search)
+        return plan is not None
+
+    def _larger_plan(self, sort: _Sort, affordable: float, search: Search) -> Plan | None:
+        line, machines, paint = self.line, self._dear, paint_of(self.line, self.scale, sort.counts_runs)
+        if sort.is_joint:
+            least = SETTINGS.fewest_joint_nodes * (len(line.types) * len(paint.onward) // line.colors + paint.cost.size)
+        elif (least := least_arcs(line, machines, paint)) > SETTINGS.first_arcs and not sort.plan:
+            utility = np.cumsum([self.utility[machine.station] for machine in machines])
+            machines = machines[: 1 + int(np.searchsorted(utility, SETTINGS.first_share * utility[-1]))]
+            least = least_arcs(line, machines, paint)
+        while True:
+            arcs = max(SETTINGS.growth * sort.arcs, least + SETTINGS.first_arcs)
+            # Where there would be no time for a plan after this one, this one takes what there is.
+            arcs = affordable if sort.plan and affordable < (1 + SETTINGS.growth) * arcs else min(arcs, affordable)
+            if (
+                arcs < SETTINGS.least_growth * sort.arcs
+                or arcs < (least if sort.is_joint else 1)
+                or search.stop_reason()
+            ):
+                return None
+            sort.arcs = arcs
+            plan = (
+                self._joint(arcs, sort.counts_runs) if sort.is_joint else grouped(line, machines, paint, arcs, search)
+            )
+            if plan is None or sort.plan is None or plan.arcs > sort.plan.arcs:
+                return plan
+
+    def _solve_next(self, sort: _Sort, plan: Plan, search: Search) -> None:
+        began, bound = self.seconds, self.solve(plan, search) or 0
+        if sort.plan:
+            sort.gain = max(bound - sort.bound, 0) / max(abs(bound), 1)
+        sort.plan, sort.bound = plan, bound
+        sort.work_an_arc = min((self.seconds - began) * SETTINGS.work_a_second / plan.arcs, sort.work_an_arc)
+        if self._is_whole(plan):
+            self._sorts, sort.is_joint, sort.arcs, sort.gain = [sort], True, plan.arcs, SETTINGS.joint_gain

@@ -1,0 +1,159 @@
+"""The stages of `dp`. Each anneals, prices a larger flow, runs a wider pass, and then tries sublimation."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import partial
+
+from paceline.heuristics.annealing.annealer import Annealer
+from paceline.heuristics.annealing.cooling import cooling_for
+from paceline.heuristics.annealing.loading import annealing
+from paceline.models.state_space.dp.keys import fits, subset_bits
+from paceline.models.state_space.dp.loading import DP
+from paceline.models.state_space.dp.passes import Passes
+from paceline.models.state_space.flow.loading import BOUND
+from paceline.models.state_space.flow.relaxation import BYTES_AN_ARC
+from paceline.models.state_space.sublimation.attempts import Sublimation
+from paceline.models.state_space.sublimation.loading import SUBLIMATION
+from paceline.problem.bounds import quick_bound
+from paceline.problem.instance import Instance
+from paceline.problem.line import Line
+from paceline.problem.schedule import Schedule
+from paceline.solving.loading import Kernels, load, missing
+from paceline.solving.result import Answer, StoppedBy
+from paceline.solving.search import Search
+
+from .incumbent import Incumbent
+from .portfolio.steps import Subsolver
+from .proof.stages import SETTINGS, Stage, stages_for, sublimates
+from .starts import warm_start
+
+
+def prove(
+    instance: Instance, start: Schedule | None, search: Search, memory: float, batch: int | None, max_setups: int | None
+) -> Answer:
+    incumbent, is_restricted = Incumbent(instance, start), batch is not None or max_setups is not None
+    kernels = proving_kernels(incumbent.line, is_restricted)
+    # Only an interrupted compilation returns EBYALG's sequence, so that the first run's answer is that of later ones.
+    spare = warm_start(instance, replace(search, trail=None)) if missing(kernels) and not is_restricted else None
+    if not load(search, kernels):
+        return Answer(spare.order if spare else None, None, "interrupt")
+    proving = Proving(incumbent, search, memory, batch, max_setups)
+    proving.run(search)
+    return incumbent.answer(proving.stopped_by, certifies=False)
+
+
+def proving_kernels(line: Line, is_restricted: bool = False) -> list[Kernels]:
+    """Those that the stages are likely to need, to be compiled side by side."""
+    first = stages_for(line)[1]  # the one before it is a bare pass
+    return [DP, *[BOUND] * (first.arcs > 0), *annealing(line) * (first.moves > 0 and not is_restricted)]
+
+
+class Proving(Subsolver):
+    """Under `batch` or `max_setups` the incumbent is the restricted problem's, which the annealer cannot keep to."""
+
+    weight = 8.0  # only its last pass gains much, and that one ends the search
+
+    def __init__(
+        self,
+        incumbent: Incumbent,
+        search: Search,
+        memory: float,
+        batch: int | None = None,
+        max_setups: int | None = None,
+    ) -> None:
+        self._incumbent, self._memory = incumbent, memory
+        self._passes = Passes(incumbent.line, search, memory, batch, max_setups) if fits(incumbent.line) else None
+        self._is_restricted = batch is not None or max_setups is not None
+        is_sublimated = sublimates(incumbent.line) and not self._is_restricted
+        self._stages = list(SETTINGS.sublimating_stages) if is_sublimated else stages_for(incumbent.line)
+        self._collect: Callable[[], None] = lambda: None
+        self.stopped_by: StoppedBy = "finished"
+
+    def run(self, search: Search, collect: Callable[[], None] = lambda: None) -> None:
+        """`collect` offers what other threads have found."""
+        incumbent, self._collect = self._incumbent, collect
+        while self.step(search) and not incumbent.is_settled and self.stopped_by == "finished":
+            # A restricted problem's bound can be above the true optimum.
+            shown = quick_bound(incumbent.line) if self._is_restricted else incumbent.bound
+            search.report(incumbent.instance, incumbent.best.order if incumbent.best else None, shown)
+
+    def step(self, search: Search) -> bool:
+        incumbent, stage = self._incumbent, self._stages[0]
+        self._prepare(stage, search)
+        if incumbent.is_settled:
+            return False
+        self.stopped_by = self._pass(self._passes, stage.width, search) if self._passes else "finished"
+        if stage.networks:
+            self._sublimate(stage.networks, search)
+        incumbent.used = "dp" if incumbent.is_settled else incumbent.used
+        self.stopped_by = "finished" if incumbent.is_settled else search.stop_reason() or self.stopped_by
+        if self.stopped_by == "finished":
+            del self._stages[0]
+        return bool(self._stages) and self.stopped_by != "memory_limit"
+
+    def _prepare(self, stage: Stage, search: Search) -> None:
+        """Anneal and price, side by side where there is a thread for each and a sequence to size the flow by."""
+        incumbent = self._incumbent
+        pricing = partial(price, incumbent, self._passes, stage, self._memory, search)
+        if not (stage.moves and not self._is_restricted and load(search, [*annealing(incumbent.line), BOUND])):
+            pricing()
+        elif search.threads > 1 and incumbent.best:
+            with ThreadPoolExecutor(1) as pool:
+                annealed = pool.submit(self._annealed, stage.moves, incumbent.bound, search)
+                pricing()
+            incumbent.offer(annealed.result(), "anneal")
+        else:
+            incumbent.offer(self._annealed(stage.moves, incumbent.bound, search), "anneal")
+            pricing()
+
+    def _pass(self, passes: Passes, width: float, search: Search) -> StoppedBy:
+        incumbent, cost = self._incumbent, self._incumbent.cost
+        found = passes.run(width, cost, search)
+        search.found(found.order)
+        least = incumbent.line.grain.proved(min(cost, incumbent.offer(found.order, "dp")))
+        incumbent.bound = max(incumbent.bound, min(found.bound, least))
+        incumbent.details["labels"] = passes.labels
+        return found.stopped_by
+
+    def _sublimate(self, networks: Sequence[float], search: Search) -> None:
+        incumbent = self._incumbent
+        most = 2 ** subset_bits(incumbent.line) / SETTINGS.subsets_an_arc
+        if incumbent.is_settled or networks[0] > most or not incumbent.best or not load(search, [SUBLIMATION]):
+            return
+        sublimation = Sublimation(incumbent.relaxation, self._memory)
+
+        def offer(order: Sequence[int] | None) -> float:
+            search.found(order)
+            incumbent.offer(order, "dp")
+            self._collect()
+            return incumbent.cost
+
+        for planned in networks:
+            needed = 1.5 * sublimation.arcs_for(incumbent.cost)
+            affordable = min(most, search.remaining() * SETTINGS.arcs_a_second)
+            arcs = needed if planned < needed < SETTINGS.stretch * planned else min(planned, affordable)
+            incumbent.bound = max(incumbent.bound, sublimation.attempt(offer, arcs, search))
+            if incumbent.is_settled or search.stop_reason() or planned >= min(most, sublimation.most_arcs):
+                return
+            search.report(incumbent.instance, incumbent.best.order, incumbent.bound)
+
+    def _annealed(self, moves: int, goal: float, search: Search) -> list[int] | None:
+        incumbent = self._incumbent
+        annealer = Annealer(incumbent.instance, search, number=2 + len(self._stages))
+        part = search.share(SETTINGS.preparing_share)
+        annealer.run(incumbent.order, cooling_for(incumbent.line), part, lambda: goal, moves)
+        return annealer.best
+
+
+def price(incumbent: Incumbent, passes: Passes | None, stage: Stage, memory: float, search: Search) -> None:
+    """Work out the stage's flow bound, and let it prune the passes."""
+    if stage.arcs and incumbent.best and load(search, [BOUND]):
+        relaxation, part = incumbent.relaxation, search.share(SETTINGS.preparing_share)
+        arcs = min(stage.arcs, memory / BYTES_AN_ARC, part.remaining() * SETTINGS.arcs_a_second)
+        relaxation.solve_joint(arcs, part, stage.cold, stage.effort)
+        incumbent.take_flow_bound()
+        if passes and relaxation.guiding:
+            passes.guide(relaxation.guiding, relaxation.scale, search)
