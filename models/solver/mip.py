@@ -12,9 +12,8 @@ from pyomo.repn import generate_standard_repn
 from paceline.problem.errors import ProofError
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import Schedule, score
-from paceline.solving.orders import cheapest
 from paceline.solving.result import Answer, StoppedBy
-from paceline.solving.search import Search
+from paceline.solving.search import Search, cheapest
 
 from . import highs, other_solvers
 from .formulation import Formulation, Value

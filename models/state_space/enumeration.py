@@ -8,9 +8,8 @@ from collections.abc import Hashable
 from paceline.problem.errors import Refusal
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.parts import exact
-from paceline.solving.orders import best_start
 from paceline.solving.result import Answer
-from paceline.solving.search import Search
+from paceline.solving.search import Search, best_start
 
 MOST_ORDERS = math.factorial(12)
 

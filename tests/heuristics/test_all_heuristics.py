@@ -6,7 +6,7 @@ from support import small
 
 import paceline
 from paceline import Instance, Job, Station, solve
-from paceline.heuristics.baselines.spacing import spacing_rule
+from paceline.heuristics.baselines import spacing_rule
 
 RULES = [f"ebyalg,rule={rule},batch=auto" for rule in ("best", "fixdec", "fixinc", "fixran", "cheapest")]
 HEURISTICS = ["byalg", *RULES, "anneal,iterations=300", *(m.name for m in paceline.methods() if m.kind == "baseline")]

@@ -42,7 +42,7 @@ SPACING, REGISTERS, RANKED = (
     "src/paceline/strategies/portfolio/ranked.py",
 )
 MTZ, PAPER, SLOTS = (f"models/{name}.py" for name in ("mtz", "mtz_paper", "slots"))
-BEGINNINGS, OUTLOOK = "src/paceline/solving/beginnings.py", "src/paceline/studies/explanation/outlook.py"
+BEGINNINGS, OUTLOOK = "src/paceline/solving/running.py", "src/paceline/studies/explanation/outlook.py"
 BEGUN = ("tests/strategies/test_beginnings.py",)
 TIES = (
     "tests/strategies/test_optima.py::test_the_count_and_the_list_are_those_of_enumeration",

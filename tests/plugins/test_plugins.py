@@ -96,7 +96,7 @@ def test_a_method_that_cannot_be_loaded_is_bad_input(toy, method, message):
         "src/paceline/solving/judge.py",
         "src/paceline/strategies/starts.py",
         "models/state_space/dp/kernels/bounds.py",
-        "heuristics/baselines/greedy.py",
+        "heuristics/baselines.py",
     ],
 )
 def test_a_change_to_any_layer_behind_an_answer_changes_the_fingerprint(monkeypatch, file):

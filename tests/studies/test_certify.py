@@ -10,7 +10,8 @@ from plain_solver import least_cost
 import paceline
 from paceline import InputError, Instance, Job, Station, certify, solve, verify
 from paceline.formats.native import certificates
-from paceline.problem import checker, checker_premises
+from paceline.problem import checker
+from paceline.problem import checker as checker_premises
 from paceline.problem.instance import line_of
 
 # Two options in a row cost 0.5, and lags count in 30 s. Five of seven jobs have the option, so two must overrun.

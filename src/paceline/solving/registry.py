@@ -77,8 +77,8 @@ def _heuristic(name: str, module: str, summary: str, options: str = "") -> Metho
     return _method(name, f"{module}:run", "heuristic", summary, options)
 
 
-def _baseline(name: str, module: str, summary: str) -> MethodInfo:
-    return _method(name, f"heuristics.baselines.{module}:run", "baseline", summary)
+def _baseline(name: str, function: str, summary: str) -> MethodInfo:
+    return _method(name, f"heuristics.baselines:{function}", "baseline", summary)
 
 
 _BUILT_IN = {

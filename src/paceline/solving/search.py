@@ -6,19 +6,20 @@ import gc
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from paceline.problem.errors import Faults, InputError, MethodError, as_ctrl_c, is_out_of_memory
-from paceline.problem.instance import Instance
-from paceline.problem.schedule import score
+from paceline.problem.instance import Instance, line_of
+from paceline.problem.schedule import Schedule, score
 from paceline.runtime.machine import cores as cores
 
 from .defaults import SEARCH_SECONDS
 from .improvements import Trail
 from .result import StoppedBy
+from .search import Search
 
 T = TypeVar("T")
 
@@ -178,3 +179,16 @@ def interruptible() -> Iterator[None]:
 def impatient() -> AbstractContextManager[None]:
     """Let the first Ctrl-C raise, around code that does not look at the flag."""
     return _handling(_handled_by(_on_interrupt), _raise_interrupt)
+
+
+def cheapest(instance: Instance, orders: Iterable[Schedule | Sequence[int] | None]) -> Schedule | None:
+    """The cheapest of the orders that break no rule; the earliest wins a tie."""
+    schedules = (each if isinstance(each, Schedule) else score(instance, each) for each in orders if each is not None)
+    return min((each for each in schedules if not each.broken_rules), key=lambda s: s._exact_cost, default=None)
+
+
+def best_start(instance: Instance, search: Search, built: Schedule | None = None) -> Schedule | None:
+    """The cheapest of the user's start, the file's own order and one that was built. It is the search's first find."""
+    start = cheapest(instance, [search.start, range(line_of(instance).slots), built])
+    search.found(start.order if start else None)
+    return start

@@ -9,9 +9,8 @@ from paceline.problem.bounds import quick_bound
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import evaluate
 from paceline.runtime.machine import check_room_for_numba
-from paceline.solving.orders import best_start
 from paceline.solving.result import Answer
-from paceline.solving.search import Search
+from paceline.solving.search import Search, best_start
 
 from .dp import prove_small
 from .starts import EBYALG_SHARE, ebyalg_start

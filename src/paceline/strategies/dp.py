@@ -12,9 +12,8 @@ from paceline.problem.bounds import quick_bound
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import Schedule
 from paceline.runtime.machine import check_room_for_numba, memory_bytes
-from paceline.solving.orders import best_start, cheapest
 from paceline.solving.result import Answer, StoppedBy
-from paceline.solving.search import Search
+from paceline.solving.search import Search, best_start, cheapest
 
 from .starts import warm_start
 

@@ -8,8 +8,7 @@ from paceline.heuristics import ebyalg
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import Schedule, score
 from paceline.solving import defaults
-from paceline.solving.orders import best_start, cheapest
-from paceline.solving.search import Search
+from paceline.solving.search import Search, best_start, cheapest
 
 # Past this many jobs, a whole ladder of batch sizes takes time that the search itself needs.
 LADDER_JOBS = 300

@@ -16,10 +16,9 @@ from paceline.problem.instance import Instance, line_of
 from paceline.problem.rules.pool import Pool
 from paceline.problem.tolerance import percent_above
 from paceline.solving import defaults
-from paceline.solving.orders import cheapest
 from paceline.solving.registry import Method, MethodLike, parse
 from paceline.solving.result import FORMAT, Result
-from paceline.solving.search import Listener, Search, interrupted, interruptible
+from paceline.solving.search import Listener, Search, cheapest, interrupted, interruptible
 
 from .proofs import SETTLED, check_agreement, default_references, exact_method, limit_for
 

@@ -14,9 +14,9 @@ from paceline.problem.rest_of_day import beginning_of
 from paceline.problem.schedule import evaluate
 from paceline.runtime.machine import check_room_for_numba
 from paceline.solving import defaults
-from paceline.solving.beginnings import run_after
 from paceline.solving.registry import Method, MethodLike, parse
 from paceline.solving.result import Optima, Result, StoppedBy
+from paceline.solving.running import run_after
 from paceline.solving.search import Listener, Search, interrupter, interruptible
 
 

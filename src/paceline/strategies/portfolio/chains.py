@@ -7,8 +7,7 @@ from functools import partial
 
 from paceline.heuristics.annealing.annealer import Annealer
 from paceline.heuristics.annealing.cooling import Cooling, cooling_for
-from paceline.solving.orders import cheapest
-from paceline.solving.search import Progress, Search
+from paceline.solving.search import Progress, Search, cheapest
 from paceline.strategies.incumbent import Incumbent
 
 from .settings import SETTINGS

@@ -12,10 +12,9 @@ from dataclasses import replace
 from paceline.problem.bounds import quick_bound
 from paceline.problem.instance import line_of
 from paceline.problem.schedule import Schedule, score
-from paceline.solving.beginnings import run_after
-from paceline.solving.orders import cheapest
 from paceline.solving.result import Result
-from paceline.solving.search import Progress, Search
+from paceline.solving.running import run_after
+from paceline.solving.search import Progress, Search, cheapest
 from paceline.studies.proofs import BEST
 
 PROOF_SHARE = 0.5  # of the time left, for a solve that may well end in a proof

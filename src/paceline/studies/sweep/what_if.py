@@ -11,10 +11,9 @@ from paceline.problem.field_terms import reading_note
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import score
 from paceline.solving.judge import judge
-from paceline.solving.orders import cheapest
 from paceline.solving.result import FORMAT, Answer, Result, Status
 from paceline.solving.running import run_method
-from paceline.solving.search import Clock, Search, interrupted, interruptible
+from paceline.solving.search import Clock, Search, cheapest, interrupted, interruptible
 from paceline.studies.parallel.workers import Tally
 from paceline.studies.proofs import BEST
 

@@ -1,1 +1,0 @@
-"""A random order, and six rules from the report's survey of the literature."""
