@@ -17,7 +17,7 @@ from support import tune
 
 from paceline import Instance, Job, Station, generate, solve
 from paceline.models.state_space.dp import problem, small
-from paceline.models.state_space.dp.kernels.bounds import _price_levels
+from paceline.models.state_space.dp.kernels.bounds import _price_levels, pass_job
 from paceline.models.state_space.dp.kernels.labels import LABEL, NO_KEY
 from paceline.models.state_space.dp.kernels.merging import extend
 from paceline.models.state_space.dp.layers import Layers
@@ -165,7 +165,7 @@ def test_a_time_that_no_job_left_has_stays_inside_the_table(monkeypatch):
     laid_out = problem.lay_out(line)
     layer, space = problem.root(laid_out, line), problem.scratch(laid_out, 1)
     layer.lags[0], space.heavy_left[:], space.gain_left[:] = 40, 0, -2
-    monkeypatch.setattr(bounds, "pass_job", bounds.pass_job.py_func)
+    monkeypatch.setitem(_price_levels.py_func.__globals__, "pass_job", pass_job.py_func)
     _price_levels.py_func(laid_out, space, layer, 0, 1)
     assert space.level_cost.tolist() == [0, 10]
 

@@ -1,8 +1,8 @@
 """Recomputing a flow bound from its certificate, in whole numbers. docs/internals/flow.md gives the argument.
 
-Nothing here is shared with the search but `Line`'s reading of the instance in whole ticks: `with_own_premises` derives again
-what the search concludes from that. No number of a certificate is trusted: each is either checked, or is one that
-gives a true bound whatever it is.
+Nothing here is shared with the search but `Line`'s reading of the instance in whole ticks: `with_own_premises`
+derives again what the search concludes from that. No number of a certificate is trusted: each is either checked, or is
+one that gives a true bound whatever it is.
 """
 
 from __future__ import annotations

@@ -15,7 +15,6 @@ from .improvements import Trail, ending_at
 from .judge import judge
 from .registry import Method
 from .result import Answer, Result, StoppedBy
-from .running import run_method
 from .search import Listener, Progress, Search, best_start, cheapest, interrupter
 
 

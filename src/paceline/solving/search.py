@@ -19,7 +19,6 @@ from paceline.runtime.machine import cores as cores
 from .defaults import SEARCH_SECONDS
 from .improvements import Trail
 from .result import StoppedBy
-from .search import Search
 
 T = TypeVar("T")
 

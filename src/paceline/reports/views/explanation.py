@@ -76,7 +76,7 @@ def _answer(explanation: Explanation) -> list[str]:
         lines.append(f"It loses at {len(losing)} of {counted(len(explanation.steps), 'slot')}.")
     elif not explanation.is_proved:
         unproved = sum(step.loss is None for step in explanation.steps)
-        cause = "An interruption" if explanation.interrupted else "The time limit"
+        cause = "Ctrl-C" if explanation.interrupted else "The time limit"
         lines.append(f"{cause} left the losses of {counted(unproved, 'slot')} unproved, so those are proved ranges.")
     return [*lines, *_worst(explanation), f"Explained in {duration(explanation.seconds)}."]
 
