@@ -180,7 +180,7 @@ def test_a_dear_change_on_a_line_that_never_lags(price):
     ("jobs", "stations", "colors", "rules"),
     [
         pytest.param(4, limits.STATIONS, 2, 0, marks=pytest.mark.slow),
-        pytest.param(4, 1, 2, limits.BODY_RULES, marks=pytest.mark.long),
+        pytest.param(4, 1, 2, limits.RULES, marks=pytest.mark.long),
         pytest.param(limits.COLORS, 1, limits.COLORS, 0, marks=pytest.mark.slow),
         pytest.param(limits.JOBS, 1, 2, 0, marks=pytest.mark.slow),
     ],
