@@ -18,8 +18,7 @@ import pytest
 from support import EVERY_KEY, save
 
 from paceline import InputError, read, write
-from paceline.formats.spreadsheets.cells import Merged
-from paceline.formats.spreadsheets.error_values import ErrorValue
+from paceline.formats.spreadsheets.cells import ErrorValue, Merged
 from paceline.formats.spreadsheets.sheets import Sheets
 from paceline.problem.errors import InputNote
 

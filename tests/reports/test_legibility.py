@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 import paceline
 from paceline import Job, Station
 from paceline.reports.paints import paints_of
-from paceline.reports.plots import fonts
+from paceline.reports.plots import axes
 from paceline.reports.views.dispatch import view_of
 from paceline.reports.views.view import money, money_down, percent, work_time
 from paceline.studies.explanation.explain import Step, Stretch
@@ -114,7 +114,7 @@ def test_a_strip_has_whole_ids(toy):
 
 @pytest.mark.parametrize("name", ["红色", "あかいクルマ", "빨간색"])
 def test_chinese_japanese_and_korean_names_are_drawn(toy, name):
-    if not any("CJK" in path for path in fonts._fonts()):
+    if not any("CJK" in path for path in axes._fonts()):
         pytest.skip("Noto Sans CJK is not installed")
     with warnings.catch_warnings(action="error"):  # matplotlib warns of each letter that it draws as a box
         ax = drawn(toy, [name], name)
@@ -124,8 +124,8 @@ def test_chinese_japanese_and_korean_names_are_drawn(toy, name):
 
 
 def test_without_a_font_a_name_is_its_code_points_and_a_note_says_so(toy, monkeypatch):
-    only_matplotlibs = fonts._fonts()[:1]
-    monkeypatch.setattr(fonts, "_fonts", lambda: only_matplotlibs)
-    monkeypatch.setattr(fonts, "_family_with", fonts._family_with.__wrapped__)
+    only_matplotlibs = axes._fonts()[:1]
+    monkeypatch.setattr(axes, "_fonts", lambda: only_matplotlibs)
+    monkeypatch.setattr(axes, "_family_with", axes._family_with.__wrapped__)
     with pytest.warns(UserWarning, match="no installed font"):
         assert drawn(toy, ["A"], "é红").get_yticklabels()[0].get_text() == "éU+7EA2"

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 import paceline
-from paceline.reports.views.provenance import method_line, savings
+from paceline.reports.views.result import method_line, savings
 
 
 @pytest.fixture(scope="module")

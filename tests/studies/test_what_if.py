@@ -13,8 +13,8 @@ from support import counted, run, run_json, small
 
 import paceline
 from paceline import InputError, Instance, Job, Station
-from paceline.reports.plots.what_if import plot_what_if
-from paceline.reports.views.what_if import what_if_view
+from paceline.reports.plots.sweep import plot_what_if
+from paceline.reports.views.sweep import what_if_view
 from paceline.solving.judge import judge
 from paceline.solving.result import Answer
 from paceline.studies.sweep import what_if

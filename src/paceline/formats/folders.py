@@ -18,9 +18,8 @@ from .public.csplib import Listed, is_csplib, listed_in
 from .public.roadef import is_roadef
 from .spreadsheets import delimited
 from .spreadsheets.sheets import WORKBOOKS
-from .storage.decoding import read_text
+from .storage.decoding import WE_READ, read_text
 from .storage.files import PathLike
-from .storage.unsupported import WE_READ
 
 _BY_NAME = (".json", *WORKBOOKS, mixed_models.SUFFIX)
 _HEAD_BYTES, _NAMED = 8000, 10

@@ -16,7 +16,7 @@ from .native.json_files import json_text, parse_json
 from .public import solutions
 from .spreadsheets import delimited
 from .spreadsheets.cells import as_text, code_number, trimmed
-from .spreadsheets.rank_column import rank_column
+from .spreadsheets.orders import rank_column
 from .spreadsheets.sheets import WORKBOOKS, Sheets, write_sheets
 from .spreadsheets.tables import FORMAT_COLUMN, Table
 from .storage.decoding import read_text

@@ -14,7 +14,7 @@ from paceline.formats.storage.files import PathLike, check_output, write_bytes, 
 from paceline.studies.validation.scorecard import Validation
 
 from .pages import image_of
-from .views.sizes import in_order_of_size, size_table
+from .views.statistics import in_order_of_size, size_table
 from .views.validation import FIGURES, picture_of
 
 TABLE_SUFFIXES = (".tex", ".md", ".csv")

@@ -10,7 +10,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from paceline.formats.native.document import Document
-from paceline.formats.storage.unsupported import WE_READ, text_kind
+from paceline.formats.storage.decoding import WE_READ, text_kind
 from paceline.problem import checks, limits
 from paceline.problem.errors import InputError, brief, some_of
 

@@ -7,8 +7,7 @@ from pathlib import Path
 
 from paceline.formats.native.document import Document, from_document
 from paceline.formats.spreadsheets.delimited import parse_table
-from paceline.formats.spreadsheets.orders import Sources
-from paceline.formats.spreadsheets.rank_column import sort_rows
+from paceline.formats.spreadsheets.orders import Sources, sort_rows
 from paceline.formats.spreadsheets.spellings import unify
 from paceline.formats.spreadsheets.tables import Row, Table, heading_key
 from paceline.formats.storage.decoding import read_text

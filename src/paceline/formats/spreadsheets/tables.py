@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -13,9 +14,7 @@ from paceline.formats.native.document import check_format
 from paceline.problem import checks, limits
 from paceline.problem.errors import InputError, brief, note, unknown
 
-from .cells import Merged, as_mark, as_number, as_text, folded, is_blank, trimmed
-from .error_values import ErrorValue
-from .totals import is_total_row
+from .cells import ErrorValue, Merged, as_mark, as_number, as_text, folded, is_blank, trimmed
 from .units import announces_unit, converted, label_after, label_in, mentions_unit
 
 T = TypeVar("T")
@@ -26,6 +25,7 @@ _TITLE_ROWS, _LONGEST_HEADING = 100, 600
 _UNIT_COLUMN = re.compile(r"(time )?(units?|unité|einheit|uom)")
 _LABELLED = re.compile(r"([-+.,]?\d(?:.*\d)?)(\D*[^\d.,])\.?")
 _ALIASES = {"colour": "color", "couleur": "color", "farbe": "color", "paint color": "color", "paint colour": "color"}
+_TOTAL = re.compile(r"(grand |sub-?)?(totals?|totaux|totale|sum|summe|somme|gesamt(ergebnis)?)( général)?:?")
 
 
 def heading_key(heading: object) -> str:
@@ -275,3 +275,32 @@ class Table:
     def note_unused(self, file: object) -> None:
         if unused := self.unused:
             note(f"{file}: {self.prefix}ignored columns: {', '.join(unused)}")
+
+
+def is_total_label(cell: object) -> bool:
+    return isinstance(cell, str) and bool(_TOTAL.fullmatch(folded(cell)))
+
+
+def is_total_row(cells: Sequence[object], needed: Sequence[object], above: Sequence[Sequence[object]]) -> bool:
+    """Two of three signs: such a label, a blank among the `needed` cells, and the sums of the rows `above`."""
+    is_labelled, has_blank = any(map(is_total_label, cells)), any(map(is_blank, needed))
+    if is_labelled == has_blank:
+        return is_labelled
+    numbers = {column: number for column, cell in enumerate(cells) if (number := _number(cell)) is not None}
+    sums = [
+        number
+        for column, number in numbers.items()
+        if math.isclose(number, sum(_number(row[column]) or 0 for row in above if column < len(row)))
+    ]
+    return (
+        len(above) > 1
+        and max(sums, default=0) > 1
+        and len(sums) > (len(numbers) / 2 if is_labelled else len(numbers) - 1)
+    )
+
+
+def _number(cell: object) -> float | None:
+    try:
+        return as_number(cell, None)
+    except InputError:
+        return None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_left, bisect_right
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import TYPE_CHECKING
@@ -10,8 +11,7 @@ from typing import TYPE_CHECKING
 from paceline.problem import limits
 from paceline.problem.errors import InputError, brief
 
-from .error_values import ErrorValue
-from .merged_cells import fill_merged
+from .cells import ErrorValue, Merged, is_blank
 from .units import mentions_unit
 from .xlsx_parts import Parts, is_on, refusing_damage, text_of, unescaped
 
@@ -23,6 +23,8 @@ _SPARE_ROWS, _LAST_ROW = 200, 2**20
 _PAST_LIMIT = f"past the limit of {limits.JOBS:,} rows and {limits.COLUMNS:,} columns"
 RECALCULATE = "open the workbook in a spreadsheet, recalculate it (Ctrl+Shift+F9 in LibreOffice) and save it"
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[[^]]*]')
+MOST_COVERED = 5_000_000
+_RANGE = re.compile(r"[A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7}")
 
 
 @dataclass
@@ -156,3 +158,22 @@ def _shows_a_date(number_format: str) -> bool:
     from openpyxl.styles.numbers import is_date_format
 
     return is_date_format(number_format.lower())
+
+
+def fill_merged(ranges: list[str], title: str, rows: list[tuple[int, list[object]]]) -> None:
+    """Give the covered cells their value, in the rows that hold anything of their own."""
+    from openpyxl.utils import range_boundaries
+
+    numbers, by_number, covered = [number for number, _ in rows], dict(rows), 0
+    for each in filter(_RANGE.fullmatch, ranges):
+        left, top, right, bottom = (edge or 1 for edge in range_boundaries(each))
+        first, right = by_number.get(top, []), min(right, limits.COLUMNS)
+        if left > len(first) or is_blank(value := first[left - 1]):
+            continue
+        for number, cells in rows[bisect_left(numbers, top) : bisect_right(numbers, bottom)]:
+            if (covered := covered + max(right - min(left, len(cells)), 0) + 1) > MOST_COVERED:
+                raise InputError(f"over {MOST_COVERED:,} cells are merged", f"sheet {brief(title)}")
+            if not all(is_blank(cell) or isinstance(cell, Merged) for cell in cells):
+                cells += [None] * (right - len(cells))
+                for column in range(left - (number != top), right):
+                    cells[column] = Merged(value)

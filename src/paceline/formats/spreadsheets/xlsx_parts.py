@@ -17,7 +17,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 from urllib.parse import unquote
 
-from paceline.formats.storage.unsupported import binary_kind, text_kind
+from paceline.formats.storage.decoding import binary_kind, text_kind
 from paceline.problem import limits
 from paceline.problem.errors import InputError, brief
 

@@ -1,4 +1,4 @@
-"""The view of an audit: the verdict, then the counterexample or the model beside ours."""
+"""Views of an audit (the verdict, then the counterexample or the model beside ours) and of a class's marks."""
 
 from __future__ import annotations
 
@@ -15,13 +15,17 @@ from paceline.problem.schedule import Schedule
 from paceline.reports.plots.tour import draw_tours
 from paceline.solving.result import as_result
 from paceline.studies.audit.findings import VERDICTS, Audit, Finding
-from paceline.studies.audit.marks import mark_of
+from paceline.studies.audit.marks import Marks, Unloaded, mark_of
 from paceline.studies.audit.sizes import JOBS, LINES, STATIONS
 
 from .result import instance_view, result_view, schedule_pictures
-from .view import Picture, Table, View, duration, money, percent
+from .view import Cell, Link, Picture, Table, View, duration, money, percent
 
 MOST_VALUES = 24  # of one variable
+_NOTES = {
+    "passed": "Passed: no counterexample was found, which is evidence and no proof.",
+    "undecided": "Undecided: the solver ran out of time; try a longer --time-limit or fewer --jobs.",
+}
 
 
 def audit_view(audit: Audit) -> View:
@@ -104,3 +108,25 @@ def _sizes(audit: Audit) -> Table:
         "The LP bound is a share of the optimum. Nodes and times are from the audit's largest instances."
     )
     return Table("Beside our models", header, "lrrrrrr", rows, note)
+
+
+def marks_view(marks: Marks) -> View:
+    rows: list[list[Cell]] = [
+        [
+            Link(name, marks.pages[place]) if place in marks.pages else name,
+            mark_of(audit),
+            "-" if isinstance(audit, Unloaded) else f"{audit.agree}/{audit.runs}",
+            ", ".join(audit.wrong_in),
+            " ".join(audit.remarks) if audit.passed else audit.summary[0],
+        ]
+        for place, (name, audit) in enumerate(zip(marks.names, marks.models, strict=True))
+    ]
+    note = " ".join(text for mark, text in _NOTES.items() if mark in marks.marks)
+    table = Table("", ["model", "mark", "agree", "wrong in", "finding"], "llrll", rows, note)
+    left = [f"Not marked: {some_of(marks.unmarked, 20)}."] * marks.interrupted
+    left += [f"Left out, since only .py files are audited: {', '.join(marks.left_out)}."] * bool(marks.left_out)
+    return View("Marks", [*marks.summary, *left], [table])
+
+
+def unloaded_view(audit: Unloaded) -> View:
+    return View(f"Audit of {audit.model}", [f"Mark: {mark_of(audit)}.", *audit.summary])

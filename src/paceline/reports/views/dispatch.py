@@ -21,17 +21,14 @@ from paceline.studies.sweep.sweep import Sweep
 from paceline.studies.sweep.what_if import WhatIf
 from paceline.studies.validation.scorecard import Validation
 
-from .audit import audit_view
+from .audit import audit_view, marks_view, unloaded_view
 from .compare import comparison_view, counterexample_view
 from .explanation import explanation_view
-from .marks import marks_view, unloaded_view
 from .paper import study_view
-from .result import instance_view, result_view
-from .sweep import sweep_view
+from .result import instance_view, result_view, verification_view
+from .sweep import sweep_view, what_if_view
 from .validation import validation_view
-from .verification import verification_view
 from .view import View
-from .what_if import what_if_view
 
 _VIEWS: dict[type, Callable[[Any], View]] = {
     Instance: instance_view,

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
-from paceline.reports.plots.line import strip_height
-from paceline.reports.plots.losses import plot_losses
+from paceline.reports.plots.line import plot_losses, strip_height
 from paceline.studies.explanation.explain import Explanation, Step
 from paceline.studies.explanation.reasons import KINDS
 from paceline.studies.validation.losses import PARTS

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 from typing import Any
 
-from paceline.reports.plots.tradeoff import plot_study_costs
+from paceline.reports.plots.sweep import plot_study_costs
 from paceline.studies.paper import measurements as study
 from paceline.studies.paper.measurements import Measurements
 from paceline.studies.paper.study import Rows, Study

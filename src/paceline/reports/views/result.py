@@ -1,4 +1,4 @@
-"""Views of an instance and of one sequence."""
+"""Views of an instance, of one sequence with its proof and its source, and of a checked certificate."""
 
 from __future__ import annotations
 
@@ -9,13 +9,13 @@ from typing import Any
 from paceline.problem.arrays import Array
 from paceline.problem.errors import some_of
 from paceline.problem.instance import Instance, line_of, twin_of
-from paceline.problem.schedule import Schedule
+from paceline.problem.schedule import Schedule, evaluate
 from paceline.reports.paints import paints_of
 from paceline.reports.plots.line import plot_movement, plot_sequence, plot_utility, plot_violations, strip_height
 from paceline.solving.result import Result
+from paceline.strategies.starts import LADDER_JOBS
+from paceline.studies.certify import Verification
 
-from .optima import optima_lines, optima_tables
-from .provenance import method_line, savings
 from .view import (
     ONE_BY_ONE,
     Blocks,
@@ -25,12 +25,14 @@ from .view import (
     View,
     blocks_of,
     counted,
+    duration,
     figure,
     has_utility,
     legend_of,
     meaningless,
     money,
     money_down,
+    percent,
     percent_up,
     work_time,
 )
@@ -38,6 +40,12 @@ from .violations import broken_table, violation_lines
 
 LISTED_JOBS = 2000
 NAMED_JOBS, NAMED_STATIONS = 12, 4
+SHOWN = 200
+_FINDERS = {
+    "anneal": "Simulated annealing found the sequence.",
+    "flow": "The method flow built the sequence.",
+    "dp": "The exact search, dp, found the sequence.",
+}
 
 
 def size_of(instance: Instance) -> str:
@@ -231,3 +239,76 @@ def _schedule_tables(schedule: Schedule) -> list[Table]:
     if schedule.broken_rules:
         tables.insert(0, Table("", ["broken rules"], "l", [[text] for text in schedule.broken_rules[:20]]))
     return tables
+
+
+def optima_lines(result: Result) -> list[str]:
+    if result.optima_complete is None:
+        return []
+    if result.optima is None:
+        return ["The optimum is unproved, so no optimal sequence was counted."]
+    number = counted(result.optima, "optimal sequence") + " with that beginning" * bool(result.begins_with)
+    number = f"There {'is' if result.optima == 1 else 'are'} {'at least ' * (not result.optima_complete)}{number}"
+    stopped = f" Counting was stopped by {result.stop_cause}." if result.stop_cause else ""
+    return [f"{number}; swapping identical jobs makes no new one.{stopped}"]
+
+
+def optima_tables(result: Result, schedule: Schedule) -> list[Table]:
+    if not result.sequences:
+        return []
+    rows: list[list[Cell]] = []
+    for number, ids in enumerate(result.sequences[:SHOWN], 1):
+        each = evaluate(schedule.instance, ids)
+        rows.append([str(number), str(each.setups), blocks_of(each, True) if len(ids) <= ONE_BY_ONE else " ".join(ids)])
+    note = f"The first {SHOWN} of the {len(result.sequences):,} that --json lists." * (len(result.sequences) > SHOWN)
+    return [Table("Optimal sequences", ["", "setups", "order"], "rrl", rows, note)]
+
+
+def _bases(result: Result) -> dict[str, str]:
+    """What `auto` set out to beat. EBYALG's settings are those of `ebyalg_start`."""
+    if result.schedule is None:
+        return {}
+    instance = result.schedule.instance
+    rule = "best or cheapest" if instance.setup_costs else "best"
+    batch = "auto" if len(instance.jobs) - len(result.begins_with) <= LADDER_JOBS else "the default or the longest"
+    return {"ebyalg_cost": f"EBYALG's sequence (rule={rule}, batch={batch})", "file_order_cost": "the file's order"}
+
+
+def savings(result: Result) -> list[str]:
+    lines = []
+    for key, name in reversed(_bases(result).items()):
+        if (base := result.details.get(key)) is None or result.cost is None:
+            continue
+        saved, name = base - result.cost, name + " after that beginning" * bool(result.begins_with)
+        if saved > 0:
+            lines.append(f"Saves {money(saved)} ({percent(100 * saved / base)}) against {name}, at {money(base)}.")
+        else:
+            lines.append(f"Costs the same as {name}.")
+    return lines
+
+
+def method_line(result: Result) -> str:
+    batch = f", in batches of {result.details['batch']}" if "batch" in result.details else ""
+    return f"Method {result.method} took {duration(result.seconds)}{batch}. {_source(result)}".rstrip()
+
+
+def _source(result: Result) -> str:
+    used, is_optimal = result.details.get("used"), result.status == "optimal"
+    if result.schedule is None or used is None:
+        return ""
+    if used == "start":
+        same = (name for key, name in _bases(result).items() if result.details.get(key) == result.cost)
+        start = next(same, "the starting sequence")
+        if is_optimal:
+            return f"{start[0].upper()}{start[1:]} already met the lower bound."
+        return f"It found nothing cheaper than {start}."
+    return "The exact search, dp, gave the proof." if used == "dp" and is_optimal else _FINDERS.get(used, "")
+
+
+def verification_view(verification: Verification) -> View:
+    title = f"Certificate for {verification.instance}"
+    if verification.valid and verification.bound is not None:
+        valid = f"Valid: no sequence costs less than {money_down(verification.bound)}."
+        is_rounded = money_down(verification.bound) != money(verification.bound)
+        rounded = f"That is rounded down, from {verification.bound:.6f}."
+        return View(title, [valid, *[rounded] * is_rounded])
+    return View(title, [f"Rejected: {verification.reason}."])

@@ -5,14 +5,12 @@ from __future__ import annotations
 from collections import Counter
 from functools import partial
 
-from paceline.reports.plots.anytime import plot_gap_by_time
-from paceline.reports.plots.campaign import plot_gap_by_size, plot_profile
+from paceline.reports.plots.campaign import plot_gap_by_size, plot_gap_by_time, plot_profile
 from paceline.studies.validation.runs import Run
 from paceline.studies.validation.scorecard import WORST, Score, Validation, worst_first
 
 from .explanation import loss_tables
-from .pairs import pair_tables, verdicts
-from .sizes import NO_INTERVAL, size_table
+from .statistics import NO_INTERVAL, pair_tables, size_table, verdicts
 from .view import Picture, Table, View, counted, duration, money, money_down, percent, percent_range, percent_up
 
 LISTED_FAILURES = 5
