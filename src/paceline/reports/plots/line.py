@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from paceline.problem.arrays import Array
+from paceline.problem.display import figure
 from paceline.problem.errors import InputError, brief, unknown
 from paceline.problem.schedule import Schedule
 from paceline.reports.paints import paints_of
-from paceline.reports.views.view import figure, work_time
+from paceline.reports.views.view import work_time
 from paceline.solving.result import Result
 from paceline.studies.explanation.explain import Explanation
 

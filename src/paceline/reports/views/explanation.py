@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
+from paceline.problem.display import figure
 from paceline.reports.plots.line import plot_losses, strip_height
 from paceline.studies.explanation.explain import Explanation, Step
 from paceline.studies.explanation.reasons import KINDS
@@ -11,20 +12,7 @@ from paceline.studies.validation.losses import PARTS
 from paceline.studies.validation.scorecard import Validation
 
 from .result import size_of
-from .view import (
-    Picture,
-    Table,
-    View,
-    blocks_of,
-    counted,
-    duration,
-    figure,
-    legend_of,
-    money,
-    money_down,
-    money_range,
-    percent,
-)
+from .view import Picture, Table, View, blocks_of, counted, duration, legend_of, money, money_down, money_range, percent
 
 
 def explanation_view(explanation: Explanation) -> View:

@@ -5,12 +5,13 @@ from __future__ import annotations
 import functools
 from typing import Any
 
+from paceline.problem.display import figure
 from paceline.reports.plots.sweep import plot_study_costs
 from paceline.studies.paper import measurements as study
 from paceline.studies.paper.measurements import Measurements
 from paceline.studies.paper.study import Rows, Study
 
-from .view import Picture, Table, View, counted, figure
+from .view import Picture, Table, View, counted
 
 
 def figures(m: Measurements) -> list[Picture]:

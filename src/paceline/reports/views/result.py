@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from paceline.problem.arrays import Array
+from paceline.problem.display import figure
 from paceline.problem.errors import some_of
 from paceline.problem.instance import Instance, line_of, twin_of
 from paceline.problem.schedule import Schedule, evaluate
@@ -26,7 +27,6 @@ from .view import (
     blocks_of,
     counted,
     duration,
-    figure,
     has_utility,
     legend_of,
     meaningless,

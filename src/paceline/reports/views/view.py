@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from itertools import groupby
 
+from paceline.problem.display import figure
 from paceline.problem.instance import Instance
 from paceline.problem.schedule import Schedule
 from paceline.reports.paints import Paint, paints_of
@@ -98,11 +99,6 @@ def legend_of(schedule: Schedule | None) -> Cell:
     paints = paints_of(schedule.instance) if schedule else {}
     named = [(f" {paint.code}={name} ", paint) for name, paint in paints.items() if paint.code != name]
     return Blocks(named) if named else ""
-
-
-def figure(value: float, spec: str) -> str:
-    """`format`, but a half goes up, as by hand, even where a float falls just short of it. So in elements.js."""
-    return format(value + math.copysign(min(abs(value) * 1e-12, 1e-5), value), spec)
 
 
 def money(cost: float | None) -> str:

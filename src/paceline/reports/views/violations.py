@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from paceline.problem.display import figure
 from paceline.problem.instance import line_of
 from paceline.problem.schedule import Schedule, runs_of
 from paceline.solving.result import Result
 
-from .view import Table, counted, figure, money
+from .view import Table, counted, money
 
 LISTED_STRETCHES, FEW_STRETCHES = 500, 10
 _COUNTS = {"high_priority": "high-priority violation", "low_priority": "low-priority violation"}
