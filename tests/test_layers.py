@@ -22,6 +22,7 @@ RUNGS = (
     "plugins",
     "studies",
     "reports",
+    "api",
     "paceline",
     "cli",
     "__main__",

@@ -271,8 +271,8 @@ def test_a_bad_address_is_ignored_with_a_word(opened):
 
 
 def test_homework_has_no_answers_and_solves_nothing(opened, toy, monkeypatch):
-    for name in ("solve", "trace"):
-        monkeypatch.delattr(f"paceline.reports.play.{name}")
+    for name in ("api.play.solve", "reports.play.trace"):
+        monkeypatch.delattr(f"paceline.{name}")
     game = play(toy, no_answers=True)
     assert (game.best, game.ebyalg) == (None, None)
     assert [word for word in ("ebyalg", "optim", "best", "completion", "23.6") if word in game.html.lower()] == []

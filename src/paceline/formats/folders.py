@@ -12,7 +12,7 @@ from paceline.problem.errors import InputError, note, some_of
 from paceline.problem.instance import Instance
 
 from . import library
-from .instances import locate, read
+from .instances import locate, read_instance
 from .public import mixed_models
 from .public.csplib import Listed, is_csplib, listed_in
 from .public.roadef import is_roadef
@@ -38,10 +38,10 @@ def read_many(
     skipped, instances = {Path(path).resolve() for path in (line, skip) if path}, []
     for path in [each for given in paths for each in files_in(locate(given), line is not None, skipped)]:
         if path.suffix.lower() in (*delimited.SUFFIXES, *WORKBOOKS):
-            instances.append(read(path, line=line, columns=columns, pick=pick, **keywords))
+            instances.append(read_instance(path, line=line, columns=columns, pick=pick, **keywords))
         else:
             picks = _picks(path, keywords.get("encoding")) if pick is None else [pick]
-            instances += [read(path, pick=each, **keywords) for each in picks]
+            instances += [read_instance(path, pick=each, **keywords) for each in picks]
     return instances
 
 

@@ -30,7 +30,7 @@ SUFFIXES = (".json", ".xlsx", *delimited.SUFFIXES)
 OBJECTIVES = ("utility", "violations")
 
 
-def read(
+def read_instance(
     path: PathLike,
     *,
     line: PathLike | None = None,
@@ -40,23 +40,6 @@ def read(
     columns: Mapping[str, str] | None = None,
     pick: str | int | None = None,
 ) -> Instance:
-    """Read an instance. Whatever the reader passes over is named in a warning.
-
-    Args:
-        path: A file, a ROADEF folder, or the name of a bundled example.
-        line: For a table of orders, an instance file without jobs.
-        first: Keep only so many jobs.
-        encoding: The code page of a text file that is not Unicode. By default it is guessed, with a warning.
-        objective: "utility", or "violations" to read a ROADEF folder or a CSPLib file by its own rules.
-        columns: The heading of any column that is not named as usual, as in `{"id": "VIN"}`.
-        pick: The name or number of one instance in a CSPLib file of several.
-
-    Returns:
-        The instance.
-
-    Raises:
-        InputError: The file is bad. The error names the place and the cause.
-    """
     found, counts = locate(path), checks.choice(objective, "objective", OBJECTIVES) == "violations"
     columns = {} if columns is None else columns
     if not isinstance(columns, Mapping) or not all(isinstance(each, str) for pair in columns.items() for each in pair):
@@ -145,14 +128,7 @@ def _read_orders(path: Path, line_path: Path, encoding: str | None, columns: Map
     return orders.read_orders(table, line, checked, path, path.stem)
 
 
-def write(instance: Instance, path: PathLike, *, line: PathLike | None = None) -> None:
-    """Save an instance. An old file is replaced only once the new one is whole.
-
-    Args:
-        instance: The problem.
-        path: A .json, .xlsx, .csv or .tsv file. The last two hold the orders alone.
-        line: Where the rest then goes. The default is NAME.line.json beside the table.
-    """
+def write_instance(instance: Instance, path: PathLike, *, line: PathLike | None = None) -> None:
     target = check_output(path, SUFFIXES)
     suffix = target.suffix.lower()
     if suffix == ".json":
@@ -180,51 +156,3 @@ def _write_orders(instance: Instance, path: Path, line_path: Path) -> None:
         write_text(line_path, json_text(line))
     delimited.write_table(path, orders.order_rows(instance))
     note(f"{path} holds the orders; read it with --line {line_path}")
-
-
-def convert(
-    source: PathLike | Instance,
-    output: PathLike,
-    *,
-    line: PathLike | None = None,
-    first: int | None = None,
-    encoding: str | None = None,
-    objective: str = "utility",
-    columns: Mapping[str, str] | None = None,
-    pick: str | int | None = None,
-) -> Instance:
-    """Write an instance in another format.
-
-    Args:
-        source: An instance, or anything that `read` takes.
-        output: A .json, .xlsx, .csv or .tsv file.
-        line: The instance file without jobs. It is read where the source is a table of orders, and written where only
-            the output is one.
-        first: Keep only so many jobs.
-        encoding: The code page of a text file that is not Unicode. By default it is guessed, with a warning.
-        objective: "utility", or "violations" to read a ROADEF folder or a CSPLib file by its own rules.
-        columns: The heading of any column that is not named as usual, as in `{"id": "VIN"}`.
-        pick: The name or number of one instance in a CSPLib file of several.
-
-    Returns:
-        The instance.
-    """
-    writes_orders = check_output(output, SUFFIXES).suffix.lower() in delimited.SUFFIXES
-    if isinstance(source, Instance):
-        instance, reads_line = source if first is None else source.first(first), False
-    else:
-        is_table = locate(source).suffix.lower() in (*delimited.SUFFIXES, ".txt", ".xlsx")
-        reads_line = line is not None and (not writes_orders or (is_table and Path(line).exists()))
-        instance = read(
-            source,
-            line=line if reads_line else None,
-            first=first,
-            encoding=encoding,
-            objective=objective,
-            columns=columns,
-            pick=pick,
-        )
-    if reads_line and line is not None and Path(line).resolve() == Path(output).resolve():
-        raise InputError("the output would replace the line file", file=str(output))
-    write(instance, output, line=None if reads_line else line)
-    return instance

@@ -7,9 +7,7 @@ from dataclasses import dataclass
 from importlib import resources
 from pathlib import Path
 
-from paceline.problem.errors import InputError
-
-from .storage.files import PathLike, make_folder, write_bytes
+from .storage.files import write_bytes
 
 
 @dataclass(frozen=True)
@@ -25,18 +23,7 @@ class Lessons:
     kept: tuple[Path, ...]
 
 
-def lessons(folder: PathLike) -> Lessons:
-    """Copy the lessons' notebooks. No file is ever replaced.
-
-    Args:
-        folder: Where they go. It is made if need be.
-
-    Returns:
-        The paths of the notebooks.
-    """
-    if os.path.lexists(folder) and not os.path.isdir(folder):
-        raise InputError("it is not a folder; name a folder for the lessons", file=str(folder))
-    home = make_folder(folder)
+def copy_lessons(home: Path) -> Lessons:
     copied, kept = [], []
     for notebook in sorted(Path(str(resources.files("paceline.notebooks"))).glob("*.ipynb")):
         if os.path.lexists(target := home / notebook.name):

@@ -18,15 +18,7 @@ def default_model(instance: Instance) -> str:
     return "slots" if parse("mtz").refused_features(instance) else "mtz"
 
 
-def export(instance: Instance, output: PathLike, method: str | None = None) -> None:
-    """Write a model for any solver to read. Its objective is the cost.
-
-    Args:
-        instance: The problem.
-        output: An .lp or .mps file.
-        method: "mtz", "mtz-paper" or "slots", with ",relax=true" for the linear relaxation. The default is "mtz", or
-            "slots" for an instance with a feature that `mtz` refuses.
-    """
+def write_model(instance: Instance, output: PathLike, method: str | None) -> None:
     target = check_output(output, SUFFIXES)
     parsed = parse(method or default_model(instance))
     if not parsed.info or parsed.info.name not in FORMULATIONS:

@@ -1,32 +1,25 @@
-"""`play`: one page on which a student reorders the cars. Its scripts and style are in templates/play."""
+"""The page on which a student reorders the cars. Its scripts and style are in templates/play."""
 
 from __future__ import annotations
 
 from dataclasses import asdict, dataclass, field
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from paceline.formats.storage.files import PathLike, check_output, keep, write_text
 from paceline.heuristics.tracing import trace
-from paceline.problem.errors import Refusal, note
+from paceline.problem.errors import note
 from paceline.problem.instance import Instance, line_of
-from paceline.solving import defaults
-from paceline.solving.registry import Method
 from paceline.solving.result import Result
-from paceline.solving.search import Listener
-from paceline.studies.solve import solve
 from paceline.version import __version__
 
-from .pages import SUFFIXES, render
+from .pages import render
 from .paints import paints_of
 from .play_numbers import paint_rules, setups_table, station_facts, times_table
 from .views.result import instance_view
 from .views.view import money_down
 
-MOST_JOBS, MOST_STATIONS = 40, 30
 MOST_HINTED = 10  # jobs, for which the page finds the best completion while the student waits
 _FILES = Path(__file__).parent / "templates" / "play"
 # Each script may use those before it. The later groups give answers away, so a page has them only with their data.
@@ -51,49 +44,22 @@ class Game:
     ebyalg: Result | None
 
 
-def play(
-    instance: Instance,
-    output: PathLike | None = None,
-    *,
-    time_limit: float | None = defaults.STUDY_SECONDS,
-    seed: int = defaults.SEED,
-    progress: Listener | None = None,
-    no_answers: bool = False,
-) -> Game:
-    """Make a page on which a class can reorder the cars.
-
-    Args:
-        instance: The problem, of up to 40 jobs and 30 stations.
-        output: An .html file. By default the page is only returned.
-        time_limit: Seconds to prove the optimum. If they do not suffice, the page says so.
-        seed: The seed of every random choice.
-        progress: A function that is called with a `Progress` whenever there is news.
-        no_answers: Solve nothing, and leave out the optimum, EBYALG's sequence and the hint.
-
-    Returns:
-        The page, and the sequences that it can reveal.
-    """
-    _check_showable(instance)
-    target = None if output is None else check_output(output, SUFFIXES)
-    data, remarks, best, ebyalg = _line(instance), [], None, None
-    if not no_answers:
-        ebyalg = solve(instance, "ebyalg", batch="auto")
-        data["ebyalg"] = {"batch": ebyalg.details["batch"], "steps": _steps(instance, ebyalg)}
-        best = solve(instance, time_limit=time_limit, seed=seed, progress=progress)
+def game_page(instance: Instance, best: Result | None, ebyalg: Result | None) -> str:
+    """Without the two results, the page gives no answer away."""
+    data, remarks = _line(instance), []
+    if best and ebyalg:
         assert best.schedule
         proved = best.status == "optimal"
+        data["ebyalg"] = {"batch": ebyalg.details["batch"], "steps": _steps(instance, ebyalg)}
         data["best"] = {"order": best.schedule.order, "proved": proved, "bound": money_down(best.bound)}
-        remarks = [best.note] if best.note else []
-        remarks += ["the optimum is not proved, so the page has the best sequence found"] * (not proved)
+        if best.note:
+            remarks.append(best.note)
+        if not proved:
+            remarks.append("the optimum is not proved, so the page has the best sequence found")
         if len(instance.jobs) <= MOST_HINTED:
             data["units"] = _units(instance)
     for remark in remarks:
         note(remark)
-    html = _page(instance, data, remarks)
-    return Game(html, target and keep(target, partial(write_text, text=html)), best, ebyalg)
-
-
-def _page(instance: Instance, data: dict[str, Any], remarks: list[str]) -> str:
     scripts = [*_SCRIPTS, *(name for key, names in _ANSWER_SCRIPTS.items() if key in data for name in names)]
     return render(
         "play.html.jinja",
@@ -107,17 +73,6 @@ def _page(instance: Instance, data: dict[str, Any], remarks: list[str]) -> str:
         script="\n".join((_FILES / f"{name}.js").read_text("utf-8") for name in scripts),
         version=__version__,
     )
-
-
-def _check_showable(instance: Instance) -> None:
-    line = line_of(instance)
-    if line.jobs > MOST_JOBS:
-        raise Refusal(f"{line.jobs:,} jobs are too many for play, which shows {MOST_JOBS}; keep fewer with --first")
-    if line.stations > MOST_STATIONS:
-        raise Refusal(f"{line.stations} stations are too many for play, which shows {MOST_STATIONS}")
-    # The page shows the tour model's variables, so it takes what that model does.
-    if refused := Method("mtz-paper").refused_features(instance):
-        raise Refusal(f"play cannot show {' or '.join(refused)}; solve --report draws a result that has them")
 
 
 def _line(instance: Instance) -> dict[str, Any]:

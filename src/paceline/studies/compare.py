@@ -1,28 +1,24 @@
-"""`compare`: prove the optimum or enclose it, and show how far each heuristic is from it."""
+"""Prove the optimum or enclose it, and measure how far each heuristic is from it."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from paceline.models.state_space.dp.keys import fits
 from paceline.plugins.warming import run_warm
-from paceline.problem import checks
 from paceline.problem.display import Displayed
 from paceline.problem.errors import MethodError
 from paceline.problem.field_terms import reading_note
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.rules.pool import Pool
 from paceline.problem.tolerance import percent_above
-from paceline.solving import defaults
-from paceline.solving.registry import Method, MethodLike, parse
+from paceline.solving.registry import Method
 from paceline.solving.result import FORMAT, Result
 from paceline.solving.search import Listener, Search, cheapest, interrupted, interruptible
 
-from .proofs import SETTLED, check_agreement, default_references, exact_method, limit_for
-
-REPORT_RULES = tuple(f"ebyalg,rule={rule},batch=auto" for rule in ("best", "fixdec", "fixinc", "fixran"))
+from .proofs import SETTLED, check_agreement, limit_for
 
 
 @dataclass(frozen=True)
@@ -92,41 +88,16 @@ class Comparison(Displayed):
         }
 
 
-def listed(methods: MethodLike | Iterable[MethodLike]) -> list[MethodLike]:
-    return list(methods) if isinstance(methods, Iterable) and not isinstance(methods, str) else [methods]
-
-
-def compare(
+def comparison_of(
     instance: Instance,
-    methods: MethodLike | Iterable[MethodLike] | None = None,
-    *,
-    exact: MethodLike | Iterable[MethodLike] | None = None,
-    time_limit: float | None = None,
-    seed: int = defaults.SEED,
-    progress: Listener | None = None,
+    heuristics: Sequence[Method],
+    provers: Sequence[Method],
+    cross_check: bool,
+    time_limit: float | None,
+    seed: int,
+    progress: Listener | None,
 ) -> Comparison:
-    """Run heuristics on one instance, against the optimum or else a range that holds it.
-
-    Args:
-        instance: The problem.
-        methods: One method or several, each in any form that `solve` takes. The default is EBYALG's four rules.
-        exact: The reference, which proves the optimum or a bound. Several are checked against one another. The default
-            is `mtz` up to 10 jobs, and then `auto`.
-        time_limit: Seconds for each method. The default is 60.
-        seed: The seed of every random choice.
-        progress: A function that is called with a `Progress` whenever there is news.
-
-    Returns:
-        The reference's result, and each heuristic's result with its gap.
-
-    Raises:
-        ProofError: Two answers contradict one another.
-    """
-    time_limit, seed = checks.time_limit(time_limit), checks.seed(seed)
-    heuristics = [parse(method) for method in listed(methods or REPORT_RULES)]
-    provers = [exact_method(method) for method in listed(exact)] if exact else default_references(instance)
-    for method in (*heuristics, *provers):
-        method.check_takes(instance)
+    """Without `cross_check`, the provers are tried only until one settles the instance."""
 
     def fresh(method: Method, reference: bool = False) -> Search:
         return Search(limit_for(method, time_limit, reference), seed, listener=progress)
@@ -146,7 +117,7 @@ def compare(
         for method in provers:
             search = replace(fresh(method, reference=True), start=start.order if start else None)
             proofs.append(run_warm(instance, method, search))
-            if not exact and (proofs[-1].status in SETTLED or interrupted()):
+            if not cross_check and (proofs[-1].status in SETTLED or interrupted()):
                 break
         strongest = max(proofs, key=lambda proof: (proof.status in SETTLED, proof.bound or 0.0))
         others = tuple(proof for proof in proofs if proof is not strongest)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from paceline.problem import checks, limits
 from paceline.problem.arrays import Array, Bools
 from paceline.problem.instance import Instance
 from paceline.problem.parts import Job, Station
@@ -14,37 +13,14 @@ CYCLE = 60
 PAINTS = ("black", "white", "red", "blue", "silver", "green", "gray", "yellow", "orange", "brown")
 
 
-def generate(
-    family: str,
-    *,
-    jobs: int | None = None,
-    stations: int | None = None,
-    colors: int | None = None,
-    seed: int = defaults.SEED,
+def random_instance(
+    family: str, seed: int, jobs: int | None = None, stations: int | None = None, colors: int | None = None
 ) -> Instance:
-    """Make a random instance, whose stations are loaded to about 100%.
-
-    The stations depend on the seed and their number alone, so sizes and the report's two families can be compared on
-    one line.
-
-    Args:
-        family: "random" or "correlated", as in the report, or "tight", where order matters even on a few jobs.
-        jobs: The number of jobs. The default is 1000, or 10 for "tight".
-        stations: The number of stations. The default is 14, or 5 for "tight".
-        colors: The number of colors. The default is 10, or 3 for "tight".
-        seed: The seed of every random choice.
-
-    Returns:
-        The instance.
-    """
-    family = checks.choice(family, "family", defaults.FAMILIES)
     n, m, k = (
         default if given is None else given
         for given, default in zip((jobs, stations, colors), defaults.FAMILIES[family], strict=True)
     )
-    n, k = checks.whole(n, "jobs", limits.JOBS), checks.whole(k, "colors", limits.COLORS)
-    m = checks.whole(m, "stations", limits.STATIONS, low=0)
-    for_line, for_types, for_jobs = np.random.default_rng(checks.seed(seed)).spawn(3)
+    for_line, for_types, for_jobs = np.random.default_rng(seed).spawn(3)
     basic, optional, window = (_tight_times if family == "tight" else _report_times)(for_line, m)
     full_load = (CYCLE - basic) / (optional - basic)
     if family == "correlated":

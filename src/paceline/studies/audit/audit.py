@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from paceline.formats.instances import write
+from paceline.formats.instances import write_instance
 from paceline.formats.storage.files import keep
 from paceline.plugins.calling import check_usable
 from paceline.plugins.sandbox import Cancelled, Sandbox
@@ -84,7 +84,7 @@ def audit_one(named: Method, settings: Settings, output: Path | None = None, pro
             jobs=settings.jobs,
             features=settings.features,
             interrupted=interrupted(),
-            saved=keep(output, partial(write, found.finding.instance)) if output and found.finding else None,
+            saved=keep(output, partial(write_instance, found.finding.instance)) if output and found.finding else None,
         )
 
 

@@ -1,4 +1,4 @@
-"""The public `audit`: one model here, or a class's models spread over the cores."""
+"""Auditing one model here, or a class's models spread over the cores."""
 
 from __future__ import annotations
 
@@ -9,116 +9,29 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
 
-from paceline.formats.instances import write
-from paceline.formats.storage.files import PathLike, check_output, keep, make_folder
+from paceline.formats.instances import write_instance
+from paceline.formats.storage.files import keep, make_folder
 from paceline.plugins.forks import Died, can_fork, in_fork
 from paceline.plugins.functions import SCRATCH, import_quietly, keywords_for, seeded
 from paceline.plugins.isolation import reply_to
 from paceline.plugins.sandbox import Sandbox, TimedOut
-from paceline.problem import checks
 from paceline.problem.errors import InputError, PacelineError
 from paceline.problem.instance import Instance
-from paceline.solving import defaults
 from paceline.solving.registry import Method
 from paceline.solving.search import interruptible
-from paceline.studies.parallel.workers import Tally, stream, worker_count
+from paceline.studies.parallel.workers import Tally, stream
 
 from .audit import Settings, audit_one
-from .cases import FEATURES
-from .entries import Entry, Model, entries_of, folder_of, method_of, short_names
+from .entries import Entry, Model, entries_of, short_names
 from .findings import Audit
-from .marks import TABLE_SUFFIXES, Marks, Unloaded, file_stems, folder_beside, write_marks
+from .marks import Marks, Unloaded, file_stems, folder_beside
 from .written import PULP_CONSTANT, is_from_pulp
 
-MOST_COUNT = 10_000
 IMPORT_SECONDS = 3.0  # that a file may take to load beyond the time limit, for its libraries
 
 
-def audit(
-    model: Model | Iterable[Model],
-    *,
-    jobs: int = defaults.AUDIT_JOBS,
-    count: int = defaults.AUDIT_COUNT,
-    seed: int = defaults.SEED,
-    features: str | Iterable[str] = (),
-    time_limit: float | None = defaults.AUDIT_SECONDS,
-    output: PathLike | None = None,
-    table: PathLike | None = None,
-    workers: int | None = None,
-    progress: Tally | None = None,
-) -> Audit | Marks:
-    """Check a formulation, whose optimum should be the cost, against proved optima. This runs its code.
-
-    Args:
-        model: A function from an `Instance` to a Pyomo model; "FILE.py[:FUNCTION]"; "MODULE:FUNCTION"; the name of one
-            of ours; or "cmd:PROGRAM {instance} {model}", which writes an LP or MPS file. For a class, a list of those
-            or "FOLDER[:FUNCTION]".
-        jobs: The jobs in the largest instances, at most 10.
-        count: The instances to try.
-        seed: The seed of every random choice.
-        features: Keys of the instance format to add to the report's plain problem, such as "max_run".
-        time_limit: Seconds for each build, for each solve, and for shrinking.
-        output: A .json or .xlsx file for the first counterexample, shrunk. Those of a class go in a folder named after
-            it.
-        table: A .csv or .xlsx file for the marks.
-        workers: The models audited at once. The default is one for each core.
-        progress: A function that is called with the number done and the total.
-
-    Returns:
-        An `Audit` for one model, or `Marks` for a list or a folder.
-    """
-    listed = features.split(",") if isinstance(features, str) else features
-    settings = Settings(
-        checks.whole(jobs, "jobs", defaults.AUDIT_MOST_JOBS),
-        checks.whole(count, "count", MOST_COUNT),
-        checks.seed(seed),
-        tuple(dict.fromkeys(checks.choice(str(each).strip(), "feature", FEATURES) for each in listed if each)),
-        checks.time_limit(time_limit),
-    )
-    processes = worker_count(workers)
-    target = None if output is None else check_output(output, (".json", ".xlsx"))
-    sheet = None if table is None else check_output(table, TABLE_SUFFIXES)
-    if sheet and target and sheet.resolve() == target.resolve():
-        raise InputError("it is named for two outputs; give each its own file", file=str(sheet))
-    if isinstance(model, Iterable) and not isinstance(model, str):
-        marks = _mark_all(model, settings, processes, target, progress)
-    elif folder_of(model):
-        marks = _mark_all([model], settings, processes, target, progress)
-    else:
-        found = _audited(method_of(model), settings, target, progress)
-        if sheet:
-            alone = Marks((), (), (found.model,)) if found.interrupted else Marks((found,), (found.model,))
-            keep(sheet, partial(write_marks, alone))
-        return found
-    kept = sheet and keep(sheet, partial(write_marks, marks))
-    return replace(marks, saved=(*marks.saved, kept)) if kept else marks
-
-
-def assert_agrees(model: Model | Iterable[Model], **arguments: Any) -> Audit | Marks:
-    """For a test suite: fail unless a model agrees with the proved optimum on every instance.
-
-    Args:
-        model: As for `audit`.
-        **arguments: Any others of `audit`.
-
-    Returns:
-        The audit, if it passed.
-
-    Raises:
-        AssertionError: Some run did not agree.
-    """
-    __tracebackhide__ = True  # pytest then points at the caller's line
-    found = audit(model, **arguments)
-    if found.interrupted:
-        raise KeyboardInterrupt
-    if not found.passed:
-        raise AssertionError("\n".join(found.summary))
-    return found
-
-
-def _audited(method: Method, settings: Settings, output: Path | None = None, progress: Tally | None = None) -> Audit:
+def audited(method: Method, settings: Settings, output: Path | None = None, progress: Tally | None = None) -> Audit:
     with interruptible():
         found = audit_one(method, settings, output, progress)
         suspicious = found.counterexample if _may_lack_a_constant(found) else None
@@ -136,7 +49,7 @@ def _may_lack_a_constant(found: Audit) -> bool:
     return is_one_way and "sequence" not in found.wrong_in
 
 
-def _mark_all(
+def mark_all(
     models: Iterable[Model], settings: Settings, workers: int, output: Path | None, progress: Tally | None
 ) -> Marks:
     entries, left_out = entries_of(models)
@@ -166,7 +79,7 @@ def _mark_all(
 
 def _save(instance: Instance, path: Path) -> None:
     make_folder(path.parent)
-    write(instance, path)
+    write_instance(instance, path)
 
 
 def _mark(worker: Sandbox, entry: Entry, settings: Settings) -> Audit:
@@ -214,4 +127,4 @@ def _load(entry: Entry) -> None:
 
 
 def _audit_entry(entry: Entry, settings: Settings) -> Audit:
-    return _audited(entry.unopened(), settings)
+    return audited(entry.unopened(), settings)

@@ -1,26 +1,19 @@
-"""`explain`: mark each slot of a sequence with what its job lost, as a chess engine marks each move."""
+"""Mark each slot of a sequence with what its job lost, as a chess engine marks each move."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
-from paceline.plugins.warming import off_the_clock, run_warm
-from paceline.problem import checks
+from paceline.plugins.warming import off_the_clock
 from paceline.problem.display import Displayed
-from paceline.problem.errors import InputError, MethodError
 from paceline.problem.field_terms import reading_note
-from paceline.problem.instance import Instance
-from paceline.problem.schedule import Schedule, evaluate
-from paceline.solving import defaults
-from paceline.solving.registry import MethodLike, parse
-from paceline.solving.result import FORMAT, Result
-from paceline.solving.search import Listener, Search, interrupted, interruptible
-from paceline.studies.proofs import limit_for
+from paceline.problem.schedule import Schedule
+from paceline.solving.result import FORMAT
+from paceline.solving.search import Search, interrupted
 
 from .outlook import Outlook, Solved
 from .reasons import Kind, kind_of, reason_for
@@ -114,49 +107,6 @@ class Explanation(Displayed):
             "interrupted": self.interrupted,
             "note": self.note,
         }
-
-
-def explain(
-    instance: Instance,
-    sequence: Iterable[str] | Result | Schedule | None = None,
-    *,
-    method: MethodLike | None = None,
-    time_limit: float | None = None,
-    seed: int = defaults.SEED,
-    progress: Listener | None = None,
-) -> Explanation:
-    """Say at which slots a sequence loses against the optimum, and why.
-
-    The loss at a slot is the rise, once its job is fixed, in the least cost that can still be reached. The losses add
-    up to the cost less the optimum.
-
-    Args:
-        instance: The problem.
-        sequence: Job ids, a result or a schedule. With neither this nor `method`, the instance's own order.
-        method: A method whose sequence is to be explained, in any form that `solve` takes.
-        time_limit: Seconds for the method, and again for the explanation; 60 by default. What is unproved by then, or
-            at Ctrl-C, is given as a proved range.
-        seed: The seed of every random choice.
-        progress: A function that is called with a `Progress` whenever there is news.
-
-    Returns:
-        The loss at each slot.
-    """
-    if sequence is not None and method is not None:
-        raise InputError("give a sequence or a method, not both")
-    time_limit, seed = checks.time_limit(time_limit), checks.seed(seed)
-    with interruptible():
-        if method is not None:
-            parsed = parse(method)
-            sequence = run_warm(instance, parsed, Search(limit_for(parsed, time_limit), seed, listener=progress))
-        label = sequence.method if isinstance(sequence, Result) else None
-        if isinstance(sequence, Result) and sequence.schedule is None:
-            raise MethodError(f"{label} gave no sequence to explain: {sequence.reason}")
-        given = evaluate(instance, sequence.sequence if isinstance(sequence, Result | Schedule) else sequence)
-        search = Search(defaults.STUDY_SECONDS if time_limit is None else time_limit, seed, listener=progress)
-        details = sequence.details if isinstance(sequence, Result) else {}
-        settings = tuple(f"{key}={details[key]}" for key in ("rule", "batch") if key in details)
-        return replace(explanation_of(given, label, search, {}), settings=settings)
 
 
 def explanation_of(given: Schedule, method: str | None, search: Search, solved: Solved) -> Explanation:

@@ -1,4 +1,4 @@
-"""`hunt`: search small instances for the one on which a method is furthest from optimal, then shrink it."""
+"""Search small instances for the one on which a method is furthest from optimal, then shrink it."""
 
 from __future__ import annotations
 
@@ -11,9 +11,9 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from paceline.formats.instances import write
+from paceline.formats.instances import write_instance
 from paceline.formats.native.document import to_document
-from paceline.formats.storage.files import PathLike, check_output, keep
+from paceline.formats.storage.files import keep
 from paceline.plugins.calling import check_usable, patience, run_in
 from paceline.plugins.sandbox import Cancelled, Sandbox
 from paceline.plugins.sources import pickled
@@ -22,9 +22,8 @@ from paceline.problem import checks
 from paceline.problem.errors import MethodError
 from paceline.problem.instance import Instance
 from paceline.problem.tolerance import percent_above
-from paceline.solving import defaults
 from paceline.solving.judge import judge
-from paceline.solving.registry import Method, MethodLike, parse
+from paceline.solving.registry import Method
 from paceline.solving.result import FORMAT, Answer, Result
 from paceline.solving.running import run_method
 from paceline.solving.search import Listener, Progress, Search, interrupted, interruptible
@@ -87,52 +86,26 @@ class _Trial:
     gap: float
 
 
-def hunt(
-    method: MethodLike,
-    *,
-    jobs: int = defaults.HUNT_JOBS,
-    time_limit: float = defaults.HUNT_SECONDS,
-    seed: int = defaults.SEED,
-    tries: int | None = None,
-    output: PathLike | None = None,
-    progress: Listener | None = None,
-) -> Counterexample:
-    """Find a tiny instance on which a method does badly.
-
-    Args:
-        method: The method, in any form that `solve` takes.
-        jobs: The jobs before shrinking, at most 12.
-        time_limit: Seconds to search and shrink. `mtz` then confirms the optimum.
-        seed: The seed of every random choice.
-        tries: End the search after so many instances. A run that ends so repeats exactly.
-        output: A .json or .xlsx file for the instance.
-        progress: A function that is called with a `Progress` whenever there is news.
-
-    Returns:
-        The instance, its optimum and the method's result.
-    """
-    parsed, jobs = parse(method), checks.whole(jobs, "jobs", defaults.HUNT_MOST_JOBS, low=2)
-    most = math.inf if tries is None else checks.whole(tries, "tries", 10**9)
-    target = None if output is None else check_output(output, (".json", ".xlsx"))
-    search = Search(checks.time_limit(time_limit), checks.seed(seed), listener=progress, threads=1)
+def counterexample_for(method: Method, jobs: int, most: float, target: Path | None, search: Search) -> Counterexample:
+    """Try at most `most` instances. The worst is saved before `mtz` confirms its optimum."""
     with interruptible(), off_the_clock(search.clock), Sandbox() as sandbox:
-        if not parsed.info:
-            pickled(parsed)
-            sandbox.call(check_usable, parsed)
-        tried, users = count(), _UsersMethod(parsed, sandbox, search.seed)
+        if not method.info:
+            pickled(method)
+            sandbox.call(check_usable, method)
+        tried, users = count(), _UsersMethod(method, sandbox, search.seed)
 
         def attempt(sketch: Sketch) -> _Trial:
             next(tried)
-            return _trial(sketch, parsed, users, search)
+            return _trial(sketch, method, users, search)
 
         found = _climb(attempt, jobs, most, search.share(SEARCH_SHARE))
         shrunk = _shrink(attempt, found, search.share(SHRINK_SHARE))
         instance = shrunk.sketch.instance(target.stem if target else "counterexample")
-        saved = target and keep(target, lambda path: write(instance, path))
+        saved = target and keep(target, lambda path: write_instance(instance, path))
         exact = (
             shrunk.optimum
             if interrupted()
-            else run_method(instance, Method("mtz"), Search(CONFIRM_SECONDS, listener=progress))
+            else run_method(instance, Method("mtz"), Search(CONFIRM_SECONDS, listener=search.listener))
         )
         check_agreement([exact, shrunk.optimum, shrunk.heuristic])
         gap, before = (percent_above(each.heuristic.cost, each.optimum.cost) for each in (shrunk, found))

@@ -11,7 +11,7 @@ from paceline.formats.folders import read_many
 from paceline.formats.storage.files import PathLike
 from paceline.problem.instance import Instance
 from paceline.problem.schedule import score
-from paceline.studies.generate import generate
+from paceline.studies.generate import random_instance
 from paceline.studies.parallel.workers import Tally, call_all
 from paceline.studies.sweep.sweep import ebyalg_order, priced_at
 
@@ -73,7 +73,7 @@ def utility_minutes(instance: Instance, runs: list[tuple[str, int]], seed: int) 
 def measure(quick: bool, real: PathLike | None, seed: int, workers: int, progress: Tally | None) -> Measurements:
     sets, counts = (2, (1000, 2000)) if quick else (5, (1000, 2000, 4000, 5000))
     plan = [("random", jobs) for jobs in counts] + [("correlated", jobs) for jobs in (counts[0], counts[-1])]
-    data = [((kind, jobs), generate(kind, jobs=jobs, seed=seed + k), k) for kind, jobs in plan for k in range(sets)]
+    data = [((kind, jobs), random_instance(kind, seed + k, jobs), k) for kind, jobs in plan for k in range(sets)]
     days = [] if real is None else read_many([real])
     days = days[:: max(1, len(days) // 4)][:4] if quick else days
     # As in the report: one rate at every station, and no limit on a run.
@@ -102,5 +102,5 @@ def measure(quick: bool, real: PathLike | None, seed: int, workers: int, progres
         by_size={name: {size: fmean(samples[name, "best", size]) for size in SIZES} for name in names},
         sets=sets,
         real_days=len(days),
-        correlated_example=generate("correlated", seed=seed),
+        correlated_example=random_instance("correlated", seed),
     )

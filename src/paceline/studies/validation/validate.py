@@ -6,27 +6,25 @@ import functools
 import os
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from paceline.formats import library
 from paceline.formats.folders import files_in, read_many
-from paceline.formats.instances import locate, write
+from paceline.formats.instances import locate, write_instance
 from paceline.formats.native.document import content_hash
 from paceline.formats.storage.files import PathLike, keep
 from paceline.plugins.calling import check_usable
 from paceline.plugins.isolation import Sealed, sealed
 from paceline.plugins.sandbox import Sandbox
 from paceline.plugins.sources import Sources, reach_of
-from paceline.problem import checks, limits
+from paceline.problem import checks
 from paceline.problem.errors import InputError
 from paceline.problem.field_terms import reading_note
 from paceline.problem.instance import Instance
-from paceline.solving import defaults
 from paceline.solving.registry import Method
 from paceline.solving.search import interrupted, interruptible
-from paceline.studies.generate import generate
 from paceline.studies.parallel import cluster
 from paceline.studies.parallel.workers import Tally, stream
 
@@ -37,7 +35,6 @@ from .journal import Journal
 from .scorecard import WORST, Validation, score_of, worst_first
 
 Instances = Instance | PathLike | Iterable[Instance | PathLike]
-MOST_JOBS_IN_ALL = 5_000_000
 
 
 def conduct(
@@ -128,33 +125,6 @@ def read_with_files(
     return found, files
 
 
-def instances_of(
-    found: list[Instance],
-    family: str | None,
-    jobs: int | Sequence[int] | None,
-    stations: int | None,
-    colors: int | None,
-    count: int | None,
-    seed: int,
-) -> list[Instance]:
-    if family is None and (jobs, stations, colors, count) != (None,) * 4:
-        raise InputError("jobs, stations, colors and count describe a family; name one, such as tight")
-    if family is not None:
-        sizes = [
-            checks.whole(n, "jobs", limits.JOBS)
-            for n in (jobs if isinstance(jobs, Sequence) else [defaults.VALIDATE_JOBS if jobs is None else jobs])
-        ]
-        count = checks.whole(defaults.VALIDATE_COUNT if count is None else count, "count", limits.JOBS)
-        checks.at_most(count * sum(sizes), MOST_JOBS_IN_ALL, "jobs in all", "count")
-        seeds = [(seed + k) % (limits.SEED + 1) for k in range(count)]
-        found += [
-            generate(family, jobs=n, stations=stations, colors=colors, seed=each) for n in sizes for each in seeds
-        ]
-    if not found:
-        raise InputError("there are no instances to validate on")
-    return found
-
-
 def save_worst_of(folder: Path, instances: list[Instance], validation: Validation) -> None:
     """Each method's worst instances, and the first few on which it failed."""
     keys = set[str]()
@@ -165,4 +135,4 @@ def save_worst_of(folder: Path, instances: list[Instance], validation: Validatio
         if (key := content_hash(instance)) in keys:
             # The name is the user's text, and the key keeps one instance from replacing another.
             name = f"{re.sub(r'[^A-Za-z0-9_-]+', '_', instance.name)[:80]}-{key[:6]}.json"
-            keep(folder / name, functools.partial(write, instance))
+            keep(folder / name, functools.partial(write_instance, instance))

@@ -14,9 +14,9 @@ from paceline.formats.storage.files import PathLike, keep, make_folder
 from paceline.problem import checks, limits
 from paceline.problem.errors import InputError
 from paceline.problem.instance import Instance
+from paceline.reports.exhibits import exhibits
 from paceline.solving import defaults
 from paceline.solving.registry import MethodLike, parse
-from paceline.studies.compare import listed
 from paceline.studies.parallel.workers import Tally, worker_count
 from paceline.studies.proofs import exact_method
 from paceline.studies.validation.campaign import Campaign, repeat_seeds
@@ -27,7 +27,6 @@ from paceline.studies.validation.scorecard import Validation
 from paceline.studies.validation.validate import (
     Instances,
     conduct,
-    instances_of,
     listed_instances,
     named_methods,
     read_with_files,
@@ -36,10 +35,12 @@ from paceline.studies.validation.validate import (
     sources_of,
 )
 
-from .exhibits import exhibits
+from .compare import listed
+from .generate import generate
 
 MOST_REPEATS = 10_000
 MOST_REPEATED_RUNS = 5_000_000
+MOST_JOBS_IN_ALL = 5_000_000
 
 
 def validate(
@@ -117,7 +118,7 @@ def validate(
     named = named_methods([parse(method) for method in listed(methods)])
     short, sources = labels_for(list(named), labels), sources_of(named)
     read, origins = read_with_files([library.folder()] * (family is None) if given is None else given)
-    chosen = instances_of(read, family, jobs, stations, colors, count, first)
+    chosen = _instances_of(read, family, jobs, stations, colors, count, first)
     checks.at_most(len(chosen) * len(named) * (len(seeds) - 1), MOST_REPEATED_RUNS, "repeated runs", "repeats")
     folder = None if save_worst is None else make_folder(save_worst)
     journal = None if results is None else Journal(results)
@@ -168,3 +169,30 @@ def assert_within(
     if validation.problems:
         raise AssertionError("\n".join(validation.problems))
     return validation
+
+
+def _instances_of(
+    found: list[Instance],
+    family: str | None,
+    jobs: int | Sequence[int] | None,
+    stations: int | None,
+    colors: int | None,
+    count: int | None,
+    seed: int,
+) -> list[Instance]:
+    if family is None and (jobs, stations, colors, count) != (None,) * 4:
+        raise InputError("jobs, stations, colors and count describe a family; name one, such as tight")
+    if family is not None:
+        sizes = [
+            checks.whole(n, "jobs", limits.JOBS)
+            for n in (jobs if isinstance(jobs, Sequence) else [defaults.VALIDATE_JOBS if jobs is None else jobs])
+        ]
+        count = checks.whole(defaults.VALIDATE_COUNT if count is None else count, "count", limits.JOBS)
+        checks.at_most(count * sum(sizes), MOST_JOBS_IN_ALL, "jobs in all", "count")
+        seeds = [(seed + k) % (limits.SEED + 1) for k in range(count)]
+        found += [
+            generate(family, jobs=n, stations=stations, colors=colors, seed=each) for n in sizes for each in seeds
+        ]
+    if not found:
+        raise InputError("there are no instances to validate on")
+    return found

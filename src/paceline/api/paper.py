@@ -10,15 +10,14 @@ from pathlib import Path
 from paceline.formats.spreadsheets.delimited import write_table
 from paceline.formats.storage.files import PathLike, check_output, keep, make_folder, write_bytes
 from paceline.problem import checks, limits
+from paceline.reports.pages import image_of, report
+from paceline.reports.views.paper import figures
 from paceline.solving import defaults
 from paceline.solving.search import interruptible
 from paceline.studies.paper import measurements as study
 from paceline.studies.paper.claims import judge_claims
 from paceline.studies.paper.study import Study
 from paceline.studies.parallel.workers import Tally, worker_count
-
-from .pages import image_of, report
-from .views.paper import figures
 
 SEEDS_USED = 1000  # each data set takes the next seed, and there are fewer than this
 
