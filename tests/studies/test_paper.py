@@ -8,7 +8,7 @@ from support import run_json
 
 import paceline
 from paceline.studies.paper import measurements as study
-from paceline.studies.paper.claims import judge_claims
+from paceline.studies.paper.study import judge_claims
 
 
 def from_the_report():

@@ -1,4 +1,4 @@
-"""The command line: one file for each command. Heavy imports wait until a command runs."""
+"""The command line. A command reads its flags and calls its function in `api/`. Heavy imports wait until it runs."""
 
 from __future__ import annotations
 
@@ -14,34 +14,33 @@ from paceline.problem.checks import printable
 from paceline.problem.errors import Faults, InputError, InputNote, PacelineError, Unsaved, as_ctrl_c, is_out_of_memory
 from paceline.version import __version__
 
-from . import (
-    audit,
-    compare,
-    convert,
-    evaluate,
-    explain,
-    export,
-    generate,
-    hunt,
-    lessons,
-    methods,
-    paper,
-    play,
-    schema,
-    solve,
-    sweep,
-    validate,
-    verify,
-)
-from .exits import BAD_INPUT, DONE, FAILED, INTERRUPTED
-from .output import Steady
-from .reading import with_reading_flags
+from . import checking, files, solve, studies, teaching
+from .options import with_reading_flags
+from .output import BAD_INPUT, DONE, FAILED, INTERRUPTED, Steady
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
-_STUDIES = (solve, evaluate, verify, compare, explain, validate, hunt, audit, play, sweep, paper)
-for module in (*_STUDIES, generate, convert, export, lessons, methods, schema):
-    app.command(module.__name__.rpartition(".")[2])(with_reading_flags(module.command))
+_COMMANDS = (
+    checking.evaluate,
+    checking.verify,
+    checking.compare,
+    checking.explain,
+    studies.validate,
+    studies.hunt,
+    teaching.audit,
+    teaching.play,
+    studies.sweep,
+    studies.paper,
+    files.generate,
+    files.convert,
+    files.export,
+    teaching.lessons,
+    files.methods,
+    files.schema,
+)
+app.command("solve")(with_reading_flags(solve.command))
+for command in _COMMANDS:  # in the order of --help
+    app.command()(with_reading_flags(command))
 
 
 def _version(asked: bool) -> None:

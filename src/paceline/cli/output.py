@@ -16,7 +16,11 @@ from paceline.formats.storage.files import check_output, keep
 from paceline.problem.checks import printable
 from paceline.problem.errors import InputError
 
-from .exits import DONE, FAILED, INTERRUPTED
+# Exit statuses.
+DONE = 0
+FAILED = 1  # a check failed, or no sequence exists or was found
+BAD_INPUT = 2
+INTERRUPTED = 130
 
 
 def check_outputs(inputs: Iterable[str | Path | None], *outputs: tuple[Path | None, Collection[str]]) -> None:

@@ -12,8 +12,8 @@ from paceline.solving import defaults
 
 from . import options
 from . import output as out
+from .options import Reading
 from .progress import meter
-from .reading import Reading
 
 if TYPE_CHECKING:
     from paceline.solving.result import Result

@@ -18,8 +18,8 @@ from paceline.problem.checks import printable
 from paceline.problem.errors import InputError
 from paceline.solving.registry import Method
 from paceline.solving.search import Search, interrupted, interruptible
+from paceline.studies.hunt.space import shrink
 from paceline.studies.parallel.workers import Tally
-from paceline.studies.shrinking import shrink
 
 from .cases import Case, cases
 from .experiments import Laboratory

@@ -27,8 +27,8 @@ from paceline.solving.registry import Method
 from paceline.solving.result import FORMAT, Answer, Result
 from paceline.solving.running import run_method
 from paceline.solving.search import Listener, Progress, Search, interrupted, interruptible
+from paceline.studies.hunt.space import shrink
 from paceline.studies.proofs import check_agreement
-from paceline.studies.shrinking import shrink
 
 from .space import Sketch, mutated, random_sketch, simpler
 

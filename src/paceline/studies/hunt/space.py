@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import permutations
+from typing import TypeVar
 
 from paceline.problem.instance import Instance
 from paceline.problem.parts import Job, Station
+from paceline.solving.search import Search
 from paceline.studies.generate import CYCLE, paint
 
 BASIC = range(20, 56)
@@ -130,3 +132,15 @@ def _rounder(times: Times) -> Iterator[Times]:
 
 def _neighbours(value: int, unit: int) -> list[int]:
     return sorted({value // unit * unit, -(-value // unit) * unit}, key=lambda near: abs(near - value))
+
+
+T = TypeVar("T")
+
+
+def shrink(found: T, simpler: Callable[[T], Iterable[T]], still_shows: Callable[[T], bool], search: Search) -> T:
+    """Take the first step that keeps the fault, until none does or time is up."""
+    steps = iter(simpler(found))
+    while not search.stop_reason() and (step := next(steps, None)) is not None:
+        if still_shows(step):
+            found, steps = step, iter(simpler(step))
+    return found

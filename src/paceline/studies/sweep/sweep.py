@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
@@ -9,18 +10,19 @@ from typing import Any
 from paceline.problem.display import Displayed
 from paceline.problem.field_terms import reading_note
 from paceline.problem.instance import Instance, line_of
-from paceline.problem.schedule import score
+from paceline.problem.schedule import evaluate, score
 from paceline.problem.tolerance import clearly_below
 from paceline.solving.registry import Method
 from paceline.solving.result import FORMAT
+from paceline.solving.running import run_method
 from paceline.solving.search import Listener, Search, interrupted, interruptible
 from paceline.studies.parallel.workers import Tally, call_all
-
-from .frontier import FrontierPoint, frontier, in_reach
 
 NEAR_BEST = 0.05
 SPAWN_JOBS = 150  # below this, starting a process takes longer than the runs
 FRONTIER_SECONDS = 30.0
+MOST_JOBS = 60
+MOST_SUBSETS = 2**16
 
 
 @dataclass(frozen=True)
@@ -197,3 +199,37 @@ def choose(costs: dict[int, float]) -> Choice | None:
     return Choice(
         size, costs[size], tuple(b for b, cost in costs.items() if not clearly_below(least * (1 + NEAR_BEST), cost))
     )
+
+
+@dataclass(frozen=True)
+class FrontierPoint:
+    """No sequence with at most this many setups has a lower utility cost plus violation cost."""
+
+    setups: int
+    utility_cost: float
+    sequence: tuple[str, ...]
+    violation_cost: float = 0.0
+
+
+def in_reach(instance: Instance) -> bool:
+    line = line_of(instance)
+    return line.jobs <= MOST_JOBS and math.prod(len(jobs) + 1 for jobs in line.types) <= MOST_SUBSETS
+
+
+def frontier(instance: Instance, search: Search) -> tuple[FrontierPoint, ...] | None:
+    """From the fewest setups possible to where more stop helping. None if the search ends before the proofs do."""
+    free_setups = replace(instance, setup_cost=0, setup_costs={})
+    least = run_method(free_setups, Method("dp"), search)
+    if least.status != "optimal" or least.cost is None or least.setups is None:
+        return None
+    points = []
+    for setups in range(least.setups + 1):
+        result = run_method(free_setups, Method("dp", {"max_setups": setups}), search)
+        if not result.details["restriction_proved"]:
+            return None
+        if result.sequence:
+            found = evaluate(free_setups, result.sequence)
+            points.append(FrontierPoint(setups, found.utility_cost, found.sequence, found.violation_cost))
+            if not line_of(free_setups).cheaper(least.cost, found.cost):
+                break
+    return tuple(points)

@@ -1,4 +1,4 @@
-"""paceline validate"""
+"""The commands that make many runs: `validate`, `hunt`, `sweep` and `paper`."""
 
 from dataclasses import replace
 from functools import partial
@@ -8,15 +8,16 @@ from typing import Annotated
 import typer
 
 import paceline
+from paceline.problem.errors import InputError
 from paceline.solving import defaults
 
 from . import options
 from . import output as out
+from .options import Reading
 from .progress import meter
-from .reading import Reading
 
 
-def command(
+def validate(
     sources: Annotated[
         list[str] | None,
         typer.Argument(metavar="[INSTANCE]...", help="Files and folders. Default: the bundled library."),
@@ -124,3 +125,114 @@ def command(
     for path, write in files.items():
         out.save(path, partial(write, validation))
     out.finish(validation, as_json, report, failed=bool(validation.problems), interrupted=validation.interrupted)
+
+
+def hunt(
+    method: options.Method,
+    output: Annotated[Path, typer.Option(metavar="FILE", help="Save the instance as .json or .xlsx.")],
+    jobs: Annotated[
+        int, typer.Option(metavar="N", help=f"Jobs before shrinking, at most {defaults.HUNT_MOST_JOBS}.")
+    ] = defaults.HUNT_JOBS,
+    time_limit: Annotated[
+        float, typer.Option(metavar="S", help="Seconds to search and shrink.")
+    ] = defaults.HUNT_SECONDS,
+    tries: Annotated[
+        int | None, typer.Option(metavar="K", help="End the search after K instances, to repeat exactly.")
+    ] = None,
+    seed: options.Seed = defaults.SEED,
+    report: options.Report = None,
+    as_json: options.Json = False,
+) -> None:
+    """Find a tiny instance on which a method does badly."""
+    out.check_outputs([], out.page(report))
+    with meter() as shown:
+        found = paceline.hunt(
+            method,
+            jobs=jobs,
+            time_limit=time_limit,
+            seed=seed,
+            tries=tries,
+            output=output,
+            progress=shown.listen,
+        )
+    out.wrote(found.saved)
+    out.finish(found, as_json, report, failed=found.failure is not None, interrupted=found.interrupted)
+
+
+def sweep(
+    source: options.Source,
+    batches: Annotated[
+        list[str] | None,
+        typer.Option(metavar="1,2,4,...", help="The batch sizes. Default: a ladder up to 100."),
+    ] = None,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=V1,V2,...",
+            help="Find the optimum at each value, in place of batch sizes. KEY is cycle_time, setup_cost, or "
+            "STATION.window, .basic, .optional, .utility_cost or .violation_cost.",
+        ),
+    ] = None,
+    time_limit: Annotated[
+        float | None,
+        typer.Option(metavar="S", help=f"Seconds for each value of --vary. Default: {defaults.SEARCH_SECONDS:g}."),
+    ] = None,
+    setup_cost: Annotated[
+        list[str] | None,
+        typer.Option(metavar="X,...", help="Setup costs. Default: the instance's and, without --vary, half of it."),
+    ] = None,
+    utility_cost: Annotated[
+        list[str] | None,
+        typer.Option(metavar="X,...", help="Costs an hour, for every station. Default: each one's own."),
+    ] = None,
+    rule: Annotated[str, typer.Option(metavar="R", help="best, fixdec, fixinc or fixran.")] = defaults.RULE,
+    seed: options.Seed = defaults.SEED,
+    workers: options.Workers = None,
+    *,
+    reading: Reading,
+    report: options.Report = None,
+    as_json: options.Json = False,
+) -> None:
+    """Try each batch size, or each value of one number."""
+    from paceline.studies.sweep.what_if import WhatIf
+
+    if vary and len(vary) > 1:
+        raise InputError("give it once; a sweep varies one key", "--vary")
+    out.check_outputs([source, reading.line], out.page(report))
+    instance = paceline.read(source, **reading.keywords)
+    with meter() as shown:
+        swept = paceline.sweep(  # type: ignore[call-overload, misc]
+            instance,
+            options.numbers(batches, "--batches"),
+            vary=vary[0] if vary else None,
+            time_limit=time_limit,
+            setup_cost=options.numbers(setup_cost, "--setup-cost"),
+            utility_cost=options.numbers(utility_cost, "--utility-cost"),
+            rule=rule,
+            seed=seed,
+            workers=workers,
+            progress=shown.tally,
+            notes=shown.listen,
+        )
+    found = any(point.sequence for point in swept.points) if isinstance(swept, WhatIf) else swept.scenarios[0].points
+    out.finish(swept, as_json, report, failed=not found, interrupted=swept.interrupted)
+
+
+def paper(
+    output: Annotated[Path, typer.Option(metavar="FOLDER", help="Where the tables, figures and index.html go.")],
+    quick: Annotated[
+        bool, typer.Option("--quick", help="Two sets of up to 2000 jobs, in place of five of up to 5000.")
+    ] = False,
+    real: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Production days to stand in for the report's plant data."),
+    ] = None,
+    seed: options.Seed = defaults.SEED,
+    workers: options.Workers = None,
+    as_json: options.Json = False,
+) -> None:
+    """Redo the 1989 report's study, and test its claims."""
+    with meter() as shown:
+        study = paceline.paper(output, quick=quick, real=real, seed=seed, workers=workers, progress=shown.tally)
+    out.wrote(output / "index.html")
+    out.finish(study, as_json, None)

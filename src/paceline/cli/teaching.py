@@ -1,19 +1,24 @@
-"""paceline audit"""
+"""The commands for a class: `audit`, `play` and `lessons`."""
 
+import sys
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 import paceline
+from paceline.problem.checks import printable
 from paceline.solving import defaults
 
 from . import options
 from . import output as out
+from .options import Reading
+from .output import INTERRUPTED
 from .progress import meter
 
 
-def command(
+def audit(
     models: Annotated[
         list[str],
         typer.Argument(
@@ -91,3 +96,49 @@ def _save_pages(marks: Any, report: Path, workers: int | None) -> None:
             write_class_pages(marks, path, worker_count(workers), shown.tally)
 
     out.save(report, write)
+
+
+def play(
+    source: options.Source,
+    output: Annotated[Path, typer.Option(metavar="FILE.html", help="The page, which needs no server or network.")],
+    time_limit: Annotated[
+        float, typer.Option(metavar="S", help="Seconds to prove the optimum that the page can reveal.")
+    ] = defaults.STUDY_SECONDS,
+    seed: options.Seed = defaults.SEED,
+    no_answers: Annotated[
+        bool, typer.Option("--no-answers", help="For homework: leave out the optimum, EBYALG and the hint.")
+    ] = False,
+    *,
+    reading: Reading,
+    as_json: options.Json = False,
+) -> None:
+    """Write a page on which a class can reorder the cars."""
+    out.check_outputs([source, reading.line], out.page(output))
+    instance = paceline.read(source, **reading.keywords)
+    with meter() as shown:
+        game = paceline.play(
+            instance, output, time_limit=time_limit, seed=seed, progress=shown.listen, no_answers=no_answers
+        )
+    status, cost = (game.best.status, game.best.cost) if game.best else (None, None)
+    if game.saved:
+        out.announce_file(game.saved, as_json, instance=instance.name, status=status, cost=cost)
+    if game.best and game.best.stopped_by == "interrupt":
+        raise typer.Exit(INTERRUPTED)
+
+
+def lessons(
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Where the notebooks go. It is made if need be.")],
+    as_json: options.Json = False,
+) -> None:
+    """Copy the lessons to a folder, replacing no file."""
+    done = paceline.lessons(folder)
+    if as_json:
+        out.announce_file(folder, as_json, copied=list(map(str, done.copied)), kept=list(map(str, done.kept)))
+        return
+    for path in done.copied:
+        out.wrote(path)
+    for path in done.kept:
+        print(f"Kept {printable(str(path))}, which was there already", file=sys.stderr)
+    if not find_spec("jupyterlab"):
+        print("To open them you need Jupyter: python -m pip install jupyterlab", file=sys.stderr)
+    print("In that folder, start with: python -m jupyterlab", file=sys.stderr)

@@ -1,0 +1,87 @@
+"""The commands that solve nothing: `generate`, `convert`, `export`, `methods` and `schema`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import paceline
+from paceline.solving import defaults
+
+from . import options
+from . import output as out
+from .options import Reading
+
+_SIZES = ", ".join(f"{jobs} for {family}" for family, (jobs, _, _) in defaults.FAMILIES.items())
+
+
+def generate(
+    family: Annotated[str, typer.Argument(help="random or correlated, as in the report, or tight.")],
+    output: Annotated[Path, typer.Option(metavar="FILE", help="Save it as .json, .xlsx, .csv or .tsv.")],
+    jobs: Annotated[int | None, typer.Option(metavar="N", help=f"Default: {_SIZES}.")] = None,
+    stations: options.Stations = None,
+    colors: options.Colors = None,
+    seed: options.Seed = defaults.SEED,
+    as_json: options.Json = False,
+) -> None:
+    """Make a random instance."""
+    instance = paceline.generate(family, jobs=jobs, stations=stations, colors=colors, seed=seed)
+    paceline.write(instance, output)
+    out.announce_file(output, as_json, instance=instance.name, jobs=len(instance.jobs))
+
+
+def convert(
+    source: options.Source,
+    output: Annotated[Path, typer.Argument(help="A .json, .xlsx, .csv or .tsv file.")],
+    *,
+    reading: Reading,
+    as_json: options.Json = False,
+) -> None:
+    """Write an instance in another format.
+
+    A .csv or .tsv holds the orders alone; the rest goes to NAME.line.json.
+    """
+    out.check_outputs([source], (output, ()))
+    instance = paceline.convert(source, output, **reading.keywords)
+    out.announce_file(output, as_json, instance=instance.name, jobs=len(instance.jobs))
+
+
+def export(
+    source: options.Source,
+    output: Annotated[Path, typer.Argument(help="An .lp or .mps file.")],
+    method: Annotated[
+        str | None, typer.Option(metavar="M", help="mtz, mtz-paper or slots. Default: mtz where it can, else slots.")
+    ] = None,
+    *,
+    reading: Reading,
+    as_json: options.Json = False,
+) -> None:
+    """Write a model for any solver to read."""
+    from paceline.formats.model_files import default_model
+
+    instance = paceline.read(source, **reading.keywords)
+    method = method or default_model(instance)
+    paceline.export(instance, output, method)
+    out.announce_file(output, as_json, instance=instance.name, method=method)
+
+
+def methods(as_json: options.Json = False) -> None:
+    """List the methods, their options and the bundled examples."""
+    from paceline.reports.terminal import show
+    from paceline.reports.views.view import Table, View
+
+    keys = ("name", "kind", "summary", "options", "refuses")
+    if as_json:
+        listed = [{key: getattr(info, key) for key in keys} for info in paceline.methods()]
+        return out.print_json({"format": 1, "methods": listed, "examples": paceline.examples()})
+    rows = [[info.name, info.kind, info.summary, ", ".join(info.options)] for info in paceline.methods()]
+    examples = Table("", ["examples, for use in place of a file"], "l", [[", ".join(paceline.examples())]])
+    show(View("Name a method as", [options.METHOD_HELP], [Table("", keys[:4], "llll", rows), examples]))
+
+
+def schema() -> None:
+    """Print the instance format's JSON Schema, for an editor."""
+    from paceline.formats.native.schema import json_schema
+
+    print(json.dumps(json_schema(), indent=1))
