@@ -107,7 +107,7 @@ def test_a_false_bound_is_dropped(call, after_finding):
         ("strategies.auto.prove_small", "--begin-with C1"),
         ("strategies.auto.ebyalg_start", ""),
         ("heuristics.annealing.annealer.Annealer.walk", "--method anneal,bound=false"),
-        ("models.flow.relaxation.Relaxation.improve", "--method flow"),
+        ("models.state_space.flow.relaxation.Relaxation.improve", "--method flow"),
     ],
 )
 def test_any_part_may_fail(call, monkeypatch, part, flags, error, ending):

@@ -69,7 +69,7 @@ def test_so_is_a_kernel_from_the_cache():
 
 
 def test_compare_imports_a_built_in_method_off_the_clock(libraries, monkeypatch, toy):
-    slow = "import sys\nsys.clocks[-1].origin -= 100\nfrom paceline.heuristics.baselines import run"
+    slow = "import sys\nsys.clocks[-1].origin -= 100\nfrom paceline.heuristics.baselines import greedy as run"
     save("site-packages/slow.py", slow)
     monkeypatch.setattr("paceline.__path__", [*sys.modules["paceline"].__path__, str(Path("site-packages").resolve())])
     monkeypatch.setitem(registry._BUILT_IN, "slow", registry.MethodInfo("slow", "slow:run", "baseline", ""))

@@ -22,7 +22,7 @@ from paceline.solving.search import Search
 pytestmark = pytest.mark.usefixtures("here")
 
 TWICE = """
-from paceline.solving import compiling
+from paceline.runtime import compiling
 import os
 compiling._STEP_OPTIONS["forceinline"] = "OTHER_OPTIONS" not in os.environ
 
