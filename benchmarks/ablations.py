@@ -7,7 +7,7 @@ from dataclasses import replace
 from statistics import geometric_mean
 from unittest.mock import patch
 
-from paceline.heuristics.annealing import move_mixes as mixes
+from paceline.heuristics.annealing import annealer
 from paceline.heuristics.annealing.cooling import cooling_for
 from paceline.heuristics.annealing.kernels import chain
 from paceline.models.state_space.flow.prices.settings import SETTINGS as PRICES
@@ -15,7 +15,7 @@ from paceline.strategies import auto_schedule
 from paceline.strategies.portfolio import chains
 from paceline.strategies.portfolio.replanning import Replanning
 from paceline.strategies.portfolio.settings import SETTINGS as PORTFOLIO
-from paceline.strategies.proof.stages import SETTINGS as PROOF
+from paceline.strategies.proving import SETTINGS as PROOF
 
 from .common import Section, compile_kernels
 from .yardstick import PARTS, SECONDS, measure
@@ -108,12 +108,12 @@ def mechanisms(section: Section) -> None:
 def moves(section: Section) -> None:
     def rows() -> Iterator[list[str]]:
         for name, part in MIXES.items():
-            mix, how = getattr(mixes, name), ("anneal,bound=false", MOVE_SECONDS)
+            mix, how = getattr(annealer, name), ("anneal,bound=false", MOVE_SECONDS)
             usual = [measure(part, seed, *how) for seed in range(NOISE_RUNS)]
             yield ["nothing: the noise", part, *spread(usual)[:2]]
             for move in (move for move in MOVES if getattr(chain, move) in mix.shares):
                 fewer = {style: share for style, share in mix.shares.items() if style != getattr(chain, move)}
-                with patch.object(mixes, name, mix._replace(shares=fewer)):
+                with patch.object(annealer, name, mix._replace(shares=fewer)):
                     yield [f"`{move}`", part, *changes(measure(part, 0, *how), usual)[:2]]
 
     section.table(["move left out", "part", "seconds", "cost"], rows())

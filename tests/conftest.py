@@ -24,8 +24,8 @@ def pytest_sessionstart(session):
     if getattr(session.config.option, "numprocesses", None):
         for folder in ("src", "models", "heuristics"):
             compileall.compile_dir(session.config.rootpath / folder, quiet=1)
-        from paceline.heuristics.annealing.loading import COUNTING, PLAIN
-        from paceline.models.state_space.dp.loading import DP
+        from paceline.heuristics.annealing.annealer import COUNTING, PLAIN
+        from paceline.models.state_space.dp.passes import DP
         from paceline.models.state_space.flow.loading import FLOW
         from paceline.models.state_space.sublimation.loading import SUBLIMATION
         from paceline.solving.loading import load

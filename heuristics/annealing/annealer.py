@@ -3,24 +3,71 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
+from paceline.problem.arrays import Floats, Ints
 from paceline.problem.instance import Instance, line_of
+from paceline.problem.line import Line
 from paceline.problem.schedule import score
+from paceline.solving.loading import Kernels, two_jobs
 from paceline.solving.search import Search
 
-from .cooling import typical_overrun
-from .kernels.chain import ALLOWANCES, BEST, COST, Chain, advance
+from .cooling import SETTINGS, Cooling, typical_overrun
+from .kernels.chain import (
+    ALLOWANCES,
+    ANY_SWAP,
+    ANYWHERE,
+    BATCHES,
+    BEST,
+    BORDER,
+    COST,
+    JOIN,
+    MIRROR,
+    NEARBY,
+    SWAP,
+    WITHIN_COLOR,
+    Chain,
+    advance,
+)
 from .layout import Layout
-from .move_mixes import Mix, mix_for
-from .settings import SETTINGS
+from .lexicographic import Rank, ranks_of
 
 PADDED = 16  # words in each array that a chain writes at every move, so that no two chains share a cache line
 FIRST_LEG, SHORTEST_LEG, LONGEST_LEG = 2_000, 100, 100_000  # in moves
 LEG_GROWTH = 4
 # Single precision blurs the chain's own cost, so it aims this much above the goal and `score` decides.
 RELATIVE_BLUR, ABSOLUTE_BLUR = 1e-6, 1e-9
+COUNT_BLUR = 1e-3  # the same for a rank's cost, in its own prices
+
+
+class Mix(NamedTuple):
+    shares: dict[int, int]
+    aimed: int = 0  # of 256 moves, those that begin at a job in a violated window
+
+    @property
+    def styles(self) -> Ints:
+        """256 styles, in proportion to their shares."""
+        ends = np.cumsum(list(self.shares.values()))
+        picks = np.searchsorted(ends * 256, np.arange(256) * ends[-1], "right")
+        styles: Ints = np.array(list(self.shares), dtype=np.int64)[picks]
+        return styles
+
+
+IN_BATCHES = Mix({SWAP: 120, NEARBY: 40, WITHIN_COLOR: 50, BATCHES: 26, ANYWHERE: 20})
+COLOR_BLIND = Mix({ANY_SWAP: 56, MIRROR: 166}, aimed=64)
+COUNTED_IN_BATCHES = Mix(
+    {SWAP: 70, NEARBY: 16, WITHIN_COLOR: 36, BATCHES: 20, ANYWHERE: 12, JOIN: 60, BORDER: 36},
+    aimed=48,
+)
+
+
+def mix_for(line: Line) -> Mix:
+    if line.colors == 1 or not line.dearest_setup:
+        return COLOR_BLIND
+    return COUNTED_IN_BATCHES if line.counted else IN_BATCHES
 
 
 def _new_chain(slots: int, mix: Mix, seed: int, number: int) -> Chain:
@@ -131,3 +178,76 @@ def _timed_legs(search: Search) -> Iterator[tuple[float, int]]:
         yield 1 - search.remaining() / seconds, moves
         taken = max(search.clock.read() - began, SETTINGS.leg_seconds / LEG_GROWTH)
         moves = max(int(moves * SETTINGS.leg_seconds / taken), SHORTEST_LEG)
+
+
+class RankedChain:
+    """Anneals the last of `ranks`, on an instance in which no lower one has a price.
+
+    `best` is the best order of the last run at the true prices, and `cost` about its cost. It may break a hard rule
+    only if the start did.
+    """
+
+    def __init__(self, instance: Instance, ranks: Sequence[Rank], search: Search, number: int) -> None:
+        self.annealer = Annealer(instance, search, number)
+        self.best: Sequence[int] | None = None
+        self.cost = np.inf
+        self._parts = np.array([rank.parts for rank in ranks], dtype=np.float64)
+        self._prices = np.array([rank.price for rank in ranks])
+        self._meters = [Annealer(instance, search) for _ in ranks]
+        for meter, rank in zip(self._meters, ranks, strict=True):
+            meter.layout.weigh(rank.parts * meter.layout.unit / rank.price)
+        self._unit = self.annealer.layout.unit
+        self._cooling = Cooling(
+            hot=SETTINGS.paint_rank_hot if ranks[-1].parts[-1] else SETTINGS.rank_hot,
+            cold=SETTINGS.rank_cold,
+            sprint=0,
+            warm_up=0,
+        )
+
+    def _counts(self, order: Sequence[int]) -> Floats:
+        """Each rank's cost, in its own prices."""
+        return np.array([meter.measure(order) / self._unit for meter in self._meters])
+
+    def run(self, order: Sequence[int], search: Search, goal: float, iterations: int | None, is_firm: bool) -> None:
+        """A chain that `is_firm` never gives up any of a higher rank, which may have been hard to find."""
+        annealer, ratios = self.annealer, np.minimum(self._prices[:-1] / self._prices[1:], SETTINGS.firm_weight)
+        most = np.cumprod(ratios[::-1])[::-1]
+        annealer.begin_at(order)
+        wanted = self._counts(order)
+        self.best, self.cost = order, np.inf if score(annealer.instance, order).broken_rules else wanted @ self._prices
+        weights, before, kept_at = np.full(len(most), SETTINGS.first_weight), 0.0, 0.0
+        for done, moves in legs(search, iterations):
+            weights = most if is_firm else weights.clip(1.0, most)
+            annealer.layout.weigh(np.append(weights, 1.0) * self._unit / self._prices @ self._parts)
+            annealer.forget()
+            annealer.walk(moves, self._cooling(done))
+            if annealer.best is None:
+                continue
+            counts = self._counts(annealer.best)
+            if counts @ self._prices < self.cost:
+                self.best, self.cost, wanted = annealer.best, counts @ self._prices, counts
+                if not line_of(annealer.instance).cheaper(goal, self.cost):
+                    return
+            slack = SETTINGS.slack * len(order) * max(1 - done / SETTINGS.slack_ends, 0)
+            is_over = (counts > wanted + slack + COUNT_BLUR)[:-1]
+            step, before = min(SETTINGS.pace * (done - before), SETTINGS.longest_step), done
+            weights, kept_at = weights * np.exp(np.where(is_over, step, -step)), kept_at if is_over.any() else done
+            if done - kept_at > SETTINGS.lost:
+                annealer.begin_at(self.best)
+
+
+def _measure(counted: bool) -> None:
+    Annealer(two_jobs(counted), Search()).measure([0, 1])
+
+
+PLAIN = Kernels("anneal", partial(_measure, False))
+COUNTING = Kernels("anneal for counted stations", partial(_measure, True))
+
+
+def annealing(line: Line) -> list[Kernels]:
+    """A first rank without counted stations is annealed by the plain kernel."""
+    if not line.counted:
+        return [PLAIN]
+    ranks = ranks_of(line)
+    begins_plain = len(ranks) > 1 and not any(ranks[0].parts[rule.station] for rule in line.counted)
+    return [COUNTING, PLAIN] if begins_plain else [COUNTING]

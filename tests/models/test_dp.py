@@ -12,7 +12,7 @@ from paceline.formats import library
 from paceline.formats.native.document import content_hash
 from paceline.models.state_space.dp import layers as dp_layers
 from paceline.models.state_space.dp import problem as dp_problem
-from paceline.strategies.proof.stages import SETTINGS, Stage
+from paceline.strategies.proving import SETTINGS, Stage
 
 LADDER = json.loads((ROOT / "benchmarks/reference/ladder.values.json").read_text())
 

@@ -23,7 +23,7 @@ from paceline.models.state_space.dp.kernels.merging import extend
 from paceline.models.state_space.dp.layers import Layers
 from paceline.problem.instance import line_of
 from paceline.solving.search import Search
-from paceline.strategies.proof.stages import SETTINGS, Stage
+from paceline.strategies.proving import SETTINGS, Stage
 
 FAMILIES = {
     "repeated": (repeated_instance, 15),

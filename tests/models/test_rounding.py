@@ -36,7 +36,7 @@ from paceline.models.state_space.flow.relaxation import Relaxation
 from paceline.models.state_space.sublimation import attempts
 from paceline.problem.instance import line_of
 from paceline.solving.search import Search
-from paceline.strategies.portfolio.ranked import fewest_of_first_rank, ranks_of
+from paceline.strategies.portfolio.lexicographic import fewest_of_first_rank, ranks_of
 
 
 def painted(colors, setup_cost, stations=(), **more):

@@ -17,7 +17,7 @@ from paceline.models.state_space.sublimation.attempts import Sublimation, can_su
 from paceline.problem.instance import line_of
 from paceline.problem.schedule import score
 from paceline.solving.search import Search
-from paceline.strategies.proof.stages import SETTINGS, Stage
+from paceline.strategies.proving import SETTINGS, Stage
 
 FAMILIES = {
     "any": lambda seed: random_instance(seed, most_jobs=7, least_jobs=4),

@@ -27,7 +27,7 @@ AUTOMATA = ("tests/test_features.py::test_listing_a_rule_is_all_that_the_searche
 JUDGE = "src/paceline/solving/judge.py"
 LAYERS, TABLES = "models/state_space/dp/layers.py", "models/state_space/dp/problem.py"
 PLACING, DISPLACING, PRUNING, MERGING = (
-    f"models/state_space/dp/kernels/{name}.py" for name in ("placing", "dominance", "bounds", "merging")
+    f"models/state_space/dp/kernels/{name}.py" for name in ("extension", "dominance", "bounds", "merging")
 )
 MACHINES, PAINT, WALKS, GUIDE = (
     f"models/state_space/flow/{name}.py" for name in ("graphs/machines", "graphs/paint", "bound/walks", "bound/guide")
@@ -39,7 +39,7 @@ PROVING, CHECKER = "src/paceline/strategies/proving.py", "src/paceline/problem/c
 SPACING, REGISTERS, RANKED = (
     "src/paceline/problem/spacing.py",
     "models/state_space/registers.py",
-    "src/paceline/strategies/portfolio/ranked.py",
+    "src/paceline/strategies/portfolio/lexicographic.py",
 )
 MTZ, PAPER, SLOTS = (f"models/{name}.py" for name in ("mtz", "mtz_paper", "slots"))
 BEGINNINGS, OUTLOOK = "src/paceline/solving/running.py", "src/paceline/studies/explanation/outlook.py"

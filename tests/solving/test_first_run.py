@@ -12,10 +12,10 @@ import pytest
 from support import command, counted, ladder, save
 
 import paceline
+from paceline.heuristics.annealing.annealer import COUNTING, PLAIN
 from paceline.heuristics.annealing.kernels.chain import advance
-from paceline.heuristics.annealing.loading import COUNTING, PLAIN
 from paceline.models.state_space.dp.kernels.merging import extend
-from paceline.models.state_space.dp.loading import DP
+from paceline.models.state_space.dp.passes import DP
 from paceline.solving.loading import load
 from paceline.solving.search import Search
 

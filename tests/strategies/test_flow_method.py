@@ -17,7 +17,7 @@ from paceline.strategies.flow import flow_subsolvers
 from paceline.strategies.incumbent import Incumbent
 from paceline.strategies.portfolio.chains import Chains
 from paceline.strategies.portfolio.settings import SETTINGS
-from paceline.strategies.portfolio.steps import Subsolver, share_time
+from paceline.strategies.portfolio.subsolvers import Subsolver, share_time
 
 
 def after_steps(instance, steps):

@@ -17,10 +17,10 @@ from paceline.models.state_space.sublimation.attempts import Sublimation
 from paceline.problem import limits
 from paceline.problem.errors import Refusal
 from paceline.solving.search import Search
+from paceline.strategies import proving
 from paceline.strategies.flow import flow_subsolvers
 from paceline.strategies.incumbent import Incumbent
-from paceline.strategies.proof import stages
-from paceline.strategies.proof.stages import Stage
+from paceline.strategies.proving import Stage
 from paceline.strategies.starts import warm_start
 
 LEAST = math.ulp(0.0)
@@ -121,7 +121,7 @@ def test_every_stage_of_dp_on_small_lines(monkeypatch, compiled_dp):
     monkeypatch.setattr(Sublimation, "attempt", lambda *given: attempts.append(1) or attempt(*given))
     tune(
         monkeypatch,
-        stages.SETTINGS,
+        proving.SETTINGS,
         few_bits=0,
         subsets_an_arc=1e-9,
         tiny_stages=(Stage(1), Stage(2, 2000, 0.25, 0.15, 100), Stage(math.inf)),
@@ -162,7 +162,7 @@ def test_the_steps_of_the_flow_each_in_turn(seed):
 
 
 def test_setups_too_dear_for_sublimation(monkeypatch, compiled_dp):
-    tune(monkeypatch, stages.SETTINGS, few_bits=0, subsets_an_arc=1e-9, sublimating_stages=SUBLIMATING)
+    tune(monkeypatch, proving.SETTINGS, few_bits=0, subsets_an_arc=1e-9, sublimating_stages=SUBLIMATING)
     instance = replace(paceline.read("five-cars"), setup_cost=limits.COST)
     assert check(instance, "dp", None, least := optimum(instance)).cost == least
 

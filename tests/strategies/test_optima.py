@@ -10,7 +10,7 @@ from support import run, run_json
 import paceline
 from paceline import InputError, Instance, Job, Station
 from paceline.strategies import optima
-from paceline.strategies.proof.stages import Stage
+from paceline.strategies.proving import Stage
 
 
 def enumerated(instance, beginning=()):

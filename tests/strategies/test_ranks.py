@@ -8,7 +8,7 @@ from plain_solver import least_cost
 from support import ROOT
 
 from paceline import Instance, Job, Station, generate, read, solve
-from paceline.heuristics.annealing.ranks import ranks_of
+from paceline.heuristics.annealing.lexicographic import ranks_of
 from paceline.problem.instance import line_of
 
 ORDERS = [(10**6, 1000, 1), (10**6, 1, 1000), (1000, 1, 10**6)]

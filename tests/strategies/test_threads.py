@@ -11,7 +11,7 @@ from paceline import Instance, Job, Station, evaluate
 from paceline.solving.registry import Method
 from paceline.solving.running import run_method
 from paceline.solving.search import Search
-from paceline.strategies.portfolio.steps import Subsolver, share_time
+from paceline.strategies.portfolio.subsolvers import Subsolver, share_time
 
 
 @pytest.fixture

@@ -5,6 +5,7 @@ A pass that had to drop no label below the best cost is the proof.
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -12,8 +13,10 @@ import numpy as np
 
 from paceline.models.state_space.flow.bound.guide import guide_of
 from paceline.models.state_space.flow.bound.walks import Prices
+from paceline.problem.instance import line_of
 from paceline.problem.line import Line
 from paceline.problem.tolerance import EPSILON
+from paceline.solving.loading import Kernels, two_jobs
 from paceline.solving.result import StoppedBy
 from paceline.solving.search import Search
 
@@ -60,3 +63,10 @@ class Passes:
     def ties(self, width: float, optimum: float, search: Search) -> Ties:
         self._layers.search = search
         return ties_at(self._layers, optimum, width)
+
+
+def _one_pass() -> None:
+    Passes(line_of(two_jobs()), Search(), 1e6, None, None).run(1, math.inf, Search())
+
+
+DP = Kernels("dp", _one_pass)

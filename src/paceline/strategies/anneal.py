@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from paceline.heuristics.annealing.loading import annealing
+from paceline.heuristics.annealing.annealer import annealing
 from paceline.models.state_space.flow.loading import BOUND
 from paceline.problem import checks
 from paceline.problem.instance import Instance
@@ -12,9 +12,8 @@ from paceline.solving.search import Search
 
 from .incumbent import Incumbent
 from .portfolio.chains import Chains
-from .portfolio.ranked import Ranking, is_ranked
-from .portfolio.steps import share_time
-from .portfolio.subsolvers import Bounding
+from .portfolio.lexicographic import Ranking, is_ranked
+from .portfolio.subsolvers import Bounding, share_time
 from .starts import EBYALG_SHARE, warm_start
 
 MOST_ITERATIONS = 10**15

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from paceline.heuristics.annealing.loading import annealing
+from paceline.heuristics.annealing.annealer import annealing
 from paceline.models.state_space.dp.keys import fits, subset_bits
-from paceline.models.state_space.dp.loading import DP
+from paceline.models.state_space.dp.passes import DP
 from paceline.models.state_space.flow.loading import BOUND, FLOW
 from paceline.models.state_space.sublimation.loading import SUBLIMATION
 from paceline.problem.instance import Instance
@@ -20,10 +20,10 @@ from .dp import GB, default_gb
 from .flow import flow_subsolvers
 from .incumbent import Incumbent
 from .portfolio.chains import Chains
-from .portfolio.ranked import Ranking, is_ranked
-from .portfolio.steps import Subsolver, share_time
-from .proof import stages
-from .proving import Proving, proving_kernels
+from .portfolio.lexicographic import Ranking, is_ranked
+from .portfolio.subsolvers import Subsolver, share_time
+from .proving import SETTINGS as PROOF
+from .proving import Proving, proving_kernels, sublimates
 
 
 @dataclass(frozen=True)
@@ -64,20 +64,20 @@ def run(instance: Instance, start: Schedule | None, search: Search) -> Answer:
 
 def _load_for_portfolio(line: Line, proves: bool, search: Search) -> bool:
     """A compiler must not start once the threads have, since it would turn their clock back."""
-    later = [SUBLIMATION] * (proves and stages.sublimates(line))  # it is compiled on the flow's kernels
+    later = [SUBLIMATION] * (proves and sublimates(line))  # it is compiled on the flow's kernels
     return load(search, [*annealing(line), FLOW, *[DP] * proves]) and load(search, later)
 
 
 def _is_short_day(line: Line) -> bool:
     """Too large for the passes of `dp`, but within the reach of sublimation, which needs only one thread."""
-    return stages.sublimates(line) and not is_ranked(line)
+    return sublimates(line) and not is_ranked(line)
 
 
 def _share_alone(line: Line) -> float:
     bits = subset_bits(line)
     if not fits(line) or _is_short_day(line) or bits > SETTINGS.some_bits:
         return 0.0
-    return SETTINGS.proving_share if bits <= stages.SETTINGS.few_bits else SETTINGS.doubtful_share
+    return SETTINGS.proving_share if bits <= PROOF.few_bits else SETTINGS.doubtful_share
 
 
 def _run_portfolio(incumbent: Incumbent, search: Search, proving: Proving | None, proves_first: bool) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
-from paceline.heuristics.annealing.loading import annealing
+from paceline.heuristics.annealing.annealer import annealing
 from paceline.models.state_space.flow.loading import FLOW
 from paceline.problem.instance import Instance
 from paceline.solving.loading import load
@@ -13,11 +13,10 @@ from paceline.solving.result import Answer
 from paceline.solving.search import Progress, Search
 
 from .incumbent import Incumbent
-from .portfolio.ranked import Ranking, is_ranked
+from .portfolio.chains import watched
+from .portfolio.lexicographic import Ranking, is_ranked
 from .portfolio.replanning import Replanning
-from .portfolio.steps import Subsolver, share_time
-from .portfolio.subsolvers import Bounding, Building, Polishing
-from .portfolio.threads import watched
+from .portfolio.subsolvers import Bounding, Building, Polishing, Subsolver, share_time
 from .starts import EBYALG_SHARE, warm_start
 
 RANKED_SHARE = 0.5  # of the time, where prices have ranks: the flow sees only the first, so annealing does the rest

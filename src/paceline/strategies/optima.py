@@ -7,8 +7,7 @@ from dataclasses import replace
 from itertools import chain, islice
 
 from paceline.models.state_space.dp.keys import fits
-from paceline.models.state_space.dp.loading import DP
-from paceline.models.state_space.dp.passes import Passes
+from paceline.models.state_space.dp.passes import DP, Passes
 from paceline.models.state_space.dp.ties import Ties
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.kinds import Kinds
@@ -20,8 +19,7 @@ from paceline.solving.search import Search
 
 from .dp import GB, default_gb
 from .incumbent import Incumbent
-from .proof.stages import stages_for
-from .proving import price
+from .proving import price, stages_for
 
 MOST_COUNTED = 10**100  # past this the count says "at least"; Python refuses to print a far longer number
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from paceline.runtime.compiling import step, whole
 
+from .extension import is_within_setups, paint, pass_job, violation_cost
 from .labels import ZERO, Layer, Problem, Scratch, copy_label
-from .placing import is_within_setups, paint, pass_job, violation_cost
 
 
 @step

@@ -13,8 +13,8 @@ from paceline.runtime.compiling import fingerprint, kernel, step
 
 from .bounds import keep_promising
 from .dominance import admit
+from .extension import place
 from .labels import NO_KEY, ZERO, Layer, Problem, Scratch
-from .placing import place
 
 
 @step

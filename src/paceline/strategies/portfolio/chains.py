@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from dataclasses import replace
 from functools import partial
 
 from paceline.heuristics.annealing.annealer import Annealer
@@ -11,7 +14,34 @@ from paceline.solving.search import Progress, Search, cheapest
 from paceline.strategies.incumbent import Incumbent
 
 from .settings import SETTINGS
-from .threads import Task, watched
+
+REPORT_SECONDS = 0.25
+
+Task = Callable[[Search], None]
+
+
+def watched(search: Search, tasks: Sequence[Task], news: Callable[[], Progress], is_over: Callable[[], bool]) -> None:
+    """Run the tasks on threads, and give the listener news meanwhile. A task that ends may end the others."""
+    over = threading.Event()
+
+    def run(task: Task) -> None:
+        task(replace(search, cancel=over))
+        if is_over():
+            over.set()
+
+    with ThreadPoolExecutor(min(len(tasks), search.threads)) as pool:
+        running = [pool.submit(run, task) for task in tasks]
+        try:
+            while wait(running, timeout=REPORT_SECONDS, return_when=FIRST_EXCEPTION).not_done:
+                if any(each.done() and each.exception() for each in running):
+                    break
+                if search.listener:
+                    search.listener(news())
+        finally:
+            over.set()
+        for each in running:
+            each.result()
+
 
 CHAINS = 2
 POLISHING = Cooling(hot=0.05, cold=0.008, sprint=0, warm_up=0)

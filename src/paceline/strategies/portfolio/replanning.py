@@ -18,8 +18,7 @@ from paceline.solving.search import Search
 from paceline.strategies.incumbent import Incumbent
 
 from .settings import SETTINGS
-from .steps import Subsolver
-from .subsolvers import Building, Polishing
+from .subsolvers import Building, Polishing, Subsolver
 
 
 class Replanning(Subsolver):

@@ -10,7 +10,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from paceline.heuristics.annealing.ranks import RANK_RATIO, Rank, RankedChain, priced_only, ranks_of
+from paceline.heuristics.annealing.annealer import RankedChain
+from paceline.heuristics.annealing.lexicographic import RANK_RATIO, Rank, priced_only, ranks_of
 from paceline.problem.bounds import quick_bound
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.line import Line
@@ -20,11 +21,9 @@ from paceline.problem.tolerance import EPSILON
 from paceline.solving.search import Progress, Search
 from paceline.strategies.incumbent import Incumbent
 
-from .chains import CHAINS, chain_count, chain_tasks
+from .chains import CHAINS, chain_count, chain_tasks, watched
 from .settings import SETTINGS
-from .steps import share_time
-from .subsolvers import Bounding
-from .threads import watched
+from .subsolvers import Bounding, share_time
 
 PROVING_RUN = 1  # the run in which a thread first goes to the flow bound
 

@@ -1,1 +1,0 @@
-"""The exact search of `dp`, in stages of growing cost."""
