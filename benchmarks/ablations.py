@@ -7,9 +7,8 @@ from dataclasses import replace
 from statistics import geometric_mean
 from unittest.mock import patch
 
-from paceline.heuristics.annealing import annealer
 from paceline.heuristics.annealing.cooling import cooling_for
-from paceline.heuristics.annealing.kernels import chain
+from paceline.heuristics.annealing.kernels import moves as mixes
 from paceline.models.state_space.flow.prices.settings import SETTINGS as PRICES
 from paceline.strategies import auto_schedule
 from paceline.strategies.portfolio import chains
@@ -31,7 +30,7 @@ def _tuned(settings: object, **values: object):
 
 
 def _one_cooling(line, adds_setups=True):
-    return replace(cooling_for(line, adds_setups), sprint=0, warm_up=0)
+    return replace(cooling_for(line, adds_setups), quench=0, warm_up=0)
 
 
 def _by_turns(incumbent, subsolvers, search, goes_on=lambda: True):
@@ -58,12 +57,12 @@ SWITCHES = {
     "sharpening": (_tuned(PRICES, most_kinds=0), ["CSPLib", "mixed-model", FIVE]),
     "replanning": (patch.object(Replanning, "is_ready", lambda self: False), [FIVE]),
     "polishing": (_tuned(PORTFOLIO, moves_a_second=0), [FIVE, FOURTEEN]),
-    "outrunning": (_tuned(PORTFOLIO, outrun_after=2), [FIVE, FOURTEEN]),
+    "giving up a beaten chain": (_tuned(PORTFOLIO, beaten_after=2), [FIVE, FOURTEEN]),
     "sharing time by rate": (
         patch.object(auto_schedule, "share_time", _by_turns),
         [FIVE, FOURTEEN, RENAULT, "CSPLib", "mixed-model"],
     ),
-    "the sprint and the warm-up": (patch.object(chains, "cooling_for", _one_cooling), [FOURTEEN, RENAULT, "CSPLib"]),
+    "the quench and the warm-up": (patch.object(chains, "cooling_for", _one_cooling), [FOURTEEN, RENAULT, "CSPLib"]),
 }
 MIXES = {"IN_BATCHES": RENAULT, "COLOR_BLIND": "CSPLib", "COUNTED_IN_BATCHES": MARKS}
 MOVES = ("SWAP", "NEARBY", "WITHIN_COLOR", "BATCHES", "ANYWHERE", "ANY_SWAP", "MIRROR", "JOIN", "BORDER")
@@ -108,12 +107,12 @@ def mechanisms(section: Section) -> None:
 def moves(section: Section) -> None:
     def rows() -> Iterator[list[str]]:
         for name, part in MIXES.items():
-            mix, how = getattr(annealer, name), ("anneal,bound=false", MOVE_SECONDS)
+            mix, how = getattr(mixes, name), ("anneal,bound=false", MOVE_SECONDS)
             usual = [measure(part, seed, *how) for seed in range(NOISE_RUNS)]
             yield ["nothing: the noise", part, *spread(usual)[:2]]
-            for move in (move for move in MOVES if getattr(chain, move) in mix.shares):
-                fewer = {style: share for style, share in mix.shares.items() if style != getattr(chain, move)}
-                with patch.object(annealer, name, mix._replace(shares=fewer)):
+            for move in (move for move in MOVES if getattr(mixes, move) in mix.shares):
+                fewer = {each: share for each, share in mix.shares.items() if each != getattr(mixes, move)}
+                with patch.object(mixes, name, mix._replace(shares=fewer)):
                     yield [f"`{move}`", part, *changes(measure(part, 0, *how), usual)[:2]]
 
     section.table(["move left out", "part", "seconds", "cost"], rows())

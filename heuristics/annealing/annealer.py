@@ -1,14 +1,16 @@
-"""One chain of simulated annealing. Its caller says where to start, how to cool, and what cost is good enough."""
+"""Simulated annealing: a Metropolis chain, run in epochs of constant temperature along a cooling schedule.
+
+Its caller says where to start, how to cool, and what cost is good enough.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
-from paceline.problem.arrays import Floats, Ints
+from paceline.problem.arrays import Floats
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.line import Line
 from paceline.problem.schedule import score
@@ -16,58 +18,17 @@ from paceline.solving.loading import Kernels, two_jobs
 from paceline.solving.search import Search
 
 from .cooling import SETTINGS, Cooling, typical_overrun
-from .kernels.chain import (
-    ALLOWANCES,
-    ANY_SWAP,
-    ANYWHERE,
-    BATCHES,
-    BEST,
-    BORDER,
-    COST,
-    JOIN,
-    MIRROR,
-    NEARBY,
-    SWAP,
-    WITHIN_COLOR,
-    Chain,
-    advance,
-)
+from .kernels.chain import BEST, COST, THRESHOLDS, Chain, metropolis
+from .kernels.moves import Mix, mix_for
 from .layout import Layout
-from .lexicographic import Rank, ranks_of
+from .lexicographic import Objective, objectives_of
 
 PADDED = 16  # words in each array that a chain writes at every move, so that no two chains share a cache line
-FIRST_LEG, SHORTEST_LEG, LONGEST_LEG = 2_000, 100, 100_000  # in moves
-LEG_GROWTH = 4
+FIRST_EPOCH, SHORTEST_EPOCH, LONGEST_EPOCH = 2_000, 100, 100_000  # in moves
+EPOCH_GROWTH = 4
 # Single precision blurs the chain's own cost, so it aims this much above the goal and `score` decides.
 RELATIVE_BLUR, ABSOLUTE_BLUR = 1e-6, 1e-9
-COUNT_BLUR = 1e-3  # the same for a rank's cost, in its own prices
-
-
-class Mix(NamedTuple):
-    shares: dict[int, int]
-    aimed: int = 0  # of 256 moves, those that begin at a job in a violated window
-
-    @property
-    def styles(self) -> Ints:
-        """256 styles, in proportion to their shares."""
-        ends = np.cumsum(list(self.shares.values()))
-        picks = np.searchsorted(ends * 256, np.arange(256) * ends[-1], "right")
-        styles: Ints = np.array(list(self.shares), dtype=np.int64)[picks]
-        return styles
-
-
-IN_BATCHES = Mix({SWAP: 120, NEARBY: 40, WITHIN_COLOR: 50, BATCHES: 26, ANYWHERE: 20})
-COLOR_BLIND = Mix({ANY_SWAP: 56, MIRROR: 166}, aimed=64)
-COUNTED_IN_BATCHES = Mix(
-    {SWAP: 70, NEARBY: 16, WITHIN_COLOR: 36, BATCHES: 20, ANYWHERE: 12, JOIN: 60, BORDER: 36},
-    aimed=48,
-)
-
-
-def mix_for(line: Line) -> Mix:
-    if line.colors == 1 or not line.dearest_setup:
-        return COLOR_BLIND
-    return COUNTED_IN_BATCHES if line.counted else IN_BATCHES
+COUNT_BLUR = 1e-3  # the same for an objective's cost, in its own prices
 
 
 def _new_chain(slots: int, mix: Mix, seed: int, number: int) -> Chain:
@@ -77,8 +38,8 @@ def _new_chain(slots: int, mix: Mix, seed: int, number: int) -> Chain:
         seed=np.random.SeedSequence([seed, number]).generate_state(PADDED, np.uint64),
         totals=totals,
         best_order=np.zeros(slots, dtype=np.int64),
-        allowances=-np.log((np.arange(ALLOWANCES) + 0.5) / ALLOWANCES),
-        styles=mix.styles,
+        thresholds=-np.log((np.arange(THRESHOLDS) + 0.5) / THRESHOLDS),
+        neighbourhoods=mix.neighbourhoods,
         aimed=mix.aimed,
     )
 
@@ -111,16 +72,16 @@ class Annealer:
             jobs[len(order) :] = np.setdiff1d(np.arange(len(jobs)), order)
 
     def measure(self, order: Sequence[int]) -> float:
-        """About its cost at the layout's prices, far sooner than `score` would say. The chain moves there."""
+        """About its cost at the layout's weights, far sooner than `score` would say. The chain moves there."""
         self.begin_at(order)
         layout = self.layout
-        advance(layout.problem, layout.state, layout.counting, self._chain, 0, 0.0, 0.0)
+        metropolis(layout.problem, layout.state, layout.counting, self._chain, 0, 0.0, 0.0)
         return float(self._chain.totals[COST]) * layout.unit
 
-    def walk(self, moves: int, heat: float, aim: float = -np.inf) -> None:
-        """One leg. It ends early if the chain's own cost comes down to `aim`."""
+    def walk(self, moves: int, temperature: float, aim: float = -np.inf) -> None:
+        """One epoch. It ends early if the chain's own cost comes down to `aim`."""
         layout, chain, before = self.layout, self._chain, self._chain.totals[BEST]
-        advance(layout.problem, layout.state, layout.counting, chain, moves, heat, aim / layout.unit)
+        metropolis(layout.problem, layout.state, layout.counting, chain, moves, temperature, aim / layout.unit)
         self.moves += moves
         if chain.totals[BEST] < before:
             self.best = chain.best_order.tolist()
@@ -133,7 +94,7 @@ class Annealer:
     def run(
         self,
         order: Sequence[int],
-        heat: Callable[[float], float],
+        cooling: Callable[[float], float],
         search: Search,
         goal: Callable[[], float] = lambda: 0.0,
         iterations: int | None = None,
@@ -141,16 +102,16 @@ class Annealer:
     ) -> bool:
         """Anneal from `order`, for `iterations` moves or else to the search's time limit. True if the goal was met.
 
-        `heat` and `gives_up` take the share of the run that is done. `goal` gives the cost to stop at, which may rise.
+        `cooling` and `gives_up` take the share of the run that is done. `goal` gives a cost to stop at, which may rise.
         """
         self.begin_at(order)
         missed = -np.inf
-        for done, moves in legs(search, iterations):
+        for done, moves in epochs(search, iterations):
             if gives_up(done):
                 break
             aim = goal() * (1 + RELATIVE_BLUR) + ABSOLUTE_BLUR * self.layout.unit
             aim = aim if aim > missed else -np.inf
-            self.walk(moves, heat(done), aim)
+            self.walk(moves, cooling(done), aim)
             if self.best and self._chain.totals[BEST] <= aim / self.layout.unit:
                 if not line_of(self.instance).cheaper(goal(), score(self.instance, self.best).cost):
                     return True
@@ -158,36 +119,36 @@ class Annealer:
         return False
 
 
-def legs(search: Search, iterations: int | None) -> Iterator[tuple[float, int]]:
+def epochs(search: Search, iterations: int | None) -> Iterator[tuple[float, int]]:
     """The share of the run that is done, and the moves to make next."""
-    return _timed_legs(search.limited()) if iterations is None else _counted_legs(iterations, search)
+    return _timed_epochs(search.limited()) if iterations is None else _counted_epochs(iterations, search)
 
 
-def _counted_legs(iterations: int, search: Search) -> Iterator[tuple[float, int]]:
-    moves = min(max(1, iterations // SETTINGS.least_legs), LONGEST_LEG)
+def _counted_epochs(iterations: int, search: Search) -> Iterator[tuple[float, int]]:
+    moves = min(max(1, iterations // SETTINGS.least_epochs), LONGEST_EPOCH)
     for made in range(0, iterations, moves):
         if search.stop_reason():
             return
         yield made / iterations, min(moves, iterations - made)
 
 
-def _timed_legs(search: Search) -> Iterator[tuple[float, int]]:
-    seconds, moves = search.remaining(), FIRST_LEG
+def _timed_epochs(search: Search) -> Iterator[tuple[float, int]]:
+    seconds, moves = search.remaining(), FIRST_EPOCH
     while seconds and not search.stop_reason():
         began = search.clock.read()
         yield 1 - search.remaining() / seconds, moves
-        taken = max(search.clock.read() - began, SETTINGS.leg_seconds / LEG_GROWTH)
-        moves = max(int(moves * SETTINGS.leg_seconds / taken), SHORTEST_LEG)
+        taken = max(search.clock.read() - began, SETTINGS.epoch_seconds / EPOCH_GROWTH)
+        moves = max(int(moves * SETTINGS.epoch_seconds / taken), SHORTEST_EPOCH)
 
 
-class RankedChain:
-    """Anneals the last of `ranks`, on an instance in which no lower one has a price.
+class LexicographicChain:
+    """Anneals the last of the objectives `ranks`, on an instance in which no lower one has a price.
 
     `best` is the best order of the last run at the true prices, and `cost` about its cost. It may break a hard rule
     only if the start did.
     """
 
-    def __init__(self, instance: Instance, ranks: Sequence[Rank], search: Search, number: int) -> None:
+    def __init__(self, instance: Instance, ranks: Sequence[Objective], search: Search, number: int) -> None:
         self.annealer = Annealer(instance, search, number)
         self.best: Sequence[int] | None = None
         self.cost = np.inf
@@ -200,7 +161,7 @@ class RankedChain:
         self._cooling = Cooling(
             hot=SETTINGS.paint_rank_hot if ranks[-1].parts[-1] else SETTINGS.rank_hot,
             cold=SETTINGS.rank_cold,
-            sprint=0,
+            quench=0,
             warm_up=0,
         )
 
@@ -216,7 +177,7 @@ class RankedChain:
         wanted = self._counts(order)
         self.best, self.cost = order, np.inf if score(annealer.instance, order).broken_rules else wanted @ self._prices
         weights, before, kept_at = np.full(len(most), SETTINGS.first_weight), 0.0, 0.0
-        for done, moves in legs(search, iterations):
+        for done, moves in epochs(search, iterations):
             weights = most if is_firm else weights.clip(1.0, most)
             annealer.layout.weigh(np.append(weights, 1.0) * self._unit / self._prices @ self._parts)
             annealer.forget()
@@ -245,9 +206,9 @@ COUNTING = Kernels("anneal for counted stations", partial(_measure, True))
 
 
 def annealing(line: Line) -> list[Kernels]:
-    """A first rank without counted stations is annealed by the plain kernel."""
+    """A first objective without counted stations is annealed by the plain kernel."""
     if not line.counted:
         return [PLAIN]
-    ranks = ranks_of(line)
+    ranks = objectives_of(line)
     begins_plain = len(ranks) > 1 and not any(ranks[0].parts[rule.station] for rule in line.counted)
     return [COUNTING, PLAIN] if begins_plain else [COUNTING]

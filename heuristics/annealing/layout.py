@@ -150,5 +150,5 @@ def _counting(line: Line, windows: list[_Windows]) -> Counting:
         price=np.zeros(len(windows)),
         excess=np.zeros_like(room),
         relief=np.zeros(line.slots + 1),
-        sore=np.zeros(line.slots + 1, dtype=np.int64),
+        conflicts=np.zeros(line.slots + 1, dtype=np.int64),
     )

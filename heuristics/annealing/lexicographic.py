@@ -1,7 +1,7 @@
-"""Prices that lie orders of magnitude apart, and a chain that anneals one such rank at a time.
+"""Lexicographic objectives: a cost p1 f1 + p2 f2 + ... whose prices fall by orders of magnitude from rank to rank.
 
 At true prices a chain could never give up a little of a higher rank for a while, which is how it gets anywhere. So
-each higher rank is weighed just heavily enough to come back to its best cost.
+each higher rank gets an adaptive penalty weight, just heavy enough to bring it back to its best cost.
 """
 
 from __future__ import annotations
@@ -16,23 +16,23 @@ from paceline.problem.line import Line
 
 from .cooling import LEAST_PRICE, overruns, typical_setup
 
-RANK_RATIO = 100  # between the prices of one rank and the next
+PRIORITY_RATIO = 100  # between the prices of one rank and the next
 
 
 @dataclass(frozen=True, eq=False)
-class Rank:
+class Objective:
     parts: Bools  # the stations, and last the setups
     price: float
 
 
-def ranks_of(line: Line) -> list[Rank]:
+def objectives_of(line: Line) -> list[Objective]:
     """Dearest first. A line without counted stations has no ranks."""
     prices = np.append(overruns(line), typical_setup(line) or line.dearest_setup * line.can_purge.any())
     ordered = np.unique(prices[prices > 0]) if line.counted else prices[:0]
-    ranks = np.split(ordered, 1 + np.flatnonzero(ordered[1:] >= RANK_RATIO * ordered[:-1]))
+    ranks = np.split(ordered, 1 + np.flatnonzero(ordered[1:] >= PRIORITY_RATIO * ordered[:-1]))
     free = (prices == 0) & np.append(np.isin(np.arange(line.stations), line.costly), False)  # or nearly so
     return [
-        Rank(np.isin(prices, each) | free & (each is ranks[0]), max(float(each.mean()), LEAST_PRICE))
+        Objective(np.isin(prices, each) | free & (each is ranks[0]), max(float(each.mean()), LEAST_PRICE))
         for each in reversed(ranks)
         if len(each)
     ]

@@ -11,6 +11,7 @@ from paceline import solve
 from paceline.heuristics.annealing.annealer import Annealer
 from paceline.heuristics.annealing.kernels import chain, counting
 from paceline.heuristics.annealing.kernels.estimates import Move
+from paceline.heuristics.annealing.kernels.moves import BORDER
 from paceline.problem.instance import line_of
 from paceline.problem.schedule import score
 from paceline.solving.search import Search
@@ -28,7 +29,7 @@ def long_rules(seed):
 
 def every_style(instance, seed):
     annealer = Annealer(instance, Search(seed=seed))
-    annealer._chain.styles[:] = np.arange(256) % (chain.BORDER + 1)
+    annealer._chain.neighbourhoods[:] = np.arange(256) % (BORDER + 1)
     annealer.begin_at(range(line_of(instance).slots))
     return annealer
 
@@ -49,8 +50,8 @@ def test_the_incremental_cost_is_evaluates(seed):
     if seed >= 100:
         instance = with_counting(instance, seed) if seed % 4 else long_rules(seed)
     annealer = every_style(instance, seed)
-    for heat in (1e3, 1.0, 0.05):
-        annealer.walk(3000, heat)
+    for temperature in (1e3, 1.0, 0.05):
+        annealer.walk(3000, temperature)
         assert_in_step(annealer)
 
 

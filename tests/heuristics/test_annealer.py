@@ -1,4 +1,4 @@
-"""One chain on its own, with the order, heats and goal that its caller gives it."""
+"""One chain on its own, with the order, temperatures and goal that its caller gives it."""
 
 from itertools import pairwise
 

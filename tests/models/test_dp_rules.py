@@ -17,7 +17,7 @@ from support import tune
 
 from paceline import Instance, Job, Station, generate, solve
 from paceline.models.state_space.dp import problem, small
-from paceline.models.state_space.dp.kernels.bounds import _price_levels, pass_job
+from paceline.models.state_space.dp.kernels.bounds import _bound_stations, pass_job
 from paceline.models.state_space.dp.kernels.labels import LABEL, NO_KEY
 from paceline.models.state_space.dp.kernels.merging import extend
 from paceline.models.state_space.dp.layers import Layers
@@ -50,8 +50,8 @@ def layers_of(instance, search=None, **restrictions):
 
 
 def cost_of_one_pass(instance, to_beat=math.inf, **restrictions):
-    types = layers_of(instance, **restrictions).run(math.inf, to_beat).types
-    return types and float(Oracle(instance).cost(instance.ids[job] for job in line_of(instance).jobs_of(types)))
+    order = layers_of(instance, **restrictions).run(math.inf, to_beat).order
+    return order and float(Oracle(instance).cost(instance.ids[job] for job in order))
 
 
 def exactly(cost):
@@ -153,7 +153,7 @@ def test_a_narrow_pass_bounds_what_it_dropped_wherever_it_stops(seed):
     for layers in range(len(instance.jobs) + 1):
         found = layers_of(instance, stopping_after(layers)).run(1, math.inf)
         assert (found.stopped_by == "finished") == (layers == len(instance.jobs))
-        ids = found.types and [instance.ids[job] for job in line_of(instance).jobs_of(found.types)]
+        ids = found.order and [instance.ids[job] for job in found.order]
         assert min(found.bound, Oracle(instance).cost(ids) if ids else math.inf) <= optimum * (1 + 1e-9)
 
 
@@ -165,8 +165,8 @@ def test_a_time_that_no_job_left_has_stays_inside_the_table(monkeypatch):
     laid_out = problem.lay_out(line)
     layer, space = problem.root(laid_out, line), problem.scratch(laid_out, 1)
     layer.lags[0], space.heavy_left[:], space.gain_left[:] = 40, 0, -2
-    monkeypatch.setitem(_price_levels.py_func.__globals__, "pass_job", pass_job.py_func)
-    _price_levels.py_func(laid_out, space, layer, 0, 1)
+    monkeypatch.setitem(_bound_stations.py_func.__globals__, "pass_job", pass_job.py_func)
+    _bound_stations.py_func(laid_out, space, layer, 0, 1)
     assert space.level_cost.tolist() == [0, 10]
 
 

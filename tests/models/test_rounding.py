@@ -36,7 +36,7 @@ from paceline.models.state_space.flow.relaxation import Relaxation
 from paceline.models.state_space.sublimation import attempts
 from paceline.problem.instance import line_of
 from paceline.solving.search import Search
-from paceline.strategies.portfolio.lexicographic import fewest_of_first_rank, ranks_of
+from paceline.strategies.portfolio.lexicographic import fewest_of_first_rank, objectives_of
 
 
 def painted(colors, setup_cost, stations=(), **more):
@@ -224,7 +224,7 @@ def test_ties_are_those_within_less_than_a_grain(colors, price):
 
 def test_a_ranks_count_is_not_raised_by_the_rounding_of_its_bound():
     instance = replace(prepaying(0.1), jobs=[Job(name, "a", ["s"]) for name in "xyz"])
-    (rank,) = ranks_of(line_of(instance))
+    (rank,) = objectives_of(line_of(instance))
     assert [fewest_of_first_rank(instance, rank, n / 10) for n in range(30)] == list(range(30))
 
 

@@ -450,8 +450,8 @@ MUTATIONS = [
     Mutation(
         "count-dp-pays-a-move-twice",
         PRUNING,
-        "s.priced[t]) + violation_cost",
-        "s.priced[t]) + 2 * violation_cost",
+        "s.lagrangian[t]) + violation_cost",
+        "s.lagrangian[t]) + 2 * violation_cost",
         CUTOFF,
     ),
     Mutation(

@@ -13,7 +13,7 @@ from support import command, counted, ladder, save
 
 import paceline
 from paceline.heuristics.annealing.annealer import COUNTING, PLAIN
-from paceline.heuristics.annealing.kernels.chain import advance
+from paceline.heuristics.annealing.kernels.chain import metropolis
 from paceline.models.state_space.dp.kernels.merging import extend
 from paceline.models.state_space.dp.passes import DP
 from paceline.solving.loading import load
@@ -101,7 +101,7 @@ def test_ctrl_c_while_compiling_returns_ebyalgs_sequence(start, here, method, jo
     result = json.loads(process.communicate(timeout=120)[0])
     assert (process.returncode, result["stopped_by"]) == (130, "interrupt")
     assert result["cost"] == paceline.solve(instance, "ebyalg,batch=auto").cost
-    assert not any(each.is_running() for each in compilers) and not list(Path("cold").rglob("*advance*"))
+    assert not any(each.is_running() for each in compilers) and not list(Path("cold").rglob("*metropolis*"))
 
 
 def test_every_instance_uses_the_kernels_that_were_loaded(compiled_dp):
@@ -110,7 +110,7 @@ def test_every_instance_uses_the_kernels_that_were_loaded(compiled_dp):
     for instance in (ladder("n12-m5-1"), counted("mixed"), counted("ranked"), paceline.read("mixed")):
         for method in ("dp", "anneal,iterations=10"):
             paceline.solve(instance, method)
-    assert (len(extend.signatures), len(advance.signatures)) == (1, 2)
+    assert (len(extend.signatures), len(metropolis.signatures)) == (1, 2)
 
 
 @pytest.mark.long

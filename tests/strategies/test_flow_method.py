@@ -72,13 +72,13 @@ def test_replanning_follows_groups_where_the_joint_states_are_too_many():
     assert incumbent.best.order[:12] == start.order[:12] and incumbent.cost < 0.8 * start.cost
 
 
-def test_a_chain_that_the_flow_has_outrun_polishes_the_flow_s_sequence(monkeypatch):
+def test_a_chain_that_the_flow_has_beaten_polishes_the_flow_s_sequence(monkeypatch):
     instance = paceline.generate("tight", jobs=400, stations=3, colors=1, seed=2)
     incumbent, starts = after_steps(instance, 1), []
     best, chains = incumbent.best.order, Chains(Incumbent(instance, evaluate(instance)), Search())
     chains._incumbent, incumbent.bound = incumbent, 0.0
 
-    def run(chain, order, heat, search, goal, iterations=None, gives_up=None):
+    def run(chain, order, cooling, search, goal, iterations=None, gives_up=None):
         starts.append(order)
         if gives_up:
             assert not gives_up(0.05) and gives_up(0.5)

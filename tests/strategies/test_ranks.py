@@ -8,7 +8,7 @@ from plain_solver import least_cost
 from support import ROOT
 
 from paceline import Instance, Job, Station, generate, read, solve
-from paceline.heuristics.annealing.lexicographic import ranks_of
+from paceline.heuristics.annealing.lexicographic import objectives_of
 from paceline.problem.instance import line_of
 
 ORDERS = [(10**6, 1000, 1), (10**6, 1, 1000), (1000, 1, 10**6)]
@@ -24,13 +24,13 @@ def day(seed, prices, jobs=14, kinds=5):
 
 
 def test_ranks_are_prices_far_apart():
-    ranks = ranks_of(line_of(day(1, (10**6, 1, 1000), jobs=60, kinds=30)))
+    ranks = objectives_of(line_of(day(1, (10**6, 1, 1000), jobs=60, kinds=30)))
     assert [(rank.price, rank.parts.nonzero()[0].tolist()) for rank in ranks] == [
         (1e6, [0, 1]),
         (1e3, [4]),
         (1, [2, 3]),
     ]
-    assert len(ranks_of(line_of(day(1, (50, 1, 10))))) == 1 and not ranks_of(line_of(generate("random")))
+    assert len(objectives_of(line_of(day(1, (50, 1, 10))))) == 1 and not objectives_of(line_of(generate("random")))
 
 
 @pytest.mark.parametrize("prices", ORDERS)

@@ -1,6 +1,7 @@
-"""The annealing loop: propose a move, screen it by its estimate, simulate it, and keep it or take it back.
+"""The Metropolis loop: a move is accepted if its change in cost is at most the threshold -T ln U, for U uniform.
 
-Where no station is counted, `w` is None, and numba compiles none of the code for them.
+That has probability min(1, exp(-change / T)). The threshold is drawn first, so an estimate can reject most moves
+unmade. Where no station is counted, `w` is None, and numba compiles none of the code for them.
 """
 
 from __future__ import annotations
@@ -14,15 +15,13 @@ from paceline.problem.arrays import Array, Floats, Ints
 from paceline.runtime.compiling import fingerprint, loose_kernel, loose_step
 
 from . import moves as propose
-from .counting import Counting, find_sore, lanes_estimate, recount_windows, refresh_windows, windows_estimate
+from .counting import Counting, find_conflicts, lanes_estimate, recount_windows, refresh_windows, windows_estimate
 from .estimates import Move, paint_estimate, swap_estimate, utility_estimate
 from .moves import below, random_bits, same_color_as
 from .state import Problem, State, refresh, refresh_backward
 
 COST, EXCESS, BEST, CREDIT = range(4)  # places in Chain.totals
-# The styles of move.
-SWAP, NEARBY, WITHIN_COLOR, BATCHES, ANYWHERE, ANY_SWAP, MIRROR, JOIN, BORDER = range(9)
-ALLOWANCES = 1024
+THRESHOLDS = 1024
 WAITING_ODDS = 8  # in a pool, one in this many moves other than swaps brings in a waiting job; a power of two
 # A long move that gains nothing pays for its slots from a credit, which each move tried adds to. A short one is free.
 SHORT, EARNING, MOST_CREDIT = 24, 4.0, 5000.0
@@ -37,9 +36,9 @@ class Chain(NamedTuple):
     seed: Array
     totals: Floats
     best_order: Ints  # keeps every body rule; meaningless while totals[BEST] is infinite
-    allowances: Floats  # quantiles of the exponential distribution: how much worse a move may be, at heat 1
-    styles: Ints  # 256 equally likely styles of move
-    aimed: int  # of 256 moves, those that begin at a job in a violated window
+    thresholds: Floats  # quantiles of -ln U: the Metropolis thresholds at temperature 1
+    neighbourhoods: Ints  # 256 equally likely ones
+    aimed: int  # of 256 moves, those that begin at a job in conflict
 
 
 @loose_step
@@ -64,23 +63,23 @@ def _refresh(p: Problem, s: State, w: Counting | None, first: int, end: int, rep
 
 
 @loose_step
-def _estimate(p: Problem, s: State, w: Counting | None, m: Move, allowance: float) -> float:
-    """It stops as soon as it is sure to end above the allowance."""
+def _estimate(p: Problem, s: State, w: Counting | None, m: Move, threshold: float) -> float:
+    """It stops as soon as it is sure to end above the threshold."""
     change, repaints = 0.0, s.run_ahead[m.a] < m.d - m.a
     if w is not None:
         change = utility_estimate(p, s, m) + lanes_estimate(p, s, m)
         relief = w.relief[m.a] + w.relief[m.b] + w.relief[m.c] + w.relief[m.d]
-        if repaints and change - relief <= allowance + p.paint_gain:
+        if repaints and change - relief <= threshold + p.paint_gain:
             change += paint_estimate(p, s, m)
-        return change + windows_estimate(p, s, w, m) if change - relief <= allowance else change
+        return change + windows_estimate(p, s, w, m) if change - relief <= threshold else change
     if repaints:
         change = paint_estimate(p, s, m)
-    return change if change > allowance + p.most_gain else change + utility_estimate(p, s, m)
+    return change if change > threshold + p.most_gain else change + utility_estimate(p, s, m)
 
 
 @loose_step
-def _settle(p: Problem, s: State, w: Counting | None, chain: Chain, made: Rewritten, allowance: float) -> None:
-    """Keep the change if its true cost is within the allowance, and else take it back.
+def _settle(p: Problem, s: State, w: Counting | None, chain: Chain, made: Rewritten, threshold: float) -> None:
+    """Keep the change if its true cost is within the threshold, and else take it back.
 
     Every call of a step is compiled anew, so the loops have one call of each large step.
     """
@@ -93,7 +92,7 @@ def _settle(p: Problem, s: State, w: Counting | None, chain: Chain, made: Rewrit
             change, excess = change + more[0], excess + more[1]
         if is_undone:
             return
-        if change + p.penalty * excess <= allowance:
+        if change + p.penalty * excess <= threshold:
             break
         _put(s, a, a, b, False)
         _put(s, c, c, d, False)
@@ -107,12 +106,12 @@ def _settle(p: Problem, s: State, w: Counting | None, chain: Chain, made: Rewrit
 
 
 @loose_step
-def _try_move(p: Problem, s: State, w: Counting | None, chain: Chain, m: Move, allowance: float) -> Rewritten:
+def _try_move(p: Problem, s: State, w: Counting | None, chain: Chain, m: Move, threshold: float) -> Rewritten:
     if m.d - m.a < 2 or (m.a == m.b and m.c == m.d):
         return NOTHING
     # While a body rule is broken, a move that mends it is worth any estimate.
-    change = -np.inf if chain.totals[EXCESS] else _estimate(p, s, w, m, allowance)
-    if change > allowance:
+    change = -np.inf if chain.totals[EXCESS] else _estimate(p, s, w, m, threshold)
+    if change > threshold:
         return NOTHING
     even = m.b - m.a == m.d - m.c
     b, c = (m.b, m.c) if even else (m.d, m.d)
@@ -130,7 +129,7 @@ def _try_move(p: Problem, s: State, w: Counting | None, chain: Chain, m: Move, a
 
 @loose_step
 def _try_swap(
-    p: Problem, s: State, w: Counting | None, chain: Chain, one: int, other: int, allowance: float
+    p: Problem, s: State, w: Counting | None, chain: Chain, one: int, other: int, threshold: float
 ) -> Rewritten:
     """Swap two jobs of one color."""
     a, c = min(one, other), max(one, other)
@@ -144,7 +143,7 @@ def _try_swap(
             change += lanes_estimate(p, s, Move(a, a + 1, c, c + 1, False, False))
     if w is not None:
         change -= w.relief[a] + w.relief[a + 1] + (w.relief[c] + w.relief[c + 1] if c < p.slots else 0.0)
-    if (change <= allowance or chain.totals[EXCESS]) and p.kind[s.order[a]] != p.kind[s.order[c]]:
+    if (change <= threshold or chain.totals[EXCESS]) and p.kind[s.order[a]] != p.kind[s.order[c]]:
         s.saved[a], s.saved[c] = s.order[a], s.order[c]
         s.order[a], s.order[c] = s.saved[c], s.saved[a]
         return a, a + 1, c, c + 1, False
@@ -195,20 +194,20 @@ def _note_best(s: State, chain: Chain) -> bool:
 
 
 @loose_step
-def _proposed(p: Problem, s: State, chain: Chain, style: int, slot: int) -> Move:
-    if style == NEARBY:
+def _proposed(p: Problem, s: State, chain: Chain, neighbourhood: int, slot: int) -> Move:
+    if neighbourhood == propose.NEARBY:
         return propose.nearby(p, s, chain.seed, slot)
-    if style == WITHIN_COLOR:
+    if neighbourhood == propose.WITHIN_COLOR:
         return propose.within_color(p, s, chain.seed, slot)
-    if style == BATCHES:
+    if neighbourhood == propose.BATCHES:
         return propose.of_batches(p, s, chain.seed, slot)
-    if style == ANYWHERE:
+    if neighbourhood == propose.ANYWHERE:
         return propose.anywhere(p, s, chain.seed, slot)
-    if style == MIRROR:
+    if neighbourhood == propose.MIRROR:
         return propose.mirrored(p, chain.seed, slot)
-    if style == JOIN:
+    if neighbourhood == propose.JOIN:
         return propose.joined(p, s, chain.seed, slot)
-    if style == BORDER:
+    if neighbourhood == propose.BORDER:
         return propose.at_borders(p, s, chain.seed, slot)
     return propose.any_swap(p, chain.seed, slot)
 
@@ -216,15 +215,17 @@ def _proposed(p: Problem, s: State, chain: Chain, style: int, slot: int) -> Move
 @loose_step
 def _first_slot(p: Problem, s: State, w: Counting | None, chain: Chain, bits: int) -> int:
     if w is not None:  # noqa: SIM102 (numba prunes only a bare test for None)
-        if w.sore[0] and bits >> 23 & 255 < chain.aimed:
-            return min(s.where[w.sore[1 + ((bits >> 31) * w.sore[0] >> 32)]], p.slots - 1)
+        if w.conflicts[0] and bits >> 23 & 255 < chain.aimed:
+            return min(s.where[w.conflicts[1 + ((bits >> 31) * w.conflicts[0] >> 32)]], p.slots - 1)
     return (bits >> 31) * p.slots >> 32
 
 
 def _entry(sources: str) -> Callable[[Problem, State, Counting | None, Chain, int, float, float], None]:
     # Numba's cache misses a change to a callee in another file, but not one to a variable of the closure.
-    def advance(p: Problem, s: State, w: Counting | None, chain: Chain, moves: int, heat: float, goal: float) -> None:
-        """Try `moves` moves at one heat, or fewer if the cost comes down to `goal`."""
+    def metropolis(
+        p: Problem, s: State, w: Counting | None, chain: Chain, moves: int, temperature: float, goal: float
+    ) -> None:
+        """Try `moves` moves at one temperature, or fewer if the cost comes down to `goal`."""
         len(sources)
         _recount(p, s, w, chain)
         noted = looked = -p.slots
@@ -236,23 +237,24 @@ def _entry(sources: str) -> Callable[[Problem, State, Counting | None, Chain, in
                     return
             if w is not None:  # noqa: SIM102
                 if chain.aimed and number - looked >= p.slots:
-                    find_sore(p, s, w)
+                    find_conflicts(p, s, w)
                     looked = number
             bits = random_bits(chain.seed)
             chain.totals[CREDIT] = min(chain.totals[CREDIT] + EARNING, MOST_CREDIT)
-            style, allowance = chain.styles[bits & 255], heat * chain.allowances[bits >> 8 & ALLOWANCES - 1]
+            neighbourhood = chain.neighbourhoods[bits & 255]
+            threshold = temperature * chain.thresholds[bits >> 8 & THRESHOLDS - 1]
             slot = _first_slot(p, s, w, chain, bits)
-            if style == SWAP:
-                made = _try_swap(p, s, w, chain, slot, same_color_as(p, s, chain.seed, slot), allowance)
+            if neighbourhood == propose.SWAP:
+                made = _try_swap(p, s, w, chain, slot, same_color_as(p, s, chain.seed, slot), threshold)
             elif p.slots < len(s.order) and bits >> 20 & WAITING_ODDS - 1 == 0:
                 made = _try_waiting(p, s, chain, slot)
             else:
-                made = _try_move(p, s, w, chain, _proposed(p, s, chain, style, slot), allowance)
+                made = _try_move(p, s, w, chain, _proposed(p, s, chain, neighbourhood, slot), threshold)
             if made[0] < made[1]:
-                _settle(p, s, w, chain, made, allowance)
+                _settle(p, s, w, chain, made, threshold)
         _note_best(s, chain)
 
-    return loose_kernel(advance)
+    return loose_kernel(metropolis)
 
 
-advance = _entry(fingerprint(__file__))
+metropolis = _entry(fingerprint(__file__))

@@ -1,4 +1,4 @@
-"""Counted stations in the annealer. Their estimates are exact.
+"""Exact delta evaluation of counted stations, whose cost is the price times the sum over windows of (held - room)+.
 
 A rule of 1 in N, or of N - 1 in N, is a lag in disguise, so it gets a lane. Each has one sort of job that only moves
 the lag by its DRIFT, while the other sort sets it. Any other rule is counted window by window. So are the short windows
@@ -30,7 +30,7 @@ class Counting(NamedTuple):
     price: Floats
     excess: Ints  # [rule, end]
     relief: Floats  # the most that the windows over each cut can gain
-    sore: Ints  # how many jobs take part in a violation, and then those jobs
+    conflicts: Ints  # how many jobs are in conflict (take part in a violation), and then those jobs
 
 
 @loose_step
@@ -155,7 +155,7 @@ def recount_windows(p: Problem, s: State, w: Counting) -> float:
 
 
 @loose_step
-def find_sore(p: Problem, s: State, w: Counting) -> None:
+def find_conflicts(p: Problem, s: State, w: Counting) -> None:
     count = 0
     for slot in range(p.slots):
         job, cost = s.order[slot], 0.0
@@ -164,6 +164,6 @@ def find_sore(p: Problem, s: State, w: Counting) -> None:
             cost += s.utility[block, slot] + dot(over, load(p.stations, block, PRICE))
         for r in range(len(w.span)):
             cost += w.excess[r, slot] * w.has[r, job]
-        w.sore[count + 1] = job
+        w.conflicts[count + 1] = job
         count += cost > 0
-    w.sore[0] = count
+    w.conflicts[0] = count

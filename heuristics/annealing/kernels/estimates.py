@@ -1,4 +1,4 @@
-"""What a move would cost, without making it. An estimate only screens: what passes is then simulated.
+"""Delta evaluation: what a move would cost, without making it. It only screens: what passes is then simulated.
 
 A move exchanges the slots a..b-1 with c..d-1, where b <= c. Either part may be empty, and either may be
 mirrored. The estimate of utility cost is exact unless one end of the move still feels the other's lag.
@@ -29,7 +29,7 @@ class Move(NamedTuple):
 
 @loose_step
 def overrun(lag: Any, back_lag: Any, room: Any) -> Any:
-    """The utility work that arises from putting two stretches of jobs end to end."""
+    """(lag + back lag - room)+, the utility work that arises from putting two stretches of jobs end to end."""
     return higher(subtract(add(lag, back_lag), room), zero())
 
 

@@ -1,14 +1,20 @@
-"""Proposing moves. Most keep the number of setups, which on a real day is nearly forced."""
+"""The neighbourhoods, and how often each is sampled. Most keep the number of setups, which is often nearly forced."""
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
-from paceline.problem.arrays import Array
+from paceline.problem.arrays import Array, Ints
+from paceline.problem.line import Line
 from paceline.runtime.compiling import loose_step
 
 from .estimates import Move
 from .state import Problem, State
+
+# The neighbourhoods.
+SWAP, NEARBY, WITHIN_COLOR, BATCHES, ANYWHERE, ANY_SWAP, MIRROR, JOIN, BORDER = range(9)
 
 NEAR = 12
 REACH = 300  # how far a part of another length may go: every slot in between has to move
@@ -16,11 +22,38 @@ BATCH_REACH = 4 * REACH  # the same, between two runs of one color
 LONGEST_TRADE = 2 * NEAR  # the most slots that two runs trade
 LONGEST_EXTENSION = 3 * NEAR  # how far past its own batch a move of batches may take others along
 
-# A proposer draws one of so many equally likely styles, and tells them apart by these limits.
-NEARBY_STYLES, INSIDE_RUN = 24, 21
-BATCH_STYLES, MIRRORED, INSERTED = 8, 2, 6
-ANYWHERE_STYLES, BETWEEN_BATCHES, EXCHANGED = 16, 8, 12
-JOIN_STYLES, AT_ENDS = 8, 6
+# A proposer draws one of so many equally likely variants, and tells them apart by these limits.
+NEARBY_VARIANTS, INSIDE_RUN = 24, 21
+BATCH_VARIANTS, MIRRORED, INSERTED = 8, 2, 6
+ANYWHERE_VARIANTS, BETWEEN_BATCHES, EXCHANGED = 16, 8, 12
+JOIN_VARIANTS, AT_ENDS = 8, 6
+
+
+class Mix(NamedTuple):
+    shares: dict[int, int]
+    aimed: int = 0  # of 256 moves, those that begin at a job in conflict, as in min-conflicts
+
+    @property
+    def neighbourhoods(self) -> Ints:
+        """256 neighbourhoods, in proportion to their shares."""
+        ends = np.cumsum(list(self.shares.values()))
+        picks = np.searchsorted(ends * 256, np.arange(256) * ends[-1], "right")
+        neighbourhoods: Ints = np.array(list(self.shares), dtype=np.int64)[picks]
+        return neighbourhoods
+
+
+IN_BATCHES = Mix({SWAP: 120, NEARBY: 40, WITHIN_COLOR: 50, BATCHES: 26, ANYWHERE: 20})
+COLOR_BLIND = Mix({ANY_SWAP: 56, MIRROR: 166}, aimed=64)
+COUNTED_IN_BATCHES = Mix(
+    {SWAP: 70, NEARBY: 16, WITHIN_COLOR: 36, BATCHES: 20, ANYWHERE: 12, JOIN: 60, BORDER: 36},
+    aimed=48,
+)
+
+
+def mix_for(line: Line) -> Mix:
+    if line.colors == 1 or not line.dearest_setup:
+        return COLOR_BLIND
+    return COUNTED_IN_BATCHES if line.counted else IN_BATCHES
 
 
 @loose_step
@@ -71,16 +104,16 @@ def _move(seed: Array, a: int, b: int, c: int, d: int) -> Move:
 def nearby(p: Problem, s: State, seed: Array, slot: int) -> Move:
     """Swap, shift or mirror within a few slots, mostly inside one run of a color."""
     low, high = max(0, slot - NEAR), min(p.slots, slot + NEAR + 1)
-    style = below(seed, NEARBY_STYLES)
-    if style < INSIDE_RUN:
+    variant = below(seed, NEARBY_VARIANTS)
+    if variant < INSIDE_RUN:
         low, high = max(low, slot + 1 - s.run[slot]), min(high, slot + s.run_ahead[slot])
     other = low + below(seed, high - low)
     a, d = min(slot, other), max(slot, other) + 1
     if d - a < 2:
         return Move(a, a, a, a, False, False)
-    if style % 3 == 0:
+    if variant % 3 == 0:
         return Move(a, a + 1, d - 1, d, False, False)
-    if style % 3 == 1:
+    if variant % 3 == 1:
         return Move(a, d, d, d, True, False)
     cut = a + 1 + below(seed, d - a - 1)
     return _move(seed, a, cut, cut, d)
@@ -109,12 +142,12 @@ def of_batches(p: Problem, s: State, seed: Array, slot: int) -> Move:
     """Move, exchange or mirror whole batches."""
     a, b = _batch_around(p, s, slot)
     c, d = _batch_around(p, s, _around(p, seed, slot, REACH))
-    style = below(seed, BATCH_STYLES)
-    if style < MIRRORED:
+    variant = below(seed, BATCH_VARIANTS)
+    if variant < MIRRORED:
         return Move(min(a, c), max(b, d), max(b, d), max(b, d), True, False)
-    if style % 2 and b < p.slots:
+    if variant % 2 and b < p.slots:
         b = _batch_around(p, s, min(b + below(seed, LONGEST_EXTENSION), p.slots - 1))[1]
-    if style < INSERTED:
+    if variant < INSERTED:
         c = d = c if below(seed, 2) else d
     return _move(seed, a, b, c, d)
 
@@ -122,17 +155,17 @@ def of_batches(p: Problem, s: State, seed: Array, slot: int) -> Move:
 @loose_step
 def anywhere(p: Problem, s: State, seed: Array, slot: int) -> Move:
     """Take any stretch, often one end of a run, to any place, often between two batches."""
-    style = below(seed, ANYWHERE_STYLES)
+    variant = below(seed, ANYWHERE_VARIANTS)
     first, end = _batch_around(p, s, slot)
-    a, b = (first, slot + 1) if style % 4 == 0 else (slot, end)
-    if style % 4 > 1:
+    a, b = (first, slot + 1) if variant % 4 == 0 else (slot, end)
+    if variant % 4 > 1:
         a, b = slot, min(slot + 1 + below(seed, 1 + below(seed, NEAR)), p.slots)
     c = d = _around(p, seed, slot, REACH)
-    if style < BETWEEN_BATCHES:
+    if variant < BETWEEN_BATCHES:
         c = d = _batch_around(p, s, c)[0] if below(seed, 2) else _batch_around(p, s, c)[1]
-    elif style < EXCHANGED:
+    elif variant < EXCHANGED:
         d = min(c + b - a, p.slots)
-    elif style == EXCHANGED:
+    elif variant == EXCHANGED:
         return Move(min(a, c), max(a, c) + 1, max(a, c) + 1, max(a, c) + 1, True, False)
     return _move(seed, a, b, c, d)
 
@@ -155,13 +188,13 @@ def mirrored(p: Problem, seed: Array, slot: int) -> Move:
 @loose_step
 def joined(p: Problem, s: State, seed: Array, slot: int) -> Move:
     """Mirror a stretch so that two jobs of one color meet, mostly at the ends of their runs."""
-    other, style = same_color_as(p, s, seed, slot), below(seed, JOIN_STYLES)
+    other, variant = same_color_as(p, s, seed, slot), below(seed, JOIN_VARIANTS)
     if other >= p.slots:
         return Move(slot, slot, slot, slot, False, False)
     a, d = min(slot, other), max(slot, other)
-    if style % 2:
-        a, d = (a + s.run_ahead[a], d + s.run_ahead[d]) if style < AT_ENDS else (a + 1, d + 1)
-    elif style < AT_ENDS:
+    if variant % 2:
+        a, d = (a + s.run_ahead[a], d + s.run_ahead[d]) if variant < AT_ENDS else (a + 1, d + 1)
+    elif variant < AT_ENDS:
         a, d = max(a + 1 - s.run[a], 0), max(d + 1 - s.run[d], 0)
     return Move(a, d, d, d, True, False)
 

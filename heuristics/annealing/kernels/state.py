@@ -1,4 +1,4 @@
-"""A sequence with its lags and costs slot by slot, and how they are brought up to date after a change.
+"""Incremental evaluation: a sequence's lags, z' = clip(z + gain, 0, room), and costs, kept up to date slot by slot.
 
 Utility work is the same for a sequence and its mirror image, so the jobs after a slot leave a "backward lag"
 just as those before it leave a lag. The estimates use both.

@@ -1,4 +1,7 @@
-"""One pass of `dp` over the layers, within a beam width, a memory limit and the search's time."""
+"""One pass of the labelling algorithm, within a beam width, a memory limit and the search's time.
+
+The optimum is at least the lesser of the best cost and the least estimate of any label dropped for width.
+"""
 
 from __future__ import annotations
 
@@ -31,9 +34,9 @@ POLL_SECONDS = 0.02
 
 @dataclass(frozen=True)
 class Pass:
-    """`types` is the best sequence found below the cutoff. No sequence that it missed is below `bound`."""
+    """`order` is the best sequence found below the cutoff. No sequence that it missed is below `bound`."""
 
-    types: list[int] | None
+    order: list[int] | None
     bound: float
     stopped_by: StoppedBy
     labels: int
@@ -68,8 +71,8 @@ class Layers:
                     return Pass(None, grain.searched_bound(bound), reason, labels)
                 del layer
                 layer = self.joined(blocks)
-        types = _best_types(layer, trail) if len(layer.moves) else None
-        return Pass(types, grain.searched_bound(dropped), "finished", labels)
+        order = self.line.jobs_of(_best_types(layer, trail)) if len(layer.moves) else None
+        return Pass(order, grain.searched_bound(dropped), "finished", labels)
 
     @contextmanager
     def building(self, problem: Problem, cutoff: float, slack: float) -> Iterator[Layer]:

@@ -1,4 +1,4 @@
-"""The passes of `dp`: the same layered search, with ever wider beams and ever stronger bounds.
+"""The passes of `dp`: the same labelling algorithm, with ever wider beams and ever stronger bounds.
 
 A pass that had to drop no label below the best cost is the proof.
 """
@@ -6,7 +6,6 @@ A pass that had to drop no label below the best cost is the proof.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
@@ -17,23 +16,13 @@ from paceline.problem.instance import line_of
 from paceline.problem.line import Line
 from paceline.problem.tolerance import EPSILON
 from paceline.solving.loading import Kernels, two_jobs
-from paceline.solving.result import StoppedBy
 from paceline.solving.search import Search
 
-from .layers import Layers
+from .layers import Layers, Pass
 from .problem import lay_out
 from .ties import Ties, ties_at
 
 GUIDE_SHARE = 1 / 3  # of the memory
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """`order` beats the cost that the pass was given. No sequence is cheaper than both of those and `bound`."""
-
-    order: list[int] | None
-    bound: float
-    stopped_by: StoppedBy
 
 
 class Passes:
@@ -46,7 +35,7 @@ class Passes:
         self.labels = 0
 
     def guide(self, prices: Prices, scale: Fraction, search: Search) -> None:
-        """Prune by these prices from now on, if their tables fit."""
+        """Prune by these Lagrange multipliers from now on, if their tables fit."""
         if prices is not self._prices:
             examples = np.array([jobs[0] for jobs in self._line.types])
             if guide := guide_of(self._line, prices, scale, examples, search, GUIDE_SHARE * self._layers.memory):
@@ -54,11 +43,11 @@ class Passes:
                 guide = guide._replace(unit=float(1 / scale / self._line.grain.unit) * (1 - 4 * EPSILON))
                 self._layers.problem, self._prices = self._layers.problem._replace(guide=guide), prices
 
-    def run(self, width: float, to_beat: float, search: Search) -> Outcome:
+    def run(self, width: float, to_beat: float, search: Search) -> Pass:
         self._layers.search = search
         found = self._layers.run(width, to_beat)
         self.labels += found.labels
-        return Outcome(self._line.jobs_of(found.types) if found.types else None, found.bound, found.stopped_by)
+        return found
 
     def ties(self, width: float, optimum: float, search: Search) -> Ties:
         self._layers.search = search

@@ -12,7 +12,7 @@ from paceline.solving.search import Search
 
 from .incumbent import Incumbent
 from .portfolio.chains import Chains
-from .portfolio.lexicographic import Ranking, is_ranked
+from .portfolio.lexicographic import LexicographicSearch, is_lexicographic
 from .portfolio.subsolvers import Bounding, share_time
 from .starts import EBYALG_SHARE, warm_start
 
@@ -28,10 +28,11 @@ def run(instance: Instance, search: Search, *, iterations: int | None = None, bo
     if iterations is None:
         search = search.limited()
     incumbent = Incumbent(instance, warm_start(instance, search.share(EBYALG_SHARE) if iterations is None else search))
-    if incumbent.is_settled or search.stop_reason() or not load(search, [*annealing(incumbent.line), *[BOUND] * bound]):
+    kernels = [*annealing(incumbent.line), BOUND] if bound else annealing(incumbent.line)
+    if incumbent.is_settled or search.stop_reason() or not load(search, kernels):
         pass
-    elif is_ranked(incumbent.line):
-        Ranking(incumbent, search, iterations, bound).run()
+    elif is_lexicographic(incumbent.line):
+        LexicographicSearch(incumbent, search, iterations, bound).run()
     else:
         chains = Chains(incumbent, search, iterations)
         if bound and iterations is None:

@@ -20,7 +20,7 @@ from .dp import GB, default_gb
 from .flow import flow_subsolvers
 from .incumbent import Incumbent
 from .portfolio.chains import Chains
-from .portfolio.lexicographic import Ranking, is_ranked
+from .portfolio.lexicographic import LexicographicSearch, is_lexicographic
 from .portfolio.subsolvers import Subsolver, share_time
 from .proving import SETTINGS as PROOF
 from .proving import Proving, proving_kernels, sublimates
@@ -51,9 +51,9 @@ def run(instance: Instance, start: Schedule | None, search: Search) -> Answer:
     proves_later = is_short or (fits(line) and not share)
     if incumbent.is_settled or search.stop_reason():
         pass
-    elif is_ranked(line):
+    elif is_lexicographic(line):
         if load(search, [*annealing(line), BOUND]):
-            Ranking(incumbent, search).run()
+            LexicographicSearch(incumbent, search).run()
     elif _load_for_portfolio(line, proves_later, search):
         has_time = search.remaining() >= SETTINGS.brief_seconds or line.slots <= SETTINGS.brief_slots
         proving = Proving(incumbent, search, memory) if proves_later else None
@@ -64,13 +64,14 @@ def run(instance: Instance, start: Schedule | None, search: Search) -> Answer:
 
 def _load_for_portfolio(line: Line, proves: bool, search: Search) -> bool:
     """A compiler must not start once the threads have, since it would turn their clock back."""
-    later = [SUBLIMATION] * (proves and sublimates(line))  # it is compiled on the flow's kernels
-    return load(search, [*annealing(line), FLOW, *[DP] * proves]) and load(search, later)
+    first = [FLOW, DP] if proves else [FLOW]
+    later = [SUBLIMATION] if proves and sublimates(line) else []  # it is compiled on the flow's kernels
+    return load(search, [*annealing(line), *first]) and load(search, later)
 
 
 def _is_short_day(line: Line) -> bool:
     """Too large for the passes of `dp`, but within the reach of sublimation, which needs only one thread."""
-    return sublimates(line) and not is_ranked(line)
+    return sublimates(line) and not is_lexicographic(line)
 
 
 def _share_alone(line: Line) -> float:

@@ -10,16 +10,16 @@ from paceline.models.state_space.flow.loading import FLOW
 from paceline.problem.instance import Instance
 from paceline.solving.loading import load
 from paceline.solving.result import Answer
-from paceline.solving.search import Progress, Search
+from paceline.solving.search import Search
 
 from .incumbent import Incumbent
 from .portfolio.chains import watched
-from .portfolio.lexicographic import Ranking, is_ranked
+from .portfolio.lexicographic import LexicographicSearch, is_lexicographic
 from .portfolio.replanning import Replanning
 from .portfolio.subsolvers import Bounding, Building, Polishing, Subsolver, share_time
 from .starts import EBYALG_SHARE, warm_start
 
-RANKED_SHARE = 0.5  # of the time, where prices have ranks: the flow sees only the first, so annealing does the rest
+RANKED_SHARE = 0.5  # of the time, with lexicographic objectives: the flow sees the first, and annealing does the rest
 
 
 def run(instance: Instance, search: Search) -> Answer:
@@ -27,14 +27,10 @@ def run(instance: Instance, search: Search) -> Answer:
     incumbent = Incumbent(instance, warm_start(instance, search.share(EBYALG_SHARE)))
     if not (incumbent.is_settled or search.stop_reason()) and load(search, [*annealing(incumbent.line), FLOW]):
         subsolvers = flow_subsolvers(incumbent, search)
-        watched(
-            search.share(RANKED_SHARE if is_ranked(incumbent.line) else 1.0),
-            [partial(share_time, incumbent, subsolvers)],
-            lambda: Progress(incumbent.cost if incumbent.best else None, incumbent.bound),
-            lambda: incumbent.is_settled,
-        )
-    if is_ranked(incumbent.line) and not (incumbent.is_settled or search.stop_reason()):
-        Ranking(incumbent, replace(search, threads=1), bounds=False).run()
+        part = search.share(RANKED_SHARE if is_lexicographic(incumbent.line) else 1.0)
+        watched(part, [partial(share_time, incumbent, subsolvers)], incumbent.progress, lambda: incumbent.is_settled)
+    if is_lexicographic(incumbent.line) and not (incumbent.is_settled or search.stop_reason()):
+        LexicographicSearch(incumbent, replace(search, threads=1), bounds=False).run()
     return incumbent.answer(search.stop_reason())
 
 

@@ -14,6 +14,7 @@ from paceline.problem.bounds import quick_bound
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import Schedule, evaluate, score, station_costs
 from paceline.solving.result import Answer, StoppedBy
+from paceline.solving.search import Progress
 
 
 class Incumbent:
@@ -52,6 +53,9 @@ class Incumbent:
             if schedule.cost < self.cost:
                 self.best, self.used = schedule, by
         return schedule.cost
+
+    def progress(self) -> Progress:
+        return Progress(self.cost if self.best else None, self.bound)
 
     def take_flow_bound(self) -> None:
         self.bound = max(self.bound, self.relaxation.rounded_bound)

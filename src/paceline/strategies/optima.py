@@ -19,7 +19,7 @@ from paceline.solving.search import Search
 
 from .dp import GB, default_gb
 from .incumbent import Incumbent
-from .proving import price, stages_for
+from .proving import solve_dual, stages_for
 
 MOST_COUNTED = 10**100  # past this the count says "at least"; Python refuses to print a far longer number
 
@@ -57,7 +57,7 @@ def _ties(best: Schedule, kinds: Kinds, memory: float, search: Search) -> tuple[
     incumbent, most, found = Incumbent(best.instance, best), 0, None
     passes = Passes(incumbent.line, search, memory, None, None)
     for stage in stages_for(incumbent.line):
-        price(incumbent, passes, stage, memory, search)
+        solve_dual(incumbent, passes, stage, memory, search)
         ties = passes.ties(stage.width, best.cost, search)
         if ties.stopped_by != "finished":
             return found, ties.stopped_by

@@ -1,4 +1,7 @@
-"""The stages of `dp`. Each anneals, prices a larger flow, runs a wider pass, and then tries sublimation."""
+"""The stages of `dp`, of growing cost. None of their settings can make a bound wrong.
+
+Each anneals for an upper bound, solves a larger flow's Lagrangian dual, runs a wider pass, and then tries sublimation.
+"""
 
 from __future__ import annotations
 
@@ -33,8 +36,8 @@ from .starts import warm_start
 class Stage(NamedTuple):
     width: float  # labels a layer
     arcs: float = 0  # of the flow
-    cold: float = 0  # the heat to which it is priced
-    effort: float = 1  # of that pricing
+    cold: float = 0  # the smoothing down to which its dual is solved
+    effort: float = 1  # of that solve
     moves: int = 0  # of the annealer
     networks: tuple[float, ...] = ()  # the arcs of each attempt by sublimation, after the pass
     most_bits: float = math.inf  # it is skipped on a line with more
@@ -102,7 +105,8 @@ def prove(
 def proving_kernels(line: Line, is_restricted: bool = False) -> list[Kernels]:
     """Those that the stages are likely to need, to be compiled side by side."""
     first = stages_for(line)[1]  # the one before it is a bare pass
-    return [DP, *[BOUND] * (first.arcs > 0), *annealing(line) * (first.moves > 0 and not is_restricted)]
+    kernels = [DP, BOUND] if first.arcs else [DP]
+    return kernels + annealing(line) if first.moves and not is_restricted else kernels
 
 
 class Proving(Subsolver):
@@ -149,19 +153,19 @@ class Proving(Subsolver):
         return bool(self._stages) and self.stopped_by != "memory_limit"
 
     def _prepare(self, stage: Stage, search: Search) -> None:
-        """Anneal and price, side by side where there is a thread for each and a sequence to size the flow by."""
+        """Anneal and solve the dual, side by side given a thread for each and a sequence to size the flow by."""
         incumbent = self._incumbent
-        pricing = partial(price, incumbent, self._passes, stage, self._memory, search)
+        dual = partial(solve_dual, incumbent, self._passes, stage, self._memory, search)
         if not (stage.moves and not self._is_restricted and load(search, [*annealing(incumbent.line), BOUND])):
-            pricing()
+            dual()
         elif search.threads > 1 and incumbent.best:
             with ThreadPoolExecutor(1) as pool:
                 annealed = pool.submit(self._annealed, stage.moves, incumbent.bound, search)
-                pricing()
+                dual()
             incumbent.offer(annealed.result(), "anneal")
         else:
             incumbent.offer(self._annealed(stage.moves, incumbent.bound, search), "anneal")
-            pricing()
+            dual()
 
     def _pass(self, passes: Passes, width: float, search: Search) -> StoppedBy:
         incumbent, cost = self._incumbent, self._incumbent.cost
@@ -202,8 +206,8 @@ class Proving(Subsolver):
         return annealer.best
 
 
-def price(incumbent: Incumbent, passes: Passes | None, stage: Stage, memory: float, search: Search) -> None:
-    """Work out the stage's flow bound, and let it prune the passes."""
+def solve_dual(incumbent: Incumbent, passes: Passes | None, stage: Stage, memory: float, search: Search) -> None:
+    """Solve the Lagrangian dual of the stage's flow, and let its multipliers prune the passes."""
     if stage.arcs and incumbent.best and load(search, [BOUND]):
         relaxation, part = incumbent.relaxation, search.share(SETTINGS.preparing_share)
         arcs = min(stage.arcs, memory / BYTES_AN_ARC, part.remaining() * SETTINGS.arcs_a_second)

@@ -14,7 +14,7 @@ from paceline.solving.search import Search, best_start, cheapest
 LADDER_JOBS = 300
 POLISH_JOBS = 60
 POLISH_STEPS = 8000
-POLISH_HEAT = 0.5  # at the first step, as a share of the cost of a slot
+POLISH_TEMPERATURE = 0.5  # at the first step, as a share of the cost of a slot
 EBYALG_SHARE = 0.7  # of the time limit, where a search is to follow
 
 
@@ -49,8 +49,8 @@ def polished(start: Schedule, search: Search) -> Schedule:
         moved = score(
             start.instance, order[:first] + order[cut:end][:: rng.choice((1, -1))] + order[first:cut] + order[end:]
         )
-        heat = POLISH_HEAT * best.cost / slots * (1 - step / steps)
-        if not moved.broken_rules and moved.cost <= current.cost + heat * rng.expovariate(1):
+        temperature = POLISH_TEMPERATURE * best.cost / slots * (1 - step / steps)
+        if not moved.broken_rules and moved.cost <= current.cost + temperature * rng.expovariate(1):
             current = moved
             if moved.cost < best.cost:
                 best = moved

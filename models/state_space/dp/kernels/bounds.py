@@ -1,4 +1,7 @@
-"""Dropping the moves that cannot end below the cutoff."""
+"""Completion bounds: an extension is kept only if its cost plus a bound on the rest of the day is below the cutoff.
+
+The bound is the larger of two: setups and each station bounded apart, and the flow's Lagrangian bound.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +15,7 @@ from .labels import ZERO, Layer, Problem, Scratch, copy_label
 
 @step
 def _take_stock(p: Problem, s: Scratch, key: int) -> tuple[int, int]:
-    """List the types that a key leaves. Returns how many may come next, and what they will pay in the flow."""
+    """List the types that a key leaves. Returns how many may come next, and the sum of their multipliers."""
     for c in range(len(s.color_left)):
         s.color_left[c] = 0
     types, paid = ZERO, ZERO
@@ -68,7 +71,7 @@ def _count_setups(p: Problem, s: Scratch) -> None:
 
 
 @step
-def _price_colors(p: Problem, s: Scratch, last: int, run: int) -> None:
+def _bound_setups(p: Problem, s: Scratch, last: int, run: int) -> None:
     """For each color: the setup to paint it next, plus a bound on the setups after that."""
     for c in range(len(s.color_left)):
         cost, next_run = paint(p, last, run, c)
@@ -78,7 +81,7 @@ def _price_colors(p: Problem, s: Scratch, last: int, run: int) -> None:
 
 
 @step
-def _price_levels(p: Problem, s: Scratch, layer: Layer, at: int, slots_after: int) -> None:
+def _bound_stations(p: Problem, s: Scratch, layer: Layer, at: int, slots_after: int) -> None:
     """For each level: the utility cost of such a job next, plus a bound on that station after it."""
     for v in range(len(p.level_gain)):
         j = p.level_station[v]
@@ -93,7 +96,7 @@ def _price_levels(p: Problem, s: Scratch, layer: Layer, at: int, slots_after: in
 
 
 @step
-def _price_entries(p: Problem, s: Scratch, last: int, run: int) -> None:
+def _reward_batches(p: Problem, s: Scratch, last: int, run: int) -> None:
     """For each color painted next: its position in the flow, and the rewards for the batches still to begin."""
     g, rewards = p.guide, ZERO
     for c in range(len(s.color_left)):
@@ -102,36 +105,36 @@ def _price_entries(p: Problem, s: Scratch, last: int, run: int) -> None:
         if p.can_purge[c]:
             batches, later = max(must_run - 1 + p.max_run, 0) // p.max_run, max(must_run - 2 + next_run, 0) // p.max_run
         rewards += g.entry[c] * batches
-        s.color_priced[c] = g.entry[c] * (later - batches)
+        s.color_reward[c] = g.entry[c] * (later - batches)
         s.position[c] = min(g.first_position[c] + max(next_run, 1), g.first_position[c + 1]) - 1
     for c in range(len(s.color_left)):
-        s.color_priced[c] += rewards
+        s.color_reward[c] += rewards
 
 
 @step
-def _priced_moves(p: Problem, s: Scratch, layer: Layer, at: int, types: int, slot: int, paid: int, limit: float) -> int:
+def _guided_moves(p: Problem, s: Scratch, layer: Layer, at: int, types: int, slot: int, paid: int, limit: float) -> int:
     """The open types whose cost next, plus the flow's bound after them, is below `limit`."""
     g, label, to_come, moves = p.guide, layer.labels[at], p.slots - slot - 1, 0
     if not g.unit:
         for k in range(types):
             moves |= 1 << s.open_types[k]
         return moves
-    _price_entries(p, s, label["color"], label["run"])
+    _reward_batches(p, s, label["color"], label["run"])
     for k in range(types):
         t = s.open_types[k]
         c = p.color[t]
-        # Prices cancel, so they are summed in whole numbers.
-        rest, cost = g.lift[to_come] + s.color_priced[c] + g.paid[t] - paid, ZERO
+        # Multipliers cancel, so they are summed in whole numbers.
+        rest, cost = g.lift[to_come] + s.color_reward[c] + g.paid[t] - paid, ZERO
         for group in range(len(g.start)):
             arc = np.uint64(g.first_arc[layer.nodes[at, group]] + g.pattern[t, group])
             rest += g.to_go[np.uint64(g.row[to_come]), np.uint64(s.position[c]), g.following[arc]]
             cost += g.cost[arc]
         setup = paint(p, label["color"], label["run"], c)[0]
         if setup + (rest + cost) * g.unit < limit:
-            s.priced[t] = setup + max(rest, 0) * g.unit
+            s.lagrangian[t] = setup + max(rest, 0) * g.unit
             for j in range(len(p.price)):
-                s.priced[t] += p.price[j] * max(layer.lags[at, j] + p.gain[t, j] - p.room[j], 0.0)
-            moves |= np.int64(s.priced[t] < limit) << t
+                s.lagrangian[t] += p.price[j] * max(layer.lags[at, j] + p.gain[t, j] - p.room[j], 0.0)
+            moves |= np.int64(s.lagrangian[t] < limit) << t
     return moves
 
 
@@ -142,7 +145,7 @@ def keep_promising(p: Problem, s: Scratch, layer: Layer, first: int, end: int, s
     kept, counted = first, False
     for at in range(first, end):
         label = layer.labels[at]
-        offered = _priced_moves(p, s, layer, at, types, slot, paid, cutoff - label["cost"])
+        offered = _guided_moves(p, s, layer, at, types, slot, paid, cutoff - label["cost"])
         for r in range(layer.states.shape[1]):
             offered &= p.rules.allowed[layer.states[at, r]]
         if not offered:
@@ -151,8 +154,8 @@ def keep_promising(p: Problem, s: Scratch, layer: Layer, first: int, end: int, s
             _count_work(p, s)
             _count_setups(p, s)
             counted = True
-        _price_colors(p, s, label["color"], label["run"])
-        _price_levels(p, s, layer, at, p.slots - slot - 1)
+        _bound_setups(p, s, label["color"], label["run"])
+        _bound_stations(p, s, layer, at, p.slots - slot - 1)
         moves, least = 0, np.inf
         for k in range(types):
             t = s.open_types[k]
@@ -160,7 +163,7 @@ def keep_promising(p: Problem, s: Scratch, layer: Layer, first: int, end: int, s
                 apart = s.color_cost[p.color[t]]
                 for j in range(len(p.price)):
                     apart += s.level_cost[p.level[t, j]]
-                estimate = label["cost"] + max(apart, s.priced[t]) + violation_cost(p, layer, at, t)
+                estimate = label["cost"] + max(apart, s.lagrangian[t]) + violation_cost(p, layer, at, t)
                 if estimate < cutoff and (p.max_setups < 0 or is_within_setups(p, layer, at, t, slot)):
                     moves |= 1 << t
                     least = min(least, estimate)

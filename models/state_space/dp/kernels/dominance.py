@@ -1,4 +1,7 @@
-"""Dropping a label that another of its key can stand for."""
+"""Dominance: of two labels with one key, a displaces b if the hard rules allow it all that they allow b, and
+
+cost_a + handicap[color_a, color_b] + sum over stations of price (lag_a - lag_b)+  <=  cost_b.
+"""
 
 from __future__ import annotations
 

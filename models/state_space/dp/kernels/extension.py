@@ -1,4 +1,4 @@
-"""What one more job does to a label."""
+"""Label extension: lag' = clip(lag + gain, 0, room), and cost' = cost + setup + price (lag + gain - room)+."""
 
 from __future__ import annotations
 
@@ -53,7 +53,7 @@ def _shift_cells(p: Problem, old: Layer, parent: int, t: int, new: Layer, at: in
 
 
 @step
-def place(p: Problem, old: Layer, parent: int, t: int, slot: int, new: Layer, at: int) -> float:
+def extend_label(p: Problem, old: Layer, parent: int, t: int, slot: int, new: Layer, at: int) -> float:
     """Write the label that puts a job of type t in `slot`. Returns the price of all its lags."""
     before, after = old.labels[parent], new.labels[at]
     cost, run = paint(p, before["color"], before["run"], p.color[t])

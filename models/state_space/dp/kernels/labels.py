@@ -96,8 +96,8 @@ class Scratch(NamedTuple):
     level_cost: Floats
     other_setups: Floats
     color_cost: Floats
-    priced: Floats
-    color_priced: Ints
+    lagrangian: Floats  # of each type: its cost next, plus the Lagrangian bound after it
+    color_reward: Ints
     position: Ints
     load: Floats  # of each label: its cost plus the price of its lags
     conceded: Floats  # of each label: the most by which one that it has displaced may be better

@@ -1,4 +1,4 @@
-"""Building the next layer.
+"""One step of the labelling algorithm: extend a layer's labels, and drop those that are dominated or bounded out.
 
 Adding a job adds a constant to the key, so the next layer is a merge of one sorted stream for each type. It needs no
 hash table, and threads can share it out by ranges of keys.
@@ -13,12 +13,12 @@ from paceline.runtime.compiling import fingerprint, kernel, step
 
 from .bounds import keep_promising
 from .dominance import admit
-from .extension import place
+from .extension import extend_label
 from .labels import NO_KEY, ZERO, Layer, Problem, Scratch
 
 
 @step
-def _advance(p: Problem, s: Scratch, old: Layer, t: int, at: int, high: int) -> None:
+def _seek(p: Problem, s: Scratch, old: Layer, t: int, at: int, high: int) -> None:
     """Point type t's stream at the next label from `at` that has that move."""
     size = len(old.moves)
     while at < size and not old.moves[at] >> t & 1:
@@ -59,7 +59,7 @@ def _entry(sources: str) -> Callable[..., tuple[int, int]]:
         if filled == 0:
             return keep_promising(p, s, new, filled, filled + 1, filled, cutoff), high
         for t in range(len(p.jobs)):
-            _advance(p, s, old, t, _first_from(old, low - (1 << p.shift[t])), high)
+            _seek(p, s, old, t, _first_from(old, low - (1 << p.shift[t])), high)
         size = ZERO
         while True:
             key = NO_KEY
@@ -72,10 +72,10 @@ def _entry(sources: str) -> Callable[..., tuple[int, int]]:
                 while s.head[t] == key:
                     if end == len(new.moves) or stop[0]:
                         return size, key
-                    load = place(p, old, s.cursor[t], t, filled - 1, new, end)
+                    load = extend_label(p, old, s.cursor[t], t, filled - 1, new, end)
                     s.load[end] = new.labels[end]["cost"] + load
                     end = admit(p, s, new, size, end, slack)
-                    _advance(p, s, old, t, s.cursor[t] + 1, high)
+                    _seek(p, s, old, t, s.cursor[t] + 1, high)
             size = end if filled == p.slots else keep_promising(p, s, new, size, end, filled, cutoff)
 
     return kernel(extend)

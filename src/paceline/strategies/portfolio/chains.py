@@ -1,4 +1,4 @@
-"""Two annealing chains on one incumbent. The last one's thread may first do other work."""
+"""Two annealing chains on one incumbent, each on a thread. The last one's thread may first do other work."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from paceline.strategies.incumbent import Incumbent
 
 from .settings import SETTINGS
 
-REPORT_SECONDS = 0.25
+PROGRESS_SECONDS = 0.25
 
 Task = Callable[[Search], None]
 
@@ -32,7 +32,7 @@ def watched(search: Search, tasks: Sequence[Task], news: Callable[[], Progress],
     with ThreadPoolExecutor(min(len(tasks), search.threads)) as pool:
         running = [pool.submit(run, task) for task in tasks]
         try:
-            while wait(running, timeout=REPORT_SECONDS, return_when=FIRST_EXCEPTION).not_done:
+            while wait(running, timeout=PROGRESS_SECONDS, return_when=FIRST_EXCEPTION).not_done:
                 if any(each.done() and each.exception() for each in running):
                     break
                 if search.listener:
@@ -44,7 +44,7 @@ def watched(search: Search, tasks: Sequence[Task], news: Callable[[], Progress],
 
 
 CHAINS = 2
-POLISHING = Cooling(hot=0.05, cold=0.008, sprint=0, warm_up=0)
+POLISHING = Cooling(hot=0.05, cold=0.008, quench=0, warm_up=0)
 LAST_POLISH = 2.0  # seconds: with no more than these left, one run takes them all
 
 
@@ -97,11 +97,11 @@ class Chains:
         # Only the first chain gets hot enough to add setups, because one that does may not be rid of them all.
         cooling = cooling_for(incumbent.line, adds_setups=number == 0)
 
-        def is_outrun(done: float) -> bool:
-            flow_leads = incumbent.used == "flow" and incumbent.cost < (1 - SETTINGS.outrun_by) * chain.cost
-            return done > SETTINGS.outrun_after and flow_leads
+        def is_beaten(done: float) -> bool:
+            flow_leads = incumbent.used == "flow" and incumbent.cost < (1 - SETTINGS.beaten_by) * chain.cost
+            return done > SETTINGS.beaten_after and flow_leads
 
-        if chain.run(self._start, cooling, search, lambda: incumbent.bound, self._iterations, is_outrun):
+        if chain.run(self._start, cooling, search, lambda: incumbent.bound, self._iterations, is_beaten):
             if self._iterations is None:
                 incumbent.offer(chain.best, "anneal")
         elif self._iterations is None and incumbent.used == "flow":

@@ -1,4 +1,4 @@
-"""Solving rank by rank, where prices lie orders of magnitude apart, as in a ROADEF mark."""
+"""Lexicographic optimization, as of a ROADEF mark: stage k minimizes the objectives of ranks 1 to k together."""
 
 from __future__ import annotations
 
@@ -10,15 +10,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from paceline.heuristics.annealing.annealer import RankedChain
-from paceline.heuristics.annealing.lexicographic import RANK_RATIO, Rank, priced_only, ranks_of
+from paceline.heuristics.annealing.annealer import LexicographicChain
+from paceline.heuristics.annealing.lexicographic import PRIORITY_RATIO, Objective, objectives_of, priced_only
 from paceline.problem.bounds import quick_bound
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.line import Line
 from paceline.problem.parts import PLAIN, exact
 from paceline.problem.schedule import Schedule, score
 from paceline.problem.tolerance import EPSILON
-from paceline.solving.search import Progress, Search
+from paceline.solving.search import Search
 from paceline.strategies.incumbent import Incumbent
 
 from .chains import CHAINS, chain_count, chain_tasks, watched
@@ -28,18 +28,18 @@ from .subsolvers import Bounding, share_time
 PROVING_RUN = 1  # the run in which a thread first goes to the flow bound
 
 
-def is_ranked(line: Line) -> bool:
-    return len(ranks_of(line)) > 1
+def is_lexicographic(line: Line) -> bool:
+    return len(objectives_of(line)) > 1
 
 
-def fewest_of_first_rank(instance: Instance, rank: Rank, bound: float) -> float | None:
+def fewest_of_first_rank(instance: Instance, rank: Objective, bound: float) -> float | None:
     """From a bound on the rank's cost, one on its number of violations and setups. None if it has utility work."""
     line = line_of(instance)
     if rank.parts[line.costly].any():
         return None
     prices = np.array([*(station.violation_cost or 0.0 for station in instance.stations), line.dearest_setup])
     dearest = float(prices[rank.parts].max())
-    if max(prices.max(), instance.setup_cost) >= RANK_RATIO * dearest:
+    if max(prices.max(), instance.setup_cost) >= PRIORITY_RATIO * dearest:
         return 0.0  # the instance ranks something first that no sequence has to pay for
     return float(math.ceil(Fraction(bound) * (1 - Fraction(EPSILON)) / exact(dearest)))
 
@@ -47,10 +47,10 @@ def fewest_of_first_rank(instance: Instance, rank: Rank, bound: float) -> float 
 class Stage:
     """The instance down to one rank. `floor` bounds that rank's own cost, and `bound` the stage's."""
 
-    def __init__(self, whole: Instance, ranks: Sequence[Rank], search: Search, chains: int) -> None:
+    def __init__(self, whole: Instance, ranks: Sequence[Objective], search: Search, chains: int) -> None:
         self.instance = priced_only(whole, np.any([rank.parts for rank in ranks], axis=0))
         self.floor = self.bound = quick_bound(line_of(priced_only(whole, ranks[-1].parts)))
-        self.chains = [RankedChain(self.instance, ranks, search, CHAINS * len(ranks) + n) for n in range(chains)]
+        self.chains = [LexicographicChain(self.instance, ranks, search, CHAINS * len(ranks) + n) for n in range(chains)]
 
     def cost(self, schedule: Schedule | None) -> float:
         return score(self.instance, schedule.order).cost if schedule else math.inf
@@ -66,14 +66,14 @@ class Stage:
         self.bound = max(self.bound, incumbent.bound)
 
 
-class Ranking:
+class LexicographicSearch:
     """With `iterations`, nothing that one chain does depends on another's timing."""
 
     def __init__(
         self, incumbent: Incumbent, search: Search, iterations: int | None = None, bounds: bool = True
     ) -> None:
         self._incumbent, self._search, self._iterations = incumbent, search, iterations
-        ranks, chains = ranks_of(incumbent.line), chain_count(search, iterations)
+        ranks, chains = objectives_of(incumbent.line), chain_count(search, iterations)
         self._first_rank = ranks[0]
         self._stages = [Stage(incumbent.instance, ranks[:end], search, chains) for end in range(1, len(ranks) + 1)]
         # The flow is too coarse for any rank below the first that has stations.
@@ -83,7 +83,7 @@ class Ranking:
     def run(self) -> None:
         incumbent, search, stages = self._incumbent, self._search, self._stages
         for k in range(len(stages)):
-            self._anneal(k, search if self._iterations is not None else search.share(SETTINGS.sprint_share))
+            self._anneal(k, search if self._iterations is not None else search.share(SETTINGS.quench_share))
         while self._iterations is None and (unsettled := [k for k in range(len(stages)) if self._can_gain(k)]):
             for k in range(unsettled[0], len(stages)):
                 self._settle(k, search.share(SETTINGS.rank_share if k < len(stages) - 1 else 1.0))
@@ -136,7 +136,7 @@ class Ranking:
             return iterations is None and not incumbent.line.cheaper(max(goal, stage.bound), least)
 
         tasks = chain_tasks(len(stage.chains), anneal, prove)
-        watched(search, tasks, lambda: Progress(incumbent.cost if incumbent.best else None, incumbent.bound), is_over)
+        watched(search, tasks, incumbent.progress, is_over)
         for chain in stage.chains:
             incumbent.offer(chain.best, "anneal")
         self._add_bounds()

@@ -1,6 +1,6 @@
-"""Building the end of the best sequence anew, at prices for just the jobs that are left.
+"""A Lagrangian heuristic: fix a prefix of the best sequence, solve the dual for the jobs left, and rebuild the end.
 
-The day's prices hold only while the jobs left are a fair sample of the day. A beam that follows them puts off the
+The day's multipliers hold only while the jobs left are a fair sample of the day. A beam that follows them puts off the
 awkward jobs, and pays for that at the end.
 """
 
@@ -36,7 +36,7 @@ class Replanning(Subsolver):
         return bool(guiding and len(guiding.groups) == 1)
 
     def is_ready(self) -> bool:
-        """Groups price purges too loosely to lead it."""
+        """Groups relax purges too loosely to lead it."""
         incumbent = self._incumbent
         is_near = self._building.cost <= (1 + SETTINGS.grouped_near) * incumbent.cost
         return incumbent.best is not None and (self._is_joint or (is_near and not incumbent.line.can_purge.any()))
@@ -49,9 +49,10 @@ class Replanning(Subsolver):
             order, tail = rebuilt, int(SETTINGS.shrinking * tail)
             search.found(order)
             self._incumbent.offer(order, "flow")
-            tail *= tail >= SETTINGS.shortest_tail
+            tail = tail if tail >= SETTINGS.shortest_tail else 0
             if tail < SETTINGS.polished_tail:
-                self._polishing.polish(order, SETTINGS.polish_heats[0], SETTINGS.tail_polish_seconds, search, "flow")
+                coldest = SETTINGS.polish_temperatures[0]
+                self._polishing.polish(order, coldest, SETTINGS.tail_polish_seconds, search, "flow")
         return has_more
 
     def _beginning(self) -> Sequence[int]:
@@ -68,7 +69,7 @@ class Replanning(Subsolver):
         """None if no end can make this order the best."""
         incumbent, kept = self._incumbent, len(order) - tail
         rest = Rest(incumbent.instance, order[:kept])
-        relaxation = self._priced(rest.instance, search.share(SETTINGS.beam_share))
+        relaxation = self._relaxed(rest.instance, search.share(SETTINGS.beam_share))
         if not incumbent.line.cheaper(rest.whole_bound(relaxation.rounded_bound), incumbent.cost):
             return None
         builder = Builder(relaxation)
@@ -77,7 +78,7 @@ class Replanning(Subsolver):
         built = builder.build(max(builder.widest(seconds), 1), search)
         return built and rest.whole_order(built)
 
-    def _priced(self, end: Instance, search: Search) -> Relaxation:
+    def _relaxed(self, end: Instance, search: Search) -> Relaxation:
         guiding = self._incumbent.relaxation.guiding
         assert guiding
         relaxation = Relaxation(line_of(end), self._incumbent.relaxation.utility)

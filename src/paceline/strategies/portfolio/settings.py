@@ -7,8 +7,8 @@ from dataclasses import dataclass
 class Settings:
     # The chains.
     alone_share: float = 0.6  # the most that other work takes from a chain, where there is one thread
-    outrun_after: float = 0.1  # of its run: from then on a chain gives up, if the flow's sequence is cheaper
-    outrun_by: float = 0.025  # by this part of its cost
+    beaten_after: float = 0.1  # of its run: from then on a chain gives up, if the flow's sequence is cheaper
+    beaten_by: float = 0.025  # by this part of its cost
 
     # Sharing time.
     idle_gain: float = 0.002  # a step that gains nothing is taken to have closed this part of the gap
@@ -21,12 +21,12 @@ class Settings:
     near_turns: int = 6  # of sharpening, that a near proof gets before any other step
 
     # The beam.
-    beam_share: float = 0.4  # also for pricing a tail
+    beam_share: float = 0.4  # also for a tail's dual
     first_seconds: float = 0.05  # of a beam, and of a polish
     beam_growth: float = 1.5
 
     # Polishing.
-    polish_heats: tuple[float, ...] = (0.02, 0.05, 0.1)  # a heat much above these melts what the flow has built
+    polish_temperatures: tuple[float, ...] = (0.02, 0.05, 0.1)  # much hotter melts what the flow has built
     polish_share: float = 0.5
     polish_growth: float = 1.5
     moves_a_second: float = 1e7
@@ -42,11 +42,11 @@ class Settings:
     tail_beam_share: float = 0.04
     tail_polish_seconds: float = 0.15
     grouped_arcs: tuple[int, ...] = (100_000, 400_000, 1_600_000)  # step by step, where the joint states are too many
-    grouped_cold: float = 0.02  # colder prices of groups tie too many steps that the whole line tells apart
+    grouped_cold: float = 0.02  # colder multipliers of groups tie too many steps that the whole line tells apart
     grouped_near: float = 0.03  # groups are not tried while the flow's sequences cost this part more than the best
 
-    # Annealing rank by rank.
-    sprint_share: float = 0.025  # for each rank at first, so that an early Ctrl-C has a good answer
+    # Lexicographic objectives, rank by rank.
+    quench_share: float = 0.025  # for each rank at first, so that an early Ctrl-C has a good answer
     rank_share: float = 0.6  # for a rank that is not the last
     run_shares: tuple[float, ...] = (0.1, 0.25, 1.0)  # of what is left of a rank's time; each run begins hot again
 

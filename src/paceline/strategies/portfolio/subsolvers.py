@@ -1,4 +1,7 @@
-"""The flow's subsolvers: raising its bound, building sequences along it, and polishing those."""
+"""Subsolvers narrow the gap in steps that grow, and the next step goes to the one that is gaining fastest.
+
+The flow has three: solving its Lagrangian dual, beam search guided by the multipliers, and cold annealing.
+"""
 
 from __future__ import annotations
 
@@ -53,7 +56,8 @@ def share_time(
         closed = (saved + min(incumbent.bound, cost) - bound) / (cost - bound) if cost < math.inf else 0.0
         seconds = max(search.clock.read() - began, SHORTEST_STEP)
         idle[subsolver] = seconds + (0.0 if closed else idle[subsolver])
-        rates[subsolver] = has_more * (closed / seconds + SETTINGS.idle_gain * subsolver.weight / idle[subsolver])
+        rate = closed / seconds + SETTINGS.idle_gain * subsolver.weight / idle[subsolver]
+        rates[subsolver] = rate if has_more else 0.0
 
 
 class Bounding(Subsolver):
@@ -84,21 +88,21 @@ class Polishing(Subsolver):
 
     def __init__(self, incumbent: Incumbent, search: Search) -> None:
         self._incumbent, self._annealer = incumbent, Annealer(incumbent.instance, search, number=2)
-        self._heats, self._seconds = itertools.cycle(SETTINGS.polish_heats), SETTINGS.first_seconds
+        self._temperatures, self._seconds = itertools.cycle(SETTINGS.polish_temperatures), SETTINGS.first_seconds
 
     def step(self, search: Search) -> bool:
         found_by = self._incumbent.used.replace("start", "anneal")
-        self.polish(self._incumbent.order, next(self._heats), self._seconds, search, found_by)
+        self.polish(self._incumbent.order, next(self._temperatures), self._seconds, search, found_by)
         self._seconds *= SETTINGS.polish_growth
         return True
 
-    def polish(self, order: Sequence[int], heat: float, seconds: float, search: Search, by: str) -> float:
+    def polish(self, order: Sequence[int], temperature: float, seconds: float, search: Search, by: str) -> float:
         """Returns the cost that it reached."""
-        moves = int(
-            SETTINGS.moves_a_second * min(seconds, SETTINGS.polish_share * search.remaining() + SETTINGS.first_seconds)
-        )
+        longest = SETTINGS.polish_share * search.remaining() + SETTINGS.first_seconds
+        moves = int(SETTINGS.moves_a_second * min(seconds, longest))
         self._annealer.forget()
-        self._annealer.run(order, Cooling(hot=heat, sprint=0, warm_up=0), search, lambda: self._incumbent.bound, moves)
+        cooling = Cooling(hot=temperature, quench=0, warm_up=0)
+        self._annealer.run(order, cooling, search, lambda: self._incumbent.bound, moves)
         return self._incumbent.offer(self._annealer.best, by)
 
 
@@ -130,6 +134,6 @@ class Building(Subsolver):
         search.found(order)
         if (built := self._incumbent.offer(order, "flow")) < self._built_cost:
             self.order, self._built_cost = order, built
-        polished = self._polishing.polish(order, SETTINGS.polish_heats[0], seconds, search, "flow")
+        polished = self._polishing.polish(order, SETTINGS.polish_temperatures[0], seconds, search, "flow")
         self.cost = min(self.cost, built, polished)
         return True
