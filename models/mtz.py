@@ -12,8 +12,7 @@ import pyomo.environ as pyo
 
 from paceline.models import mtz_paper
 from paceline.models.solver import tour
-from paceline.models.solver.cycles import Cycles
-from paceline.models.solver.formulation import Formulation, Model, Row, add_family
+from paceline.models.solver.formulation import Cycles, Formulation, Model, Row, add_family
 from paceline.problem.bounds import batches_needed, station_floors
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.line import Line

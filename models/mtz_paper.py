@@ -9,8 +9,7 @@ from __future__ import annotations
 import pyomo.environ as pyo
 
 from paceline.models.solver import tour
-from paceline.models.solver.cycles import Cycles
-from paceline.models.solver.formulation import Formulation, Model, Row
+from paceline.models.solver.formulation import Cycles, Formulation, Model, Row
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.line import Line
 from paceline.solving.registry import check_features

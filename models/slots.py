@@ -7,8 +7,7 @@ from collections.abc import Iterable
 
 import pyomo.environ as pyo
 
-from paceline.models.solver.cycles import Cycles
-from paceline.models.solver.formulation import Formulation, Model, Row, Value, add_family
+from paceline.models.solver.formulation import Cycles, Formulation, Model, Row, Value, add_family
 from paceline.problem.errors import ProofError
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.line import Line

@@ -6,9 +6,9 @@ import math
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import highspy
 import numpy as np
@@ -20,11 +20,22 @@ from paceline.solving.search import Search, interruptible
 
 from .formulation import Value
 from .matrix import FAINT, ROUND_OFF, Matrix, read_model
-from .outcome import Outcome
 
 MOST_THREADS = 8  # more only take longer to start
 INFINITE = 1e20  # to HiGHS
 _STATUS = highspy.HighsModelStatus
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`objective` is that of the solution now loaded in the model's variables, if there is one."""
+
+    status: Literal["optimal", "infeasible", "stopped"]
+    objective: float | None
+    bound: float | None
+    nodes: int | None = None
+    seconds: float | None = None
+    out_of_memory: bool = False
 
 
 class Unbounded(ProofError):

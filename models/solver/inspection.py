@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-import pyomo.environ as pyo
+from paceline.problem import checks, limits
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,8 @@ def mathematics(model: Any) -> Mathematics:
     Returns:
         A table that prints, and that a notebook typesets.
     """
+    import pyomo.environ as pyo
+
     parts = [
         *model.component_objects(pyo.Objective, active=True),
         *model.component_objects(pyo.Constraint, active=True),
@@ -67,8 +69,42 @@ def model_size(model: Any) -> ModelSize:
     Returns:
         Its `binaries`, its other variables as `continuous`, and its `rows`.
     """
+    import pyomo.environ as pyo
+
     variables = list(model.component_data_objects(pyo.Var))
     binaries = sum(variable.is_binary() for variable in variables)
     return ModelSize(
         binaries, len(variables) - binaries, sum(1 for _ in model.component_data_objects(pyo.Constraint, active=True))
+    )
+
+
+@dataclass(frozen=True)
+class FormulationSize:
+    binary_variables: int
+    nonnegative_variables: int
+    free_variables: int
+    integer_constraints: int
+    linear_constraints: int
+    nonlinear_constraints: int
+
+
+def formulation_size(jobs: int, stations: int) -> FormulationSize:
+    """Count the report's formulation as printed, the two dummy jobs included.
+
+    Args:
+        jobs: The number of jobs.
+        stations: The number of stations.
+
+    Returns:
+        The binary, nonnegative and free variables, and the integer, linear and nonlinear constraints.
+    """
+    n = checks.whole(jobs, "jobs", limits.JOBS)
+    m = checks.whole(stations, "stations", limits.STATIONS, low=0)
+    return FormulationSize(
+        binary_variables=(n + 1) ** 2,
+        nonnegative_variables=(n + 2) * (2 * m + 1),
+        free_variables=n + 2,
+        integer_constraints=(n + 1) ** 2 + 2 * (n + 1),
+        linear_constraints=3 * m * (n + 2),
+        nonlinear_constraints=(n + 1) + m * (n + 2),
     )

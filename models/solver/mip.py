@@ -17,7 +17,7 @@ from paceline.solving.search import Search, cheapest
 
 from . import highs, other_solvers
 from .formulation import Formulation, Value
-from .outcome import Outcome
+from .highs import Outcome
 
 TARGET = 1e4  # the objective is scaled to about this, far above the solver's absolute tolerances
 FEASIBILITY = (1e-6, 1e-9)  # HiGHS's own, then the one for a second try

@@ -18,8 +18,7 @@ from pyomo.common.log import LoggingIntercept
 from paceline.problem.errors import InputError, ProofError, brief
 from paceline.solving.search import Search, impatient
 
-from .highs import fresh_threads
-from .outcome import Outcome
+from .highs import Outcome, fresh_threads
 
 # Each solver's names for the relative gap and the time limit. One that cannot be told gap 0 proves less.
 _OPTIONS = {

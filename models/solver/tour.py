@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from itertools import pairwise
+from typing import Any
 
-from paceline.problem.errors import ProofError
+from paceline.problem.errors import InputError, ProofError
 from paceline.problem.instance import line_of
 from paceline.problem.line import Line
 from paceline.problem.schedule import Schedule
 
 from .formulation import Model, Value
+
+WHOLE = 1e-4  # above any solver's tolerance on a binary
 
 
 def rows(line: Line) -> int:
@@ -39,3 +43,34 @@ def read_order(m: Model, line: Line, value: Value) -> list[int]:
     if len(order) != line.jobs:
         raise ProofError(f"the solver's tour visits {len(order)} of {line.jobs} jobs")
     return order
+
+
+def tours(model: Any) -> list[list[int]]:
+    """Read the tours from a solution.
+
+    Args:
+        model: An `mtz` or `mtz-paper` model, after `solve_model`. A solution with fractions is refused.
+
+    Returns:
+        The path from job 0, and then each subtour. Jobs are numbered from 1.
+    """
+    if not hasattr(model, "Y") or all(arc.value is None for arc in model.Y.values()):
+        raise InputError("this needs a solved mtz or mtz-paper model")
+    values = {arc: model.Y[arc].value or 0 for arc in model.arcs}
+    if split := sum(abs(value - round(value)) > WHOLE for value in values.values()):
+        raise InputError(f"{split} arcs are fractional, so this solution has no tours; solve it without relax=True")
+    chosen = [arc for arc, value in values.items() if round(value)]
+    if any(sorted(arc[end] for arc in chosen) != sorted({arc[end] for arc in values}) for end in (0, 1)):
+        raise InputError("some job is not entered once and left once, so this solution has no tours")
+    return paths_of(dict(chosen))
+
+
+def paths_of(following: Mapping[int, int]) -> list[list[int]]:
+    """The paths that these arcs make, and then the loops, each of which ends where it begins."""
+    left, found = dict(following), []
+    while left:
+        path = [min(set(left) - set(left.values()) or left)]
+        while path[-1] in left:
+            path.append(left.pop(path[-1]))
+        found.append(path)
+    return found

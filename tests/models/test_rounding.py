@@ -21,8 +21,8 @@ import paceline
 from paceline import Instance, Job, Station
 from paceline.models import slots
 from paceline.models.solver import highs, other_solvers
+from paceline.models.solver.highs import Outcome
 from paceline.models.solver.mip import Solving
-from paceline.models.solver.outcome import Outcome
 from paceline.models.state_space.dp import problem
 from paceline.models.state_space.dp.kernels import dominance
 from paceline.models.state_space.dp.passes import Passes

@@ -15,9 +15,9 @@ from support import save
 from paceline import MethodError, evaluate, generate, solve, validate
 from paceline.plugins import sandbox as sandboxes
 from paceline.plugins.calling import call_seeded
+from paceline.plugins.functions import Unopened, function_in
 from paceline.plugins.pickling import digest, dumps, loads
 from paceline.plugins.sandbox import Sandbox
-from paceline.plugins.submissions import Unopened, function_in
 from paceline.solving.registry import Method
 
 pytestmark = pytest.mark.usefixtures("here")

@@ -16,11 +16,10 @@ from support import save
 import paceline
 from paceline import InputError, Job, MethodError, solve
 from paceline.cli import main
-from paceline.plugins import packed_methods
-from paceline.plugins.command_quoting import join_words, split_words
 from paceline.plugins.file_owners import is_local
+from paceline.plugins.programs import join_words, split_words
 from paceline.plugins.sandbox import Cancelled, Sandbox
-from paceline.plugins.sources import Sources, own_fingerprint, reach_of
+from paceline.plugins.sources import Sources, own_fingerprint, pack, reach_of, unpack
 from paceline.problem.errors import Unsaved
 from paceline.reports import terminal
 from paceline.reports.views.dispatch import view_of
@@ -88,11 +87,11 @@ def test_a_quoted_path_runs_here_and_on_a_linux_worker(windows, monkeypatch, toy
     save("O'Neil files/my echo.py", ECHO)
     method = Method(f"""cmd:"{sys.executable}" "O'Neil files/my echo.py" {{instance}}""")
     assert solve(toy, method).sequence == toy.ids
-    parcel = packed_methods.pack(method, Sources(method, reach_of(method)))
+    parcel = pack(method, Sources(method, reach_of(method)))
     Path("O'Neil files/my echo.py").unlink()
     monkeypatch.setattr(processes, "on_windows", lambda: sys.platform == "win32")
     monkeypatch.setattr(sys, "path", list(sys.path))
-    assert solve(toy, packed_methods.unpack(parcel, here / "worker")).sequence == toy.ids
+    assert solve(toy, unpack(parcel, here / "worker")).sequence == toy.ids
 
 
 @pytest.mark.parametrize("page", ["cp1252", "cp850", "utf-16"])

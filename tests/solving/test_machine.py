@@ -9,7 +9,7 @@ from paceline.models.state_space.flow.relaxation import BYTES_AN_ARC, most_arcs
 from paceline.runtime import machine
 from paceline.solving.search import Search
 from paceline.strategies.dp import default_gb
-from paceline.studies.parallel.workers import worker_count
+from paceline.studies.parallel import worker_count
 
 GB = 10**9
 LIMITED = {

@@ -13,7 +13,7 @@ from support import ROOT, ctrl_c_when, run, run_json
 
 import paceline
 from paceline import InputError, assert_agrees, audit
-from paceline.models.solver.outcome import Outcome
+from paceline.models.solver.highs import Outcome
 from paceline.problem.schedule import score
 from paceline.studies.audit.building import built_from
 from paceline.studies.audit.cases import FEATURES, KINDS, SCALES, cases

@@ -10,12 +10,11 @@ from support import ROOT, save
 import paceline
 from paceline import InputError, MethodError
 from paceline.models.solver.highs import run_matrix
-from paceline.plugins.command_quoting import join_words
+from paceline.plugins.programs import join_words
 from paceline.solving.registry import Method
 from paceline.solving.search import Search
 from paceline.studies.audit.building import build
-from paceline.studies.audit.names import split_names
-from paceline.studies.audit.written import PULP_CONSTANT, read_text
+from paceline.studies.audit.written import PULP_CONSTANT, read_text, split_names
 
 BY_SLOTS = re.search(r"# by_slots.py\n(.*?)```", (ROOT / "docs/reference/marking.md").read_text("utf-8"), re.DOTALL)[1]
 MPS = "NAME x\nROWS\n N cost\n G need\nCOLUMNS\n x cost 2 need 1\nRHS\n rhs need 3\n rhs cost -5\nENDATA\n"

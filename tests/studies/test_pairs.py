@@ -13,9 +13,8 @@ from support import EVERY_KEY, counted, save
 import paceline
 from paceline.reports.views.dispatch import view_of
 from paceline.studies.validation import pairs
-from paceline.studies.validation.gate import problems_of
 from paceline.studies.validation.runs import Run
-from paceline.studies.validation.scorecard import Validation, score_of
+from paceline.studies.validation.scorecard import Validation, problems_of, score_of
 from paceline.studies.validation.units import ceiling_of, units_of
 
 

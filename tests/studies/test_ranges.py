@@ -13,9 +13,9 @@ from support import ROOT, run, save
 
 import paceline
 from paceline import ProofError, validate
-from paceline.studies.validation import attempts
-from paceline.studies.validation.evidence import Proof
+from paceline.studies.validation import campaign
 from paceline.studies.validation.journal import Journal
+from paceline.studies.validation.runs import Proof
 
 pytestmark = pytest.mark.usefixtures("here")
 
@@ -32,7 +32,7 @@ def reference(monkeypatch):
         claim["calls"] += 1
         return Proof("feasible", None, claim["bound"], "auto", claim["cost"], "auto", claim["cost"])
 
-    monkeypatch.setattr(attempts, "_prove_safely", prove)
+    monkeypatch.setattr(campaign, "_prove_safely", prove)
     return claim
 
 

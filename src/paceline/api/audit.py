@@ -20,7 +20,7 @@ from paceline.studies.audit.marking import (
     mark_all,
 )
 from paceline.studies.audit.marks import TABLE_SUFFIXES, Marks, write_marks
-from paceline.studies.parallel.workers import Tally, worker_count
+from paceline.studies.parallel import Tally, worker_count
 
 MOST_COUNT = 10_000
 

@@ -16,7 +16,7 @@ from paceline.solving import defaults
 from paceline.solving.search import interruptible
 from paceline.studies.paper import measurements as study
 from paceline.studies.paper.study import Study, judge_claims
-from paceline.studies.parallel.workers import Tally, worker_count
+from paceline.studies.parallel import Tally, worker_count
 
 SEEDS_USED = 1000  # each data set takes the next seed, and there are fewer than this
 

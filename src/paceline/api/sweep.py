@@ -11,7 +11,7 @@ from paceline.problem.errors import InputError
 from paceline.problem.instance import Instance, line_of
 from paceline.solving import defaults
 from paceline.solving.search import Listener, Search, cores
-from paceline.studies.parallel.workers import Tally, worker_count
+from paceline.studies.parallel import Tally, worker_count
 from paceline.studies.sweep.sweep import (
     Sweep,
     batch_sweep,

@@ -17,7 +17,7 @@ from paceline.problem.instance import Instance
 from paceline.reports.exhibits import exhibits
 from paceline.solving import defaults
 from paceline.solving.registry import MethodLike, parse
-from paceline.studies.parallel.workers import Tally, worker_count
+from paceline.studies.parallel import Tally, worker_count
 from paceline.studies.proofs import exact_method
 from paceline.studies.validation.campaign import Campaign, repeat_seeds
 from paceline.studies.validation.journal import Journal

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from paceline.models import mtz, mtz_paper, slots
-from paceline.models.solver.export import write
+from paceline.models.solver.formulation import write
 from paceline.problem.errors import InputError
 from paceline.problem.instance import Instance
 from paceline.solving.registry import parse

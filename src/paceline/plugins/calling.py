@@ -19,8 +19,8 @@ from paceline.solving.result import Answer
 from paceline.solving.search import Search, impatient
 
 from .anytime import Harvest, salvage
-from .functions import describe, find_function, keywords_for, seeded
-from .programs import PREFIX, run_program, words_of
+from .functions import PREFIX, describe, find_function, keywords_for, seeded
+from .programs import run_program, words_of
 from .sandbox import INSIDE, WARMING, Cancelled, Sandbox, TimedOut, claim_last_words
 from .warming import off_the_clock
 

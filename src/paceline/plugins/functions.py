@@ -23,13 +23,17 @@ from typing import Any
 import numpy as np
 
 from paceline.formats.storage.files import read_bytes
-from paceline.problem.errors import InputError, brief, unknown
+from paceline.problem.errors import InputError, MethodError, brief, unknown
 from paceline.solving.defaults import SEARCH_SECONDS
 
 from .file_owners import is_local, local_file
+from .pickling import unpickled
 
+PREFIX = "cmd:"  # of a method that is a program and no function
 SCRATCH = "PACELINE_SCRATCH"  # names a folder that lasts as long as the sandbox
 _STAND_IN = "__file__ = {0!a}\nwith open(__file__, 'rb') as _file:\n    exec(compile(_file.read(), __file__, 'exec'))\n"
+Function = Callable[..., Any]
+Loader = Callable[[], Function]
 
 
 @contextmanager
@@ -250,3 +254,35 @@ def keywords_for(
     except TypeError as error:
         raise InputError(f"{brief(name)} must take an instance, then options by name: {error}") from None
     return keywords
+
+
+class Unopened:
+    """Stands for a function under its name. Sent to another process, it arrives as what `load` returns there."""
+
+    def __init__(self, name: str, load: Loader) -> None:
+        self.__name__, self.load = name, load
+
+    def __reduce__(self) -> tuple[Loader, tuple[()]]:
+        return self.load, ()
+
+    def __call__(self, *_: object) -> None:
+        raise MethodError(f"{self.__name__} can be called only in a sandbox")
+
+
+def function_in(path: Path, name: str) -> Function:
+    """Unlike an import, this puts libraries before the file's folder, so a classmate's pyomo.py hides nothing."""
+    code, module = read_bytes(path), ModuleType("paceline_submission")
+    module.__file__ = str(path.absolute())
+    sys.modules[module.__name__] = module
+    prefer_neighbours(path.absolute())
+    sys.path.append(str(path.absolute().parent))
+    try:
+        exec(compile(code, module.__file__, "exec", dont_inherit=True), vars(module))
+    except BaseException as error:
+        raise InputError(f"loading it raised {describe(error)}", file=str(path)) from None
+    return function_of(module, name, str(path))
+
+
+def function_from(data: bytes) -> Function:
+    """The callable of a pickled method."""
+    return unpickled(data).source  # type: ignore[return-value]

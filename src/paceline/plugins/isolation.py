@@ -9,8 +9,9 @@ import contextlib
 import functools
 import gc
 import os
+import pickle
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
@@ -20,12 +21,10 @@ from typing import Any
 from paceline.problem.errors import InputError, MethodError, PacelineError
 from paceline.solving.registry import Method
 
-from .command_quoting import PREFIX
 from .file_owners import local_file
 from .forks import OpenFiles, can_fork, in_fork
-from .functions import SCRATCH, adopt_main, describe, find_function, home_of, seeded
-from .pickling import pickled, unpickled
-from .preloading import FirstUses, compiled_so_far, first_uses, load_scorer_if_named
+from .functions import PREFIX, SCRATCH, adopt_main, describe, find_function, home_of, import_quietly, seeded
+from .pickling import digest, is_jitted, pickled, unpickled
 
 Reply = tuple[bool, Any]  # True and a value, or False and an error
 
@@ -186,3 +185,58 @@ def _as_fork(call: Callable[[], Any], loaded: _Loaded) -> tuple[Reply, FirstUses
     new = [name for name in list(sys.modules) if name not in known]
     theirs = {*_theirs(set(new), set()), *loaded.own}
     return reply, first_uses([name for name in new if name.partition(".")[0] not in theirs], loaded.own, compiled)
+
+
+@dataclass(frozen=True)
+class FirstUses:
+    """The libraries that a run imported, and the signatures for which numba compiled the functions of its modules."""
+
+    libraries: list[str]
+    signatures: dict[tuple[str, str], bytes]
+    constants: str | None
+
+    def repeat(self, modules: Iterable[str]) -> None:
+        import_quietly(self.libraries)
+        functions = dict(_jitted(modules))
+        # Numba freezes the globals that a function reads, so compiling here is the same only if the run left them.
+        if self.constants and self.constants == _constants(functions.values()):
+            for place, signatures in self.signatures.items():
+                with contextlib.suppress(Exception):
+                    for signature in pickle.loads(signatures):
+                        functions[place].compile(signature)
+
+
+def load_scorer_if_named(pickled: bytes | str, files: Iterable[Path]) -> None:
+    """Its import loads its kernel, which a method that keeps its own clock would count against itself."""
+    texts = [pickled if isinstance(pickled, bytes) else b""]
+    with contextlib.suppress(OSError):
+        texts += [file.read_bytes() for file in files if file.suffix == ".py"]
+    if any(b"scorer" in text for text in texts):
+        import paceline.heuristics.scoring.scorer  # noqa: F401
+
+
+def compiled_so_far(modules: Iterable[str]) -> dict[tuple[str, str], int]:
+    return {place: len(function.signatures) for place, function in _jitted(modules)}
+
+
+def first_uses(libraries: list[str], modules: Iterable[str], before: dict[tuple[str, str], int]) -> FirstUses:
+    functions, signatures = dict(_jitted(modules)), {}
+    for place, function in functions.items():
+        if len(function.signatures) > before.get(place, 0):
+            with contextlib.suppress(Exception):
+                signatures[place] = pickle.dumps(function.signatures)
+    return FirstUses(libraries, signatures, _constants(functions.values()) if signatures else None)
+
+
+def _jitted(modules: Iterable[str]) -> Iterator[tuple[tuple[str, str], Any]]:
+    for module in sorted(modules) if "numba" in sys.modules else ():
+        for name, value in getattr(sys.modules.get(module), "__dict__", {}).items():
+            if is_jitted(value) and hasattr(value, "signatures"):
+                yield (module, name), value
+
+
+def _constants(functions: Iterable[Any]) -> str | None:
+    with contextlib.suppress(Exception):
+        named = ((each.py_func.__globals__, each.py_func.__code__.co_names) for each in functions)
+        return digest([[values[name] for name in names if name in values] for values, names in named])
+    return None

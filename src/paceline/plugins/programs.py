@@ -6,11 +6,13 @@ import codecs
 import contextlib
 import locale
 import os
+import re
+import shlex
 import shutil
 import subprocess
 import tempfile
 import time
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -20,11 +22,11 @@ from paceline.formats.public.solutions import solution_ids
 from paceline.problem import limits
 from paceline.problem.errors import InputError, MethodError, brief
 from paceline.problem.instance import Instance
+from paceline.runtime import processes
 from paceline.runtime.processes import apart, exit_text, kill_with_children
 from paceline.solving.search import interrupted
 
-from .command_quoting import PREFIX as PREFIX
-from .command_quoting import split_words
+from .functions import PREFIX
 from .sandbox import FIXED_HASHES, INSIDE, Cancelled, TimedOut
 
 CODE_PAGES = ("cp1252", "cp850")  # of Windows and of its console, in the West
@@ -102,3 +104,22 @@ def _wait(process: subprocess.Popen[bytes], timeout: float | None, outputs: list
             return
         if timeout is not None and time.perf_counter() - began > timeout:
             raise TimedOut(f"it timed out: no answer after {timeout:.3g} s")
+
+
+# On Windows a backslash is part of a path, and so is an apostrophe unless it encloses a whole word.
+_WINDOWS_WORD = re.compile(r"""'([^']*)'(?!\S)|((?:"[^"]*"|[^\s"])+)|(")""")
+
+
+def split_words(command: str) -> list[str]:
+    if not processes.on_windows():
+        return shlex.split(command)
+    found = _WINDOWS_WORD.findall(command)
+    if any(stray for _, _, stray in found):
+        raise ValueError("No closing quotation")
+    return [whole or parts.replace('"', "") for whole, parts, _ in found]
+
+
+def join_words(words: Iterable[str]) -> str:
+    if not processes.on_windows():
+        return shlex.join(words)
+    return " ".join(f"'{word}'" if '"' in word else f'"{word}"' for word in words)

@@ -16,19 +16,18 @@ import sys
 import time
 from collections import deque
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from hashlib import file_digest, sha256
 from pathlib import Path
 
 from paceline.solving.registry import Method
 
-from .command_quoting import PREFIX
 from .file_owners import is_local, own_folders, records_in
-from .functions import find_function, home_of
+from .functions import PREFIX, find_function, home_of
 from .isolation import code_run
-from .pickling import digest
+from .pickling import digest, unpickled
 from .pickling import pickled as pickled
-from .programs import words_of
+from .programs import join_words, words_of
 
 MOST_ENTRIES = 20_000  # files and folders looked at, the nearest first
 SCRIPT_BYTES = 1 << 20
@@ -38,6 +37,7 @@ _CODE = re.compile(
     r"|^makefile$",
     re.IGNORECASE,
 )
+BESIDE_BYTES = 4 << 20
 
 
 @functools.cache
@@ -176,3 +176,63 @@ def _hash_of(file: Path) -> str:
     with contextlib.suppress(OSError), file.open("rb") as opened:
         return file_digest(opened, "sha256").hexdigest()
     return "unreadable"
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """Paths are relative to the folder that holds all the files. They and `words` suit any system."""
+
+    key: str
+    method: bytes
+    files: dict[str, bytes]
+    import_from: tuple[str, ...]
+    words: tuple[str, ...]  # of a command
+    named: dict[str, str]  # each of the method's own words that names a file, and that file
+
+
+def pack(method: Method, sources: Sources) -> Parcel:
+    source = method.source if isinstance(method.source, str) else ""
+    words = words_of(source, method.options) if source.startswith(PREFIX) else [source.rpartition(":")[0]]
+    # An interpreter, or any program found by its bare name, is the other machine's own to provide.
+    program = Path(words[0]) if source.startswith(PREFIX) else None
+    sends_program = program is not None and program.name != words[0] and program.resolve().is_relative_to(Path.cwd())
+    theirs = set() if program is None or sends_program else {Path(shutil.which(words[0]) or "").resolve()}
+    sizes = {path: path.stat().st_size for path in sources.files if is_local(path) and os.access(path, os.R_OK)}
+    # Every task carries the files, so those that merely lie beside the method get a limit: Python first, nearest first.
+    beside = sorted((path for path in sizes if path not in sources.reach.files), key=lambda path: path.suffix != ".py")
+    files, room = sizes.keys() & sources.reach.files - theirs, BESIDE_BYTES
+    for path in beside:
+        if sizes[path] <= room and path not in theirs:
+            files.add(path)
+            room -= sizes[path]
+    if not files:
+        return Parcel(sources.fingerprint, pickled(method), {}, (), tuple(words), {})
+    holders = [folder for folder in sources.reach.path if any(file.is_relative_to(folder) for file in files)]
+    top = Path(os.path.commonpath([*holders, *(file.parent for file in files)]))
+    return Parcel(
+        key=sources.fingerprint,
+        method=pickled(method),
+        files={file.relative_to(top).as_posix(): file.read_bytes() for file in files},
+        import_from=tuple(folder.relative_to(top).as_posix() for folder in holders),
+        words=tuple(words),
+        named={word: path.relative_to(top).as_posix() for word in words if (path := Path(word).resolve()) in files},
+    )
+
+
+def unpack(parcel: Parcel, scratch: Path) -> Method:
+    """Write the files below `scratch`, and return the method as it runs from there."""
+    top = scratch / parcel.key
+    for name, data in parcel.files.items():
+        if not (path := top / name).exists():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(data)
+            path.chmod(0o700)
+    sys.path[:0] = [str(top / folder) for folder in parcel.import_from if str(top / folder) not in sys.path]
+    method = unpickled(parcel.method)
+    source, moved = method.source, {word: str(top / name) for word, name in parcel.named.items()}
+    if isinstance(source, str) and source.startswith(PREFIX):
+        return replace(method, source=PREFIX + join_words(moved.get(word, word) for word in parcel.words))
+    if not isinstance(source, str) or not moved:
+        return method
+    home, _, name = source.rpartition(":")
+    return replace(method, source=f"{moved[home]}:{name}")

@@ -14,7 +14,7 @@ from paceline.problem.errors import Unsaved
 from paceline.solving.search import interruptible
 from paceline.studies.audit.findings import Audit
 from paceline.studies.audit.marks import Marks, file_stems, folder_beside
-from paceline.studies.parallel.workers import Tally, call_all
+from paceline.studies.parallel import Tally, call_all
 
 from .pages import report
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from paceline.models.solver.paths import tours
+from paceline.models.solver.tour import tours
 from paceline.problem.instance import Instance
 from paceline.reports.paints import Paint, paints_of
 

@@ -14,9 +14,9 @@ from paceline.problem.errors import some_of
 from paceline.problem.schedule import Schedule
 from paceline.reports.plots.tour import draw_tours
 from paceline.solving.result import as_result
+from paceline.studies.audit.audit import JOBS, LINES, STATIONS
 from paceline.studies.audit.findings import VERDICTS, Audit, Finding
 from paceline.studies.audit.marks import Marks, Unloaded, mark_of
-from paceline.studies.audit.sizes import JOBS, LINES, STATIONS
 
 from .result import instance_view, result_view, schedule_pictures
 from .view import Cell, Link, Picture, Table, View, duration, money, percent

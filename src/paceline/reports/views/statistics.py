@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from paceline.studies.validation.inference import FEWEST_VALUES, FEWEST_VARYING
 from paceline.studies.validation.pairs import FEWEST_DIFFERING, Pair
 from paceline.studies.validation.scorecard import Validation
-from paceline.studies.validation.sizes import SizeScore
+from paceline.studies.validation.units import SizeScore
 
 from .view import Table, counted, duration, percent, percent_range
 

@@ -3,22 +3,39 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from numbers import Number
 from typing import Any
 
 import numpy as np
 
 from paceline.models.solver.matrix import Matrix, ReadModel, fixed_variables, read_model
 from paceline.plugins.calling import call_seeded
+from paceline.plugins.functions import describe
 from paceline.problem.arrays import Array, Bools
 from paceline.problem.errors import InputError, MethodError
 from paceline.problem.instance import Instance
 from paceline.solving.registry import Method
 
-from .model_kinds import KernelModel, readable
-from .names import split_names
-from .written import Written, is_program, written_by
+from .written import Written, is_program, split_names, written_by
+
+_LIBRARIES = {
+    "amplpy": "AMPL",
+    "cplex": "CPLEX",
+    "cvxpy": "CVXPY",
+    "docplex": "DOcplex",
+    "gurobipy": "gurobipy",
+    "highspy": "highspy",
+    "linopy": "linopy",
+    "mip": "Python-MIP",
+    "ortools": "OR-Tools",
+    "pulp": "PuLP",
+    "pyscipopt": "PySCIPOpt",
+    "xpress": "Xpress",
+}
+_TO_VALIDATE = "return the job ids in order, and check that with `paceline validate`"
 
 
 @dataclass(frozen=True)
@@ -115,3 +132,108 @@ def _family_names(parts: list[Any]) -> Array:
 
 def _full_names(parts: list[Any]) -> Array:
     return np.array([part.name for part in parts], dtype=np.str_)
+
+
+class KernelModel:
+    """A pyomo.kernel block, with those methods of a ConcreteModel that reading one needs."""
+
+    def __init__(self, block: Any) -> None:
+        from pyomo.core.kernel.sos import ISOS
+
+        if (special := next(block.components(ctype=ISOS, active=True), None)) is not None:
+            raise InputError(f"{special.name} is no linear row")
+        self._block = block
+
+    def is_constructed(self) -> bool:
+        return True
+
+    def collect_ctypes(self, active: bool) -> tuple[()]:
+        """Of the kinds that are no rows, a kernel block can hold only the one refused above."""
+        return ()
+
+    def component_data_objects(self, ctype: Any, active: bool = True) -> Iterator[Any]:
+        yield from self._block.component_data_objects(ctype, active=active)
+
+
+def readable(returned: Any) -> Any:
+    """The Pyomo model in what was returned, ready to be read. Anything else is an InputError with the way on."""
+    from pyomo.core.kernel.block import IBlock
+
+    models = list({id(each): each for each in _held(returned) if _is_model(each)}.values())
+    if len(models) > 1:
+        raise InputError(f"it returned {_kind(returned)} of {len(models)} Pyomo models; return only the one to audit")
+    if not models:
+        raise InputError(f"expected a Pyomo ConcreteModel, not {_instead(returned)}")
+    (model,) = models
+    if isinstance(model, IBlock):
+        return KernelModel(model)
+    return model if model.is_constructed() else _constructed(model)
+
+
+def _held(returned: Any) -> list[Any]:
+    """A function may well return its model together with the variables."""
+    if isinstance(returned, dict):
+        return list(returned.values())
+    return list(returned) if isinstance(returned, tuple | list) else [returned]
+
+
+def _is_model(thing: Any) -> bool:
+    from pyomo.core.base.block import BlockData
+    from pyomo.core.kernel.block import IBlock
+
+    return isinstance(thing, BlockData | IBlock)
+
+
+def _constructed(model: Any) -> Any:
+    """An AbstractModel or a loose Block, built from the data that it holds."""
+    import pyomo.environ as pyo
+
+    is_abstract = isinstance(model, pyo.AbstractModel)
+    kind = "an AbstractModel" if is_abstract else "a Block"
+    way_on = "return `model.create_instance(data)`" if is_abstract else "return a ConcreteModel that holds it"
+    try:
+        if is_abstract:
+            model = model.create_instance()
+        else:
+            model.construct()
+    except Exception as error:
+        cause = " ".join(describe(error).split())
+        raise InputError(f"it returned {kind} that cannot be built as it is ({cause}); {way_on}") from None
+    # A set that was given no data is built empty, without complaint, and so is every family of rows over it.
+    empty = [each.name for each in model.component_data_objects(pyo.Set) if each.isfinite() and not len(each)]
+    if empty and next(model.component_data_objects(pyo.Constraint), None) is None:
+        raise InputError(f"it returned {kind} with no data for the set {empty[0]}; {way_on}")
+    return model
+
+
+def _instead(returned: Any) -> str:
+    """The kind of a thing that is no model, then what to do."""
+    if returned is None:
+        return "None; end the function with `return model`"
+    for each in _held(returned):
+        if library := next((_LIBRARIES[home] for home in _homes(each) if home in _LIBRARIES), None):
+            return (
+                f"{library}'s {type(each).__name__}; audit reads only Pyomo from a function. "
+                "Have a program write the model as an LP or MPS file, and audit 'cmd:PROGRAM {instance} {model}'"
+            )
+    kind = _kind(returned)
+    if isinstance(returned, type):
+        return f"the class {returned.__name__}; call it, and return the model that it makes"
+    if isinstance(returned, Number) or type(returned).__name__ in ("SolverResults", "Results"):
+        return f"{kind}; return the model itself, which audit will solve"
+    if "pyomo" in _homes(returned):
+        return f"Pyomo's {type(returned).__name__}; return the whole model that holds it"
+    parts = getattr(returned, "__dict__", None)
+    if isinstance(parts, Mapping) and (names := [name for name, part in parts.items() if _is_model(part)]):
+        return f"{kind}; return its `{names[0]}`"
+    return f"{kind}; return the model. A function that finds a sequence should {_TO_VALIDATE}"
+
+
+def _homes(thing: Any) -> list[str]:
+    """The packages of its class and of that one's bases."""
+    return [str(each.__module__).partition(".")[0] for each in type(thing).__mro__]
+
+
+def _kind(thing: Any) -> str:
+    name = type(thing).__name__
+    return f"{'an' if name[:1].lower() in 'aeio' else 'a'} {name}"

@@ -11,10 +11,8 @@ from functools import partial
 from pathlib import Path
 
 from paceline.formats.storage.files import os_errors
-from paceline.plugins.command_quoting import PREFIX
-from paceline.plugins.functions import find_function
+from paceline.plugins.functions import PREFIX, Loader, Unopened, find_function, function_from, function_in
 from paceline.plugins.pickling import pickled
-from paceline.plugins.submissions import Loader, Unopened, function_from, function_in
 from paceline.problem.checks import printable
 from paceline.problem.errors import InputError, note, some_of
 from paceline.solving.registry import Method, MethodLike, parse

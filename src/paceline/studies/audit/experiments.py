@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import permutations
 
+from paceline.models.solver.highs import Outcome
 from paceline.models.solver.matrix import Matrix
-from paceline.models.solver.outcome import Outcome
 from paceline.plugins.sandbox import Cancelled
 from paceline.problem.errors import PacelineError
 from paceline.problem.instance import Instance

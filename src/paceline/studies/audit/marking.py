@@ -20,7 +20,7 @@ from paceline.problem.errors import InputError, PacelineError
 from paceline.problem.instance import Instance
 from paceline.solving.registry import Method
 from paceline.solving.search import interruptible
-from paceline.studies.parallel.workers import Tally, stream
+from paceline.studies.parallel import Tally, stream
 
 from .audit import Settings, audit_one
 from .entries import Entry, Model, entries_of, short_names

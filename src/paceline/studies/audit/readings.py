@@ -12,7 +12,7 @@ from typing import Literal
 import numpy as np
 
 from paceline.models.solver.matrix import Matrix
-from paceline.models.solver.paths import paths_of
+from paceline.models.solver.tour import paths_of
 from paceline.problem.arrays import Floats
 from paceline.problem.instance import Instance, line_of
 

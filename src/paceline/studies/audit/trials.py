@@ -9,9 +9,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from paceline.models.solver.highs import Unbounded, run_matrix
+from paceline.models.solver.highs import Outcome, Unbounded, run_matrix
 from paceline.models.solver.matrix import Matrix
-from paceline.models.solver.outcome import Outcome
 from paceline.plugins.sandbox import Cancelled, Sandbox, TimedOut
 from paceline.problem.arrays import Floats
 from paceline.problem.checks import printable

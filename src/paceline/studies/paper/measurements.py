@@ -12,7 +12,7 @@ from paceline.formats.storage.files import PathLike
 from paceline.problem.instance import Instance
 from paceline.problem.schedule import score
 from paceline.studies.generate import random_instance
-from paceline.studies.parallel.workers import Tally, call_all
+from paceline.studies.parallel import Tally, call_all
 from paceline.studies.sweep.sweep import ebyalg_order, priced_at
 
 RULES = ("fixran", "fixdec", "fixinc", "best")

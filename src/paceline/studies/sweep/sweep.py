@@ -16,7 +16,7 @@ from paceline.solving.registry import Method
 from paceline.solving.result import FORMAT
 from paceline.solving.running import run_method
 from paceline.solving.search import Listener, Search, interrupted, interruptible
-from paceline.studies.parallel.workers import Tally, call_all
+from paceline.studies.parallel import Tally, call_all
 
 NEAR_BEST = 0.05
 SPAWN_JOBS = 150  # below this, starting a process takes longer than the runs

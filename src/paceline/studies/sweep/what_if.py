@@ -14,7 +14,7 @@ from paceline.solving.judge import judge
 from paceline.solving.result import FORMAT, Answer, Result, Status
 from paceline.solving.running import run_method
 from paceline.solving.search import Clock, Search, cheapest, interrupted, interruptible
-from paceline.studies.parallel.workers import Tally
+from paceline.studies.parallel import Tally
 from paceline.studies.proofs import BEST
 
 from .variation import Quantity

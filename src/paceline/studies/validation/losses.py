@@ -16,8 +16,7 @@ from paceline.solving.search import Search, interrupted, interruptible
 from paceline.studies.explanation.explain import Step, explanation_of
 from paceline.studies.explanation.outlook import Solved
 from paceline.studies.explanation.reasons import KINDS
-from paceline.studies.parallel import cluster
-from paceline.studies.parallel.workers import Tally, stream
+from paceline.studies.parallel import Tally, stream, stream_on
 
 from .campaign import Campaign
 from .runs import Run
@@ -64,7 +63,7 @@ def losses_of(
     found: dict[tuple[str, Ids | None], list[Step] | None] = {}
     with interruptible():
         for key, explained in (
-            cluster.stream_on(scheduler, _perform, tasks, lambda task: task.instance.name)
+            stream_on(scheduler, _perform, tasks, lambda task: task.instance.name)
             if scheduler
             else stream(_perform, tasks, min(processes, len(tasks)))
         ):

@@ -1,17 +1,19 @@
-"""The unit of every statistic: one method's repeats on one instance, and what a failure among them is charged."""
+"""The unit of every statistic, which is one method's repeats on one instance, and the means at each size."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from statistics import fmean
 
 import numpy as np
 
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.tolerance import EPSILON, TOLERANCE, percent_above
 
+from .inference import mean_interval
 from .runs import Run
 
 Range = tuple[float, float | None]  # None: there is no top
@@ -93,3 +95,64 @@ def mean_range(ranges: Iterable[Range | None]) -> Range | None:
         return None
     tops = [high for _, high in known if high is not None]
     return float(np.mean([low for low, _ in known])), float(np.mean(tops)) if len(tops) == len(known) else None
+
+
+@dataclass(frozen=True)
+class SizeScore:
+    """Means over the instances, in which a failed run is charged the instance's ceiling.
+
+    `mean_gap` and its `interval` are over the proved optima above 0. `mean_gap_range` takes in the `unproved`
+    instances too, which makes `gaps` instances in all. `optimal_share` is of the `proved` instances.
+    """
+
+    method: str
+    jobs: int
+    stations: int
+    runs: int
+    instances: int
+    gaps: int
+    unproved: int
+    failed: int
+    mean_gap: float | None
+    interval: tuple[float, float] | None
+    mean_gap_range: Range | None
+    optimal_share: float | None
+    mean_seconds: float
+    proved: int = 0
+
+
+def scores_by_size(runs: Iterable[Run], methods: Sequence[str]) -> tuple[SizeScore, ...]:
+    groups: dict[Size, dict[str, list[Run]]] = {}
+    for run in runs:
+        groups.setdefault((run.jobs, run.stations), {}).setdefault(run.method, []).append(run)
+    return tuple(
+        _score(groups[size][method]) for method in methods for size in sorted(groups) if method in groups[size]
+    )
+
+
+def optimal_share(units: Mapping[str, Unit]) -> float | None:
+    """In percent of the proved instances. One that is solved in half of its repeats counts as a half."""
+    shares = [fmean(run.is_optimal for run in unit.runs) for unit in units.values() if unit.is_proved]
+    return 100 * sum(shares) / len(shares) if shares else None
+
+
+def _score(runs: Sequence[Run]) -> SizeScore:
+    units = units_of(runs)
+    ranges = [(unit, gaps) for unit in units.values() if (gaps := unit.gap_range)]
+    proved = [gaps[0] for unit, gaps in ranges if unit.is_proved]
+    return SizeScore(
+        method=runs[0].method,
+        jobs=runs[0].jobs,
+        stations=runs[0].stations,
+        runs=len(runs),
+        instances=len(units),
+        gaps=len(ranges),
+        unproved=len(ranges) - len(proved),
+        failed=sum(bool(run.failure) for run in runs),
+        mean_gap=fmean(proved) if proved else None,
+        interval=mean_interval(proved, least=0.0),
+        mean_gap_range=mean_range(gaps for _, gaps in ranges),
+        optimal_share=optimal_share(units),
+        mean_seconds=fmean(fmean(run.seconds for run in unit.runs) for unit in units.values()),
+        proved=sum(unit.is_proved for unit in units.values()),
+    )

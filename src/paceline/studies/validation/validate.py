@@ -25,14 +25,11 @@ from paceline.problem.field_terms import reading_note
 from paceline.problem.instance import Instance
 from paceline.solving.registry import Method
 from paceline.solving.search import interrupted, interruptible
-from paceline.studies.parallel import cluster
-from paceline.studies.parallel.workers import Tally, stream
+from paceline.studies.parallel import Tally, shipped, stream, stream_on
 
-from .attempts import perform
-from .campaign import Campaign
-from .gate import problems_of
+from .campaign import Campaign, perform
 from .journal import Journal
-from .scorecard import WORST, Validation, score_of, worst_first
+from .scorecard import WORST, Validation, problems_of, score_of, worst_first
 
 Instances = Instance | PathLike | Iterable[Instance | PathLike]
 
@@ -42,13 +39,13 @@ def conduct(
 ) -> tuple[int, bool]:
     """Make the runs that are missing. Returns how many were not, and whether an interrupt left any undone."""
     with interruptible():
-        tasks = list(campaign.tasks(cluster.shipped if scheduler else _as_it_is))
+        tasks = list(campaign.tasks(shipped if scheduler else _as_it_is))
         total, reused = len(campaign.known) + sum(len(task.attempts) for task in tasks), len(campaign.known)
         if tasks:
             if progress:
                 progress(reused, total)
             for run, used in (
-                cluster.stream_on(scheduler, perform, tasks, lambda task: task.instance.name)
+                stream_on(scheduler, perform, tasks, lambda task: task.instance.name)
                 if scheduler
                 else stream(perform, tasks, min(processes, len(tasks)))
             ):

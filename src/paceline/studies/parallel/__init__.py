@@ -1,1 +1,0 @@
-"""Running many calls at once, in processes here or on a Dask cluster."""
