@@ -52,7 +52,8 @@ def latex_text(text: str) -> str:
         from anyascii import anyascii
 
         lacking.append(sign)
-        return (anyascii(sign) or f"(U+{ord(sign):04X})" * (unicodedata.category(sign)[0] in "LNS")).translate(_LATEX)
+        code = f"(U+{ord(sign):04X})" if unicodedata.category(sign)[0] in "LNS" else ""
+        return (anyascii(sign) or code).translate(_LATEX)
 
     latex = "".join(map(spelled, unicodedata.normalize("NFC", text)))
     if lacking:

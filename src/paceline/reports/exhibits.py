@@ -16,6 +16,7 @@ from paceline.studies.validation.scorecard import Validation
 from .pages import image_of
 from .views.statistics import in_order_of_size, size_table
 from .views.validation import FIGURES, picture_of
+from .views.view import applying
 
 TABLE_SUFFIXES = (".tex", ".md", ".csv")
 FIGURE_SUFFIXES = (".pdf", ".png", ".svg")
@@ -23,16 +24,8 @@ PAPER_INCHES = 6.5
 PAPER_DPI = 300
 _COLUMNS = (
     *("jobs", "stations", "label", "method", "instances", "runs", "failed", "gaps", "unproved", "mean_gap"),
-    *(
-        "interval_low",
-        "interval_high",
-        "mean_gap_low",
-        "mean_gap_high",
-        "optimal_share",
-        "mean_seconds",
-        "proved",
-        "notes",
-    ),
+    *("interval_low", "interval_high", "mean_gap_low", "mean_gap_high"),
+    *("optimal_share", "mean_seconds", "proved", "notes"),
 )
 
 Writer = Callable[[Validation, Path], None]
@@ -49,10 +42,14 @@ def exhibits(table: PathLike | None, figures: PathLike | None) -> dict[Path, Wri
 
 def _write_table(validation: Validation, path: Path) -> None:
     table = size_table(validation)
-    notes = [str(table.note), *["Interrupted: the table covers the finished runs only."] * validation.interrupted]
-    notes += [f"Note: {validation.note}."] * bool(validation.note)
-    if path.suffix.lower() == ".csv":
-        notes += ["mean_gap and its interval cover the proved instances alone."] * bool(validation.enclosures)
+    is_csv = path.suffix.lower() == ".csv"
+    remarks = {
+        "Interrupted: the table covers the finished runs only.": validation.interrupted,
+        f"Note: {validation.note}.": validation.note,
+        "mean_gap and its interval cover the proved instances alone.": is_csv and validation.enclosures,
+    }
+    notes = [str(table.note), *applying(remarks)]
+    if is_csv:
         write_table(path, [_COLUMNS, *_numbers(validation, " ".join(notes))])
         return
     rows = [list(map(str, row)) for row in table.rows]

@@ -62,7 +62,7 @@ def _end_of(lines: list[NumberLine], first: int) -> int:
     if widths[0] != 3 or len(widths) < 2:
         return len(lines)
     _, options, classes = lines[first][1]
-    end = first + 1 + classes + 2 * (widths[1] != options + 2)
+    end = first + 1 + classes + (0 if widths[1] == options + 2 else 2)
     following = [numbers for _, numbers in lines[end : end + 2]]
     if len(following) < 2 or len(following[0]) != 3:
         return len(lines)
@@ -111,17 +111,12 @@ def parse_csplib(listed: Listed, counts: bool) -> Document:
         rows[label] = count, [name for name, mark in zip(names, marks, strict=True) if mark]
     if (total := sum(count for count, _ in rows.values())) != cars:
         raise InputError(f"it promises {cars} cars, but the classes hold {total}", lines[0][0])
+    price = {"violation_cost": 1} if counts else {"utility_cost": UTILITY_COST}
+    ratios = zip(names, most, span, strict=True)
     return {
         "cycle_time": CYCLE,
         "setup_cost": 0,
-        "stations": [
-            {
-                "name": name,
-                "spacing": f"{h}/{n}",
-                **({"violation_cost": 1} if counts else {"utility_cost": UTILITY_COST}),
-            }
-            for name, h, n in zip(names, most, span, strict=True)
-        ],
+        "stations": [{"name": name, "spacing": f"{h}/{n}", **price} for name, h, n in ratios],
         "jobs": [
             {"id": f"{label}-{k}", "options": chosen}
             for label, (count, chosen) in rows.items()
@@ -150,7 +145,7 @@ def _number_lines(text: str) -> tuple[list[NumberLine], dict[int, str]]:
     return lines, titles
 
 
-def _expect(line: tuple[str, list[int]], count: int, meaning: str) -> list[int]:
+def _expect(line: NumberLine, count: int, meaning: str) -> list[int]:
     place, numbers = line
     if len(numbers) != count:
         raise InputError(f"expected {count} numbers ({meaning}), found {len(numbers)}", place)

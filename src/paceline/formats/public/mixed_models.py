@@ -26,7 +26,8 @@ class _Lines:
             raise InputError(f"the file ends before {meaning}", self.place)
         self.place = f"line {number}"
         if len(words) != count:
-            raise InputError(f"expected {count} number{'s' * (count != 1)} ({meaning}), found {len(words)}", self.place)
+            noun = "number" if count == 1 else "numbers"
+            raise InputError(f"expected {count} {noun} ({meaning}), found {len(words)}", self.place)
         for word in words:
             if not re.fullmatch(r"[0-9]{1,18}(\.[0-9]{0,18})?", word):
                 raise InputError(f"expected a number ({meaning}), not {brief(word)}", self.place)
@@ -50,15 +51,9 @@ def parse_mix(text: str) -> Document:
     times = {name: lines.numbers(models, f"each model's time at {name}") for name in names}
     for number, _ in lines.rest:
         raise InputError(f"it promises {stations} stations, but more lines of times follow", f"line {number}")
-    return {
-        "cycle_time": cycle,
-        "setup_cost": 0,
-        "stations": [
-            {"name": name, "window": window, "utility_cost": UTILITY_COST}
-            for name, window in zip(names, windows, strict=True)
-        ],
-        "jobs": [
-            {"id": f"{m + 1}{'-1' * (count == 1)}", "count": count, "times": {name: times[name][m] for name in names}}
-            for m, count in enumerate(demands)
-        ],
-    }
+    jobs = []
+    for m, count in enumerate(demands):
+        job = f"{m + 1}-1" if count == 1 else str(m + 1)
+        jobs.append({"id": job, "count": count, "times": {name: times[name][m] for name in names}})
+    entries = [{"name": n, "window": w, "utility_cost": UTILITY_COST} for n, w in zip(names, windows, strict=True)]
+    return {"cycle_time": cycle, "setup_cost": 0, "stations": entries, "jobs": jobs}

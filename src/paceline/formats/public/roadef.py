@@ -36,7 +36,9 @@ def is_roadef(folder: Path) -> bool:
 def read_roadef(folder: Path, encoding: str | None, counts: bool) -> Instance:
     """With `counts`, the cost is the challenge's mark."""
     files = _files(folder)
-    names = ("ratios.txt", "paint_batch_limit.txt", "vehicles.txt", *["optimization_objectives.txt"] * counts)
+    names = ["ratios.txt", "paint_batch_limit.txt", "vehicles.txt"]
+    if counts:
+        names.append("optimization_objectives.txt")
     if missing := [name for name in names if name not in files]:
         raise InputError(f"not a ROADEF 2005 folder: it has no {', '.join(missing)}", file=str(folder))
     ratios, limit, vehicles, *objectives = (files[name] for name in names)
@@ -75,7 +77,8 @@ def _rules(table: Table, counts: bool) -> dict[str, tuple[str, bool]]:
         rules[name] = row.text(ratio), row.mark(priority)
         try:
             span = parse_spacing(Station(name, spacing=rules[name][0], utility_cost=0).spacing)[1]
-            checks.at_most(span * counts, limits.COUNTED_SPAN, "jobs in a window", "")
+            if counts:
+                checks.at_most(span, limits.COUNTED_SPAN, "jobs in a window", "")
         except InputError as error:
             raise InputError(error.cause, row.place(ident if error.place == ("name",) else ratio)) from None
     return rules

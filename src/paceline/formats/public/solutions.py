@@ -49,10 +49,8 @@ def _of_classes(lines: Placed, instance: Instance) -> Placed:
     jobs: dict[int, list[int]] = defaultdict(list)
     for number, name in reversed(list(enumerate(instance.ids))):
         jobs[int(name.partition("-")[0])].append(number)
-    counts, rows = (
-        {label: len(each) for label, each in jobs.items()},
-        [line.replace(",", " ").split() for _, line in lines],
-    )
+    counts = {label: len(each) for label, each in jobs.items()}
+    rows = [line.replace(",", " ").split() for _, line in lines]
     has_marks = len(rows) == len(instance.ids) and len(rows[0]) == 1 + len(instance.stations) > 1
     placed = []
     for (line_place, _), words in zip(lines, rows, strict=True):

@@ -66,7 +66,8 @@ def suggesting_columns() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        hint = ". If it has another heading, give --column NAME=HEADING" * error.cause.startswith("no column is headed")
+        is_heading = error.cause.startswith("no column is headed")
+        hint = ". If it has another heading, give --column NAME=HEADING" if is_heading else ""
         raise InputError(error.cause + hint, error.place, error.file) from None
 
 

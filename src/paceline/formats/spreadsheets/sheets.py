@@ -16,6 +16,7 @@ from .xlsx_parts import Parts
 
 WORKBOOKS = (".xlsx", ".xlsm")
 _NAMED = 10
+_LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 
 
 class Sheets:
@@ -90,9 +91,7 @@ def write_sheets(path: Path, sheets: Mapping[str, Iterable[Sequence[object]]]) -
                 if value is None:
                     continue
                 # Text that looks like an escaped character needs its own underscore escaped.
-                cell = sheet.cell(
-                    r, c, re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", value) if isinstance(value, str) else value
-                )
+                cell = sheet.cell(r, c, _LIKE_AN_ESCAPE.sub("_x005F_", value) if isinstance(value, str) else value)
                 if isinstance(value, str):
                     cell.data_type, cell.number_format = "s", "@"
                 if r == 1:

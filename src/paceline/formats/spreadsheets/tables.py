@@ -150,7 +150,7 @@ class Table:
         lacking = next((n for n, row in enumerate(self.rows) if not all(map(row.has, needed))), None)
         for number in sorted({lacking or 0, len(self.rows) - 1}) if self.rows else ():
             row = self.rows[number]
-            if is_total_row(row.cells, [*map(row.cell, needed)], [each.cells for each in self.rows[:number]]):
+            if _is_total_row(row.cells, [*map(row.cell, needed)], [each.cells for each in self.rows[:number]]):
                 raise InputError("this looks like a total row; delete it", row.place())
 
     def choose(self, columns: Mapping[str, str]) -> None:
@@ -209,9 +209,8 @@ class Table:
         found = [] if (column := self.column(*names, rivals=rivals)) is None else [column]
         if any(map(self.is_chosen, names)):
             if column is not None:
-                self.labels[column] = label_in(
-                    self.headings[column][-_LONGEST_HEADING:], names[0].removeprefix("time:")
-                )
+                heading = self.headings[column][-_LONGEST_HEADING:]
+                self.labels[column] = label_in(heading, names[0].removeprefix("time:"))
             return column
         for name in map(heading_key, (*names, *labelled)):
             for index, key in enumerate(self._keys):
@@ -281,7 +280,7 @@ def is_total_label(cell: object) -> bool:
     return isinstance(cell, str) and bool(_TOTAL.fullmatch(folded(cell)))
 
 
-def is_total_row(cells: Sequence[object], needed: Sequence[object], above: Sequence[Sequence[object]]) -> bool:
+def _is_total_row(cells: Sequence[object], needed: Sequence[object], above: Sequence[Sequence[object]]) -> bool:
     """Two of three signs: such a label, a blank among the `needed` cells, and the sums of the rows `above`."""
     is_labelled, has_blank = any(map(is_total_label, cells)), any(map(is_blank, needed))
     if is_labelled == has_blank:
@@ -292,11 +291,8 @@ def is_total_row(cells: Sequence[object], needed: Sequence[object], above: Seque
         for column, number in numbers.items()
         if math.isclose(number, sum(_number(row[column]) or 0 for row in above if column < len(row)))
     ]
-    return (
-        len(above) > 1
-        and max(sums, default=0) > 1
-        and len(sums) > (len(numbers) / 2 if is_labelled else len(numbers) - 1)
-    )
+    enough = len(numbers) / 2 if is_labelled else len(numbers) - 1
+    return len(above) > 1 and max(sums, default=0) > 1 and len(sums) > enough
 
 
 def _number(cell: object) -> float | None:

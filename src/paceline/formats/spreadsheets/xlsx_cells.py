@@ -60,7 +60,7 @@ def read_sheet(parts: Parts, title: str) -> Sheet:
                 if len(rows) > limits.JOBS + _SPARE_ROWS or not 0 <= number <= _LAST_ROW:
                     raise InputError(_PAST_LIMIT, f"{place}, row {number}")
         sheet.rows = sorted(rows.items())
-        fill_merged(merged, title, sheet.rows)
+        _fill_merged(merged, title, sheet.rows)
     return sheet
 
 
@@ -83,9 +83,8 @@ def _row(parts: Parts, row: Element, cells: list[object], results: set[str | Non
             is_stand_in = saved in ("0", "0.0") or (saved == "" and '""' not in (formula.text or ""))
             if parts.is_uncalculated and is_stand_in:
                 value = ErrorValue(f"={formula.text or ''}", f"a formula was never calculated; {RECALCULATE}")
-                if formula.get("t") == "array" and ":" in formula.get(
-                    "ref", ""
-                ):  # its other cells look like plain zeros
+                # An array's other cells look like plain zeros.
+                if formula.get("t") == "array" and ":" in formula.get("ref", ""):
                     raise InputError(value.cause, f"{place}, column {column}")
         if value is not None:
             if column > limits.COLUMNS:
@@ -160,7 +159,7 @@ def _shows_a_date(number_format: str) -> bool:
     return is_date_format(number_format.lower())
 
 
-def fill_merged(ranges: list[str], title: str, rows: list[tuple[int, list[object]]]) -> None:
+def _fill_merged(ranges: list[str], title: str, rows: SheetRows) -> None:
     """Give the covered cells their value, in the rows that hold anything of their own."""
     from openpyxl.utils import range_boundaries
 

@@ -8,15 +8,14 @@ from functools import cache, partial
 from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
-from paceline.problem.errors import InputError, note
-from paceline.problem.schedule import Schedule
-from paceline.solving.result import Result
+from paceline.problem.errors import note
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 INK, MUTED, WORK, ALARM = "#1c2128", "#8c959f", "#4477aa", "#cc3311"
+CENTERED: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 8}  # small text inside a shape
 _SERIES = ("#0077bb", "#ee7733", "#009988", "#cc3311", "#aa3377", "#555555", "#33bbee", "#999933")
 
 
@@ -28,7 +27,7 @@ def axes_for(ax: Axes | None, height: float = 3.6) -> Axes:
     ax.spines[["top", "right"]].set_visible(False)
     if figure := ax.get_figure(root=True):
         vars(figure).setdefault("savefig", partial(_save_with_truetype, figure))
-        vars(figure).setdefault("draw", partial(draw_with_fallbacks, figure))
+        vars(figure).setdefault("draw", partial(_draw_with_fallbacks, figure))
     return ax
 
 
@@ -44,7 +43,7 @@ def _save_with_truetype(figure: Figure, fname: Any, **options: Any) -> None:
 
 def plain(text: str, width: int = 28) -> str:
     """A user's text, shortened in the middle and never read as mathematics."""
-    text, half = drawable(text), (width - 1) // 2
+    text, half = _drawable(text), (width - 1) // 2
     return (text if len(text) <= width else f"{text[:half]}…{text[-half:]}").replace("$", r"\$")
 
 
@@ -54,9 +53,10 @@ def styles() -> Iterator[dict[str, Any]]:
         yield {"color": color, "marker": marker, "linestyle": dashes, "markersize": 5}
 
 
-def legend(ax: Axes, handles: Sequence[Any], labels: Sequence[str], **placing: Any) -> None:
-    """Labels are passed outright, since matplotlib would skip an artist whose own begins with "_"."""
-    if handles:
+def legend(ax: Axes, entries: Sequence[tuple[str, Any]], **placing: Any) -> None:
+    """Each entry is a label and its artist, since matplotlib would skip an artist whose own label begins with "_"."""
+    if entries:
+        labels, handles = zip(*entries, strict=True)
         ax.legend(handles, [plain(label, 44) for label in labels], frameon=False, fontsize=9, **placing)
 
 
@@ -70,9 +70,11 @@ def whole_ticks(ax: Axes, most: int = 10) -> None:
 def log_ticks(ax: Axes, sizes: Sequence[int], apart: float = 1.2) -> None:
     """A logarithmic x axis, ticked at those of the sizes that do not crowd one another."""
     ax.set_xscale("log")
+    ratio = apart + 0.25 if is_narrow(ax) else apart
     ticks: list[int] = []
     for size in sorted(set(sizes)):
-        ticks += [size] if not ticks or size >= (apart + 0.25 * is_narrow(ax)) * ticks[-1] else []
+        if not ticks or size >= ratio * ticks[-1]:
+            ticks.append(size)
     ax.set_xticks(ticks, [str(size) for size in ticks])
     ax.set_xticks([], minor=True)
 
@@ -95,13 +97,6 @@ def above(columns: int) -> dict[str, Any]:
         "columnspacing": 1,
         "handletextpad": 0.4,
     }
-
-
-def schedule_of(answer: Result | Schedule) -> Schedule:
-    schedule = answer.schedule if isinstance(answer, Result) else answer
-    if not isinstance(schedule, Schedule):
-        raise InputError("there is no sequence to plot; give a result that has one, or what evaluate returns")
-    return schedule
 
 
 @cache
@@ -135,7 +130,7 @@ def _family_with(letter: str) -> str | None:
     return get_font(path).family_name
 
 
-def drawable(text: str) -> str:
+def _drawable(text: str) -> str:
     """A letter that no font has becomes its code point, since empty boxes all look alike."""
     shown = "".join(each if each.isascii() or _family_with(each) else f"U+{ord(each):04X}" for each in text)
     if shown != text:
@@ -143,7 +138,7 @@ def drawable(text: str) -> str:
     return shown
 
 
-def draw_with_fallbacks(figure: Figure, renderer: Any) -> None:
+def _draw_with_fallbacks(figure: Figure, renderer: Any) -> None:
     from matplotlib.text import Text
 
     for text in figure.findobj(Text):

@@ -43,26 +43,22 @@ def plot_profile(validation: Validation, *, ax: Axes | None = None) -> Axes:
         for method, units in validation.units.items()
     }
     widest = 1.05 * max([1.0, *(gap or 0.0 for ranges in ranges_of.values() for each in ranges for gap in each)])
-    handles, labels = [], []
+    entries = []
     for score, style in zip(validation.methods, styles(), strict=False):
         ranges = ranges_of[score.method]
         lows, tops = (np.sort([gap for each in ranges if (gap := each[end]) is not None]) for end in (0, 1))
         edges = np.unique([0.0, *lows, *tops, widest])
         most, least = (100 * np.searchsorted(gaps, edges, side="right") / max(len(ranges), 1) for gaps in (lows, tops))
-        handles += ax.plot(
-            edges, most, drawstyle="steps-post", markevery=max(1, len(edges) // 6), clip_on=False, **style
-        )
+        (line,) = ax.step(edges, most, where="post", markevery=max(1, len(edges) // 6), clip_on=False, **style)
+        entries.append((validation.label(score.method), line))
         if score.unproved:
             ax.fill_between(edges, least, most, step="post", color=style["color"], alpha=BAND, linewidth=0)
-            ax.plot(
-                edges, least, drawstyle="steps-post", color=style["color"], linestyle=style["linestyle"], linewidth=0.6
-            )
-        labels.append(validation.label(score.method))
+            ax.step(edges, least, where="post", color=style["color"], linestyle=style["linestyle"], linewidth=0.6)
     if widest > 200:
         ax.set_xscale("symlog", linthresh=10, linscale=0.5)
         ax.xaxis.set_major_formatter("{x:g}")
     ax.set(xlim=(0, widest), ylim=(0, 102), xlabel="gap to the optimum, %", ylabel="instances within that gap, %")
-    _legend(ax, validation, handles, labels)
+    _legend(ax, validation, entries)
     return ax
 
 
@@ -93,7 +89,7 @@ def plot_gap_by_size(validation: Validation, *, ax: Axes | None = None) -> Axes:
     def moved(sizes: Any, steps: float) -> Any:
         return np.array(sizes) * np.exp(steps * step) if wide else np.array(sizes) + steps * step
 
-    handles, labels, bands, has_bars = [], [], [], False
+    entries, bands, has_bars = [], [], False
     for number, (score, style) in enumerate(zip(validation.methods, styles(), strict=False)):
         by_jobs = defaultdict(list)
         for unit in validation.units[score.method].values():
@@ -102,13 +98,12 @@ def plot_gap_by_size(validation: Validation, *, ax: Axes | None = None) -> Axes:
         sizes = sorted(by_jobs)
         places = moved(sizes, (2 * number + 1) / len(validation.methods) - 1)
         means = [mean for size in sizes if (mean := mean_range(by_jobs[size]))]
-        handles += ax.plot(places, [low for low, _ in means], **style)
+        entries.append((_charged_label(validation, score), ax.plot(places, [low for low, _ in means], **style)[0]))
         lows = [[low for low, _ in by_jobs[size]] for size in sizes]
         bars = [mean_interval(each, least=0.0) or (each[0], each[0]) for each in lows]
         has_bars |= any(low < high for low, high in bars)
         ax.vlines(places, *np.reshape(bars, (-1, 2)).T, color=style["color"], alpha=0.4)
         bands += [(x, low, top, style["color"]) for x, (low, top) in zip(places, means, strict=True) if low != top]
-        labels.append(charged_label(validation, score))
     ceiling = max([ax.get_ylim()[1], *(1.05 * top if top else 1.3 * low + 1 for _, low, top, _ in bands)])
     for x, low, top, color in bands:
         ax.vlines(x, low, top or ceiling, color=color, alpha=1.5 * BAND, linewidth=7)
@@ -120,21 +115,22 @@ def plot_gap_by_size(validation: Validation, *, ax: Axes | None = None) -> Axes:
     else:
         whole_ticks(ax)
     limits = moved(jobs[0], -2.25), moved(jobs[-1], 2.25)
-    ax.set(xlim=limits, ylim=(0, ceiling), xlabel="jobs", ylabel="mean gap, %" + " (bars: 95% interval)" * has_bars)
-    _legend(ax, validation, handles, labels)
+    label = "mean gap, % (bars: 95% interval)" if has_bars else "mean gap, %"
+    ax.set(xlim=limits, ylim=(0, ceiling), xlabel="jobs", ylabel=label)
+    _legend(ax, validation, entries)
     return ax
 
 
-def charged_label(validation: Validation, score: Score) -> str:
-    return validation.label(score.method) + f" ({score.failed:,} failed)" * bool(score.failed)
+def _charged_label(validation: Validation, score: Score) -> str:
+    return validation.label(score.method) + (f" ({score.failed:,} failed)" if score.failed else "")
 
 
-def _legend(ax: Axes, validation: Validation, handles: list[Any], labels: list[str]) -> None:
+def _legend(ax: Axes, validation: Validation, entries: list[tuple[str, Any]]) -> None:
     from matplotlib.patches import Patch
 
     if any(score.unproved for score in validation.methods):
-        handles, labels = [*handles, Patch(color=MUTED, alpha=2 * BAND)], [*labels, "range, where unproved"]
-    legend(ax, handles, labels, **beside(ax))
+        entries = [*entries, ("range, where unproved", Patch(color=MUTED, alpha=2 * BAND))]
+    legend(ax, entries, **beside(ax))
 
 
 def plot_gap_by_time(validation: Validation, *, ax: Axes | None = None) -> Axes:
@@ -158,16 +154,17 @@ def plot_gap_by_time(validation: Validation, *, ax: Axes | None = None) -> Axes:
     ]
     ends = [times[-1] for times, _ in curves if len(times)]
     end = 1.3 * max([SOONEST, *ends, *(run.seconds for run in validation.runs if not run.failure)])
-    handles = []
-    for (times, gaps), style in zip(curves, styles(), strict=False):
+    entries = []
+    for score, (times, gaps), style in zip(validation.methods, curves, styles(), strict=False):
         marked = sorted({0, len(times) - 1}) if len(times) else None
-        line = ([*times, end], [*gaps, gaps[-1]]) if len(times) else ([], [])
-        handles += ax.plot(*line, drawstyle="steps-post", markevery=marked, clip_on=False, **style)
+        points = ([*times, end], [*gaps, gaps[-1]]) if len(times) else ([], [])
+        (line,) = ax.step(*points, where="post", markevery=marked, clip_on=False, **style)
+        entries.append((_charged_label(validation, score), line))
     base = "best known cost" if validation.enclosures else "optimum"
     start = min((times[0] for times, _ in curves if len(times)), default=SOONEST) / 1.3
     ax.set(xlim=(start, end), xscale="log", xlabel="seconds", ylabel=f"mean gap to the {base}, %")
     ax.set_ylim(0, max(1.0, ax.get_ylim()[1]))
-    legend(ax, handles, [charged_label(validation, score) for score in validation.methods], **beside(ax))
+    legend(ax, entries, **beside(ax))
     return ax
 
 

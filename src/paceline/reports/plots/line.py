@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from paceline.reports.views.view import work_time
 from paceline.solving.result import Result
 from paceline.studies.explanation.explain import Explanation
 
-from .axes import ALARM, INK, MUTED, WORK, above, axes_for, is_narrow, legend, plain, schedule_of, whole_ticks
+from .axes import ALARM, CENTERED, INK, MUTED, WORK, above, axes_for, is_narrow, legend, plain, whole_ticks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,6 +27,13 @@ HEAT_COLUMNS = 100
 PALEST = 0.2  # of the color scale: one violation among many must still show
 LOSS_INCHES = 2.0
 LABELLED_LOSSES = 8
+
+
+def schedule_of(answer: Result | Schedule) -> Schedule:
+    schedule = answer.schedule if isinstance(answer, Result) else answer
+    if not isinstance(schedule, Schedule):
+        raise InputError("there is no sequence to plot; give a result that has one, or what evaluate returns")
+    return schedule
 
 
 def _label_rows(ax: Axes, names: list[str]) -> None:
@@ -48,6 +55,14 @@ def _letters_below(schedule: Schedule) -> int:
 
 def strip_height(schedule: Schedule) -> float:
     return 1.5 + 0.2 * min(len(schedule.instance.colors), 25) + 0.08 * _letters_below(schedule)
+
+
+def heat_map_height(rows: int) -> float:
+    return 1.5 + 0.2 * min(rows, LABELLED_ROWS)
+
+
+def movement_height(rows: int) -> float:
+    return 2 + 0.15 * min(rows, LABELLED_ROWS)
 
 
 def plot_sequence(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
@@ -77,43 +92,30 @@ def plot_sequence(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
         ax.axhline(lane, color="#e6e8eb", linewidth=0.6, zorder=0)
     for slot, job in enumerate(instance.jobs[index] for index in schedule.order if labelled):
         name = str(slot + 1) if _letters_below(schedule) else job.id
-        ax.text(
-            slot + 1,
-            -0.7 - thick / 2,
-            plain(name),
-            color=paints[job.color].ink,
-            ha="center",
-            va="center",
-            fontsize=8,
-            rotation=90 * (slots * len(name) > (30 if is_narrow(ax) else 70)),
-        )
-
-    before = np.flatnonzero(schedule.setup_before)
-    last = instance.previous[-1].color if instance.previous else None
-    first_same = last == instance.colors[color[0]]
-    purged = np.concatenate([[first_same], np.diff(color) == 0])[before]
-    handles, labels = [], []
-    for places, marker, shade, name in (
-        (before[~purged], "v", INK, "color changes"),
-        (before[purged], "x", ALARM, "purges"),
-    ):
-        if len(places):
-            handles += ax.plot(
-                places + 0.5,
-                np.full(len(places), -1.2 - thick),
-                marker,
-                color=shade,
-                markersize=7 if len(before) < 50 else 3,
-                clip_on=False,
-            )
-            labels.append(f"{name}: {len(places)}")
-    legend(ax, handles, labels, **above(2))
+        turn = 90 if slots * len(name) > (30 if is_narrow(ax) else 70) else 0
+        ax.text(slot + 1, -0.7 - thick / 2, plain(name), color=paints[job.color].ink, rotation=turn, **CENTERED)
+    _mark_setups(ax, schedule, -1.2 - thick)
     ax.set_ylim(len(paints) - 0.4, -1.7 - thick)
     _label_rows(ax, list(paints))
     _label_slots(ax, slots)
     if _letters_below(schedule):
         ax.set_xticks(starts + 1, [plain(job, NAME_LETTERS) for job in schedule.sequence], rotation=90, fontsize=8)
     return ax
+
+
+def _mark_setups(ax: Axes, schedule: Schedule, y: float) -> None:
+    instance, before = schedule.instance, np.flatnonzero(schedule.setup_before)
+    color = instance.color_index[list(schedule.order)]
+    last = instance.previous[-1].color if instance.previous else None
+    purged = np.concatenate([[last == instance.colors[color[0]]], np.diff(color) == 0])[before]
+    size = 7 if len(before) < 50 else 3
+    kinds = {"color changes": (before[~purged], "v", INK), "purges": (before[purged], "x", ALARM)}
+    entries = []
+    for name, (places, marker, shade) in kinds.items():
+        if len(places):
+            (marks,) = ax.plot(places + 0.5, [y] * len(places), marker, color=shade, markersize=size, clip_on=False)
+            entries.append((f"{name}: {len(places)}", marks))
+    legend(ax, entries, **above(2))
 
 
 def plot_utility(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
@@ -154,7 +156,7 @@ def _heat_map(ax: Axes | None, names: list[str], amounts: Array, unit: str, titl
     from matplotlib import colormaps
     from matplotlib.colors import ListedColormap
 
-    ax, slots = axes_for(ax, 1.5 + 0.2 * min(len(names), LABELLED_ROWS)), len(amounts)
+    ax, slots = axes_for(ax, heat_map_height(len(names))), len(amounts)
     edges = np.arange(0, slots, block := -(-slots // HEAT_COLUMNS))
     work = np.add.reduceat(amounts, edges).T
     most = work.max() or 1.0
@@ -169,10 +171,10 @@ def _heat_map(ax: Axes | None, names: list[str], amounts: Array, unit: str, titl
     bar = ax.figure.colorbar(mesh, ax=ax, label=unit if block == 1 else f"{unit} in {block} slots", aspect=12, pad=0.02)
     if amounts.dtype.kind == "i":
         bar.set_ticks(np.arange(0, most + 1, -(-most // 5)).tolist())
-    if slots <= LABELLED_JOBS / (1 + is_narrow(ax)):
+    if slots <= (LABELLED_JOBS / 2 if is_narrow(ax) else LABELLED_JOBS):
         for row, column in np.argwhere(work):
             ink = "white" if work[row, column] > 0.5 * most else INK
-            ax.text(column + 1, row, figure(work[row, column], ".3g"), ha="center", va="center", fontsize=8, color=ink)
+            ax.text(column + 1, row, figure(work[row, column], ".3g"), color=ink, **CENTERED)
     ax.hlines(np.arange(len(names)) - 0.5, 0.5, slots + 0.5, color="#e6e8eb", linewidth=0.6)
     ax.set_title(title, loc="left", fontsize=10)
     ax.set_ylim(len(names) - 0.5, -0.5)
@@ -209,33 +211,26 @@ def plot_movement(
     if is_counted[j]:
         raise InputError(f"station {brief(names[j])} counts violations and has no times; use plot_violations")
     rows = _shown_slots(schedule, j, slots)
-    ax = axes_for(ax, 2 + 0.15 * min(len(rows), LABELLED_ROWS))
+    ax = axes_for(ax, movement_height(len(rows)))
     start, finish = (times[rows, j] - rows * instance.cycle_time for times in (schedule.start, schedule.finish))
     y, window = np.arange(len(rows)), instance.windows[j]
-    handles = [
-        ax.barh(y, finish - start, 0.6, start, color=WORK),
-        ax.barh(y, schedule.idle[rows, j], 0.6, finish, color="white", edgecolor=MUTED, linewidth=0, hatch="...."),
-        ax.barh(y, schedule.utility[rows, j], 0.6, finish, color=ALARM, edgecolor="white", linewidth=0, hatch="///"),
-        ax.plot(
-            np.column_stack([finish[:-1], start[1:], np.nan * y[1:]]).ravel(),
-            np.column_stack([y[:-1] + 0.3, y[1:] - 0.3, y[1:]]).ravel(),
-            color=INK,
-            linewidth=0.6,
-        )[0],
-        ax.axvline(instance.cycle_time, color=MUTED, linestyle=":"),
-        ax.axvline(window, color=INK, linestyle="--"),
+    idle, utility = schedule.idle[rows, j], schedule.utility[rows, j]
+    walk_x = np.column_stack([finish[:-1], start[1:], np.nan * y[1:]]).ravel()
+    walk_y = np.column_stack([y[:-1] + 0.3, y[1:] - 0.3, y[1:]]).ravel()
+    entries = [
+        ("work", ax.barh(y, finish - start, 0.6, start, color=WORK)),
+        ("idle", ax.barh(y, idle, 0.6, finish, color="white", edgecolor=MUTED, linewidth=0, hatch="....")),
+        ("utility work", ax.barh(y, utility, 0.6, finish, color=ALARM, edgecolor="white", linewidth=0, hatch="///")),
+        ("walk back", ax.plot(walk_x, walk_y, color=INK, linewidth=0.6)[0]),
+        ("cycle", ax.axvline(instance.cycle_time, color=MUTED, linestyle=":")),
+        ("window", ax.axvline(window, color=INK, linestyle="--")),
     ]
-    legend(
-        ax,
-        handles,
-        ["work", "idle", "utility work", "walk back", "cycle", "window"],
-        **above(3 if is_narrow(ax) else 6),
-    )
-    part = (
-        f"\nslots {rows[0] + 1} to {rows[-1] + 1} of {len(schedule.order)}" if len(rows) < len(schedule.order) else ""
-    )
-    ax.set_xlabel(f"seconds since the job entered {plain(names[j])}{part}")
-    ax.set_xlim(0, 1.03 * max(window, instance.cycle_time, (finish + schedule.utility[rows, j]).max()))
+    legend(ax, entries, **above(3 if is_narrow(ax) else 6))
+    label = f"seconds since the job entered {plain(names[j])}"
+    if len(rows) < len(schedule.order):
+        label += f"\nslots {rows[0] + 1} to {rows[-1] + 1} of {len(schedule.order)}"
+    ax.set_xlabel(label)
+    ax.set_xlim(0, 1.03 * max(window, instance.cycle_time, (finish + utility).max()))
     ax.set_ylim(len(rows) - 0.5, -0.5)
     _label_rows(ax, [schedule.sequence[row] for row in rows])
     return ax
@@ -282,18 +277,9 @@ def _bars(ax: Axes, explanation: Explanation) -> None:
     losses = [step.loss_range[0] for step in losing]
     ax.bar([step.slot for step in losing], losses, 0.8, color=ALARM, edgecolor=ALARM, linewidth=0.5)
     is_crowded = len(explanation.steps) > (LABELLED_JOBS / 4 if is_narrow(ax) else LABELLED_JOBS / 2)
+    look: dict[str, Any] = {"ha": "center", "va": "bottom", "fontsize": 8, "rotation": 90 if is_crowded else 0}
     for step, loss in zip(losing[:LABELLED_LOSSES], losses, strict=False):
-        text, turn = plain(step.instead or "", 9), 90 * is_crowded
-        ax.annotate(
-            text,
-            (step.slot, loss),
-            (0, 2),
-            textcoords="offset points",
-            ha="center",
-            va="bottom",
-            fontsize=8,
-            rotation=turn,
-        )
+        ax.annotate(plain(step.instead or "", 9), (step.slot, loss), (0, 2), textcoords="offset points", **look)
     ax.set_ylim(0, 1.35 * max(losses, default=1.0))
     ax.set_ylabel("loss")
     title = "Above each bar: a job that would have lost nothing" if losing else "No slot loses anything"
@@ -303,10 +289,8 @@ def _bars(ax: Axes, explanation: Explanation) -> None:
 def _band(ax: Axes, explanation: Explanation) -> None:
     low, high = np.array(explanation.reachable).T
     after = np.arange(len(low)) + 0.5
-    handles = [
-        ax.plot(after, high, color=ALARM, linewidth=1.2)[0],
-        ax.plot(after, low, color=INK, linewidth=1, linestyle="--")[0],
-    ]
+    (found,) = ax.plot(after, high, color=ALARM, linewidth=1.2)
+    (bound,) = ax.plot(after, low, color=INK, linewidth=1, linestyle="--")
     ax.fill_between(after, low, high, color=MUTED, alpha=0.3, linewidth=0)
-    legend(ax, handles, ["best found", "proved bound"], **above(2))
+    legend(ax, [("best found", found), ("proved bound", bound)], **above(2))
     ax.set_ylabel("still reachable")

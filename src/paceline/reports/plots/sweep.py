@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from paceline.problem.errors import InputError
@@ -56,27 +55,25 @@ def plot_tradeoff(sweep: Sweep, *, ax: Axes | None = None) -> Axes:
     """
     _check_batches(sweep)
     ax, limit = axes_for(ax, 4), sweep.instance.max_run
-    handles, labels, costs = [], [], []
+    entries, costs = [], []
     for scenario, style in zip(sweep.scenarios[:MOST_CURVES], styles(), strict=False):
         sizes = [point.batch for point in scenario.points]
-        handles += ax.plot(sizes, [point.cost_per_job for point in scenario.points], **style)
-        labels.append(prices_of(scenario))
+        (curve,) = ax.plot(sizes, [point.cost_per_job for point in scenario.points], **style)
+        entries.append((prices_of(scenario), curve))
         costs += [cost for point in scenario.points for cost in (point.cost_per_job, point.cost_per_job_unlimited)]
         if limit:
             lifted = [point.cost_per_job_unlimited for point in scenario.points]
-            handles += ax.plot(sizes, lifted, **style, linewidth=0.7, markerfacecolor="white", zorder=1.9)
-            labels.append("the same, limit lifted")
-        for choice in (scenario.best, scenario.best_unlimited):
-            if choice:
-                ring = ax.plot(choice.batch, choice.cost_per_job, "o", markersize=12, fillstyle="none", color=INK)
+            (curve,) = ax.plot(sizes, lifted, **style, linewidth=0.7, markerfacecolor="white", zorder=1.9)
+            entries.append(("the same, limit lifted", curve))
+        for choice in filter(None, (scenario.best, scenario.best_unlimited)):
+            (ring,) = ax.plot(choice.batch, choice.cost_per_job, "o", markersize=12, fillstyle="none", color=INK)
     if costs:
-        handles, labels = handles + ring, [*labels, "best size"]
+        entries.append(("best size", ring))
     sizes = [point.batch for point in sweep.scenarios[0].points]
     if limit and sizes and limit <= max(sizes):
-        handles.append(ax.axvline(limit, color=MUTED, linestyle=":"))
-        labels.append(f"max_run {limit}")
+        entries.append((f"max_run {limit}", ax.axvline(limit, color=MUTED, linestyle=":")))
     cost_axes(ax, sizes, costs)
-    legend(ax, handles, labels, **beside(ax))
+    legend(ax, entries, **beside(ax))
     return ax
 
 
@@ -97,14 +94,13 @@ def plot_frontier(sweep: Sweep, *, ax: Axes | None = None) -> Axes:
     # Sizes past max_run only crowd the picture: purges give them the setups of the limit itself.
     for point in [each for each in points if each.batch <= (sweep.instance.max_run or each.batch)] or points:
         sizes_at[point.setups, point.utility_cost + point.violation_cost].append(str(point.batch))
-    handles = ax.plot([x for x, _ in sizes_at], [y for _, y in sizes_at], "s", color=WORK)
-    labels = ["EBYALG, by batch size"]
+    (squares,) = ax.plot([x for x, _ in sizes_at], [y for _, y in sizes_at], "s", color=WORK)
+    entries = [("EBYALG, by batch size", squares)]
     if sweep.frontier:
         setups, costs = [p.setups for p in sweep.frontier], [p.utility_cost + p.violation_cost for p in sweep.frontier]
         right = max([setups[-1], *(x for x, _ in sizes_at)])
         ax.plot([*setups, right], [*costs, costs[-1]], drawstyle="steps-post", color=INK, linewidth=1)
-        handles += ax.plot(setups, costs, "o", color=INK, markersize=4)
-        labels.append("exact frontier")
+        entries.append(("exact frontier", ax.plot(setups, costs, "o", color=INK, markersize=4)[0]))
     ax.margins(0.08)
     (left, right_edge), (low, high) = ax.get_xlim(), ax.get_ylim()
     named: list[tuple[float, float]] = []
@@ -114,28 +110,8 @@ def plot_frontier(sweep: Sweep, *, ax: Axes | None = None) -> Axes:
             named.append((x, y))
     whole_ticks(ax)
     ax.set(xlabel="setups", ylabel=station_cost_name(sweep))
-    legend(ax, handles, labels, loc="upper right")
+    legend(ax, entries, loc="upper right")
     return ax
-
-
-def plot_study_costs(
-    curves: Mapping[str, tuple[Mapping[int, float] | None, Mapping[int, float] | None]], ax: Axes
-) -> None:
-    """One of the report's figures: for each kind of data, our curve and the one from the report's Table 3."""
-    axes_for(ax)
-    handles, labels, costs = [], [], list[float]()
-    for (name, pair), style in zip(curves.items(), styles(), strict=False):
-        looks: tuple[dict[str, Any], ...] = (
-            {"linestyle": "-"},
-            {"linestyle": ":", "linewidth": 1, "markerfacecolor": "white"},
-        )
-        for curve, look, whose in zip(pair, looks, ("ours", "report"), strict=True):
-            if curve:
-                handles += ax.plot(list(curve), list(curve.values()), **(style | look))
-                labels.append(f"{name}, {whose}")
-                costs += curve.values()
-    cost_axes(ax, [1, 2, 4, 6, 10, 20, 40, 50, 75, 100], costs)
-    legend(ax, handles, labels, **(above(2) if is_narrow(ax) else {"loc": "upper right", "ncols": 2}))
 
 
 def plot_what_if(what_if: WhatIf, *, ax: Axes | None = None) -> Axes:
@@ -172,5 +148,5 @@ def plot_what_if(what_if: WhatIf, *, ax: Axes | None = None) -> Axes:
     ax.ticklabel_format(useOffset=False)
     ax.grid(color="#eef0f2")
     ax.set_axisbelow(True)
-    legend(ax, list(shown.values()), list(shown), **above(2 if is_narrow(ax) else 5))
+    legend(ax, list(shown.items()), **above(2 if is_narrow(ax) else 5))
     return ax

@@ -10,11 +10,15 @@ import numpy as np
 from paceline.models.solver.tour import tours
 from paceline.problem.instance import Instance
 from paceline.reports.paints import Paint, paints_of
+from paceline.reports.views.view import counted
 
-from .axes import ALARM, INK, axes_for, plain
+from .axes import ALARM, CENTERED, INK, axes_for, plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_ARROW = {"arrowstyle": "-|>", "shrinkA": 15, "shrinkB": 15}
+_IN_SUBTOUR = {"color": ALARM, "linestyle": "--", "connectionstyle": "arc3,rad=-0.3"}
 
 
 def plot_tour(instance: Instance, model: Any, *, ax: Axes | None = None) -> Axes:
@@ -48,23 +52,16 @@ def draw_tours(instance: Instance, found: list[list[int]], *, ax: Axes | None = 
         paint = paints[instance.jobs[job - 1].color] if real else Paint("", "#ffffff", INK)
         name = f"{plain(instance.ids[job - 1], 7)}\n{paint.code}" if real else "start" if job == 0 else "end"
         box = {"boxstyle": "circle" if real else "round", "facecolor": paint.fill, "edgecolor": INK}
-        ax.text(*place, name, color=paint.ink, ha="center", va="center", fontsize=8, bbox=box)
+        ax.text(*place, name, color=paint.ink, bbox=box, **CENTERED)
     for tour in found:
-        look = (
-            {"color": INK} if tour in paths else {"color": ALARM, "linestyle": "--", "connectionstyle": "arc3,rad=-0.3"}
-        )
+        arrow = _ARROW | ({"color": INK} if tour in paths else _IN_SUBTOUR)
         for source, target in pairwise(tour):
             if source == target:
                 ax.annotate("\u21bb", places[source], (14, 4), textcoords="offset points", color=ALARM, fontsize=16)
-                continue
-            ax.annotate(
-                "",
-                places[target],
-                places[source],
-                arrowprops={"arrowstyle": "-|>", "shrinkA": 15, "shrinkB": 15, **look},
-            )
+            else:
+                ax.annotate("", places[target], places[source], arrowprops=arrow)
     x, y = np.array(list(places.values())).T
     ax.set(xlim=(x.min() - 0.5, x.max() + 0.5), ylim=(y.min() - 0.6, 0.5), aspect="equal")
-    ax.set_title(f"{len(subtours) or 'No'} subtour{'s' * (len(subtours) != 1)}", loc="left", fontsize=10)
+    ax.set_title(counted(len(subtours), "subtour") if subtours else "No subtours", loc="left", fontsize=10)
     ax.set_axis_off()
     return ax

@@ -13,12 +13,11 @@ from paceline.problem.checks import printable
 from paceline.problem.errors import some_of
 from paceline.problem.schedule import Schedule
 from paceline.reports.plots.tour import draw_tours
-from paceline.solving.result import as_result
 from paceline.studies.audit.audit import JOBS, LINES, STATIONS
 from paceline.studies.audit.findings import VERDICTS, Audit, Finding
 from paceline.studies.audit.marks import Marks, Unloaded, mark_of
 
-from .result import instance_view, result_view, schedule_pictures
+from .result import instance_view, result_view, schedule_pictures, sequence_table
 from .view import Cell, Link, Picture, Table, View, duration, money, percent
 
 MOST_VALUES = 24  # of one variable
@@ -34,8 +33,9 @@ def audit_view(audit: Audit) -> View:
     by_kind = by_kind.without([] if audit.undecided else ["undecided"])
     title, said = f"Audit of {audit.model}", [f"Mark: {mark_of(audit)}.", *audit.summary]
     if not audit.counterexample:
-        caveat = ["That is evidence, and no proof: try more --jobs, another --seed, or --features."] * audit.passed
-        return View(title, [*said, *caveat], [_sizes(audit), by_kind][not audit.sizes :])
+        if audit.passed:
+            said.append("That is evidence, and no proof: try more --jobs, another --seed, or --features.")
+        return View(title, said, [_sizes(audit), by_kind] if audit.sizes else [by_kind])
     finding = audit.counterexample
     return View(title, said, [*_tables(finding), by_kind], _pictures(finding))
 
@@ -53,9 +53,7 @@ def _tables(finding: Finding) -> list[Table]:
         tables.append(replace(best.tables[-1], title="Its optimal sequence", note=" ".join(best.answer[:2])))
     if own := _other_order(finding):
         note = f"It costs {money(own.cost)}, and your model charges {money(finding.objective)}."
-        tables.append(
-            replace(result_view(as_result(own)).tables[-1], title="Your model's order, on the line", note=note)
-        )
+        tables.append(replace(sequence_table(own), title="Your model's order, on the line", note=note))
     if finding.values:
         tables.append(Table("Your model's solution", ["variable", "non-zero values"], "ll", _values(finding.values)))
     if finding.forcing_rows:
@@ -82,7 +80,7 @@ def _pictures(finding: Finding) -> list[Picture]:
         draw = partial(draw_tours, finding.instance, finding.tours)
         pictures.append(Picture("The arcs that the model chose.", draw, 3.2, in_notebook=True))
     own, best = _other_order(finding), finding.exact.schedule
-    whose = "In the optimum" + ", which is your model's order too" * bool(finding.own and not own)
+    whose = "In the optimum, which is your model's order too" if finding.own and not own else "In the optimum"
     sides = [
         [replace(each, caption=f"{words}. {each.caption}") for each in schedule_pictures(schedule)]
         for words, schedule in (("In your model's order", own), (whose, best))
@@ -123,9 +121,12 @@ def marks_view(marks: Marks) -> View:
     ]
     note = " ".join(text for mark, text in _NOTES.items() if mark in marks.marks)
     table = Table("", ["model", "mark", "agree", "wrong in", "finding"], "llrll", rows, note)
-    left = [f"Not marked: {some_of(marks.unmarked, 20)}."] * marks.interrupted
-    left += [f"Left out, since only .py files are audited: {', '.join(marks.left_out)}."] * bool(marks.left_out)
-    return View("Marks", [*marks.summary, *left], [table])
+    said = list(marks.summary)
+    if marks.interrupted:
+        said.append(f"Not marked: {some_of(marks.unmarked, 20)}.")
+    if marks.left_out:
+        said.append(f"Left out, since only .py files are audited: {', '.join(marks.left_out)}.")
+    return View("Marks", said, [table])
 
 
 def unloaded_view(audit: Unloaded) -> View:

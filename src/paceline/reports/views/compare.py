@@ -5,12 +5,12 @@ from __future__ import annotations
 from functools import partial
 
 from paceline.problem.tolerance import percent_above
-from paceline.reports.plots.line import plot_sequence, plot_utility, plot_violations, strip_height
+from paceline.reports.plots.line import plot_utility
 from paceline.solving.result import Result
 from paceline.studies.compare import Comparison, Entry
 from paceline.studies.hunt.hunt import Counterexample
 
-from .result import instance_view, proved_gaps, size_of, verdict
+from .result import instance_view, proved_gaps, size_of, strip_picture, verdict, violations_picture
 from .view import (
     Cell,
     Picture,
@@ -64,22 +64,7 @@ def _reference_gap(proof: Result, best: Result) -> str:
 
 
 def _strips(results: list[Result]) -> list[Picture]:
-    return [
-        Picture(
-            f"{short_name(result)}: cost {money(result.cost)}.",
-            partial(plot_sequence, result),
-            strip_height(result.schedule),
-        )
-        for result in results
-        if result.schedule
-    ]
-
-
-def _broken(best: Result) -> list[Picture]:
-    if not (best.schedule and best.violations):
-        return []
-    height = 1.5 + 0.2 * min(len(best.schedule.instance.stations), 30)
-    return [Picture(f"Where {short_name(best)} breaks the spacing rules.", partial(plot_violations, best), height)]
+    return [strip_picture(f"{short_name(r)}: cost {money(r.cost)}.", r.schedule) for r in results if r.schedule]
 
 
 def _what_is_known(comparison: Comparison) -> list[str]:
@@ -116,12 +101,10 @@ def comparison_view(comparison: Comparison) -> View:
     if split:
         header = ["method", "best with its batches", "gap from equal batches", "from greedy choices"]
         tables.append(Table("Where EBYALG's gap comes from", header, "lrrr", split, _SPLIT_NOTE))
-    return View(
-        size_of(comparison.instance),
-        [*answer, *comparison.failures],
-        tables,
-        _strips([exact, *(e.result for e in entries)]) + _broken(comparison.best),
-    )
+    pictures, best = _strips([exact, *(entry.result for entry in entries)]), comparison.best
+    if best.schedule and best.violations:
+        pictures.append(violations_picture(f"Where {short_name(best)} breaks the spacing rules.", best.schedule))
+    return View(size_of(comparison.instance), [*answer, *comparison.failures], tables, pictures)
 
 
 def counterexample_view(found: Counterexample) -> View:
@@ -136,12 +119,10 @@ def counterexample_view(found: Counterexample) -> View:
         ]
     else:
         answer = [f"No counterexample to {heuristic.method} among {tried}."]
-    confirmed = exact.method == "mtz" and exact.status == "optimal"
-    answer.append(
-        "The optimum was proved by dp and confirmed by mtz."
-        if confirmed
-        else "The optimum is dp's: mtz did not finish confirming it."
-    )
+    if exact.method == "mtz" and exact.status == "optimal":
+        answer.append("The optimum was proved by dp and confirmed by mtz.")
+    else:
+        answer.append("The optimum is dp's: mtz did not finish confirming it.")
     rows: list[list[Cell]] = [
         [name, money(result.cost), blocks_of(result.schedule, ids=True)]
         for name, result in (("optimum", exact), (short_name(heuristic), heuristic))
@@ -150,7 +131,6 @@ def counterexample_view(found: Counterexample) -> View:
     tables = [Table("", ["", "cost", "sequence"], "lrl", rows, legend_of(exact.schedule)), *about.tables]
     pictures = _strips([exact, heuristic])
     if heuristic.schedule:
-        pictures.append(
-            Picture(f"Where {short_name(heuristic)} leaves work undone.", partial(plot_utility, heuristic), 2.2)
-        )
+        caption = f"Where {short_name(heuristic)} leaves work undone."
+        pictures.append(Picture(caption, partial(plot_utility, heuristic), 2.2))
     return View(about.title, [*answer, *about.answer], tables, pictures)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import partial
 
 from paceline.problem.display import figure
@@ -30,16 +31,14 @@ def explanation_view(explanation: Explanation) -> View:
     sequences = [[name, money(each.cost), blocks_of(each, ids=True)] for name, each in names.items()]
     caption = "The loss at each slot" if explanation.is_proved else "The least cost that can still be reached"
     note = "A job in the column 'instead' would have lost nothing there. Changes are over the whole day."
-    return View(
-        size_of(given.instance),
-        _answer(explanation),
-        [
-            Table("Slots that lose", ["slot", "job", "loss", "instead", "why"], "rlrll", losing, note),
-            Table("Unproved stretches", ["slots", "they lose in all"], "rr", stretches),
-            Table("Sequences", ["", "cost", "order"], "lrl", sequences, legend_of(given)),
-        ],
-        [Picture(f"{caption}, above the sequence.", partial(plot_losses, explanation), 2 + strip_height(given), True)],
-    )
+    tables = [
+        Table("Slots that lose", ["slot", "job", "loss", "instead", "why"], "rlrll", losing, note),
+        Table("Unproved stretches", ["slots", "they lose in all"], "rr", stretches),
+        Table("Sequences", ["", "cost", "order"], "lrl", sequences, legend_of(given)),
+    ]
+    draw, height = partial(plot_losses, explanation), 2 + strip_height(given)
+    picture = Picture(f"{caption}, above the sequence.", draw, height, in_notebook=True)
+    return View(size_of(given.instance), _answer(explanation), tables, [picture])
 
 
 def _answer(explanation: Explanation) -> list[str]:
@@ -49,16 +48,13 @@ def _answer(explanation: Explanation) -> list[str]:
         whose += f" ({', '.join(explanation.settings)})"
     losing = [step for step in explanation.steps if step.loss]
     if optimum is None:
-        lines = [
-            f"{whose} costs {money(cost)}. The optimum is unproved: it is {money_range(*explanation.reachable[0])}."
-        ]
+        standing = f". The optimum is unproved: it is {money_range(*explanation.reachable[0])}."
     elif explanation.is_proved and not losing:
-        lines = [f"{whose} costs {money(cost)}, which is proved optimal. No slot loses anything."]
+        standing = ", which is proved optimal. No slot loses anything."
     else:
         share = f" ({percent(100 * (cost - optimum) / optimum)})" if optimum else ""
-        lines = [
-            f"{whose} costs {money(cost)}, which is {money(cost - optimum)}{share} above the optimum, {money(optimum)}."
-        ]
+        standing = f", which is {money(cost - optimum)}{share} above the optimum, {money(optimum)}."
+    lines = [f"{whose} costs {money(cost)}{standing}"]
     if explanation.is_proved and losing:
         lines.append(f"It loses at {len(losing)} of {counted(len(explanation.steps), 'slot')}.")
     elif not explanation.is_proved:
@@ -83,12 +79,12 @@ def _worst(explanation: Explanation) -> list[str]:
     stretch = max(explanation.stretches, key=lambda each: each.loss_range[0], default=None)
     if stretch and (least := stretch.loss_range[0]):
         return [f"The worst proved loss is over slots {stretch.first} to {stretch.last}: at least {money_down(least)}."]
-    return ["No slot is proved to lose anything."] * bool(stretch)
+    return ["No slot is proved to lose anything."] if stretch else []
 
 
 def loss_tables(validation: Validation) -> list[Table]:
-    def shares(costs: list[float], total: float) -> list[str]:
-        return [percent(100 * cost / total) if total else "-" for cost in costs]
+    def shares(costs: Mapping[str, float], total: float) -> list[str]:
+        return [percent(100 * cost / total) if total else "-" for cost in costs.values()]
 
     by_part = [
         [
@@ -96,16 +92,14 @@ def loss_tables(validation: Validation) -> list[Table]:
             f"{each.runs}/{each.runs + each.left_out}",
             "-" if each.losing_slots is None else figure(each.losing_slots, ".1f"),
             money(each.total),
-            *shares([*each.by_part.values()], each.total),
+            *shares(each.by_part, each.total),
         ]
         for each in validation.losses
     ]
-    by_kind = [
-        [validation.label(each.method), *shares([*each.by_kind.values()], each.total)] for each in validation.losses
-    ]
+    by_kind = [[validation.label(each.method), *shares(each.by_kind, each.total)] for each in validation.losses]
     left_out = "Left out: runs that failed, have a loss that is unproved, or were saved without their sequence."
     header = ["method", "runs explained", "slots that lose, a run", "cost lost", *PARTS]
-    note = left_out * any(each.left_out for each in validation.losses)
+    note = left_out if any(each.left_out for each in validation.losses) else ""
     return [
         Table("Where in the day the cost is lost", header, "lrrrrrr", by_part, note),
         Table("By which kind of choice", ["method", *KINDS.values()], "lrrrr", by_kind),

@@ -2,33 +2,48 @@
 
 from __future__ import annotations
 
-import functools
+from functools import partial
 from typing import Any
 
 from paceline.problem.display import figure
-from paceline.reports.plots.sweep import plot_study_costs
+from paceline.reports.plots.axes import above, axes_for, is_narrow, legend, styles
+from paceline.reports.plots.sweep import cost_axes
 from paceline.studies.paper import measurements as study
 from paceline.studies.paper.measurements import Measurements
 from paceline.studies.paper.study import Rows, Study
 
 from .view import Picture, Table, View, counted
 
+_LOOKS: dict[str, dict[str, Any]] = {
+    "ours": {"linestyle": "-"},
+    "report": {"linestyle": ":", "linewidth": 1, "markerfacecolor": "white"},
+}
+
 
 def figures(m: Measurements) -> list[Picture]:
-    def draw(jobs: int, rate: int, ax: Any) -> None:
-        curves = {}
-        for data in ((kind, jobs) for kind in ("random", "correlated", "real")):
-            minutes = zip(study.TABLE_3_SIZES, study.REPORT_TABLE_3.get(data, ()), strict=False)
-            reported = {size: study.SETUP_COST / size + rate * each / 60 for size, each in minutes}
-            curves[data[0]] = m.cost_curve(data, rate) if data in m.by_size else None, reported
-        plot_study_costs(curves, ax)
-        ax.set_title(rf"{jobs} jobs, \$10 a setup, \${rate} an hour of utility work", loc="left", fontsize=10)
-
     cases = ((m.job_counts[0], 25), (m.job_counts[-1], 25), (m.job_counts[0], 100))
     return [
-        Picture(f"Figure {number}: cost per job, charging one setup a batch.", functools.partial(draw, *case), 4)
+        Picture(f"Figure {number}: cost per job, charging one setup a batch.", partial(_draw_costs, m, *case), 4)
         for number, case in enumerate(cases, 1)
     ]
+
+
+def _draw_costs(m: Measurements, jobs: int, rate: int, ax: Any) -> None:
+    """One of the report's figures: for each kind of data, our curve and the one from the report's Table 3."""
+    axes_for(ax)
+    entries, costs = [], list[float]()
+    for kind, style in zip(("random", "correlated", "real"), styles(), strict=False):
+        ours = m.cost_curve((kind, jobs), rate) if (kind, jobs) in m.by_size else None
+        minutes = zip(study.TABLE_3_SIZES, study.REPORT_TABLE_3.get((kind, jobs), ()), strict=False)
+        reported = {size: study.SETUP_COST / size + rate * each / 60 for size, each in minutes}
+        for whose, curve in (("ours", ours), ("report", reported)):
+            if curve:
+                (line,) = ax.plot(list(curve), list(curve.values()), **(style | _LOOKS[whose]))
+                entries.append((f"{kind}, {whose}", line))
+                costs += curve.values()
+    cost_axes(ax, [1, 2, 4, 6, 10, 20, 40, 50, 75, 100], costs)
+    legend(ax, entries, **(above(2) if is_narrow(ax) else {"loc": "upper right", "ncols": 2}))
+    ax.set_title(rf"{jobs} jobs, \$10 a setup, \${rate} an hour of utility work", loc="left", fontsize=10)
 
 
 def study_view(done: Study) -> View:
@@ -43,39 +58,23 @@ def study_view(done: Study) -> View:
         f"Means of {m.sets} sets; {real}. The report gives no station times, so only orderings and ratios can agree.",
     ]
 
-    def paired(title: str, rows: Rows) -> Table:
-        header, half = rows[0], len(rows[0]) // 2
-        cells = [
-            [
-                row[0],
-                *(
-                    f"{'-' if a is None else figure(a, '.3f')} ({b or '-'})"
-                    for a, b in zip(row[1 : half + 1], row[half + 1 :], strict=True)
-                ),
-            ]
-            for row in rows[1:]
-        ]
-        return Table(
-            f"{title}: utility minutes per job, ours (the report's)", header[: half + 1], "l" + "r" * half, cells
-        )
-
     claims = [[c.claim, "holds" if c.holds else "FAILS", c.criterion, c.evidence] for c in done.claims]
     header, *types = tables["table2"]
-    marks = [[str(row[0]), row[1], *("x" * mark for mark in row[2:])] for row in types]
-    return View(
-        "Bolat and Yano's 1989 study, redone",
-        answer,
-        [
-            Table("Claims", ["claim", "verdict", "criterion", "measured"], "llll", claims),
-            paired("Table 1, by rule at b = 20", tables["table1"]),
-            Table(
-                "Table 2: the job types of the first correlated set, regenerated",
-                header,
-                "rl" + "r" * (len(header) - 2),
-                marks,
-                page_only=True,
-            ),
-            paired("Table 3, BEST by batch size", tables["table3"]),
-        ],
-        figures(m),
-    )
+    marks = [[str(row[0]), row[1], *("x" if mark else "" for mark in row[2:])] for row in types]
+    title = "Table 2: the job types of the first correlated set, regenerated"
+    shown = [
+        Table("Claims", ["claim", "verdict", "criterion", "measured"], "llll", claims),
+        _beside_the_reports("Table 1, by rule at b = 20", tables["table1"]),
+        Table(title, header, "rl" + "r" * (len(header) - 2), marks, page_only=True),
+        _beside_the_reports("Table 3, BEST by batch size", tables["table3"]),
+    ]
+    return View("Bolat and Yano's 1989 study, redone", answer, shown, figures(m))
+
+
+def _beside_the_reports(title: str, rows: Rows) -> Table:
+    """Each row has its name, then our numbers, then as many of the report's."""
+    half, cells = len(rows[0]) // 2, []
+    for name, *numbers in rows[1:]:
+        pairs = zip(numbers[:half], numbers[half:], strict=True)
+        cells.append([name, *(f"{'-' if a is None else figure(a, '.3f')} ({b or '-'})" for a, b in pairs)])
+    return Table(f"{title}: utility minutes per job, ours (the report's)", rows[0][: half + 1], "l" + "r" * half, cells)

@@ -10,9 +10,18 @@ from paceline.problem.arrays import Array
 from paceline.problem.display import figure
 from paceline.problem.errors import some_of
 from paceline.problem.instance import Instance, line_of, twin_of
+from paceline.problem.parts import Job
 from paceline.problem.schedule import Schedule, evaluate
 from paceline.reports.paints import paints_of
-from paceline.reports.plots.line import plot_movement, plot_sequence, plot_utility, plot_violations, strip_height
+from paceline.reports.plots.line import (
+    heat_map_height,
+    movement_height,
+    plot_movement,
+    plot_sequence,
+    plot_utility,
+    plot_violations,
+    strip_height,
+)
 from paceline.solving.result import Result
 from paceline.strategies.starts import LADDER_JOBS
 from paceline.studies.certify import Verification
@@ -40,7 +49,7 @@ from .violations import broken_table, violation_lines
 
 LISTED_JOBS = 2000
 NAMED_JOBS, NAMED_STATIONS = 12, 4
-SHOWN = 200
+LISTED_OPTIMA = 200
 _FINDERS = {
     "anneal": "Simulated annealing found the sequence.",
     "flow": "The method flow built the sequence.",
@@ -56,10 +65,11 @@ def size_of(instance: Instance) -> str:
 def instance_view(instance: Instance) -> View:
     facts = [f"Cycle {instance.cycle_time:g} s; a setup costs {instance.setup_cost:g}"]
     facts += [f"a purge after {instance.max_run} of one color"] if instance.max_run else []
-    facts += ["short windows count"] * instance.short_windows
+    facts += ["short windows count"] if instance.short_windows else []
     facts += [counted(len(instance.previous), "previous job")] if instance.previous else []
     facts += [counted(len(instance.setup_costs), "color change") + " priced apart"] if instance.setup_costs else []
     facts += map(str, line_of(instance).rules)
+    loads = twin_of(instance).times.mean(axis=0) / instance.cycle_time
     stations = [
         [
             s.name,
@@ -68,38 +78,23 @@ def instance_view(instance: Instance) -> View:
             f"{s.violation_cost:g} a violation" if s.is_counted else f"{s.utility_cost:g} an hour",
             figure(load, ".0%"),
         ]
-        for s, window, load in zip(
-            instance.stations, instance.windows, twin_of(instance).times.mean(axis=0) / instance.cycle_time, strict=True
-        )
+        for s, window, load in zip(instance.stations, instance.windows, loads, strict=True)
     ]
-    shown = range(min(len(instance.jobs), ONE_BY_ONE))
+    shown = instance.jobs[:ONE_BY_ONE]
     more = f"The first {len(shown)} of {len(instance.jobs):,}." if len(shown) < len(instance.jobs) else ""
-    return View(
-        size_of(instance),
-        ["; ".join(facts) + "."],
-        [
-            Table(
-                "Stations",
-                ["station", "basic / optional, or rule", "window", "cost", "load"],
-                "lrrrr",
-                stations,
-            ),
-            Table("Jobs", ["job", "color", "options"], "lll", _job_cells(instance, list(shown)), more),
-        ],
-    )
+    tables = [
+        Table("Stations", ["station", "basic / optional, or rule", "window", "cost", "load"], "lrrrr", stations),
+        Table("Jobs", ["job", "color", "options"], "lll", [_job_cells(instance, job) for job in shown], more),
+    ]
+    return View(size_of(instance), ["; ".join(facts) + "."], tables)
 
 
-def _job_cells(instance: Instance, order: list[int]) -> list[list[Cell]]:
-    paints, rows = paints_of(instance), []
-    for job in (instance.jobs[index] for index in order):
-        details = [station.name for station in instance.stations if station.name in job.options]
-        details += [
-            *(f"{name} {seconds:g} s" for name, seconds in job.times.items()),
-            *([f"({job.body})"] if job.body else []),
-        ]
-        row: list[Cell] = [job.id, Blocks([(f" {job.color} ", paints[job.color])]), ", ".join(details)]
-        rows.append(row)
-    return rows
+def _job_cells(instance: Instance, job: Job) -> list[Cell]:
+    details = [station.name for station in instance.stations if station.name in job.options]
+    details += [f"{name} {seconds:g} s" for name, seconds in job.times.items()]
+    if job.body:
+        details.append(f"({job.body})")
+    return [job.id, Blocks([(f" {job.color} ", paints_of(instance)[job.color])]), ", ".join(details)]
 
 
 def proved_gaps(result: Result) -> str:
@@ -116,7 +111,7 @@ def verdict(result: Result) -> str:
         return f"{'Infeasible (proved)' if result.status == 'infeasible' else 'Unknown'}: {result.reason}.{stopped}"
     cost = f"Cost {money(result.cost)}"
     if result.status == "optimal":
-        return f"{cost}, proved optimal{' among the sequences that begin so' * bool(result.begins_with)}."
+        return f"{cost}, proved optimal{' among the sequences that begin so' if result.begins_with else ''}."
     if result.status == "infeasible":
         return f"{cost}, but the sequence is infeasible: {result.reason}."
     if result.bound is None:
@@ -135,7 +130,7 @@ def result_view(result: Result) -> View:
     parts = [f"{counted(schedule.setups, 'setup')} cost {money(schedule.setup_cost)}"]
     if has_utility(schedule.instance):
         parts.append(f"{work_time(schedule.utility_seconds)} of utility work cost {money(schedule.utility_cost)}")
-    answer = [verdict(result), *_beginning(result), *optima_lines(result)]
+    answer = [verdict(result), *_beginning(result), *_optima_lines(result)]
     answer += [*violation_lines(result, schedule), "; ".join(parts) + "."]
     answer += savings(result)
     if ending := result.details.get("ending"):
@@ -149,36 +144,36 @@ def result_view(result: Result) -> View:
     if result.method != "evaluate":
         answer.append(method_line(result))
     if waiting := schedule.waiting:
-        answer.append(
-            f"Left waiting: {', '.join(waiting[:50])}"
-            + (f" and {len(waiting) - 50} more." if len(waiting) > 50 else ".")
-        )
-    tables = [*_schedule_tables(schedule), *optima_tables(result, schedule)]
+        more = f" and {len(waiting) - 50} more" if len(waiting) > 50 else ""
+        answer.append(f"Left waiting: {', '.join(waiting[:50])}{more}.")
+    tables = [*_schedule_tables(schedule), *_optima_tables(result, schedule)]
     return View(size_of(schedule.instance), answer, tables, schedule_pictures(schedule))
 
 
 def _beginning(result: Result) -> list[str]:
-    fixed = f"The beginning is fixed: {some_of(list(result.begins_with), NAMED_JOBS)}."
-    return [fixed + " The cost is the whole day's, those jobs included." * bool(result.schedule)] * bool(
-        result.begins_with
-    )
+    fixed = f"The beginning is fixed: {some_of(result.begins_with, NAMED_JOBS)}."
+    if result.schedule:
+        fixed += " The cost is the whole day's, those jobs included."
+    return [fixed] if result.begins_with else []
+
+
+def strip_picture(caption: str, schedule: Schedule) -> Picture:
+    return Picture(caption, partial(plot_sequence, schedule), strip_height(schedule))
+
+
+def violations_picture(caption: str, schedule: Schedule) -> Picture:
+    return Picture(caption, partial(plot_violations, schedule), heat_map_height(len(schedule.instance.stations)))
 
 
 def schedule_pictures(schedule: Schedule) -> list[Picture]:
-    pictures = [
-        Picture("The sequence, with a lane for each color.", partial(plot_sequence, schedule), strip_height(schedule))
-    ]
-    height = 1.5 + 0.2 * min(len(schedule.instance.stations), 30)
+    pictures = [strip_picture("The sequence, with a lane for each color.", schedule)]
     if schedule.violations:
-        pictures.append(Picture("Where the spacing rules are broken.", partial(plot_violations, schedule), height))
+        pictures.append(violations_picture("Where the spacing rules are broken.", schedule))
     if schedule.instance.stations and has_utility(schedule.instance):
+        low, tall = heat_map_height(len(schedule.instance.stations)), movement_height(len(schedule.order))
         pictures += [
-            Picture("Where the utility work falls.", partial(plot_utility, schedule), height),
-            Picture(
-                "The operator's movement at the dearest station.",
-                partial(plot_movement, schedule),
-                2 + 0.15 * min(len(schedule.order), 30),
-            ),
+            Picture("Where the utility work falls.", partial(plot_utility, schedule), low),
+            Picture("The operator's movement at the dearest station.", partial(plot_movement, schedule), tall),
         ]
     return pictures
 
@@ -186,80 +181,68 @@ def schedule_pictures(schedule: Schedule) -> list[Picture]:
 def _by_station(instance: Instance, amounts: Array, shown: Callable[[Any], str]) -> str:
     """The largest first, such as "38 s in all: 33 s at sunroof, 5 s at towbar"."""
     stations = sorted(amounts.nonzero()[0].tolist(), key=lambda j: -amounts[j])
-    total = f"{shown(amounts.sum())} in all: " * (len(stations) > 1)
+    total = f"{shown(amounts.sum())} in all: " if len(stations) > 1 else ""
     return total + ", ".join(f"{shown(amounts[j])} at {instance.stations[j].name}" for j in stations)
 
 
 def _schedule_tables(schedule: Schedule) -> list[Table]:
-    instance, short = schedule.instance, len(schedule.order) <= ONE_BY_ONE
-    jobs = _job_cells(instance, list(schedule.order[:LISTED_JOBS]))
-    slots = [
+    tables = []
+    if schedule.broken_rules:
+        tables.append(Table("", ["broken rules"], "l", [[text] for text in schedule.broken_rules[:20]]))
+    if len(schedule.order) > ONE_BY_ONE:
+        heading = "runs of one color (--output saves the whole sequence)"
+        tables.append(Table("", [heading], "l", [[blocks_of(schedule)]], legend_of(schedule)))
+    return [*tables, _station_table(schedule), broken_table(schedule), sequence_table(schedule)]
+
+
+def _station_table(schedule: Schedule) -> Table:
+    instance, rows = schedule.instance, []
+    for j, station in enumerate(instance.stations):
+        work, idle = schedule.utility[:, j], schedule.idle[:, j]
+        timed = [work_time(work.sum()), str((work > 0).sum()), work_time(idle.sum())]
+        spaced = [station.spacing, str(schedule.excess[:, j].sum())] if station.spacing else ["-", "-"]
+        rows.append([station.name, *(["-"] * 3 if station.is_counted else timed), *spaced])
+    header = ["station", "utility work", "jobs unfinished", "idle", "rule", "violations"]
+    return Table("By station", header, "lrrrrr", rows, page_only=True).without(meaningless(instance))
+
+
+def sequence_table(schedule: Schedule) -> Table:
+    instance, slots = schedule.instance, len(schedule.order)
+    rows = [
         [
             str(slot + 1),
-            *cells,
-            "setup" * int(schedule.setup_before[slot]),
+            *_job_cells(instance, instance.jobs[job]),
+            "setup" if schedule.setup_before[slot] else "",
             _by_station(instance, schedule.utility[slot], work_time),
             _by_station(instance, schedule.excess[slot], str),
         ]
-        for slot, cells in enumerate(jobs)
+        for slot, job in enumerate(schedule.order[:LISTED_JOBS])
     ]
-    stations = [
-        [
-            station.name,
-            *(
-                ["-"] * 3
-                if station.is_counted
-                else [work_time(work.sum()), str((work > 0).sum()), work_time(idle.sum())]
-            ),
-            *([station.spacing, str(excess.sum())] if station.spacing else ["-", "-"]),
-        ]
-        for station, work, idle, excess in zip(
-            instance.stations, schedule.utility.T, schedule.idle.T, schedule.excess.T, strict=True
-        )
-    ]
-    cut = f"The first {LISTED_JOBS:,} slots; --output saves them all." if len(schedule.order) > LISTED_JOBS else ""
-    by_station = ["station", "utility work", "jobs unfinished", "idle", "rule", "violations"]
-    by_slot = ["slot", "job", "color", "options", "paint", "utility work", "violations"]
-    tables = [
-        Table("By station", by_station, "lrrrrr", stations, page_only=True).without(meaningless(instance)),
-        broken_table(schedule),
-        Table("Sequence", by_slot, "rllllll", slots, cut, page_only=not short).without(meaningless(instance)),
-    ]
-    if not short:
-        tables.insert(
-            0,
-            Table(
-                "",
-                ["runs of one color (--output saves the whole sequence)"],
-                "l",
-                [[blocks_of(schedule)]],
-                legend_of(schedule),
-            ),
-        )
-    if schedule.broken_rules:
-        tables.insert(0, Table("", ["broken rules"], "l", [[text] for text in schedule.broken_rules[:20]]))
-    return tables
+    header = ["slot", "job", "color", "options", "paint", "utility work", "violations"]
+    cut = f"The first {LISTED_JOBS:,} slots; --output saves them all." if slots > LISTED_JOBS else ""
+    return Table("Sequence", header, "rllllll", rows, cut, page_only=slots > ONE_BY_ONE).without(meaningless(instance))
 
 
-def optima_lines(result: Result) -> list[str]:
+def _optima_lines(result: Result) -> list[str]:
     if result.optima_complete is None:
         return []
     if result.optima is None:
         return ["The optimum is unproved, so no optimal sequence was counted."]
-    number = counted(result.optima, "optimal sequence") + " with that beginning" * bool(result.begins_with)
-    number = f"There {'is' if result.optima == 1 else 'are'} {'at least ' * (not result.optima_complete)}{number}"
+    number = counted(result.optima, "optimal sequence") + (" with that beginning" if result.begins_with else "")
+    number = f"There {'is' if result.optima == 1 else 'are'} {'' if result.optima_complete else 'at least '}{number}"
     stopped = f" Counting was stopped by {result.stop_cause}." if result.stop_cause else ""
     return [f"{number}; swapping identical jobs makes no new one.{stopped}"]
 
 
-def optima_tables(result: Result, schedule: Schedule) -> list[Table]:
+def _optima_tables(result: Result, schedule: Schedule) -> list[Table]:
     if not result.sequences:
         return []
     rows: list[list[Cell]] = []
-    for number, ids in enumerate(result.sequences[:SHOWN], 1):
+    for number, ids in enumerate(result.sequences[:LISTED_OPTIMA], 1):
         each = evaluate(schedule.instance, ids)
         rows.append([str(number), str(each.setups), blocks_of(each, True) if len(ids) <= ONE_BY_ONE else " ".join(ids)])
-    note = f"The first {SHOWN} of the {len(result.sequences):,} that --json lists." * (len(result.sequences) > SHOWN)
+    total = len(result.sequences)
+    note = f"The first {LISTED_OPTIMA} of the {total:,} that --json lists." if total > LISTED_OPTIMA else ""
     return [Table("Optimal sequences", ["", "setups", "order"], "rrl", rows, note)]
 
 
@@ -278,7 +261,7 @@ def savings(result: Result) -> list[str]:
     for key, name in reversed(_bases(result).items()):
         if (base := result.details.get(key)) is None or result.cost is None:
             continue
-        saved, name = base - result.cost, name + " after that beginning" * bool(result.begins_with)
+        saved, name = base - result.cost, f"{name} after that beginning" if result.begins_with else name
         if saved > 0:
             lines.append(f"Saves {money(saved)} ({percent(100 * saved / base)}) against {name}, at {money(base)}.")
         else:
@@ -310,5 +293,5 @@ def verification_view(verification: Verification) -> View:
         valid = f"Valid: no sequence costs less than {money_down(verification.bound)}."
         is_rounded = money_down(verification.bound) != money(verification.bound)
         rounded = f"That is rounded down, from {verification.bound:.6f}."
-        return View(title, [valid, *[rounded] * is_rounded])
+        return View(title, [valid, rounded] if is_rounded else [valid])
     return View(title, [f"Rejected: {verification.reason}."])

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from paceline.problem.errors import listing
 from paceline.studies.validation.inference import FEWEST_VALUES, FEWEST_VARYING
 from paceline.studies.validation.pairs import FEWEST_DIFFERING, Pair
 from paceline.studies.validation.scorecard import Validation
 from paceline.studies.validation.units import SizeScore
 
-from .view import Table, counted, duration, percent, percent_range
+from .view import Table, applying, counted, duration, percent, percent_range
 
 CHARGE = "A failed run is charged a cost that no order exceeds."
 NO_INTERVAL = f"An interval needs {FEWEST_VALUES} instances, {FEWEST_VARYING} of them off the commonest value."
@@ -30,7 +31,7 @@ def size_table(validation: Validation) -> Table:
             str(s.instances) if s.gaps == s.instances else f"{s.gaps} of {s.instances}",
             percent_range(s.mean_gap_range),
             " to ".join(map(percent, s.interval)) if s.interval and not s.unproved else "-",
-            percent(s.optimal_share) + f" ({s.proved} of {s.instances} proved)" * (s.proved < s.instances),
+            percent(s.optimal_share) + (f" ({s.proved} of {s.instances} proved)" if s.proved < s.instances else ""),
             f"{s.failed}/{s.runs}",
             duration(s.mean_seconds),
         ]
@@ -47,8 +48,7 @@ def size_table(validation: Validation) -> Table:
         CHARGE: failed,
     }
     header = ["jobs", "stations", "method", "instances", "mean gap", "95% interval", "optimal", "failed", "time"]
-    table = Table("By size", header, "rrlrrrrrr", rows, " ".join(note for note, applies in notes.items() if applies))
-    return table.without([] if failed else ["failed"])
+    return Table("By size", header, "rrlrrrrrr", rows, " ".join(applying(notes))).without([] if failed else ["failed"])
 
 
 def verdicts(validation: Validation) -> list[str]:
@@ -72,7 +72,7 @@ def _verdict(validation: Validation, pair: Pair, by_size: Sequence[Pair]) -> str
         test = f"too few instances to tell: they differ on {pair.differing} of {pair.instances:,}, "
         test += f"and it takes {pair.needed}"
     sizes = _sizes(by_size)
-    overall = " overall" * bool(sizes)
+    overall = " overall" if sizes else ""
     if pair.verdict == "mixed":
         ranks = a if pair.rank_sum < 0 else b
         text = f"No clear answer for {a} against {b}{overall}: the ranks favour {ranks} ({test}), "
@@ -86,7 +86,7 @@ def _verdict(validation: Validation, pair: Pair, by_size: Sequence[Pair]) -> str
         for score in validation.methods
         if score.failed and score.method in (pair.a, pair.b)
     ]
-    return text + sizes + f" That charges {' and '.join(failures)} the highest cost." * bool(failures)
+    return text + sizes + (f" That charges {' and '.join(failures)} the highest cost." if failures else "")
 
 
 def _sizes(pairs: Sequence[Pair]) -> str:
@@ -95,11 +95,10 @@ def _sizes(pairs: Sequence[Pair]) -> str:
     if all(_outcome(pair) == "no evidence" for pair in pairs):
         return " No single size shows a difference."
     by_jobs = len({pair.jobs for pair in pairs}) == len(pairs)
-    parts = []
+    unit, parts = "jobs" if by_jobs else "(jobs x stations)", []
     for outcome in ("better", "worse", "mixed", "no evidence", "too few"):
         if sizes := [f"{p.jobs}" if by_jobs else f"{p.jobs} x {p.stations}" for p in pairs if _outcome(p) == outcome]:
-            listing = " and ".join(filter(None, [", ".join(sizes[:-1]), sizes[-1]]))
-            parts.append(f"{_AT_SIZES.get(outcome, outcome)} at {listing} {'jobs' if by_jobs else '(jobs x stations)'}")
+            parts.append(f"{_AT_SIZES.get(outcome, outcome)} at {listing(sizes)} {unit}")
     needed = next((f", as it takes {p.needed} of a size on which they differ" for p in pairs if p.needed), "")
     return f" By size: {'; '.join(parts)}{needed}."
 
@@ -137,15 +136,9 @@ def pair_tables(validation: Validation) -> list[Table]:
     }
     sizes = {(pair.jobs, pair.stations) for pair in validation.pairs_by_size}
     by_size = [[str(p.jobs), str(p.stations), *row(p)] for p in validation.pairs_by_size if len(sizes) > 1]
-    note = " ".join(note for note, applies in notes.items() if applies)
+    overall = [row(pair) for pair in validation.pairs]
+    note = f"One correction covers all of these. Where under {FEWEST_DIFFERING} instances differ, p is 1."
     return [
-        Table("Is it better?", header, "llrrrrl", [row(pair) for pair in validation.pairs], note),
-        Table(
-            "Is it better, size by size?",
-            ["jobs", "stations", *header],
-            "rrllrrrrl",
-            by_size,
-            f"One correction covers all of these. Where under {FEWEST_DIFFERING} instances differ, p is 1.",
-            page_only=True,
-        ),
+        Table("Is it better?", header, "llrrrrl", overall, " ".join(applying(notes))),
+        Table("Is it better, size by size?", ["jobs", "stations", *header], "rrllrrrrl", by_size, note, page_only=True),
     ]

@@ -13,7 +13,7 @@ from paceline.studies.sweep.sweep import Choice, Scenario, Sweep
 from paceline.studies.sweep.what_if import WhatIf, WhatIfPoint
 
 from .result import size_of
-from .view import Picture, Table, View, counted, has_utility, meaningless, money, money_down
+from .view import Picture, Table, View, applying, counted, meaningless, money, money_down
 
 
 def _per_job(cost: float) -> str:
@@ -27,26 +27,22 @@ def _near(choice: Choice, scenario: Scenario) -> str:
     return f"{low} to {high}" if unbroken and low < high else ", ".join(map(str, choice.near_best))
 
 
+def _in_words(choice: Choice, scenario: Scenario) -> str:
+    cost = _per_job(choice.cost_per_job)
+    return f"{choice.batch}, at {cost} a job. Sizes within 5% of that: {_near(choice, scenario)}."
+
+
 def sweep_view(sweep: Sweep) -> View:
     first, limit = sweep.scenarios[0], sweep.instance.max_run
-    stuck = [
-        "No sequence that keeps the body rules was found at batch sizes "
-        f"{', '.join(map(str, sweep.stuck))}; try more jobs than slots."
-    ]
-    notes = stuck * bool(sweep.stuck) + ["Interrupted: some sizes are missing."] * sweep.interrupted
+    sizes = ", ".join(map(str, sweep.stuck))
+    stuck = f"No sequence that keeps the body rules was found at batch sizes {sizes}; try more jobs than slots."
+    notes = applying({stuck: sweep.stuck, "Interrupted: some sizes are missing.": sweep.interrupted})
     if not first.best or not first.best_unlimited:
         return View(size_of(sweep.instance), notes)
-    best, lifted = first.best, first.best_unlimited
-    under = f" under max_run {limit}" if limit else ""
-    answer = [
-        f"The best batch size{under} is {best.batch}, at {_per_job(best.cost_per_job)} "
-        f"a job. Sizes within 5% of that: {_near(best, first)}."
-    ]
+    under, lifted = f" under max_run {limit}" if limit else "", first.best_unlimited
+    answer = [f"The best batch size{under} is {_in_words(first.best, first)}"]
     if limit:
-        answer.append(
-            f"With that limit lifted it is {lifted.batch}, at {_per_job(lifted.cost_per_job)} "
-            f"a job. Sizes within 5% of that: {_near(lifted, first)}."
-        )
+        answer.append(f"With that limit lifted it is {_in_words(lifted, first)}")
     if len(first.points) > 1 and lifted.batch == first.points[-1].batch < np.bincount(sweep.instance.color_index).max():
         answer.append(f"{lifted.batch} is the largest size tried, so a larger one may be better still.")
     tables = [_points(first, limit, sweep.rule).without(meaningless(sweep.instance)), _choices(sweep, limit)]
@@ -61,13 +57,14 @@ def sweep_view(sweep: Sweep) -> View:
 
 
 def _points(scenario: Scenario, limit: int | None, rule: str) -> Table:
-    header = ["batch", "setups", "utility min/job", "violations", "cost/job", "report's cost/job"] + [
-        "no limit: setups",
-        "no limit: cost/job",
-    ] * bool(limit)
+    header = ["batch", "setups", "utility min/job", "violations", "cost/job", "report's cost/job"]
+    note = "The 1989 report's cost charges a setup for every batch, even where the color stays."
+    if limit:
+        header += ["no limit: setups", "no limit: cost/job"]
+        note += " * Past max_run, so it pays for purges."
     rows = [
         [
-            f"{p.batch}{'*' * (p.batch > (limit or p.batch))}",
+            f"{p.batch}*" if limit and p.batch > limit else str(p.batch),
             str(p.setups),
             figure(p.utility_minutes_per_job, ".3f"),
             str(p.violations),
@@ -78,23 +75,19 @@ def _points(scenario: Scenario, limit: int | None, rule: str) -> Table:
         ][: len(header)]
         for p in scenario.points
     ]
-    note = "The 1989 report's cost charges a setup for every batch, even where the color stays."
-    return Table(
-        f"EBYALG (rule={rule}) at each batch size (prices: {prices_of(scenario)})",
-        header,
-        "r" * len(header),
-        rows,
-        note + " * Past max_run, so it pays for purges." * bool(limit),
-    )
+    title = f"EBYALG (rule={rule}) at each batch size (prices: {prices_of(scenario)})"
+    return Table(title, header, "r" * len(header), rows, note)
 
 
 def _choices(sweep: Sweep, limit: int | None) -> Table:
     rows = []
     for scenario in sweep.scenarios:
-        choices = [scenario.best, scenario.best_unlimited][: 1 + bool(limit)]
+        choices = [scenario.best, scenario.best_unlimited] if limit else [scenario.best]
         cells = [cell for c in choices if c for cell in (str(c.batch), _per_job(c.cost_per_job), _near(c, scenario))]
         rows.append([prices_of(scenario), *cells])
-    header = ["prices", "best", "cost/job", "within 5%"] + ["no limit: best", "its cost/job", "within 5%"] * bool(limit)
+    header = ["prices", "best", "cost/job", "within 5%"]
+    if limit:
+        header += ["no limit: best", "its cost/job", "within 5%"]
     return Table("The best size at each price", header, "l" + "r" * (len(header) - 1), rows)
 
 
@@ -142,7 +135,7 @@ def _findings(what_if: WhatIf) -> list[str]:
 def _table(what_if: WhatIf) -> Table:
     rows = [
         [
-            _number(p.value) + " *" * (p.value == what_if.own_value),
+            _number(p.value) + (" *" if p.value == what_if.own_value else ""),
             _optimum(p),
             p.status,
             str(p.setups),
@@ -150,11 +143,10 @@ def _table(what_if: WhatIf) -> Table:
         ]
         for p in what_if.points
     ]
-    notes = ["* The instance's value."] * any(p.value == what_if.own_value for p in what_if.points)
-    notes += ["Beside a range, the parts are those of the best sequence found."] * any(
-        p.status != "optimal" for p in what_if.points
-    )
+    has_range = any(p.status != "optimal" for p in what_if.points)
+    notes = {
+        "* The instance's value.": any(p.value == what_if.own_value for p in what_if.points),
+        "Beside a range, the parts are those of the best sequence found.": has_range,
+    }
     header = [what_if.key, "optimum", "status", "setups", "setup cost", "utility cost", "violation cost"]
-    unused = ["utility cost"] * (not has_utility(what_if.instance))
-    unused += ["violation cost"] * (not any(station.is_counted for station in what_if.instance.stations))
-    return Table("", header, "lrlrrrr", rows, " ".join(notes)).without(unused)
+    return Table("", header, "lrlrrrr", rows, " ".join(applying(notes))).without(meaningless(what_if.instance))

@@ -11,7 +11,19 @@ from paceline.studies.validation.scorecard import WORST, Score, Validation, wors
 
 from .explanation import loss_tables
 from .statistics import NO_INTERVAL, pair_tables, size_table, verdicts
-from .view import Picture, Table, View, counted, duration, money, money_down, percent, percent_range, percent_up
+from .view import (
+    Picture,
+    Table,
+    View,
+    applying,
+    counted,
+    duration,
+    money,
+    money_down,
+    percent,
+    percent_range,
+    percent_up,
+)
 
 LISTED_FAILURES = 5
 LISTED_UNPROVED = 10
@@ -25,29 +37,26 @@ FIGURES = {
 
 def picture_of(validation: Validation, name: str) -> Picture:
     plot, caption = FIGURES[name]
-    return Picture(caption.format(band=_BAND * bool(validation.enclosures)), partial(plot, validation))
+    return Picture(caption.format(band=_BAND if validation.enclosures else ""), partial(plot, validation))
 
 
 def validation_view(validation: Validation) -> View:
     instances = counted(len({run.instance_key for run in validation.runs}), "instance")
-    repeats = f", {validation.repeats:,} runs on each" * (validation.repeats > 1)
+    repeats = f", {validation.repeats:,} runs on each" if validation.repeats > 1 else ""
     tables = [
         *_gaps(validation),
         size_table(validation),
         *pair_tables(validation),
         *loss_tables(validation),
-        *_apart(validation),
-        *_duels(validation),
+        _apart(validation),
+        _duels(validation),
         *_named_runs(validation),
         _enclosures(validation),
         _labels(validation),
     ]
-    return View(
-        f"{counted(len(validation.methods), 'method')} on {instances}{repeats}",
-        _answer(validation),
-        [table for table in tables if table.rows],
-        [picture_of(validation, name) for name in FIGURES],
-    )
+    title = f"{counted(len(validation.methods), 'method')} on {instances}{repeats}"
+    pictures = [picture_of(validation, name) for name in FIGURES]
+    return View(title, _answer(validation), [table for table in tables if table.rows], pictures)
 
 
 def _answer(validation: Validation) -> list[str]:
@@ -128,15 +137,15 @@ def _gaps(validation: Validation) -> list[Table]:
     ]
     note = "A range runs from the gap to the best known cost to the gap to the proved bound."
     header = ["method", "optimal", "mean gap", "95% interval", "median", "worst", "time"]
-    apart = " These gaps leave failed runs out." * any(s.failed for s in scores)
-    few = f" {NO_INTERVAL}" * (not all(s.interval for s in scores))
+    apart = " These gaps leave failed runs out." if any(s.failed for s in scores) else ""
+    few = "" if all(s.interval for s in scores) else f" {NO_INTERVAL}"
     return [
         Table("", ["method", "unproved", "mean gap", "worst", "time"], "lrrrr", ranges, note + apart),
-        Table("On the proved instances alone" * unproved, header, "lrrrrrr", proved, (apart + few).strip()),
+        Table("On the proved instances alone" if unproved else "", header, "lrrrrrr", proved, (apart + few).strip()),
     ]
 
 
-def _apart(validation: Validation) -> list[Table]:
+def _apart(validation: Validation) -> Table:
     rows = [
         [
             validation.label(s.method),
@@ -149,10 +158,10 @@ def _apart(validation: Validation) -> list[Table]:
     ]
     header = ["method", "failed", "infeasible", "optimum 0", "mean excess", "worst excess"]
     note = "Excess is the cost on instances whose optimum is 0."
-    return [Table("Counted apart from the gaps", header, "lrrrrr", rows, note)]
+    return Table("Counted apart from the gaps", header, "lrrrrr", rows, note)
 
 
-def _duels(validation: Validation) -> list[Table]:
+def _duels(validation: Validation) -> Table:
     scores = validation.methods
     rows = [
         [
@@ -162,9 +171,7 @@ def _duels(validation: Validation) -> list[Table]:
         for number, score in enumerate(scores, 1)
     ]
     header = ["method", *(f"({number})" for number in range(1, len(scores) + 1))]
-    return [
-        Table("Wins-ties-losses, row against column", header, "l" + "r" * len(scores), rows if len(scores) > 1 else [])
-    ]
+    return Table("Wins-ties-losses, row against column", header, "l" + "r" * len(scores), rows if scores[1:] else [])
 
 
 def _named_runs(validation: Validation) -> list[Table]:
@@ -179,7 +186,7 @@ def _named_runs(validation: Validation) -> list[Table]:
             for r in worst_first(runs)[:WORST]
         ]
         failed += [[label, *named(r), r.failure] for r in runs if r.failure][:LISTED_FAILURES]
-    hidden = ["seed"] * (validation.repeats == 1) + ["file"] * (not validation.files)
+    hidden = applying({"seed": validation.repeats == 1, "file": not validation.files})
     best = "best known" if validation.enclosures else "optimum"
     header, note = ["method", "instance", "file", "seed"], f"At most {LISTED_FAILURES} for each method; --json has all."
     return [
@@ -204,4 +211,4 @@ def _enclosures(validation: Validation) -> Table:
     ]
     header = ["instance", "file", "bound", "best known", "proved gap", "of avoidable", "found by"]
     note = f"The widest {len(rows)} of {len(widest):,}; --json has all." if len(rows) < len(widest) else ""
-    return Table("Unproved instances", header, "llrrrrl", rows, note).without(["file"] * (not validation.files))
+    return Table("Unproved instances", header, "llrrrrl", rows, note).without([] if validation.files else ["file"])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from itertools import groupby
@@ -82,14 +82,9 @@ def blocks_of(schedule: Schedule | None, ids: bool = False) -> Cell:
     paints = paints_of(schedule.instance)
     jobs = [schedule.instance.jobs[job] for job in schedule.order]
     if ids or len(jobs) <= ONE_BY_ONE:
-        width = max(len(paint.code) for paint in paints.values())
-        pad = " " * (width > 1)
-        return Blocks(
-            [
-                (f" {job.id}:{paints[job.color].code} " if ids else paints[job.color].code + pad, paints[job.color])
-                for job in jobs
-            ]
-        )
+        pad = " " if any(len(paint.code) > 1 for paint in paints.values()) else ""
+        painted = [(job.id, paints[job.color]) for job in jobs]
+        return Blocks([(f" {job}:{paint.code} " if ids else paint.code + pad, paint) for job, paint in painted])
     runs = [(color, len(list(run))) for color, run in groupby(job.color for job in jobs)]
     shown = [(f"{paints[color].code}x{length} ", paints[color]) for color, length in runs[:MOST_RUNS]]
     return Blocks(shown, f"+{len(runs) - MOST_RUNS} runs" if len(runs) > MOST_RUNS else "")
@@ -111,21 +106,20 @@ def money_down(bound: float | None) -> str:
     """A lower bound, which must still be one as it is printed."""
     if bound is None or not math.isfinite(bound):
         return money(bound)
-    digits = Decimal(repr(float(bound)))
-    return money(float(digits.quantize(Decimal(10) ** _last_place(digits), ROUND_FLOOR, _ALL_DIGITS)))
+    return _rounded_money(repr(float(bound)), ROUND_FLOOR)
 
 
 def money_range(low: float, high: float) -> str:
     """A proved range, which must still be one as it is printed."""
     if low == high:
         return money(low)
-    digits = Decimal(f"{high:.15g}")
-    top = digits.quantize(Decimal(10) ** _last_place(digits), ROUND_CEILING, _ALL_DIGITS)
-    return f"{money_down(low)} to {money(float(top))}"
+    return f"{money_down(low)} to {_rounded_money(f'{high:.15g}', ROUND_CEILING)}"
 
 
-def _last_place(cost: Decimal) -> int:
-    return cost.adjusted() - 3 if 0 < abs(cost) < Decimal("0.1") else -2
+def _rounded_money(digits: str, rounding: str) -> str:
+    cost = Decimal(digits)
+    last_place = cost.adjusted() - 3 if 0 < abs(cost) < Decimal("0.1") else -2
+    return money(float(cost.quantize(Decimal(10) ** last_place, rounding, _ALL_DIGITS)))
 
 
 def percent_up(value: float | None) -> str:
@@ -173,11 +167,18 @@ def has_utility(instance: Instance) -> bool:
 
 def meaningless(instance: Instance) -> list[str]:
     """The headings of the columns that say nothing on this line."""
-    utility = ["utility", "utility work", "utility min/job", "jobs unfinished", "idle"]
-    return ["rule", "violations"] * (not any(s.spacing for s in instance.stations)) + utility * (
-        not has_utility(instance)
-    )
+    headings = [] if any(station.spacing for station in instance.stations) else ["rule", "violations"]
+    if not has_utility(instance):
+        headings += ["utility", "utility work", "utility cost", "utility min/job", "jobs unfinished", "idle"]
+    if not any(station.is_counted for station in instance.stations):
+        headings.append("violation cost")
+    return headings
+
+
+def applying(texts: Mapping[str, object]) -> list[str]:
+    """The texts whose conditions hold."""
+    return [text for text, condition in texts.items() if condition]
 
 
 def counted(number: int, thing: str) -> str:
-    return f"{number:,} {thing}" + "s" * (number != 1)
+    return f"{number:,} {thing}" + ("" if number == 1 else "s")
