@@ -10,7 +10,7 @@ import pytest
 from support import run, run_json, save
 
 from paceline import InputError, evaluate, read, solve, write
-from paceline.formats.folders import read_many
+from paceline.formats.instances import read_many
 from paceline.formats.sequences import read_sequence
 from paceline.problem.errors import InputNote
 

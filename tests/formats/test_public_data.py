@@ -7,7 +7,7 @@ from support import save
 
 from paceline import InputError, Job, convert, evaluate, read
 from paceline.formats import library
-from paceline.formats.folders import read_many
+from paceline.formats.instances import read_many
 from paceline.formats.native.document import content_hash
 
 pytestmark = pytest.mark.usefixtures("here")

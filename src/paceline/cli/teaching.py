@@ -88,7 +88,7 @@ def audit(
 
 
 def _save_pages(marks: Any, report: Path, workers: int | None) -> None:
-    from paceline.reports.class_pages import write_class_pages
+    from paceline.reports.pages import write_class_pages
     from paceline.studies.parallel import worker_count
 
     def write(path: Path) -> None:

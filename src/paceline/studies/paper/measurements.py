@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from statistics import fmean
 
-from paceline.formats.folders import read_many
+from paceline.formats.instances import read_many
 from paceline.formats.storage.files import PathLike
 from paceline.problem.instance import Instance
 from paceline.problem.schedule import score

@@ -11,8 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from paceline.formats import library
-from paceline.formats.folders import files_in, read_many
-from paceline.formats.instances import locate, write_instance
+from paceline.formats.instances import files_in, locate, read_many, write_instance
 from paceline.formats.native.document import content_hash
 from paceline.formats.storage.files import PathLike, keep
 from paceline.plugins.calling import check_usable
