@@ -15,7 +15,7 @@ from paceline import Instance, Job, Station, evaluate, solve
 from paceline.problem.grain import MOST_GRAINS, Grain
 from paceline.problem.instance import line_of
 from paceline.reports.views.dispatch import view_of
-from paceline.reports.views.view import money_down, percent_range
+from paceline.reports.wording import money_down, percent_range
 
 PROOFS = ROOT / "tests/reference/proofs"
 TENTHS = Grain(Fraction(1, 10), 0.1, 20)

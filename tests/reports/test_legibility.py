@@ -16,7 +16,7 @@ from paceline import Job, Station
 from paceline.reports.paints import paints_of
 from paceline.reports.plots import axes
 from paceline.reports.views.dispatch import view_of
-from paceline.reports.views.view import money, money_down, percent, work_time
+from paceline.reports.wording import money, money_down, percent, work_time
 from paceline.studies.explanation.explain import Step, Stretch
 
 

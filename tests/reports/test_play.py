@@ -11,7 +11,7 @@ from support import counted, run_json, small
 import paceline
 from paceline import InputError, Job, Station, evaluate, play
 from paceline.reports.paints import paints_of
-from paceline.reports.views.view import money, work_time
+from paceline.reports.wording import money, work_time
 
 TAB, END, LEFT, UP, RIGHT = "\ue004", "\ue010", "\ue012", "\ue013", "\ue014"  # WebDriver's codes
 

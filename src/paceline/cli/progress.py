@@ -26,7 +26,7 @@ class Meter:
 
     def listen(self, news: Any) -> None:
         """Take a `Progress` from a method."""
-        from paceline.reports.views.view import money, money_down
+        from paceline.reports.wording import money, money_down
 
         if news.note and self._bar:
             self._bar.console.print(news.note, markup=False, highlight=False)

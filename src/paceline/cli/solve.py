@@ -83,7 +83,7 @@ def _ids_in(text: str, known: tuple[str, ...]) -> list[str]:
 
 def _certify(result: "Result", path: Path, time_limit: float | None) -> None:
     from paceline.formats.native.certificates import write_certificate
-    from paceline.reports.views.view import money_down
+    from paceline.reports.wording import money_down
 
     if result.bound is None or result.schedule is None:
         print("There is no sequence, so no certificate was written.", file=sys.stderr)

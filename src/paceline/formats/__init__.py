@@ -1,1 +1,1 @@
-"""Reading and writing. `instances`, `folders` and `sequences` choose the format, and the folders hold the formats."""
+"""Reading and writing. `instances` and `sequences` choose the format, and the folders hold the formats."""

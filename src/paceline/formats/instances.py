@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,7 @@ from . import library
 from .native.document import from_document, to_document
 from .native.json_files import json_text, parse_json
 from .public import mixed_models
-from .public.csplib import Listed, is_csplib, listed_in, parse_csplib, picked
+from .public.csplib import is_csplib, listed_in, parse_csplib, picked
 from .public.roadef import is_roadef, read_roadef
 from .spreadsheets import delimited, orders
 from .spreadsheets.sheets import WORKBOOKS, Sheets
@@ -182,19 +183,12 @@ def read_many(
     return instances
 
 
-def _listed(path: Path, encoding: str | None) -> list[Listed]:
-    """Nothing for any other file, or a faulty one: `read` says what is wrong."""
-    if path.is_dir() or path.suffix.lower() in _BY_NAME:
-        return []
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            return listed_in(read_text(path, encoding))
-    except InputError:
-        return []
-
-
 def _picks(path: Path, encoding: str | None) -> list[str | int | None]:
-    listed = _listed(path, encoding)
+    """The instances in a CSPLib file of several. Any other file is read whole, which names any fault in it."""
+    listed = []
+    if not path.is_dir() and path.suffix.lower() not in _BY_NAME:
+        with suppress(InputError), warnings.catch_warnings(action="ignore"):
+            listed = listed_in(read_text(path, encoding))
     if len(listed) < 2:
         return [None]
     lacking = [each.name for each in listed if each.lacks_ratios]
@@ -205,7 +199,7 @@ def _picks(path: Path, encoding: str | None) -> list[str | int | None]:
 
 
 def _is_instance(path: Path, tables: bool) -> bool:
-    if path.suffix.lower() in (*_BY_NAME, ".txt", *delimited.SUFFIXES * tables):
+    if path.suffix.lower() in (*_BY_NAME, ".txt", *(delimited.SUFFIXES if tables else ())):
         return not path.stem.lower().startswith(("readme", "license", "licence"))
     try:
         with path.open("rb") as file:

@@ -16,7 +16,7 @@ from paceline.studies.validation.scorecard import Validation
 from .pages import image_of
 from .views.statistics import in_order_of_size, size_table
 from .views.validation import FIGURES, picture_of
-from .views.view import applying
+from .wording import applying
 
 TABLE_SUFFIXES = (".tex", ".md", ".csv")
 FIGURE_SUFFIXES = (".pdf", ".png", ".svg")

@@ -25,6 +25,7 @@ from .views.view import Picture
 
 SUFFIXES = (".html", ".htm")
 _STAMPS = {"png": "Software", "pdf": "CreationDate", "svg": "Date"}  # left out, as they change from run to run
+_OURS = re.compile(rb"<title>Audit of .*<footer>Made by paceline ", re.DOTALL)
 
 
 def render(template: str, **values: Any) -> str:
@@ -67,9 +68,6 @@ def notebook_fragment(answer: Any) -> str:
     view = view_of(answer)
     images = [(each.caption, _embedded(each, 5)) for each in view.pictures if each.in_notebook]
     return render("notebook.html.jinja", view=view, images=images)
-
-
-_OURS = re.compile(rb"<title>Audit of .*<footer>Made by paceline ", re.DOTALL)
 
 
 def write_class_pages(marks: Marks, path: Path, workers: int, progress: Tally | None = None) -> None:

@@ -19,7 +19,8 @@ from paceline.version import __version__
 from .pages import render
 from .paints import paints_of
 from .views.result import instance_view
-from .views.view import Table, money_down
+from .views.view import Table
+from .wording import money_down
 
 MOST_HINTED = 10  # jobs, for which the page finds the best completion while the student waits
 _FILES = Path(__file__).parent / "templates" / "play"
@@ -68,8 +69,8 @@ def game_page(instance: Instance, best: Result | None, ebyalg: Result | None) ->
         remarks=remarks,
         data=data,
         most_hinted=MOST_HINTED,
-        paint_rules=paint_rules(instance),
-        tables={"times": times_table(instance) if instance.stations else None, "changes": setups_table(instance)},
+        paint_rules=_paint_rules(instance),
+        tables={"times": _times_table(instance) if instance.stations else None, "changes": _setups_table(instance)},
         style=(_FILES / "style.css").read_text("utf-8"),
         script="\n".join((_FILES / f"{name}.js").read_text("utf-8") for name in scripts),
         version=__version__,
@@ -96,7 +97,7 @@ def _line(instance: Instance) -> dict[str, Any]:
         "startsClean": line.starts_clean,
         "colors": [{"name": name, **asdict(paints[name])} for name in instance.colors],
         "stations": [
-            {"name": station.name, "facts": station_facts(instance, j)}
+            {"name": station.name, "facts": _station_facts(instance, j)}
             | {key: values[j].item() for key, values in columns.items()}
             for j, station in enumerate(instance.stations)
         ],
@@ -132,7 +133,7 @@ def _steps(instance: Instance, ebyalg: Result) -> list[dict[str, Any]]:
     ]
 
 
-def station_facts(instance: Instance, j: int) -> str:
+def _station_facts(instance: Instance, j: int) -> str:
     line, station = line_of(instance), instance.stations[j]
     if any(station.name in job.times for job in instance.jobs):
         work = "Each car's time is listed below"
@@ -143,7 +144,7 @@ def station_facts(instance: Instance, j: int) -> str:
     return f"{work}. Window {window} s. Utility work costs {_number(station.utility_cost or 0)} an hour."
 
 
-def times_table(instance: Instance) -> Table:
+def _times_table(instance: Instance) -> Table:
     line = line_of(instance)
 
     def seconds(ticks: list[int]) -> list[str]:
@@ -157,7 +158,7 @@ def times_table(instance: Instance) -> Table:
     return Table("Seconds of work", ["job", "color", *names], "ll" + "r" * len(names), rows)
 
 
-def setups_table(instance: Instance) -> Table | None:
+def _setups_table(instance: Instance) -> Table | None:
     """None where every change costs the same."""
     if not instance.setup_costs:
         return None
@@ -168,7 +169,7 @@ def setups_table(instance: Instance) -> Table | None:
     return Table("The cost of a setup", ["from \\ to", *instance.colors], "l" + "r" * line.colors, rows)
 
 
-def paint_rules(instance: Instance) -> str:
+def _paint_rules(instance: Instance) -> str:
     line, price = line_of(instance), _number(instance.setup_cost)
     rules = ["A change of color costs " + ("what its table says." if instance.setup_costs else f"{price}.")]
     if instance.max_run:

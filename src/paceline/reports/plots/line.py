@@ -11,7 +11,7 @@ from paceline.problem.display import figure
 from paceline.problem.errors import InputError, brief, unknown
 from paceline.problem.schedule import Schedule
 from paceline.reports.paints import paints_of
-from paceline.reports.views.view import work_time
+from paceline.reports.wording import work_time
 from paceline.solving.result import Result
 from paceline.studies.explanation.explain import Explanation
 

@@ -10,7 +10,7 @@ import numpy as np
 from paceline.models.solver.tour import tours
 from paceline.problem.instance import Instance
 from paceline.reports.paints import Paint, paints_of
-from paceline.reports.views.view import counted
+from paceline.reports.wording import counted
 
 from .axes import ALARM, CENTERED, INK, axes_for, plain
 

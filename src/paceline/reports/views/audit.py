@@ -13,12 +13,13 @@ from paceline.problem.checks import printable
 from paceline.problem.errors import some_of
 from paceline.problem.schedule import Schedule
 from paceline.reports.plots.tour import draw_tours
+from paceline.reports.wording import duration, money, percent
 from paceline.studies.audit.audit import JOBS, LINES, STATIONS
 from paceline.studies.audit.findings import VERDICTS, Audit, Finding
 from paceline.studies.audit.marks import Marks, Unloaded, mark_of
 
 from .result import instance_view, result_view, schedule_pictures, sequence_table
-from .view import Cell, Link, Picture, Table, View, duration, money, percent
+from .view import Cell, Link, Picture, Table, View
 
 MOST_VALUES = 24  # of one variable
 _NOTES = {

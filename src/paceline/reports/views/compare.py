@@ -6,27 +6,13 @@ from functools import partial
 
 from paceline.problem.tolerance import percent_above
 from paceline.reports.plots.line import plot_utility
+from paceline.reports.wording import counted, duration, money, money_down, percent, percent_range, work_time
 from paceline.solving.result import Result
 from paceline.studies.compare import Comparison, Entry
 from paceline.studies.hunt.hunt import Counterexample
 
 from .result import instance_view, proved_gaps, size_of, strip_picture, verdict, violations_picture
-from .view import (
-    Cell,
-    Picture,
-    Table,
-    View,
-    blocks_of,
-    counted,
-    duration,
-    legend_of,
-    meaningless,
-    money,
-    money_down,
-    percent,
-    percent_range,
-    work_time,
-)
+from .view import Cell, Picture, Table, View, blocks_of, legend_of, meaningless
 
 _HEADER = ["method", "cost", "setups", "utility", "violations", "gap", "time", "sequence"]
 _SPLIT_NOTE = "b is the batch size. The second column is the cheapest of all sequences made of such batches."

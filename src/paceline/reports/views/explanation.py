@@ -7,13 +7,14 @@ from functools import partial
 
 from paceline.problem.display import figure
 from paceline.reports.plots.line import plot_losses, strip_height
+from paceline.reports.wording import counted, duration, money, money_down, money_range, percent
 from paceline.studies.explanation.explain import Explanation, Step
 from paceline.studies.explanation.reasons import KINDS
 from paceline.studies.validation.losses import PARTS
 from paceline.studies.validation.scorecard import Validation
 
 from .result import size_of
-from .view import Picture, Table, View, blocks_of, counted, duration, legend_of, money, money_down, money_range, percent
+from .view import Picture, Table, View, blocks_of, legend_of
 
 
 def explanation_view(explanation: Explanation) -> View:

@@ -8,11 +8,12 @@ from typing import Any
 from paceline.problem.display import figure
 from paceline.reports.plots.axes import above, axes_for, is_narrow, legend, styles
 from paceline.reports.plots.sweep import cost_axes
+from paceline.reports.wording import counted
 from paceline.studies.paper import measurements as study
 from paceline.studies.paper.measurements import Measurements
 from paceline.studies.paper.study import Rows, Study
 
-from .view import Picture, Table, View, counted
+from .view import Picture, Table, View
 
 _LOOKS: dict[str, dict[str, Any]] = {
     "ours": {"linestyle": "-"},

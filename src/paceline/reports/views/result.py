@@ -24,29 +24,12 @@ from paceline.reports.plots.line import (
     plot_violations,
     strip_height,
 )
+from paceline.reports.wording import counted, duration, money, money_down, percent, percent_up, work_time
 from paceline.solving.result import Result
 from paceline.strategies.starts import LADDER_JOBS
 from paceline.studies.certify import Verification
 
-from .view import (
-    ONE_BY_ONE,
-    Blocks,
-    Cell,
-    Picture,
-    Table,
-    View,
-    blocks_of,
-    counted,
-    duration,
-    has_utility,
-    legend_of,
-    meaningless,
-    money,
-    money_down,
-    percent,
-    percent_up,
-    work_time,
-)
+from .view import ONE_BY_ONE, Blocks, Cell, Picture, Table, View, blocks_of, has_utility, legend_of, meaningless
 
 LISTED_JOBS = 2000
 NAMED_JOBS, NAMED_STATIONS = 12, 4
@@ -134,7 +117,7 @@ def result_view(result: Result) -> View:
     if has_utility(schedule.instance):
         parts.append(f"{work_time(schedule.utility_seconds)} of utility work cost {money(schedule.utility_cost)}")
     answer = [verdict(result), *_beginning(result), *_optima_lines(result)]
-    answer += [*violation_lines(result, schedule), "; ".join(parts) + "."]
+    answer += [*_violation_lines(result, schedule), "; ".join(parts) + "."]
     answer += savings(result)
     if ending := result.details.get("ending"):
         answer.append(f"The method ended badly: {ending}. This is its best order until then.")
@@ -195,7 +178,7 @@ def _schedule_tables(schedule: Schedule) -> list[Table]:
     if len(schedule.order) > ONE_BY_ONE:
         heading = "runs of one color (--output saves the whole sequence)"
         tables.append(Table("", [heading], "l", [[blocks_of(schedule)]], legend_of(schedule)))
-    return [*tables, _station_table(schedule), broken_table(schedule), sequence_table(schedule)]
+    return [*tables, _station_table(schedule), _broken_table(schedule), sequence_table(schedule)]
 
 
 def _station_table(schedule: Schedule) -> Table:
@@ -300,7 +283,7 @@ def verification_view(verification: Verification) -> View:
     return View(title, [f"Rejected: {verification.reason}."])
 
 
-def violation_lines(result: Result, schedule: Schedule) -> list[str]:
+def _violation_lines(result: Result, schedule: Schedule) -> list[str]:
     if schedule.violations is None:
         return []
     if not schedule.violations:
@@ -319,7 +302,7 @@ def violation_lines(result: Result, schedule: Schedule) -> list[str]:
     return lines
 
 
-def broken_table(schedule: Schedule) -> Table:
+def _broken_table(schedule: Schedule) -> Table:
     """Each stretch of violated windows in a row."""
     stretches, slots = [], len(schedule.order)
     for rule in line_of(schedule.instance).spacings:

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from paceline.problem.errors import listing
+from paceline.reports.wording import applying, counted, duration, percent, percent_range
 from paceline.studies.validation.inference import FEWEST_VALUES, FEWEST_VARYING
 from paceline.studies.validation.pairs import FEWEST_DIFFERING, Pair
 from paceline.studies.validation.scorecard import Validation
 from paceline.studies.validation.units import SizeScore
 
-from .view import Table, applying, counted, duration, percent, percent_range
+from .view import Table
 
 CHARGE = "A failed run is charged a cost that no order exceeds."
 NO_INTERVAL = f"An interval needs {FEWEST_VALUES} instances, {FEWEST_VARYING} of them off the commonest value."

@@ -9,11 +9,12 @@ import numpy as np
 from paceline.problem.display import figure
 from paceline.problem.errors import some_of
 from paceline.reports.plots.sweep import plot_frontier, plot_tradeoff, plot_what_if, prices_of, station_cost_name
+from paceline.reports.wording import applying, counted, money, money_down
 from paceline.studies.sweep.sweep import Choice, Scenario, Sweep
 from paceline.studies.sweep.what_if import WhatIf, WhatIfPoint
 
 from .result import size_of
-from .view import Picture, Table, View, applying, counted, meaningless, money, money_down
+from .view import Picture, Table, View, meaningless
 
 
 def _per_job(cost: float) -> str:

@@ -6,24 +6,13 @@ from collections import Counter
 from functools import partial
 
 from paceline.reports.plots.campaign import plot_gap_by_size, plot_gap_by_time, plot_profile
+from paceline.reports.wording import applying, counted, duration, money, money_down, percent, percent_range, percent_up
 from paceline.studies.validation.runs import Run
 from paceline.studies.validation.scorecard import WORST, Score, Validation, worst_first
 
 from .explanation import loss_tables
 from .statistics import NO_INTERVAL, pair_tables, size_table, verdicts
-from .view import (
-    Picture,
-    Table,
-    View,
-    applying,
-    counted,
-    duration,
-    money,
-    money_down,
-    percent,
-    percent_range,
-    percent_up,
-)
+from .view import Picture, Table, View
 
 LISTED_FAILURES = 5
 LISTED_UNPROVED = 10

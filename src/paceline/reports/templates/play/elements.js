@@ -16,7 +16,7 @@ function shape(tag, attributes = {}, ...children) {
   return filled(document.createElementNS(document.querySelector("svg").namespaceURI, tag), attributes, children);
 }
 
-// So that a half goes up, as by hand, even where a float falls just short of it. `figure` in view.py does the same.
+// So that a half goes up, as by hand, even where a float falls just short of it. `figure` in display.py does the same.
 const nudged = (value) => value + Math.sign(value) * Math.min(Math.abs(value) * 1e-12, 1e-5);
 
 function fixed(value, places) {
