@@ -15,10 +15,7 @@ from paceline.studies.audit.audit import Settings
 from paceline.studies.audit.cases import FEATURES
 from paceline.studies.audit.entries import Model, folder_of, method_of
 from paceline.studies.audit.findings import Audit
-from paceline.studies.audit.marking import (
-    audited,
-    mark_all,
-)
+from paceline.studies.audit.marking import audited, mark_all
 from paceline.studies.audit.marks import TABLE_SUFFIXES, Marks, write_marks
 from paceline.studies.parallel import Tally, worker_count
 

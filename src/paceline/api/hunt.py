@@ -9,10 +9,7 @@ from paceline.problem import checks
 from paceline.solving import defaults
 from paceline.solving.registry import MethodLike, parse
 from paceline.solving.search import Listener, Search
-from paceline.studies.hunt.hunt import (
-    Counterexample,
-    counterexample_for,
-)
+from paceline.studies.hunt.hunt import Counterexample, counterexample_for
 
 
 def hunt(

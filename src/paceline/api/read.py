@@ -5,12 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from pathlib import Path
 
-from paceline.formats.instances import (
-    SUFFIXES,
-    locate,
-    read_instance,
-    write_instance,
-)
+from paceline.formats.instances import SUFFIXES, locate, read_instance, write_instance
 from paceline.formats.spreadsheets import delimited
 from paceline.formats.storage.files import PathLike, check_output
 from paceline.problem.errors import InputError

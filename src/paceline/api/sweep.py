@@ -12,11 +12,7 @@ from paceline.problem.instance import Instance, line_of
 from paceline.solving import defaults
 from paceline.solving.search import Listener, Search, cores
 from paceline.studies.parallel import Tally, worker_count
-from paceline.studies.sweep.sweep import (
-    Sweep,
-    batch_sweep,
-    priced_at,
-)
+from paceline.studies.sweep.sweep import Sweep, batch_sweep, priced_at
 from paceline.studies.sweep.variation import Vary, read_variation
 from paceline.studies.sweep.what_if import WhatIf, what_if
 
@@ -124,12 +120,11 @@ def _what_if_at(
     if setup_cost is not None:
         if quantity.field == "setup_cost":
             raise InputError("it is also the key to vary; give one or the other", "setup cost")
-        scaled = ", with setup_costs scaled in proportion" * (priced.setup_costs != instance.setup_costs)
+        scaled = ", with setup_costs scaled in proportion" if priced.setup_costs != instance.setup_costs else ""
         remarks.append(f"A setup is priced at {setup_cost:g}{scaled}.")
     if rate is not None:
-        remarks.append(
-            f"Utility work is priced at {rate:g} an hour{' elsewhere' * (quantity.field == 'utility_cost')}."
-        )
+        where = " elsewhere" if quantity.field == "utility_cost" else ""
+        remarks.append(f"Utility work is priced at {rate:g} an hour{where}.")
     found = what_if(quantity, values, search, progress)
     return replace(found, remarks=(*remarks, *found.remarks))
 

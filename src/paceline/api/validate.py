@@ -117,7 +117,8 @@ def validate(
     _check_apart(files, [results, *(given or ())])
     named = named_methods([parse(method) for method in listed(methods)])
     short, sources = labels_for(list(named), labels), sources_of(named)
-    read, origins = read_with_files([library.folder()] * (family is None) if given is None else given)
+    bundled = [library.folder()] if family is None else []
+    read, origins = read_with_files(bundled if given is None else given)
     chosen = _instances_of(read, family, jobs, stations, colors, count, first)
     checks.at_most(len(chosen) * len(named) * (len(seeds) - 1), MOST_REPEATED_RUNS, "repeated runs", "repeats")
     folder = None if save_worst is None else make_folder(save_worst)

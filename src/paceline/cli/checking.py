@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
+from typer import Argument, Option
 
 import paceline
 from paceline.solving import defaults
@@ -18,7 +18,7 @@ def evaluate(
     source: options.Source,
     sequence: Annotated[
         Path | None,
-        typer.Argument(help="A result file, a table, ids one a line, or a solution file. Default: the file's order."),
+        Argument(help="A result file, a table, ids one a line, or a solution file. Default: the file's order."),
     ] = None,
     output: options.SequenceOutput = None,
     *,
@@ -43,7 +43,7 @@ def evaluate(
 
 def verify(
     source: options.Source,
-    certificate: Annotated[Path, typer.Argument(help="A file that solve --certificate wrote.")],
+    certificate: Annotated[Path, Argument(help="A file that solve --certificate wrote.")],
     *,
     reading: Reading,
     as_json: options.Json = False,
@@ -58,14 +58,14 @@ def compare(
     methods: options.Methods = None,
     exact: Annotated[
         list[str] | None,
-        typer.Option(
+        Option(
             metavar="M",
             help="The reference, which proves the optimum or a bound; repeat it to cross-check. "
             f"Default: mtz up to {defaults.MTZ_JOBS} jobs, then auto.",
         ),
     ] = None,
     time_limit: Annotated[
-        float | None, typer.Option(metavar="S", help=f"Seconds for each method. Default: {defaults.STUDY_SECONDS:g}.")
+        float | None, Option(metavar="S", help=f"Seconds for each method. Default: {defaults.STUDY_SECONDS:g}.")
     ] = None,
     seed: options.Seed = defaults.SEED,
     *,
@@ -91,16 +91,14 @@ def compare(
 def explain(
     source: options.Source,
     sequence: Annotated[
-        Path | None, typer.Argument(help="A sequence, in any file that evaluate reads. Default: the file's order.")
+        Path | None, Argument(help="A sequence, in any file that evaluate reads. Default: the file's order.")
     ] = None,
     method: Annotated[
-        str | None, typer.Option(metavar="M", help=f"Explain this method's sequence: {options.METHOD_HELP}")
+        str | None, Option(metavar="M", help=f"Explain this method's sequence: {options.METHOD_HELP}")
     ] = None,
     time_limit: Annotated[
         float | None,
-        typer.Option(
-            metavar="S", help=f"Seconds for the method, and again to explain. Default: {defaults.STUDY_SECONDS:g}."
-        ),
+        Option(metavar="S", help=f"Seconds for the method, and again to explain. Default: {defaults.STUDY_SECONDS:g}."),
     ] = None,
     seed: options.Seed = defaults.SEED,
     *,

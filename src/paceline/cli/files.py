@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Annotated
 
-import typer
+from typer import Argument, Option
 
 import paceline
 from paceline.solving import defaults
@@ -17,9 +17,9 @@ _SIZES = ", ".join(f"{jobs} for {family}" for family, (jobs, _, _) in defaults.F
 
 
 def generate(
-    family: Annotated[str, typer.Argument(help="random or correlated, as in the report, or tight.")],
-    output: Annotated[Path, typer.Option(metavar="FILE", help="Save it as .json, .xlsx, .csv or .tsv.")],
-    jobs: Annotated[int | None, typer.Option(metavar="N", help=f"Default: {_SIZES}.")] = None,
+    family: Annotated[str, Argument(help="random or correlated, as in the report, or tight.")],
+    output: Annotated[Path, Option(metavar="FILE", help="Save it as .json, .xlsx, .csv or .tsv.")],
+    jobs: Annotated[int | None, Option(metavar="N", help=f"Default: {_SIZES}.")] = None,
     stations: options.Stations = None,
     colors: options.Colors = None,
     seed: options.Seed = defaults.SEED,
@@ -33,7 +33,7 @@ def generate(
 
 def convert(
     source: options.Source,
-    output: Annotated[Path, typer.Argument(help="A .json, .xlsx, .csv or .tsv file.")],
+    output: Annotated[Path, Argument(help="A .json, .xlsx, .csv or .tsv file.")],
     *,
     reading: Reading,
     as_json: options.Json = False,
@@ -49,9 +49,9 @@ def convert(
 
 def export(
     source: options.Source,
-    output: Annotated[Path, typer.Argument(help="An .lp or .mps file.")],
+    output: Annotated[Path, Argument(help="An .lp or .mps file.")],
     method: Annotated[
-        str | None, typer.Option(metavar="M", help="mtz, mtz-paper or slots. Default: mtz where it can, else slots.")
+        str | None, Option(metavar="M", help="mtz, mtz-paper or slots. Default: mtz where it can, else slots.")
     ] = None,
     *,
     reading: Reading,

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated
 
-import typer
+from typer import Argument, Option
 
 import paceline
 from paceline.problem.errors import InputError
@@ -20,65 +20,61 @@ from .progress import meter
 def validate(
     sources: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[INSTANCE]...", help="Files and folders. Default: the bundled library."),
+        Argument(metavar="[INSTANCE]...", help="Files and folders. Default: the bundled library."),
     ] = None,
     methods: options.Methods = None,
-    family: Annotated[
-        str | None, typer.Option(metavar="F", help="Generate instances: tight, random or correlated.")
-    ] = None,
+    family: Annotated[str | None, Option(metavar="F", help="Generate instances: tight, random or correlated.")] = None,
     jobs: Annotated[
         list[str] | None,
-        typer.Option(metavar="N,...", help=f"Jobs in each generated instance. Default: {defaults.VALIDATE_JOBS}."),
+        Option(metavar="N,...", help=f"Jobs in each generated instance. Default: {defaults.VALIDATE_JOBS}."),
     ] = None,
     stations: options.Stations = None,
     colors: options.Colors = None,
     count: Annotated[
-        int | None, typer.Option(metavar="K", help=f"Instances of each size. Default: {defaults.VALIDATE_COUNT}.")
+        int | None, Option(metavar="K", help=f"Instances of each size. Default: {defaults.VALIDATE_COUNT}.")
     ] = None,
     seed: Annotated[
-        int, typer.Option(metavar="N", help="The methods' seed, and the family's too without --instance-seed.")
+        int, Option(metavar="N", help="The methods' seed, and the family's too without --instance-seed.")
     ] = defaults.SEED,
     instance_seed: Annotated[
-        int | None, typer.Option(metavar="N", help="The seed of the family's first instance. Default: --seed.")
+        int | None, Option(metavar="N", help="The seed of the family's first instance. Default: --seed.")
     ] = None,
-    repeats: Annotated[int, typer.Option(metavar="R", help="Run each method with R seeds on each instance.")] = 1,
+    repeats: Annotated[int, Option(metavar="R", help="Run each method with R seeds on each instance.")] = 1,
     max_gap: Annotated[
-        float | None, typer.Option(metavar="PERCENT", help="Exit 1 unless every run is proved this near to optimal.")
+        float | None, Option(metavar="PERCENT", help="Exit 1 unless every run is proved this near to optimal.")
     ] = None,
     time_limit: Annotated[
         float | None,
-        typer.Option(
+        Option(
             metavar="S",
             help=f"Seconds for each run; past them a method has failed. Default: {defaults.STUDY_SECONDS:g}.",
         ),
     ] = None,
     exact: Annotated[
-        str, typer.Option(metavar="M", help="The reference, which proves the optimum or a bound.")
+        str, Option(metavar="M", help="The reference, which proves the optimum or a bound.")
     ] = defaults.VALIDATE_EXACT,
     proof_time_limit: Annotated[
-        float, typer.Option(metavar="S", help="Seconds for the reference on each instance; a large one takes them all.")
+        float, Option(metavar="S", help="Seconds for the reference on each instance; a large one takes them all.")
     ] = defaults.STUDY_SECONDS,
     workers: options.Workers = None,
-    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
     results: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Add each run to this .csv or .jsonl file, and resume from it."),
+        Option(metavar="FILE", help="Add each run to this .csv or .jsonl file, and resume from it."),
     ] = None,
     save_worst: Annotated[
-        Path | None, typer.Option(metavar="FOLDER", help="Save each method's worst instances here.")
+        Path | None, Option(metavar="FOLDER", help="Save each method's worst instances here.")
     ] = None,
     labels: Annotated[
-        list[str] | None, typer.Option("--label", metavar="TEXT", help="A short name for each --method, in order.")
+        list[str] | None, Option("--label", metavar="TEXT", help="A short name for each --method, in order.")
     ] = None,
-    table: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the table by size as .tex, .md or .csv.")
-    ] = None,
+    table: Annotated[Path | None, Option(metavar="FILE", help="Write the table by size as .tex, .md or .csv.")] = None,
     figures: Annotated[
         Path | None,
-        typer.Option(metavar="FILE.pdf", help="Write FILE-profile, FILE-size and FILE-time, as .pdf, .png or .svg."),
+        Option(metavar="FILE.pdf", help="Write FILE-profile, FILE-size and FILE-time, as .pdf, .png or .svg."),
     ] = None,
     explain: Annotated[
-        bool, typer.Option("--explain", help="Add up each method's losses, by part of the day and kind of choice.")
+        bool, Option("--explain", help="Add up each method's losses, by part of the day and kind of choice.")
     ] = False,
     *,
     reading: Reading,
@@ -91,7 +87,7 @@ def validate(
     from paceline.studies.validation.validate import read_with_files
 
     if not methods:
-        raise paceline.InputError("give at least one --method to validate")
+        raise InputError("give at least one --method to validate")
     files = exhibits(table, figures)
     out.check_outputs([*(sources or ()), reading.line], *((path, ()) for path in (results, *files)), out.page(report))
     paths = sources or ([] if family else [str(library.folder())])
@@ -129,15 +125,13 @@ def validate(
 
 def hunt(
     method: options.Method,
-    output: Annotated[Path, typer.Option(metavar="FILE", help="Save the instance as .json or .xlsx.")],
+    output: Annotated[Path, Option(metavar="FILE", help="Save the instance as .json or .xlsx.")],
     jobs: Annotated[
-        int, typer.Option(metavar="N", help=f"Jobs before shrinking, at most {defaults.HUNT_MOST_JOBS}.")
+        int, Option(metavar="N", help=f"Jobs before shrinking, at most {defaults.HUNT_MOST_JOBS}.")
     ] = defaults.HUNT_JOBS,
-    time_limit: Annotated[
-        float, typer.Option(metavar="S", help="Seconds to search and shrink.")
-    ] = defaults.HUNT_SECONDS,
+    time_limit: Annotated[float, Option(metavar="S", help="Seconds to search and shrink.")] = defaults.HUNT_SECONDS,
     tries: Annotated[
-        int | None, typer.Option(metavar="K", help="End the search after K instances, to repeat exactly.")
+        int | None, Option(metavar="K", help="End the search after K instances, to repeat exactly.")
     ] = None,
     seed: options.Seed = defaults.SEED,
     report: options.Report = None,
@@ -163,11 +157,11 @@ def sweep(
     source: options.Source,
     batches: Annotated[
         list[str] | None,
-        typer.Option(metavar="1,2,4,...", help="The batch sizes. Default: a ladder up to 100."),
+        Option(metavar="1,2,4,...", help="The batch sizes. Default: a ladder up to 100."),
     ] = None,
     vary: Annotated[
         list[str] | None,
-        typer.Option(
+        Option(
             metavar="KEY=V1,V2,...",
             help="Find the optimum at each value, in place of batch sizes. KEY is cycle_time, setup_cost, or "
             "STATION.window, .basic, .optional, .utility_cost or .violation_cost.",
@@ -175,17 +169,17 @@ def sweep(
     ] = None,
     time_limit: Annotated[
         float | None,
-        typer.Option(metavar="S", help=f"Seconds for each value of --vary. Default: {defaults.SEARCH_SECONDS:g}."),
+        Option(metavar="S", help=f"Seconds for each value of --vary. Default: {defaults.SEARCH_SECONDS:g}."),
     ] = None,
     setup_cost: Annotated[
         list[str] | None,
-        typer.Option(metavar="X,...", help="Setup costs. Default: the instance's and, without --vary, half of it."),
+        Option(metavar="X,...", help="Setup costs. Default: the instance's and, without --vary, half of it."),
     ] = None,
     utility_cost: Annotated[
         list[str] | None,
-        typer.Option(metavar="X,...", help="Costs an hour, for every station. Default: each one's own."),
+        Option(metavar="X,...", help="Costs an hour, for every station. Default: each one's own."),
     ] = None,
-    rule: Annotated[str, typer.Option(metavar="R", help="best, fixdec, fixinc or fixran.")] = defaults.RULE,
+    rule: Annotated[str, Option(metavar="R", help="best, fixdec, fixinc or fixran.")] = defaults.RULE,
     seed: options.Seed = defaults.SEED,
     workers: options.Workers = None,
     *,
@@ -219,13 +213,13 @@ def sweep(
 
 
 def paper(
-    output: Annotated[Path, typer.Option(metavar="FOLDER", help="Where the tables, figures and index.html go.")],
+    output: Annotated[Path, Option(metavar="FOLDER", help="Where the tables, figures and index.html go.")],
     quick: Annotated[
-        bool, typer.Option("--quick", help="Two sets of up to 2000 jobs, in place of five of up to 5000.")
+        bool, Option("--quick", help="Two sets of up to 2000 jobs, in place of five of up to 5000.")
     ] = False,
     real: Annotated[
         Path | None,
-        typer.Option(metavar="FOLDER", help="Production days to stand in for the report's plant data."),
+        Option(metavar="FOLDER", help="Production days to stand in for the report's plant data."),
     ] = None,
     seed: options.Seed = defaults.SEED,
     workers: options.Workers = None,

@@ -5,7 +5,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
+from typer import Argument, Exit, Option
 
 import paceline
 from paceline.problem.checks import printable
@@ -21,7 +21,7 @@ from .progress import meter
 def audit(
     models: Annotated[
         list[str],
-        typer.Argument(
+        Argument(
             metavar="MODEL...",
             help="FILE.py[:FUNCTION] or MODULE:FUNCTION, which builds a Pyomo model of an Instance; FOLDER[:FUNCTION] "
             "for each .py file in it; 'cmd:PROGRAM {instance} {model}', which writes an MPS file, or an LP file for "
@@ -29,25 +29,25 @@ def audit(
         ),
     ],
     jobs: Annotated[
-        int, typer.Option(metavar="N", help=f"Jobs in the largest instances, at most {defaults.AUDIT_MOST_JOBS}.")
+        int, Option(metavar="N", help=f"Jobs in the largest instances, at most {defaults.AUDIT_MOST_JOBS}.")
     ] = defaults.AUDIT_JOBS,
-    count: Annotated[int, typer.Option(metavar="K", help="Instances to try.")] = defaults.AUDIT_COUNT,
+    count: Annotated[int, Option(metavar="K", help="Instances to try.")] = defaults.AUDIT_COUNT,
     seed: options.Seed = defaults.SEED,
     features: Annotated[
         list[str] | None,
-        typer.Option(metavar="max_run,...", help="Keys of the instance format to add to the report's plain problem."),
+        Option(metavar="max_run,...", help="Keys of the instance format to add to the report's plain problem."),
     ] = None,
     time_limit: Annotated[
-        float, typer.Option(metavar="S", help="Seconds to build one model, to solve it, and to shrink.")
+        float, Option(metavar="S", help="Seconds to build one model, to solve it, and to shrink.")
     ] = defaults.AUDIT_SECONDS,
     output: Annotated[
         Path | None,
-        typer.Option(
+        Option(
             metavar="FILE",
             help="Save the counterexample as .json or .xlsx; those of several models, in a folder named after FILE.",
         ),
     ] = None,
-    table: Annotated[Path | None, typer.Option(metavar="FILE", help="Save the marks as .csv or .xlsx.")] = None,
+    table: Annotated[Path | None, Option(metavar="FILE", help="Save the marks as .csv or .xlsx.")] = None,
     workers: options.Workers = None,
     report: options.Report = None,
     as_json: options.Json = False,
@@ -81,7 +81,7 @@ def audit(
         out.wrote(path)
     try:
         out.finish(found, as_json, None, failed=not found.passed, interrupted=found.interrupted)
-    except typer.Exit:
+    except Exit:
         if report:
             _save_pages(found, report, workers)
         raise
@@ -100,13 +100,13 @@ def _save_pages(marks: Any, report: Path, workers: int | None) -> None:
 
 def play(
     source: options.Source,
-    output: Annotated[Path, typer.Option(metavar="FILE.html", help="The page, which needs no server or network.")],
+    output: Annotated[Path, Option(metavar="FILE.html", help="The page, which needs no server or network.")],
     time_limit: Annotated[
-        float, typer.Option(metavar="S", help="Seconds to prove the optimum that the page can reveal.")
+        float, Option(metavar="S", help="Seconds to prove the optimum that the page can reveal.")
     ] = defaults.STUDY_SECONDS,
     seed: options.Seed = defaults.SEED,
     no_answers: Annotated[
-        bool, typer.Option("--no-answers", help="For homework: leave out the optimum, EBYALG and the hint.")
+        bool, Option("--no-answers", help="For homework: leave out the optimum, EBYALG and the hint.")
     ] = False,
     *,
     reading: Reading,
@@ -123,11 +123,11 @@ def play(
     if game.saved:
         out.announce_file(game.saved, as_json, instance=instance.name, status=status, cost=cost)
     if game.best and game.best.stopped_by == "interrupt":
-        raise typer.Exit(INTERRUPTED)
+        raise Exit(INTERRUPTED)
 
 
 def lessons(
-    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Where the notebooks go. It is made if need be.")],
+    folder: Annotated[Path, Argument(metavar="FOLDER", help="Where the notebooks go. It is made if need be.")],
     as_json: options.Json = False,
 ) -> None:
     """Copy the lessons to a folder, replacing no file."""

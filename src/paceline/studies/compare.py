@@ -18,7 +18,7 @@ from paceline.solving.registry import Method
 from paceline.solving.result import FORMAT, Result
 from paceline.solving.search import Listener, Search, cheapest, interrupted, interruptible
 
-from .proofs import SETTLED, check_agreement, limit_for
+from .proofs import SETTLED, check_agreement, failed_result, limit_for
 
 
 @dataclass(frozen=True)
@@ -109,9 +109,7 @@ def comparison_of(
                 results.append(run_warm(instance, method, fresh(method)))
             except MethodError as error:
                 failures.append(str(error))
-                results.append(
-                    Result(instance.name, method.label, "unknown", "finished", None, 0.0, None, reason=str(error))
-                )
+                results.append(failed_result(instance, method.label, str(error)))
         start = cheapest(instance, [result.schedule for result in results])
         proofs = []
         for method in provers:

@@ -15,7 +15,7 @@ from paceline.problem.schedule import Schedule, score
 from paceline.solving.result import Result
 from paceline.solving.running import run_after
 from paceline.solving.search import Progress, Search, cheapest
-from paceline.studies.proofs import BEST
+from paceline.studies.proofs import BEST, notes_only
 
 PROOF_SHARE = 0.5  # of the time left, for a solve that may well end in a proof
 TAIL_SHARE = 0.1  # and for an end of the day, once the whole is known to be out of reach
@@ -80,9 +80,9 @@ class Outlook:
             return self._solved[key]
         if search.listener:
             search.listener(Progress(status=f"the best after slot {k} of {len(self._types)}"))
-        quiet = search.listener and (lambda news: search.announce(news.note) if news.note else None)
         start = self._as_given(self.best[k].order, k)
-        result = run_after(self.given.instance, start[:k], BEST, replace(search, start=start, listener=quiet))
+        quiet = replace(search, start=start, listener=notes_only(search.listener))
+        result = run_after(self.given.instance, start[:k], BEST, quiet)
         if result.status == "optimal":
             self._solved[key] = result
         return result

@@ -25,15 +25,11 @@ def kind_of(slot: int, better: Schedule, taken: Schedule) -> Kind:
     right, color = (instance.jobs[each.order[slot]].color for each in (better, taken))
     before = instance.jobs[taken.order[slot - 1]] if slot else next(iter(instance.previous[-1:]), None)
     last = before and before.color
-    return (
-        "wrong job"
-        if color == right
-        else "too soon"
-        if right == last
-        else "too late"
-        if color == last
-        else "wrong color"
-    )
+    if color == right:
+        return "wrong job"
+    if right == last:
+        return "too soon"
+    return "too late" if color == last else "wrong color"
 
 
 def reason_for(slot: int, better: Schedule, taken: Schedule) -> str:
@@ -90,7 +86,7 @@ def _setups(more: int, taken: Schedule, better: Schedule) -> str:
 
 
 def _more(number: int, thing: str) -> str:
-    return f"{abs(number)} {'more' if number > 0 else 'fewer'} {thing}{'s' * (abs(number) != 1)}"
+    return f"{abs(number)} {'more' if number > 0 else 'fewer'} {thing}{'' if abs(number) == 1 else 's'}"
 
 
 def _listed(texts: list[str]) -> str:

@@ -26,9 +26,9 @@ from paceline.solving.judge import judge
 from paceline.solving.registry import Method
 from paceline.solving.result import FORMAT, Answer, Result
 from paceline.solving.running import run_method
-from paceline.solving.search import Listener, Progress, Search, interrupted, interruptible
+from paceline.solving.search import Progress, Search, interrupted, interruptible
 from paceline.studies.hunt.space import shrink
-from paceline.studies.proofs import check_agreement
+from paceline.studies.proofs import check_agreement, failed_result, notes_only
 
 from .space import Sketch, mutated, random_sketch, simpler
 
@@ -140,7 +140,7 @@ class _UsersMethod:
 
 def _trial(sketch: Sketch, method: Method, users: _UsersMethod, search: Search) -> _Trial:
     instance = sketch.instance()
-    unlimited = replace(search, time_limit=None, listener=search.listener and _notes_only(search.listener))
+    unlimited = replace(search, time_limit=None, listener=notes_only(search.listener))
     optimum = run_method(instance, Method("dp"), unlimited)
     began = search.clock.read()
     try:
@@ -150,26 +150,13 @@ def _trial(sketch: Sketch, method: Method, users: _UsersMethod, search: Search) 
         else:
             answer = users.run(instance)
     except (MethodError, Cancelled) as error:
-        failed = Result(
-            instance.name,
-            checks.printable(method.label),
-            "unknown",
-            "finished",
-            None,
-            0.0,
-            None,
-            reason=str(error) or None,
-        )
+        failed = failed_result(instance, checks.printable(method.label), str(error) or None)
         return _Trial(sketch, optimum, failed, -math.inf if interrupted() else math.inf)
     heuristic = judge(instance, method, answer, 0.0, search.clock.read() - began)
     check_agreement([optimum, heuristic])
     assert optimum.cost is not None
     counts = optimum.status == "optimal" and optimum.cost >= max(LEAST_OPTIMUM, sketch.setup_cost) and not interrupted()
     return _Trial(sketch, optimum, heuristic, (percent_above(heuristic.cost, optimum.cost) or 0.0) if counts else -1.0)
-
-
-def _notes_only(listener: Listener) -> Listener:
-    return lambda news: listener(news) if news.note else None
 
 
 def _climb(attempt: Callable[[Sketch], _Trial], jobs: int, most: float, search: Search) -> _Trial:

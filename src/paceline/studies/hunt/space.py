@@ -1,4 +1,4 @@
-"""The small instances that `hunt` searches and `audit` shrinks: their numbers, random steps, and simpler ones."""
+"""The small instances that `hunt` searches and `audit` shrinks: their numbers, random steps, and shrinking."""
 
 from __future__ import annotations
 

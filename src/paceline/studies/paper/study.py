@@ -150,7 +150,23 @@ class Study:
 
     def tables(self) -> dict[str, Rows]:
         """The report's three tables, each with its header first."""
-        return _tables(self.measurements)
+        m = self.measurements
+        example = m.correlated_example
+        stations = [station.name for station in example.stations]
+        types = sorted(
+            {
+                (example.colors.index(job.color), *(int(name in job.options) for name in stations))
+                for job in example.jobs
+            }
+        )
+        return {
+            "table1": _beside(m.by_rule, REPORT_TABLE_1, RULES, [rule.upper() for rule in RULES]),
+            "table2": [
+                ["type", "color", *stations],
+                *([n, example.colors[kind[0]], *kind[1:]] for n, kind in enumerate(types, 1)),
+            ],
+            "table3": _beside(m.by_size, REPORT_TABLE_3, TABLE_3_SIZES, [f"b={size}" for size in TABLE_3_SIZES]),
+        }
 
     def to_dict(self) -> dict[str, Any]:
         tables = {
@@ -172,19 +188,3 @@ def _beside(
         rows.append([f"{data[0]} {data[1]}", *measured, *reported])
     extra = [data for data in ours if data not in theirs]
     return rows + [[label(data), *(round(ours[data][key], 4) for key in keys), *[None] * len(keys)] for data in extra]
-
-
-def _tables(m: Measurements) -> dict[str, Rows]:
-    example = m.correlated_example
-    stations = [station.name for station in example.stations]
-    types = sorted(
-        {(example.colors.index(job.color), *(int(name in job.options) for name in stations)) for job in example.jobs}
-    )
-    return {
-        "table1": _beside(m.by_rule, REPORT_TABLE_1, RULES, [rule.upper() for rule in RULES]),
-        "table2": [
-            ["type", "color", *stations],
-            *([n, example.colors[kind[0]], *kind[1:]] for n, kind in enumerate(types, 1)),
-        ],
-        "table3": _beside(m.by_size, REPORT_TABLE_3, TABLE_3_SIZES, [f"b={size}" for size in TABLE_3_SIZES]),
-    }

@@ -21,8 +21,8 @@ from paceline.studies.parallel import Tally, call_all
 NEAR_BEST = 0.05
 SPAWN_JOBS = 150  # below this, starting a process takes longer than the runs
 FRONTIER_SECONDS = 30.0
-MOST_JOBS = 60
-MOST_SUBSETS = 2**16
+FRONTIER_JOBS = 60
+FRONTIER_SUBSETS = 2**16
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,16 @@ class Scenario:
     points: tuple[Point, ...]
     best: Choice | None
     best_unlimited: Choice | None
+
+
+@dataclass(frozen=True)
+class FrontierPoint:
+    """No sequence with at most this many setups has a lower utility cost plus violation cost."""
+
+    setups: int
+    utility_cost: float
+    sequence: tuple[str, ...]
+    violation_cost: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -128,8 +138,8 @@ def batch_sweep(
         found = {sizes[place]: order for place, order in sorted(orders.items()) if order is not None}
         scenarios = tuple(_scenario(priced_at(instance, cost, rate), rate, found) for rate in rates for cost in setups)
         exact = None
-        if in_reach(instance) and not interrupted():
-            exact = frontier(priced_at(instance, setups[0], rates[0]), Search(FRONTIER_SECONDS, listener=notes))
+        if _frontier_in_reach(instance) and not interrupted():
+            exact = _frontier(priced_at(instance, setups[0], rates[0]), Search(FRONTIER_SECONDS, listener=notes))
         stuck = tuple(sizes[place] for place, order in sorted(orders.items()) if order is None)
         return Sweep(instance, rule, scenarios, exact, stuck, interrupted())
 
@@ -201,22 +211,12 @@ def choose(costs: dict[int, float]) -> Choice | None:
     )
 
 
-@dataclass(frozen=True)
-class FrontierPoint:
-    """No sequence with at most this many setups has a lower utility cost plus violation cost."""
-
-    setups: int
-    utility_cost: float
-    sequence: tuple[str, ...]
-    violation_cost: float = 0.0
-
-
-def in_reach(instance: Instance) -> bool:
+def _frontier_in_reach(instance: Instance) -> bool:
     line = line_of(instance)
-    return line.jobs <= MOST_JOBS and math.prod(len(jobs) + 1 for jobs in line.types) <= MOST_SUBSETS
+    return line.jobs <= FRONTIER_JOBS and math.prod(len(jobs) + 1 for jobs in line.types) <= FRONTIER_SUBSETS
 
 
-def frontier(instance: Instance, search: Search) -> tuple[FrontierPoint, ...] | None:
+def _frontier(instance: Instance, search: Search) -> tuple[FrontierPoint, ...] | None:
     """From the fewest setups possible to where more stop helping. None if the search ends before the proofs do."""
     free_setups = replace(instance, setup_cost=0, setup_costs={})
     least = run_method(free_setups, Method("dp"), search)

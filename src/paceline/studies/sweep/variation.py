@@ -60,12 +60,12 @@ class Quantity:
         if self.field == "setup_cost" and instance.setup_costs:
             return ["The color changes in setup_costs keep their prices; only other changes and purges follow."]
         if self.field == "cycle_time":
-            ruled = any(s.spacing and not s.is_counted for s in instance.stations)
-            counted = any(s.is_counted for s in instance.stations)
-            return [
-                *["A station given by a spacing rule has its times and window scaled with the cycle."] * ruled,
-                *["The violations at a counted station do not depend on the cycle."] * counted,
-            ]
+            remarks = []
+            if any(s.spacing and not s.is_counted for s in instance.stations):
+                remarks.append("A station given by a spacing rule has its times and window scaled with the cycle.")
+            if any(s.is_counted for s in instance.stations):
+                remarks.append("The violations at a counted station do not depend on the cycle.")
+            return remarks
         if self.station and self.field in ("basic", "optional"):
             name, is_optional = self.station.name, self.field == "optional"
             jobs = [job for job in (*instance.previous, *instance.jobs) if (name in job.options) == is_optional]
@@ -127,8 +127,8 @@ def _quantity(instance: Instance, key: str) -> Quantity:
         raise InputError(_unknown_key(key.strip(), list(stations)), "vary")
     station = stations.get(name) or stations.get(name.strip())
     if station is None:
-        cause = unknown("station", name.strip(), stations) + "; the instance has none" * (not stations)
-        raise InputError(cause, "vary")
+        cause = unknown("station", name.strip(), stations)
+        raise InputError(cause if stations else f"{cause}; the instance has none", "vary")
     if field not in STATION_FIELDS:
         raise InputError(unknown("station key", field, STATION_FIELDS), "vary")
     quantity = Quantity(instance, field, station)
