@@ -36,6 +36,13 @@ def test_every_claim_can_fail():
     assert [claim.claim for claim in judge_claims(replace(real, by_size=steep, by_rule=by_rule)) if claim.holds] == []
 
 
+def test_the_evidence_rounds_a_half_up():
+    """BEST is 5/8 of the best fixed rule, and the fixed rules' range is 1/8 of their mean."""
+    by_rule = {("random", 1000): dict(zip(study.RULES, (15, 16, 17, 9.375), strict=True))}
+    claims = judge_claims(replace(from_the_report(), by_rule=by_rule))
+    assert [claim.evidence for claim in claims[:2]] == ["random 1000: 0.63", "random 1000: 13% (fails)"]
+
+
 @pytest.mark.long
 def test_the_quick_study_writes_its_folder(here):
     (here / "days").mkdir()

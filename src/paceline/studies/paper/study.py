@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass
 from itertools import pairwise
 from typing import Any
 
+from paceline.problem.display import figure
 from paceline.solving.result import FORMAT
 from paceline.studies.sweep.sweep import NEAR_BEST
 
@@ -46,12 +47,15 @@ def _on_rules(m: Measurements) -> list[Claim]:
         _claim(
             "BEST beats the fixed rules",
             "in each row of Table 1, BEST / the best fixed rule is below 1",
-            ((best[d] < min(row), f"{label(d)}: {best[d] / (min(row) or 1):.2f}") for d, row in fixed.items()),
+            (
+                (best[d] < min(row), f"{label(d)}: {figure(best[d] / (min(row) or 1), '.2f')}")
+                for d, row in fixed.items()
+            ),
         ),
         _claim(
             "The three fixed rules do not differ",
             "in each row of Table 1, their range is at most 10% of their mean (the report's own reaches 7%)",
-            ((share <= 0.10, f"{label(d)}: {share:.0%}") for d, share in spread.items()),
+            ((share <= 0.10, f"{label(d)}: {figure(share, '.0%')}") for d, share in spread.items()),
         ),
     ]
 
@@ -71,7 +75,7 @@ def _on_utility(m: Measurements) -> list[Claim]:
             "Utility work per job falls with N",
             "on random data, BEST at b = 20 falls at each step up in N",
             (
-                (at_limit[b] < at_limit[a], f"{a} to {b}: {at_limit[a]:.3f} to {at_limit[b]:.3f}")
+                (at_limit[b] < at_limit[a], f"{a} to {b}: {figure(at_limit[a], '.3f')} to {figure(at_limit[b], '.3f')}")
                 for a, b in pairwise(at_limit)
             ),
         ),
@@ -86,7 +90,7 @@ def _on_utility(m: Measurements) -> list[Claim]:
         _claim(
             "Correlated data is worse",
             "at each N, correlated / random is above 1 at every b of Table 3",
-            ((ratio > 1, f"{jobs} jobs: at least {ratio:.1f}") for jobs, ratio in ratios.items()),
+            ((ratio > 1, f"{jobs} jobs: at least {figure(ratio, '.1f')}") for jobs, ratio in ratios.items()),
         ),
     ]
 
@@ -118,7 +122,7 @@ def _on_best_size(m: Measurements) -> list[Claim]:
             "at 1000 jobs, that size costs at most 20% more than the "
             "cheapest (the report's own ends cost up to 16% more)",
             (
-                (excess(d, 100, low[d]) <= 0.2, f"{label(d)}: {excess(d, 100, low[d]):+.0%}")
+                (excess(d, 100, low[d]) <= 0.2, f"{label(d)}: {figure(excess(d, 100, low[d]), '+.0%')}")
                 for d in m.by_size
                 if d[1] == few
             ),
@@ -126,7 +130,7 @@ def _on_best_size(m: Measurements) -> list[Claim]:
         _claim(
             "b* does not depend on N",
             f"at $25, the size that is cheapest for {few} jobs is within 5% of the cheapest for {many}",
-            ((share <= NEAR_BEST, f"{kind}: {share:+.1%}") for kind, share in carried.items()),
+            ((share <= NEAR_BEST, f"{kind}: {figure(share, '+.1%')}") for kind, share in carried.items()),
         ),
         _claim(
             "Under a limit of 20, the limit is the best size at $25",
