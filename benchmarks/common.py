@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import Any
 
 import paceline
-from paceline.models.state_space.sublimation.loading import SUBLIMATION
+from paceline.models.state_space.sublimation.attempts import SUBLIMATION
 from paceline.solving.loading import load
 from paceline.solving.search import Search
 

@@ -27,7 +27,7 @@ def pytest_sessionstart(session):
         from paceline.heuristics.annealing.annealer import COUNTING, PLAIN
         from paceline.models.state_space.dp.passes import DP
         from paceline.models.state_space.flow.loading import FLOW
-        from paceline.models.state_space.sublimation.loading import SUBLIMATION
+        from paceline.models.state_space.sublimation.attempts import SUBLIMATION
         from paceline.solving.loading import load
         from paceline.solving.search import Search
 

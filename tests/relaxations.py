@@ -5,13 +5,12 @@ from contextlib import contextmanager
 from unittest.mock import patch
 
 from paceline.formats.native.certificates import document_of
-from paceline.models.state_space.flow.bound import walks
+from paceline.models.state_space.flow import decomposition, machines, subproblem
 from paceline.models.state_space.flow.certificate import evidence_of
-from paceline.models.state_space.flow.graphs import machines, plans
-from paceline.models.state_space.flow.graphs.graph import bare_graph
-from paceline.models.state_space.flow.graphs.paint import paint_of
-from paceline.models.state_space.flow.prices.settings import SETTINGS
+from paceline.models.state_space.flow.graph import bare_graph
+from paceline.models.state_space.flow.paint import paint_of
 from paceline.models.state_space.flow.relaxation import Relaxation
+from paceline.models.state_space.flow.settings import DUAL
 from paceline.problem import checker
 from paceline.problem.instance import line_of
 from paceline.solving.search import Search
@@ -21,11 +20,11 @@ WAYS = ("whole", "runs counted", "groups", "few nodes", "coarse lags", "short st
 
 @contextmanager
 def forced(way):
-    stride = 2 if way == "short strides" else walks.STRIDE
+    stride = 2 if way == "short strides" else subproblem.STRIDE
     with (
         patch.object(machines, "MOST_STATES", 3 if way == "coarse lags" else 200),
-        patch.dict(vars(SETTINGS), first_nodes=3),
-        patch.object(walks, "STRIDE", stride),
+        patch.dict(vars(DUAL), first_nodes=3),
+        patch.object(subproblem, "STRIDE", stride),
         patch.object(checker, "STRIDE", stride),
     ):
         yield
@@ -41,8 +40,8 @@ def relaxed(instance, way, cold=1e-3):
         places = [rng.randrange(3) for _ in relaxation.machines]
         groups = [[m for m, place in zip(relaxation.machines, places, strict=True) if place == g] for g in range(3)]
     nodes = rng.randint(2, 9) if way == "few nodes" else 400
-    parts = tuple(plans.Part(bare_graph(line, group), nodes, way != "few nodes") for group in groups)
-    relaxation.solve(plans.Plan(paint, parts), Search(), cold, effort=0.5)
+    parts = tuple(decomposition.Part(bare_graph(line, group), nodes, way != "few nodes") for group in groups)
+    relaxation.solve(decomposition.Plan(paint, parts), Search(), cold, effort=0.5)
     if way in ("whole", "runs counted"):
         relaxation.sharpen(Search(), walks=6)
     return relaxation

@@ -12,14 +12,12 @@ from relaxations import WAYS, certificate_of, forced, relaxed
 
 from paceline import Instance, Job, Station, generate, lower_bounds, read, verify
 from paceline.models.state_space.dp.passes import Passes
-from paceline.models.state_space.flow.beams.builder import Builder
-from paceline.models.state_space.flow.beams.kernels import lengthen_beam
-from paceline.models.state_space.flow.bound.kernels import follow, lengthen, near_arcs
-from paceline.models.state_space.flow.graphs.graph import bare_graph
-from paceline.models.state_space.flow.graphs.kernels import connect
+from paceline.models.state_space.flow.beam import Builder, lengthen_beam
+from paceline.models.state_space.flow.graph import bare_graph, connect
 from paceline.models.state_space.flow.loading import FLOW
-from paceline.models.state_space.flow.prices.kernels import balance
 from paceline.models.state_space.flow.relaxation import Relaxation
+from paceline.models.state_space.flow.sinkhorn_kernel import balance
+from paceline.models.state_space.flow.subproblem import follow, lengthen, near_arcs
 from paceline.problem.instance import line_of
 from paceline.solving.loading import load
 from paceline.solving.search import Search

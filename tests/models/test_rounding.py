@@ -27,12 +27,12 @@ from paceline.models.state_space.dp import problem
 from paceline.models.state_space.dp.kernels import dominance
 from paceline.models.state_space.dp.passes import Passes
 from paceline.models.state_space.dp.small import SmallSearch
-from paceline.models.state_space.flow.bound.guide import guide_of
-from paceline.models.state_space.flow.graphs import machines
-from paceline.models.state_space.flow.graphs.graph import bare_graph
-from paceline.models.state_space.flow.graphs.paint import paint_of
-from paceline.models.state_space.flow.prices.rounds import Pricing
+from paceline.models.state_space.flow import machines
+from paceline.models.state_space.flow.graph import bare_graph
+from paceline.models.state_space.flow.guide import guide_of
+from paceline.models.state_space.flow.paint import paint_of
 from paceline.models.state_space.flow.relaxation import Relaxation
+from paceline.models.state_space.flow.smoothing import Pricing
 from paceline.models.state_space.sublimation import attempts
 from paceline.problem.instance import line_of
 from paceline.solving.search import Search

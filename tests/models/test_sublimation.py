@@ -12,7 +12,7 @@ from support import tune
 
 import paceline
 from paceline.models.state_space.flow.relaxation import Relaxation
-from paceline.models.state_space.sublimation import attempts, closing, network
+from paceline.models.state_space.sublimation import attempts, network, ssdp
 from paceline.models.state_space.sublimation.attempts import Sublimation, can_sublimate
 from paceline.problem.instance import line_of
 from paceline.problem.schedule import score
@@ -105,7 +105,7 @@ def test_a_retreat_past_the_optimum_proves_only_the_lower_limit(seed, monkeypatc
             return super().within(limit, most_arcs) if limit < self.least + room else None
 
     instance, best = solved("tight", seed)
-    monkeypatch.setattr(closing, "Priced", Cramped)
+    monkeypatch.setattr(ssdp, "Priced", Cramped)
     for room in 2 ** np.arange(12, 26):  # noqa: B007
         assert Run(instance, 1.2 * best).attempt() <= best
 
@@ -134,8 +134,8 @@ def test_a_stop_at_any_moment_leaves_a_bound():
 
 def test_a_count_that_would_not_fit_the_memory_is_not_made(monkeypatch):
     sizes = []
-    monkeypatch.setattr(closing, "BYTES_A_PLACE", 10**9)
-    monkeypatch.setattr(closing, "Priced", lambda *given: sizes.append(given[3]) or network.Priced(*given))
+    monkeypatch.setattr(ssdp, "BYTES_A_PLACE", 10**9)
+    monkeypatch.setattr(ssdp, "Priced", lambda *given: sizes.append(given[3]) or network.Priced(*given))
     instance, best = solved("tight", 0)
     assert 0 < Run(instance, 1.5 * best).attempt() <= best and set(sizes) == {0}
 

@@ -30,11 +30,9 @@ PLACING, DISPLACING, PRUNING, MERGING = (
     f"models/state_space/dp/kernels/{name}.py" for name in ("extension", "dominance", "bounds", "merging")
 )
 MACHINES, PAINT, WALKS, GUIDE = (
-    f"models/state_space/flow/{name}.py" for name in ("graphs/machines", "graphs/paint", "bound/walks", "bound/guide")
+    f"models/state_space/flow/{name}.py" for name in ("machines", "paint", "subproblem", "guide")
 )
-PRICING, RELAXATION, STATES = (
-    f"models/state_space/flow/{name}.py" for name in ("prices/rounds", "relaxation", "graphs/kernels")
-)
+PRICING, RELAXATION, STATES = (f"models/state_space/flow/{name}.py" for name in ("smoothing", "relaxation", "graph"))
 PROVING, CHECKER = "src/paceline/strategies/proving.py", "src/paceline/problem/checker.py"
 SPACING, REGISTERS, RANKED = (
     "src/paceline/problem/spacing.py",
@@ -517,42 +515,42 @@ MUTATIONS = [
     # Sublimation.
     Mutation(
         "sublimation-keeps-only-the-cheaper",
-        "models/state_space/sublimation/closing.py",
+        "models/state_space/sublimation/ssdp.py",
         "within(self.limit + paid,",
         "within((priced.least + self.limit + paid) // 2,",
         SUBLIMATED,
     ),
     Mutation(
         "sublimation-forgets-a-cheaper-way-in",
-        "models/state_space/sublimation/kernels.py",
+        "models/state_space/sublimation/network.py",
         "c.so_far[head] = min(c.so_far[head], paid)",
         "c.so_far[head] = max(c.so_far[head], paid)",
         SUBLIMATED,
     ),
     Mutation(
         "sublimation-counts-one-too-few",
-        "models/state_space/sublimation/kernels.py",
+        "models/state_space/sublimation/network.py",
         "range(np.uint64(lanes) - used)",
         "range(np.uint64(lanes) - np.uint64(1))",
         SUBLIMATED,
     ),
     Mutation(
         "sublimation-unrolls-from-the-dearer-way-in",
-        "models/state_space/sublimation/unrolling_kernel.py",
+        "models/state_space/sublimation/unrolling.py",
         "if so_far < new.so_far[head]:",
         "if so_far != new.so_far[head]:",
         SUBLIMATED,
     ),
     Mutation(
         "sublimation-needs-a-spare-slot",
-        "models/state_space/sublimation/unrolling_kernel.py",
+        "models/state_space/sublimation/unrolling.py",
         "d.batches[painted] > to_come",
         "d.batches[painted] >= max(to_come, 1)",
         SUBLIMATED,
     ),
     Mutation(
         "sublimation-rounds-costs-up",
-        "models/state_space/sublimation/unrolling_kernel.py",
+        "models/state_space/sublimation/unrolling.py",
         "min(setup + cost >> d.shift,",
         "min((setup + cost >> d.shift) + 1,",
         SUBLIMATED,
@@ -573,7 +571,7 @@ MUTATIONS = [
     ),
     Mutation(
         "sublimation-bound-passes-the-limit",
-        "models/state_space/sublimation/closing.py",
+        "models/state_space/sublimation/ssdp.py",
         "min(self._least, self.limit + 1)",
         "self._least",
         SUBLIMATED,
@@ -758,7 +756,7 @@ MUTATIONS = [
         ("sublimation-changes-up", UNROLLING, "math.floor(", "math.ceil("),
         (
             "sublimation-shift-up",
-            "models/state_space/sublimation/unrolling_kernel.py",
+            "models/state_space/sublimation/unrolling.py",
             "setup + cost >> d.shift",
             "-(-setup - cost >> d.shift)",
         ),

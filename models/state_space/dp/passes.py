@@ -10,8 +10,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from paceline.models.state_space.flow.bound.guide import guide_of
-from paceline.models.state_space.flow.bound.walks import Prices
+from paceline.models.state_space.flow.guide import guide_of
+from paceline.models.state_space.flow.subproblem import Prices
 from paceline.problem.instance import line_of
 from paceline.problem.line import Line
 from paceline.problem.tolerance import EPSILON

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from paceline.models.state_space.flow.bound.guide import no_guide
+from paceline.models.state_space.flow.guide import no_guide
 from paceline.models.state_space.registers import first_cells, prepaid, width_of
 from paceline.problem.arrays import Floats, Ints
 from paceline.problem.bounds import StationTable, entry_prices, restart_prices, two_times

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .bound.walks import PricedGroup
 from .relaxation import Relaxation
+from .subproblem import PricedGroup
 
 
 @dataclass(frozen=True, eq=False)

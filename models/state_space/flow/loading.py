@@ -8,16 +8,16 @@ from paceline.problem.instance import line_of
 from paceline.solving.loading import Kernels, two_jobs
 from paceline.solving.search import Search
 
-from .beams.builder import Builder
-from .prices.settings import SETTINGS
+from .beam import Builder
 from .relaxation import Relaxation
+from .settings import DUAL
 
 
 @cache
 def two_job_relaxation() -> Relaxation:
     line = line_of(two_jobs())
     relaxation = Relaxation(line, line.price)
-    relaxation.solve_joint(100, Search(), SETTINGS.hot)
+    relaxation.solve_joint(100, Search(), DUAL.hot)
     relaxation.sharpen(Search(), walks=0)
     return relaxation
 

@@ -14,13 +14,13 @@ from paceline.problem.line import Line
 from paceline.runtime.machine import memory_bytes
 from paceline.solving.search import Search
 
-from .bound.walks import Prices, jobs_walked
-from .graphs.machines import machines_of, scale_of
-from .graphs.paint import DEAREST_CHANGE, paint_of
-from .graphs.plans import Plan, grouped, joint, least_arcs
-from .prices.continuation import Continuation
-from .prices.sharpening import Sharpening, is_in_reach
+from .decomposition import Plan, grouped, joint, least_arcs
+from .machines import machines_of, scale_of
+from .paint import DEAREST_CHANGE, paint_of
 from .settings import SETTINGS
+from .smoothing import Continuation
+from .subgradient import Sharpening, is_in_reach
+from .subproblem import Prices, jobs_walked
 
 BYTES_AN_ARC = 100
 

@@ -43,3 +43,69 @@ class Settings:
 
 
 SETTINGS = Settings()
+
+
+@dataclass(frozen=True)
+class DualSettings:
+    # Heats, in typical overruns. The graphs grow when it is warm and again when cool: hot, the flow would fill them.
+    hot: float = 0.6
+    warm: float = 0.035
+    cool: float = 0.01
+    cooling: float = 0.55  # from one heat to the next
+    hasty_cooling: float = 0.35
+
+    # The growth of a graph.
+    first_nodes: int = 200
+    growth: float = 0.7  # new nodes wanted in one round, for each old one
+    few: float = 0.1  # a share of those that ends the growth
+    listed_from: int = 3000  # nodes that a graph gets where the flow needs them, before it is listed whole
+    listed_share: float = 0.85  # the rest of its room is kept for the late rounds
+    late_rounds: int = 6
+
+    # Rounds. An error is the share of the jobs that the walks get wrong.
+    first_rounds: int = 12
+    rounds_a_heat: int = 3
+    sweeps: int = 120
+    growing_sweeps: int = 48
+    settled_error: float = 0.004
+    rough_error: float = 0.01
+    astray_error: float = 0.02
+    lost_error: float = 0.2
+    most_setbacks: int = 4
+    caution: float = 0.5  # after each further setback
+
+    # The active arcs.
+    most_active: int = 400_000
+    few_active: int = 20_000  # a round with fewer looks further from the flow
+    first_look: int = 12  # jobs by which the first round renews the whole graph's cost to go
+    look_ahead: int = 6  # and each later one
+    depth: float = 14.0  # in heats: the longest detour that a round considers
+    deepest: float = 40.0  # and that where arcs are few
+    shallower: float = 0.85  # how the depth yields to the limit on arcs
+    deeper: float = 1.1  # and recovers
+    slack: float = 2.0  # in heats: a detour need be known no better
+
+    # Fitting the weights.
+    block: int = 6  # sweeps between two leaps
+    stride: float = 0.2  # the share of a count's error, as a logarithm, that one sweep corrects
+    color_gains: tuple[float, ...] = (0.15, 0.2, 0.4)  # the same for a color's ways in and out, its share, its growth
+    tilt: float = 0.5  # and, once a block, for a station's work
+    price_leap: float = 2.0  # in heats: how far a leap may move a price
+    vertex_leap: float = 1.5  # or a vertex
+    far: float = 4.0  # and a round the average price
+    furthest: float = 8.0  # or any one
+    setback: float = 4.0  # a residual this many times the least so far undoes the leaps since
+    kept: float = 1.5  # and at the round's end, so does this
+    settled_residual: float = 2e-4
+    memory: int = 15  # steps that Anderson's acceleration looks back
+
+    # Sharpening.
+    most_kinds: int = 150
+    first_step: float = 0.02  # in typical overruns
+    last_step: float = 1e-6
+    shrinking: float = 3.5  # of the space, across a ridge
+    slowing: float = 0.95
+    hastening: float = 1.2
+
+
+DUAL = DualSettings()

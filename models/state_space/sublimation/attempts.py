@@ -9,16 +9,18 @@ from fractions import Fraction
 
 import numpy as np
 
-from paceline.models.state_space.flow.bound.guide import LARGEST_SUM, Guide, guide_of
-from paceline.models.state_space.flow.graphs.graph import bare_graph
+from paceline.models.state_space.flow.graph import bare_graph
+from paceline.models.state_space.flow.guide import LARGEST_SUM, Guide, guide_of
+from paceline.models.state_space.flow.loading import two_job_relaxation
 from paceline.models.state_space.flow.relaxation import Relaxation
 from paceline.models.state_space.registers import prepaid
 from paceline.problem.line import Line
+from paceline.solving.loading import Kernels
 from paceline.solving.search import Search
 
-from .closing import Closing
 from .network import Stopped
 from .settings import SETTINGS
+from .ssdp import Closing
 from .unrolling import day_of, paint_states, unrolled
 
 BYTES_AN_ARC = 40  # while a network is copied
@@ -96,3 +98,10 @@ class Sublimation:
                 raise Stopped
             self._guide, self._floor = guide, floor
         return self._guide
+
+
+def _one_attempt() -> None:
+    Sublimation(two_job_relaxation(), 1e6).attempt(lambda order: 1.0, 100, Search())
+
+
+SUBLIMATION = Kernels("sublimation", _one_attempt)

@@ -8,7 +8,7 @@ from paceline.heuristics.annealing.annealer import annealing
 from paceline.models.state_space.dp.keys import fits, subset_bits
 from paceline.models.state_space.dp.passes import DP
 from paceline.models.state_space.flow.loading import BOUND, FLOW
-from paceline.models.state_space.sublimation.loading import SUBLIMATION
+from paceline.models.state_space.sublimation.attempts import SUBLIMATION
 from paceline.problem.instance import Instance
 from paceline.problem.line import Line
 from paceline.problem.schedule import Schedule

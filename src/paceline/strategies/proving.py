@@ -18,8 +18,7 @@ from paceline.models.state_space.dp.keys import fits, subset_bits
 from paceline.models.state_space.dp.passes import DP, Passes
 from paceline.models.state_space.flow.loading import BOUND
 from paceline.models.state_space.flow.relaxation import BYTES_AN_ARC
-from paceline.models.state_space.sublimation.attempts import Sublimation, can_sublimate
-from paceline.models.state_space.sublimation.loading import SUBLIMATION
+from paceline.models.state_space.sublimation.attempts import SUBLIMATION, Sublimation, can_sublimate
 from paceline.problem.bounds import quick_bound
 from paceline.problem.instance import Instance
 from paceline.problem.line import Line

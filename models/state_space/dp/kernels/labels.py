@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from paceline.models.state_space.dp.automata import Transitions
-from paceline.models.state_space.flow.bound.guide import Guide
+from paceline.models.state_space.flow.guide import Guide
 from paceline.problem.arrays import Array, Bools, Floats, Ints
 from paceline.runtime.compiling import step, whole
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Sequence
 
-from paceline.models.state_space.flow.beams.builder import Builder
+from paceline.models.state_space.flow.beam import Builder
 from paceline.models.state_space.flow.relaxation import Relaxation
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.rest_of_day import Rest

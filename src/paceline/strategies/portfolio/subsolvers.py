@@ -12,7 +12,7 @@ from collections.abc import Callable, Sequence
 
 from paceline.heuristics.annealing.annealer import Annealer
 from paceline.heuristics.annealing.cooling import Cooling
-from paceline.models.state_space.flow.beams.builder import Builder
+from paceline.models.state_space.flow.beam import Builder
 from paceline.solving.search import Search
 from paceline.strategies.incumbent import Incumbent
 

@@ -6,17 +6,55 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from paceline.models.state_space.flow.bound.kernels import CHANGES, END
-from paceline.models.state_space.flow.graphs.paint import Paint
 from paceline.problem.arrays import Floats, Ints
 from paceline.solving.search import Search
 
 from .active_arcs import ActiveArcs, Group
-from .anderson import Anderson
-from .kernels import Flows, Network, Weights, balance
-from .settings import SETTINGS
+from .paint import Paint
+from .settings import DUAL
+from .sinkhorn_kernel import Flows, Network, Weights, balance
+from .subproblem import CHANGES, END
 
+RIDGE = 1e-6
+LEAST_WEIGHT = 3e-3  # lighter coordinates are carried along, and have no say
 SOME_FLOW = 1e-4
+
+
+class Anderson:
+    """`einsum` keeps the products out of BLAS, whose threads would take the annealer's core."""
+
+    def __init__(self, weights: Floats) -> None:
+        self._heard = np.flatnonzero(weights > LEAST_WEIGHT)
+        self._weights = weights[self._heard]
+        self._residuals, self._images = (
+            np.zeros((DUAL.memory, len(self._heard))),
+            np.zeros((DUAL.memory, len(weights))),
+        )
+        self._products = np.zeros((DUAL.memory, DUAL.memory))
+        self._last: tuple[Floats, Floats] | None = None
+        self._steps = 0
+        self.residual = np.inf
+
+    def forget(self) -> None:
+        self._last, self._steps = None, 0
+
+    def leap(self, point: Floats, image: Floats) -> Floats:
+        """What to add to `image`, the iteration's answer at `point`."""
+        residual = (image - point)[self._heard] * self._weights
+        self.residual = float(np.sqrt(np.square(residual).sum()))
+        last, self._last = self._last, (residual, image)
+        if last is None:
+            return np.zeros_like(image)
+        row, kept = self._steps % DUAL.memory, min(self._steps + 1, DUAL.memory)
+        self._steps += 1
+        self._residuals[row], self._images[row] = residual - last[0], image - last[1]
+        residuals = self._residuals[:kept]
+        self._products[row, :kept] = self._products[:kept, row] = np.einsum("ij,j->i", residuals, residuals[row])
+        products = self._products[:kept, :kept]
+        mix = np.linalg.solve(
+            products + np.diag(RIDGE * products.diagonal() + 1e-30), np.einsum("ij,j->i", residuals, residual)
+        )
+        return np.asarray(-np.einsum("i,ij->j", mix, self._images[:kept]))
 
 
 class Scaling:
@@ -63,9 +101,7 @@ class Scaling:
             states = graph.nodes.states[each.node[: len(each.painted)]]
             burden[first_painted[g] : first_painted[g + 1], : len(graph.machines)] = graph.burdens(states)
             if self._is_pool:
-                ceiling[g, kinds] = np.exp(
-                    ((group.price[kinds] - group.waiting_price) / heat).clip(0, SETTINGS.furthest)
-                )
+                ceiling[g, kinds] = np.exp(((group.price[kinds] - group.waiting_price) / heat).clip(0, DUAL.furthest))
         return Network(
             tail=np.concatenate([each.tail for each in near]),
             head=np.concatenate([each.head for each in near]),
@@ -80,9 +116,9 @@ class Scaling:
             credit=paint.credit.ravel().astype(np.float64),
             need=paint.need.astype(np.float64),
             jobs=np.bincount(graph.color, graph.count).astype(np.float64) * (not self._is_pool),
-            gains=self._caution * np.array(SETTINGS.color_gains),
-            least_entry=np.exp((-entry / heat / len(near)).clip(min=-SETTINGS.furthest)),
-            furthest=np.exp(SETTINGS.furthest),
+            gains=self._caution * np.array(DUAL.color_gains),
+            least_entry=np.exp((-entry / heat / len(near)).clip(min=-DUAL.furthest)),
+            furthest=np.exp(DUAL.furthest),
             work=work,
             burden=burden,
             place_color=place_color,
@@ -98,35 +134,35 @@ class Scaling:
     def settle(self, sweeps: int, search: Search) -> float:
         """Scale for up to so many sweeps. Returns the share of the jobs that the walks still get wrong."""
         n, w, state = self.network, self.weights, self._state
-        self._sweep(SETTINGS.block, 0.0)
+        self._sweep(DUAL.block, 0.0)
         for g in range(0 if self._is_pool else len(self._near)):
             self._measure_compliance(g)
-        self._sweep(SETTINGS.block, SETTINGS.stride)
+        self._sweep(DUAL.block, DUAL.stride)
         shares = np.concatenate([part / part.sum() for part in np.split(w.forward * w.backward, n.first_painted[1:-1])])
         anderson = Anderson(np.sqrt(np.concatenate([self.flows.used.ravel() / n.slots, 0 * w.entry, shares, shares])))
         jobs = n.wanted.ravel() / n.wanted.sum()
         point, least, best = np.log(state), np.inf, state.copy()
         while self.sweeps < sweeps:
-            self._sweep(SETTINGS.block, SETTINGS.stride)
+            self._sweep(DUAL.block, DUAL.stride)
             image = np.log(state)
             leap = anderson.leap(point, image)
             if anderson.residual < least:
                 least, best = anderson.residual, state.copy()
             # Prices that have gone far need other arcs.
             if (
-                (abs(image[: n.wanted.size]) * jobs).sum() > SETTINGS.far
-                or least < SETTINGS.settled_residual * self._caution
+                (abs(image[: n.wanted.size]) * jobs).sum() > DUAL.far
+                or least < DUAL.settled_residual * self._caution
                 or search.stop_reason()
             ):
                 break
-            if anderson.residual < SETTINGS.setback * least:
-                leap *= SETTINGS.price_leap / max(abs(leap[: self._prices]).max(), SETTINGS.price_leap)
-                point = image + leap.clip(-SETTINGS.vertex_leap, SETTINGS.vertex_leap)
+            if anderson.residual < DUAL.setback * least:
+                leap *= DUAL.price_leap / max(abs(leap[: self._prices]).max(), DUAL.price_leap)
+                point = image + leap.clip(-DUAL.vertex_leap, DUAL.vertex_leap)
                 np.exp(point, out=state)
             else:
                 anderson.forget()
                 state[:], least, point = best, 2 * least, np.log(best)
-        if not anderson.residual < SETTINGS.kept * least:
+        if not anderson.residual < DUAL.kept * least:
             state[:] = best
         self._sweep(1, 0.0)
         if not all(np.isfinite(part).all() and part.min() > 0 for part in (state, self.flows.growth)):
@@ -149,7 +185,7 @@ class Scaling:
         before, after = (graph.burdens(graph.nodes.states[near.node[end]]) for end in (tail, head))
         machines = slice(len(graph.machines))
         spilled = (flow * (n.work[g, near.place[arcs], machines] - after + before) ** 2).sum(axis=0)
-        n.compliance[g, machines] = self._caution * SETTINGS.tilt / (spilled + n.heaviest[g, machines] ** 2)
+        n.compliance[g, machines] = self._caution * DUAL.tilt / (spilled + n.heaviest[g, machines] ** 2)
 
 
 def _firsts(sizes: list[int]) -> Ints:

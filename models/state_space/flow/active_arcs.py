@@ -6,13 +6,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from paceline.models.state_space.flow.bound.kernels import CHANGES, NEVER, Walks, lengthen, near_arcs
-from paceline.models.state_space.flow.bound.walks import empty_arcs, vertices, walks_of
-from paceline.models.state_space.flow.graphs.graph import Graph
-from paceline.models.state_space.flow.graphs.paint import Paint
 from paceline.problem.arrays import Array, Floats, Ints
 
-from .settings import SETTINGS
+from .graph import Graph
+from .paint import Paint
+from .settings import DUAL
+from .subproblem import CHANGES, NEVER, Walks, empty_arcs, lengthen, near_arcs, vertices, walks_of
 
 EXPONENTS = (-150.0, 60.0)  # of an arc's weight
 VERTEX_EXPONENT = 8.0
@@ -27,7 +26,7 @@ class Group:
     waiting_price: float = 0.0  # in a pool, the price of the kinds of which some wait
     to_go: Floats = field(default_factory=lambda: np.zeros(0))  # at each painted vertex
     visits: Floats = field(default_factory=lambda: np.zeros(0))
-    depth: float = 2 * SETTINGS.depth
+    depth: float = 2 * DUAL.depth
     job_flow: tuple[Ints, Ints, Floats] | None = None  # node, pattern, jobs
 
     def grow(self, graph: Graph) -> None:
@@ -71,7 +70,7 @@ def active_arcs_of(group: Group, paint: Paint, heat: float, few_arcs: float, mos
 
     to_go, busiest = np.zeros(size, dtype=np.int64), group.visits.argmax()
     to_go[:painted] = group.to_go
-    lengthen(walks, to_go, (SETTINGS.first_look if is_new else SETTINGS.look_ahead) - 1)
+    lengthen(walks, to_go, (DUAL.first_look if is_new else DUAL.look_ahead) - 1)
     before = to_go[:painted].copy()
     lengthen(walks, to_go, 1)
     # The other vertices' values are for `before`, so that is what the weights must be measured from.
@@ -79,8 +78,8 @@ def active_arcs_of(group: Group, paint: Paint, heat: float, few_arcs: float, mos
     to_go[:painted] = before
     tail, head, place, cost = _within_depth(group, walks, to_go, detour, heat, most_arcs)
     group.depth = min(
-        group.depth * SETTINGS.deeper,
-        SETTINGS.deepest if len(tail) < few_arcs else max(SETTINGS.depth, group.depth * SETTINGS.shallower),
+        group.depth * DUAL.deeper,
+        DUAL.deepest if len(tail) < few_arcs else max(DUAL.depth, group.depth * DUAL.shallower),
     )
     reduced = cost + price[place] + to_go[head] - to_go[tail] - drift * (tail < painted)
     group.price[CHANGES + paint.cost.size :] -= drift
@@ -113,10 +112,10 @@ def _within_depth(group: Group, walks: Walks, to_go: Ints, detour: Floats, heat:
     while True:
         limit = group.depth * heat
         count = near_arcs(
-            walks, to_go, np.where(detour < limit, detour, np.inf), detour < limit, limit, SETTINGS.slack * heat, arcs
+            walks, to_go, np.where(detour < limit, detour, np.inf), detour < limit, limit, DUAL.slack * heat, arcs
         )
         if count >= 0:
             return [part[:count] for part in arcs[:4]]
-        group.depth *= SETTINGS.shallower
+        group.depth *= DUAL.shallower
         if group.depth < 1:  # the flow itself is too wide
             arcs, group.depth = empty_arcs(2 * len(arcs.tail)), 1.0

@@ -6,13 +6,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from paceline.models.state_space.flow.bound.walks import arcs_in
 from paceline.problem.line import Line
 from paceline.solving.search import Search
 
 from .graph import Graph, bare_graph
 from .machines import Machine
 from .paint import Paint
+from .subproblem import arcs_in
 
 GROUP_SHARE = 0.5  # of the arcs left, for the next group
 MOST_MISSES = 4  # stations that do not fit, before a group is closed

@@ -11,17 +11,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from paceline.models.state_space.flow.bound.walks import PricedGroup, vertices
 from paceline.problem.arrays import Floats
 
-from .rounds import DEAREST
-from .settings import SETTINGS
+from .settings import DUAL
+from .smoothing import DEAREST
+from .subproblem import PricedGroup, vertices
 
 MOST_BYTES = 200e6
 
 
 def is_in_reach(group: PricedGroup, slots: int) -> bool:
-    return len(group.kinds) <= SETTINGS.most_kinds and 8 * slots * vertices(group.graph, group.paint)[2] <= MOST_BYTES
+    return len(group.kinds) <= DUAL.most_kinds and 8 * slots * vertices(group.graph, group.paint)[2] <= MOST_BYTES
 
 
 class Sharpening:
@@ -29,7 +29,7 @@ class Sharpening:
 
     def __init__(self, group: PricedGroup, slots: int, unit: float) -> None:
         self.best, self.is_done = group, False
-        self._unit, self._step, self._steps = unit, SETTINGS.first_step * unit, 0
+        self._unit, self._step, self._steps = unit, DUAL.first_step * unit, 0
         self._table = np.empty((slots, vertices(group.graph, group.paint)[2]), dtype=np.int64)
         self._prices, self._space, self._value = group.kinds.astype(np.float64), np.eye(len(group.kinds)), -np.inf
         self._turn(self._surplus())
@@ -47,7 +47,7 @@ class Sharpening:
     def _turn(self, surplus: Floats) -> None:
         seen = self._space.T @ surplus
         self._slope, self._direction, self._steps = surplus, self._space @ seen / (np.linalg.norm(seen) or 1.0), 0
-        self.is_done = bool(self._step * np.linalg.norm(self._direction) < SETTINGS.last_step * self._unit)
+        self.is_done = bool(self._step * np.linalg.norm(self._direction) < DUAL.last_step * self._unit)
 
     def step(self) -> None:
         """One more walk."""
@@ -57,10 +57,10 @@ class Sharpening:
             self.is_done = True
             return
         if surplus @ self._direction > 0:
-            self._step *= SETTINGS.hastening if self._steps > 1 else 1.0
+            self._step *= DUAL.hastening if self._steps > 1 else 1.0
             return
-        self._step *= SETTINGS.slowing if self._steps == 1 else 1.0
+        self._step *= DUAL.slowing if self._steps == 1 else 1.0
         ridge = self._space.T @ (surplus - self._slope)
         ridge /= np.linalg.norm(ridge) or 1.0
-        self._space += (1 / SETTINGS.shrinking - 1) * np.outer(self._space @ ridge, ridge)
+        self._space += (1 / DUAL.shrinking - 1) * np.outer(self._space @ ridge, ridge)
         self._turn(surplus)

@@ -11,13 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paceline.problem.arrays import Floats, Ints
+from paceline.problem.arrays import Array, Floats, Ints
+from paceline.runtime.compiling import loose_kernel
 from paceline.solving.search import Search
 
-from .kernels import Network, draw, weigh
-from .network import backward
+from .network import Network, backward
 from .settings import SETTINGS
 
+FAINT = 12.0  # in heats: an arc this much dearer than the best from its node is never drawn
 RIDGE = 0.01  # keeps the step finite for a kind whose use never varies
 
 
@@ -27,6 +28,36 @@ class Sample(NamedTuple):
     price: Floats
     value: float
     surplus: Floats  # [walk, kind]
+
+
+@loose_kernel
+def weigh(g: Network, price: Floats, to_go: Floats, cost_in_heats: float, low: int, high: int) -> None:
+    """Give each walk the weight exp(-priced cost), in heats. to_go is minus the logarithm of a node's walks' weight."""
+    for back in range(high - low):
+        node = np.uint64(high - 1 - back)
+        least, total = np.inf, 0.0
+        for arc in range(g.first[node], g.first[node + np.uint64(1)]):
+            through = g.cost[arc] * cost_in_heats + price[g.kind[arc]] + to_go[g.head[arc]]
+            if through < least - FAINT:
+                least, total = through, 1.0
+            elif through < least + FAINT:
+                total += np.exp(np.float32(least - through))
+        to_go[node] = least - np.log(np.float32(total)) if total > 1 else least
+
+
+@loose_kernel
+def draw(g: Network, price: Floats, to_go: Floats, cost_in_heats: float, luck: Floats, at: Array, used: Floats) -> None:
+    """A random walk by those weights for each column of `luck`. `used` gets its jobs of each kind."""
+    for slot in range(len(luck)):
+        for walk in range(len(at)):
+            node, left = at[walk], luck[slot, walk]
+            taken = g.first[node]
+            for arc in range(g.first[node], g.first[node + np.uint32(1)]):
+                excess = g.cost[arc] * cost_in_heats + price[g.kind[arc]] + to_go[g.head[arc]] - to_go[node]
+                if excess < FAINT and left >= 0:
+                    taken, left = arc, left - np.exp(np.float32(-excess))
+            at[walk] = g.head[taken]
+            used[walk, g.kind[taken]] += 1
 
 
 def repriced(network: Network, count: Ints, price: Floats, heat: float, search: Search) -> Sample:

@@ -7,22 +7,24 @@ cheapest one, and these prices become the best. Each round works on the arcs nea
 
 from __future__ import annotations
 
+import itertools
+import math
 from collections.abc import Sequence
 from copy import copy
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from paceline.models.state_space.flow.bound.kernels import CHANGES, END
-from paceline.models.state_space.flow.bound.walks import PricedGroup, Prices, arcs_in
-from paceline.models.state_space.flow.graphs.graph import Graph
-from paceline.models.state_space.flow.graphs.paint import Paint
 from paceline.problem.arrays import Floats
 from paceline.solving.search import Search
 
 from .active_arcs import ActiveArcs, Group, active_arcs_of
-from .fitting import Scaling
-from .settings import SETTINGS
+from .decomposition import Plan
+from .graph import Graph
+from .paint import Paint
+from .settings import DUAL
+from .sinkhorn import Scaling
+from .subproblem import CHANGES, END, PricedGroup, Prices, arcs_in
 
 DEAREST = 2.0**44  # no price is further from 0, so that no sum leaves 64 bits
 SWEEP_WORK = 3  # a sweep of the scaling takes as long on one arc as `lengthen` on this many
@@ -61,14 +63,14 @@ class Pricing:
         self._extrapolate(heat)
         shares = [arcs_in(group.graph, self.paint) / self.arcs for group in self.groups]
         near = [
-            active_arcs_of(group, self.paint, heat, share * SETTINGS.few_active, int(share * min(most_arcs, self.arcs)))
+            active_arcs_of(group, self.paint, heat, share * DUAL.few_active, int(share * min(most_arcs, self.arcs)))
             for group, share in zip(self.groups, shares, strict=True)
         ]
         scaling = Scaling(self.groups, near, self.paint, self.entry, self.slots, heat, caution)
         error = scaling.settle(sweeps, search)
         if np.isfinite(error):
             self._absorb(scaling, near, heat)
-        return error, SETTINGS.look_ahead * self.arcs + SWEEP_WORK * scaling.sweeps * len(scaling.network.tail)
+        return error, DUAL.look_ahead * self.arcs + SWEEP_WORK * scaling.sweeps * len(scaling.network.tail)
 
     def grow(self, group: Group, graph: Graph) -> None:
         group.grow(graph)
@@ -120,9 +122,7 @@ class Pricing:
             group.waiting_price += growth
             forward, backward = w.forward[first[g] : first[g + 1]], w.backward[first[g] : first[g + 1]]
             share, change = forward * backward / (forward * backward).sum(), np.log(backward)
-            group.to_go[each.painted] -= heat * (change - (change * share).sum()).clip(
-                -SETTINGS.furthest, SETTINGS.furthest
-            )
+            group.to_go[each.painted] -= heat * (change - (change * share).sum()).clip(-DUAL.furthest, DUAL.furthest)
             group.visits = np.zeros(len(group.to_go))
             group.visits[each.painted] = self.slots * share
             if not group.graph.is_exact:
@@ -132,3 +132,95 @@ class Pricing:
             known.append((group.price.copy(), group.waiting_price, group.to_go))
         self._share_changes()
         self._past = [*[each for each in self._past if each[0] != heat][-1:], (heat, self.entry, known)]
+
+
+@dataclass
+class Continuation:
+    """`effort` multiplies the sweeps and divides the error that counts as settled; below 1 it also cools faster.
+
+    `work` is in arcs visited.
+    """
+
+    unit: float
+    slots: int
+    search: Search
+    effort: float = 1.0
+    work: int = 0
+
+    def solve(self, plan: Plan, cold: float) -> Pricing:
+        """The best prices found by the heat `cold`, or by the end of the search."""
+        pricing = Pricing([part.first(DUAL.first_nodes) for part in plan.parts], plan.paint, self.slots)
+        rough = DUAL.rough_error / min(self.effort, 1)
+        self._settle(pricing, DUAL.hot, DUAL.first_rounds, rough)
+        pricing, heat = self._cool(pricing, DUAL.hot, max(DUAL.warm, cold), rough)
+        enough = DUAL.settled_error / min(self.effort, self.effort**2)
+        if self._refine(pricing, plan, heat) | self._list(pricing, plan):
+            self._settle(pricing, heat, DUAL.first_rounds, rough)
+        if cold < DUAL.cool:
+            pricing, heat = self._cool(pricing, heat, DUAL.cool, enough)
+            if self._refine(pricing, plan, heat, DUAL.late_rounds):
+                self._settle(pricing, heat, DUAL.rounds_a_heat, rough)
+        return self._cool(pricing, heat, cold, enough)[0]
+
+    def _cool(self, pricing: Pricing, heat: float, cold: float, enough: float) -> tuple[Pricing, float]:
+        """A round that goes astray is taken back, and tried again in a more careful way."""
+        setbacks, cooling = 0, DUAL.cooling if self.effort >= 1 else DUAL.hasty_cooling
+        while heat > cold and setbacks < DUAL.most_setbacks and not self.search.stop_reason():
+            trial, colder = pricing.copy(again=setbacks > 0), heat * cooling ** (1 / max(setbacks, 1))
+            caution = DUAL.caution ** max(setbacks - 1, 0)
+            error = self._settle(
+                trial,
+                colder,
+                DUAL.rounds_a_heat,
+                enough,
+                caution,
+                DUAL.lost_error if not setbacks else math.inf,
+            )
+            if error < max(DUAL.astray_error, 2 * enough):
+                pricing, heat, setbacks = trial, colder, 0
+            else:
+                setbacks += 1
+        return pricing, heat
+
+    def _round(self, pricing: Pricing, heat: float, sweeps: int, caution: float = 1.0) -> float:
+        error, work = pricing.round(heat * self.unit, DUAL.most_active, sweeps, caution, self.search)
+        self.work += work
+        return error
+
+    def _settle(
+        self, pricing: Pricing, heat: float, rounds: int, enough: float, caution: float = 1.0, lost: float = math.inf
+    ) -> float:
+        error = 1.0
+        for _ in range(rounds):
+            if self.search.stop_reason():
+                break
+            error = self._round(pricing, heat, int(DUAL.sweeps * self.effort / caution), caution)
+            if not enough < error < lost:
+                break
+        return error
+
+    def _refine(self, pricing: Pricing, plan: Plan, heat: float, late_rounds: int = 0) -> bool:
+        """Add nodes where the flow forgets most, until few are found or, late, for so many rounds."""
+        arcs = pricing.arcs
+        for _ in range(late_rounds) if late_rounds else itertools.count():
+            grew = False
+            for group, part in zip(pricing.groups, plan.parts, strict=True):
+                graph, most = group.graph, min(part.nodes // 3, DUAL.listed_from) if part.is_whole else part.nodes
+                if graph.size < most and group.job_flow and not (graph.is_exact or self.search.stop_reason()):
+                    more = min(most - graph.size, 1 + int(DUAL.growth * graph.size))
+                    pricing.grow(group, graph.refined(*group.job_flow, more))
+                    grew |= group.graph.size - graph.size > (0 if late_rounds else DUAL.few * more)
+            if not grew:
+                break
+            if self._round(pricing, heat, int(DUAL.growing_sweeps * min(2 * self.effort, 1))) > DUAL.lost_error:
+                self._settle(pricing, heat, DUAL.rounds_a_heat, DUAL.rough_error)
+        return pricing.arcs > arcs
+
+    def _list(self, pricing: Pricing, plan: Plan) -> bool:
+        """Fill the room that is left with the states next to those known, so that forgetting takes a long detour."""
+        arcs = pricing.arcs
+        for group, part in zip(pricing.groups, plan.parts, strict=True):
+            nodes = part.nodes if part.is_whole else int(DUAL.listed_share * part.nodes)
+            if group.graph.size < nodes and not (group.graph.is_exact or self.search.stop_reason()):
+                pricing.grow(group, group.graph.listed(nodes))
+        return pricing.arcs > arcs

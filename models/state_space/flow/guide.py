@@ -11,7 +11,7 @@ from paceline.problem.arrays import Array, Ints
 from paceline.problem.line import Line
 from paceline.solving.search import Search
 
-from .walks import Prices, jobs_walked
+from .subproblem import Prices, jobs_walked
 
 TABLE_BYTES = 200e6
 LARGEST_SUM = 2**60

@@ -10,9 +10,8 @@ import numpy as np
 from paceline.problem.arrays import Floats, Ints
 from paceline.solving.search import Search
 
-from .kernels import NEVER, Network
-from .network import Priced, Stopped
-from .repricing import repriced
+from .network import NEVER, Network, Priced, Stopped
+from .newton import repriced
 from .settings import SETTINGS
 
 BYTES_A_PLACE = 8

@@ -1,1 +1,0 @@
-"""The bound that given prices prove, in whole numbers."""

@@ -1,1 +1,0 @@
-"""The line as state machines, and the graphs of their joint states."""
