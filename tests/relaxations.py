@@ -43,7 +43,7 @@ def relaxed(instance, way, cold=1e-3):
     parts = tuple(decomposition.Part(bare_graph(line, group), nodes, way != "few nodes") for group in groups)
     relaxation.solve(decomposition.Plan(paint, parts), Search(), cold, effort=0.5)
     if way in ("whole", "runs counted"):
-        relaxation.sharpen(Search(), walks=6)
+        relaxation.ascend(Search(), walks=6)
     return relaxation
 
 

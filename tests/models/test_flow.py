@@ -12,12 +12,12 @@ from relaxations import WAYS, certificate_of, forced, relaxed
 
 from paceline import Instance, Job, Station, generate, lower_bounds, read, verify
 from paceline.models.state_space.dp.passes import Passes
-from paceline.models.state_space.flow.beam import Builder, lengthen_beam
+from paceline.models.state_space.flow.beam import BeamSearch, lengthen_beam
 from paceline.models.state_space.flow.graph import bare_graph, connect
 from paceline.models.state_space.flow.loading import FLOW
 from paceline.models.state_space.flow.relaxation import Relaxation
 from paceline.models.state_space.flow.sinkhorn_kernel import balance
-from paceline.models.state_space.flow.subproblem import follow, lengthen, near_arcs
+from paceline.models.state_space.flow.subproblem import bellman, follow, near_arcs
 from paceline.problem.instance import line_of
 from paceline.solving.loading import load
 from paceline.solving.search import Search
@@ -47,7 +47,7 @@ def solved(family, seed):
 
 
 @cache
-def priced(family, seed, way):
+def relaxation_of(family, seed, way):
     with forced(way):
         return relaxed(solved(family, seed)[0], way)
 
@@ -55,7 +55,7 @@ def priced(family, seed, way):
 @each_case
 @each_way
 def test_the_bound_is_below_the_optimum_and_is_the_checkers(family, seed, way):
-    (instance, optimum), relaxation = solved(family, seed), priced(family, seed, way)
+    (instance, optimum), relaxation = solved(family, seed), relaxation_of(family, seed, way)
     assert relaxation.rounded_bound <= optimum * (1 + 1e-12)
     with forced(way):
         verdict = verify(instance, certificate_of(instance, relaxation))
@@ -65,11 +65,11 @@ def test_the_bound_is_below_the_optimum_and_is_the_checkers(family, seed, way):
 @each_case
 @each_way
 def test_the_guide_does_not_cut_off_the_optimum(family, seed, way):
-    (instance, optimum), relaxation = solved(family, seed), priced(family, seed, way)
+    (instance, optimum), relaxation = solved(family, seed), relaxation_of(family, seed, way)
     line = line_of(instance)
     passes = Passes(line, Search(), 1e9, None, None)
     with forced(way):
-        passes.guide(relaxation.prices, relaxation.scale, Search())
+        passes.guide(relaxation.dual, relaxation.scale, Search())
     assert passes._layers.problem.guide.unit
     order = passes.run(math.inf, optimum * (1 + 1e-8) + (float(line.grain.size) or 1), Search()).order
     assert order and Oracle(instance).cost(instance.ids[job] for job in order) == pytest.approx(optimum, rel=1e-9)
@@ -84,7 +84,7 @@ def test_the_guide_prunes():
     for guided in (False, True):
         passes = Passes(line, Search(), 1e9, None, None)
         if guided:
-            passes.guide(relaxation.prices, relaxation.scale, Search())
+            passes.guide(relaxation.dual, relaxation.scale, Search())
         assert passes.run(math.inf, optimum + 1, Search()).order
         labels.append(passes.labels)
     assert labels[1] < labels[0] / 2
@@ -143,9 +143,9 @@ def test_listing_finds_each_joint_state_once():
 @each_case
 def test_a_beam_too_wide_to_drop_anything_finds_the_optimum(family, seed):
     instance, optimum = solved(family, seed)
-    if any(machine.grid > 1 for machine in priced(family, seed, "groups").machines):
+    if any(machine.grid > 1 for machine in relaxation_of(family, seed, "groups").machines):
         pytest.skip("the beam sees these lags on a grid")
-    order = Builder(priced(family, seed, "groups")).build(20_000, Search())
+    order = BeamSearch(relaxation_of(family, seed, "groups")).build(20_000, Search())
     assert Oracle(instance).cost(instance.ids[job] for job in order) == pytest.approx(optimum, rel=1e-6, abs=1e-9)
 
 
@@ -154,17 +154,17 @@ def test_every_instance_uses_the_kernels_that_were_loaded():
     load(Search(), [FLOW])
     for family in FAMILIES:
         for seed in range(6):
-            Builder(priced(family, seed, WAYS[seed])).build(3, Search())
-    kernels = (connect, lengthen, follow, near_arcs, balance, lengthen_beam)
+            BeamSearch(relaxation_of(family, seed, WAYS[seed])).build(3, Search())
+    kernels = (connect, bellman, follow, near_arcs, balance, lengthen_beam)
     assert [len(kernel.signatures) for kernel in kernels] == [1] * 6
 
 
 @pytest.mark.long
-def test_sharpening_closes_what_a_flow_leaves_open(data):
+def test_subgradient_steps_close_what_a_flow_leaves_open(data):
     """CSPLib gives this instance's optimum as 2."""
     instance = read(data / "csplib/classic100/36-92.txt", objective="violations")
     relaxation = Relaxation(line := line_of(instance), line.price)
     relaxation.solve_joint(1e6, Search(), 3e-4)
     assert relaxation.rounded_bound == 1
-    relaxation.sharpen(Search(), walks=300)
+    relaxation.ascend(Search(), walks=300)
     assert verify(instance, certificate_of(instance, relaxation)).bound == relaxation.rounded_bound == 2

@@ -32,7 +32,7 @@ from paceline.models.state_space.flow.graph import bare_graph
 from paceline.models.state_space.flow.guide import guide_of
 from paceline.models.state_space.flow.paint import paint_of
 from paceline.models.state_space.flow.relaxation import Relaxation
-from paceline.models.state_space.flow.smoothing import Pricing
+from paceline.models.state_space.flow.smoothing import SmoothedDual
 from paceline.models.state_space.sublimation import attempts
 from paceline.problem.instance import line_of
 from paceline.solving.search import Search
@@ -97,8 +97,8 @@ def test_the_groups_rounded_shares_add_up_to_a_changes_cost():
     """Three groups share 8, 16 and 32 less a reward, and thirds are not whole."""
     line = line_of(painted("abc", 1, setup_costs={("a", "b"): 2, ("b", "c"): 4}))
     paint = paint_of(line, Fraction(8), False)
-    prices = Pricing([bare_graph(line, [])] * 3, paint, line.slots).whole()
-    assert (sum(group.changes for group in prices.groups) + prices.entry * paint.credit == paint.cost).all()
+    dual = SmoothedDual([bare_graph(line, [])] * 3, paint, line.slots).whole()
+    assert (sum(group.changes for group in dual.groups) + dual.entry * paint.credit == paint.cost).all()
 
 
 def test_what_previous_has_prepaid_is_not_raised_by_its_own_rounding():
@@ -107,9 +107,9 @@ def test_what_previous_has_prepaid_is_not_raised_by_its_own_rounding():
 
 
 def rewarding_each_color(line):
-    """Prices whose bound is the optimum, where there are no stations and all changes cost the same."""
+    """Multipliers whose bound is the optimum, where there are no stations and all changes cost the same."""
     scale = machines.scale_of(line)
-    return Pricing([bare_graph(line, [])], paint_of(line, scale, False), line.slots).whole(), scale
+    return SmoothedDual([bare_graph(line, [])], paint_of(line, scale, False), line.slots).whole(), scale
 
 
 @pytest.mark.parametrize("rows", range(4, 10))

@@ -100,12 +100,12 @@ def test_a_network_with_no_room_still_gives_a_bound(seed, monkeypatch):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_a_retreat_past_the_optimum_proves_only_the_lower_limit(seed, monkeypatch):
-    class Cramped(network.Priced):
+    class Cramped(network.Subproblem):
         def within(self, limit, most_arcs):
             return super().within(limit, most_arcs) if limit < self.least + room else None
 
     instance, best = solved("tight", seed)
-    monkeypatch.setattr(ssdp, "Priced", Cramped)
+    monkeypatch.setattr(ssdp, "Subproblem", Cramped)
     for room in 2 ** np.arange(12, 26):  # noqa: B007
         assert Run(instance, 1.2 * best).attempt() <= best
 
@@ -135,7 +135,7 @@ def test_a_stop_at_any_moment_leaves_a_bound():
 def test_a_count_that_would_not_fit_the_memory_is_not_made(monkeypatch):
     sizes = []
     monkeypatch.setattr(ssdp, "BYTES_A_PLACE", 10**9)
-    monkeypatch.setattr(ssdp, "Priced", lambda *given: sizes.append(given[3]) or network.Priced(*given))
+    monkeypatch.setattr(ssdp, "Subproblem", lambda *given: sizes.append(given[3]) or network.Subproblem(*given))
     instance, best = solved("tight", 0)
     assert 0 < Run(instance, 1.5 * best).attempt() <= best and set(sizes) == {0}
 

@@ -29,10 +29,10 @@ LAYERS, TABLES = "models/state_space/dp/layers.py", "models/state_space/dp/probl
 PLACING, DISPLACING, PRUNING, MERGING = (
     f"models/state_space/dp/kernels/{name}.py" for name in ("extension", "dominance", "bounds", "merging")
 )
-MACHINES, PAINT, WALKS, GUIDE = (
+MACHINES, PAINT, SUBPROBLEM, GUIDE = (
     f"models/state_space/flow/{name}.py" for name in ("machines", "paint", "subproblem", "guide")
 )
-PRICING, RELAXATION, STATES = (f"models/state_space/flow/{name}.py" for name in ("smoothing", "relaxation", "graph"))
+SMOOTHING, RELAXATION, STATES = (f"models/state_space/flow/{name}.py" for name in ("smoothing", "relaxation", "graph"))
 PROVING, CHECKER = "src/paceline/strategies/proving.py", "src/paceline/problem/checker.py"
 SPACING, REGISTERS, RANKED = (
     "src/paceline/problem/spacing.py",
@@ -307,15 +307,15 @@ MUTATIONS = [
     Mutation(
         "flow-times-rounded-up",
         MACHINES,
-        "(line.work[:, j] - line.cycle[j]) // grid",
-        "-((line.cycle[j] - line.work[:, j]) // grid)",
+        "line.gain[:, j] // grid",
+        "-(-line.gain[:, j] // grid)",
         FLOW,
     ),
     Mutation(
         "flow-room-rounded-down",
         MACHINES,
-        "-((line.cycle[j] - line.window[j]) // grid)",
-        "(line.window[j] - line.cycle[j]) // grid",
+        "-(-line.room[j] // grid)",
+        "line.room[j] // grid",
         FLOW,
     ),
     Mutation("flow-carried-run-ignored", PAINT, "must_run + line.carried", "must_run", CARRIED),
@@ -339,16 +339,16 @@ MUTATIONS = [
     ),
     Mutation(
         "flow-each-group-takes-the-whole-change",
-        PRICING,
+        SMOOTHING,
         "changes[0] += self.paint.cost - entry * self.paint.credit - sum(changes)",
         "changes = [self.paint.cost - entry * self.paint.credit for _ in changes]",
         FLOW,
     ),
     Mutation(
-        "flow-negative-rewards", PRICING, "self.entry.clip(0, DEAREST)", "self.entry.clip(0, DEAREST) - 2**20", FLOW
+        "flow-negative-rewards", SMOOTHING, "self.entry.clip(0, DEAREST)", "self.entry.clip(0, DEAREST) - 2**20", FLOW
     ),
-    Mutation("flow-pool-pays-the-lowest-prices", WALKS, "[-slots:]", "[:slots]", FLOW),
-    Mutation("flow-strides-add-their-most", WALKS, "before).min()", "before).max()", FLOW),
+    Mutation("flow-pool-pays-the-lowest-multipliers", SUBPROBLEM, "[-slots:]", "[:slots]", FLOW),
+    Mutation("flow-strides-add-their-most", SUBPROBLEM, "before).min()", "before).max()", FLOW),
     Mutation(
         "flow-forgets-nothing",
         STATES,
@@ -517,7 +517,7 @@ MUTATIONS = [
         "sublimation-keeps-only-the-cheaper",
         "models/state_space/sublimation/ssdp.py",
         "within(self.limit + paid,",
-        "within((priced.least + self.limit + paid) // 2,",
+        "within((subproblem.least + self.limit + paid) // 2,",
         SUBLIMATED,
     ),
     Mutation(
@@ -579,8 +579,8 @@ MUTATIONS = [
     Mutation(
         "sublimation-bound-passes-the-first-limit",
         ATTEMPTS,
-        "min(closing.bound << shift, limit + 1)",
-        "closing.bound << shift",
+        "min(ssdp.bound << shift, limit + 1)",
+        "ssdp.bound << shift",
         SUBLIMATED,
     ),
     Mutation(
@@ -733,7 +733,7 @@ MUTATIONS = [
     *roundings(
         "models",
         "the_groups_rounded_shares_add_up_to_a_changes_cost",
-        ("flow-shares-keep-their-rounding", PRICING, "changes[0] += ", "_ = "),
+        ("flow-shares-keep-their-rounding", SMOOTHING, "changes[0] += ", "_ = "),
     ),
     *roundings(
         "models",
@@ -760,7 +760,7 @@ MUTATIONS = [
             "setup + cost >> d.shift",
             "-(-setup - cost >> d.shift)",
         ),
-        ("sublimation-bound-shifted-up", ATTEMPTS, "closing.bound << shift", "closing.bound + 1 << shift"),
+        ("sublimation-bound-shifted-up", ATTEMPTS, "ssdp.bound << shift", "ssdp.bound + 1 << shift"),
     ),
     *roundings(
         "models",

@@ -11,7 +11,7 @@ from fractions import Fraction
 import numpy as np
 
 from paceline.models.state_space.flow.guide import guide_of
-from paceline.models.state_space.flow.subproblem import Prices
+from paceline.models.state_space.flow.subproblem import DualSolution
 from paceline.problem.instance import line_of
 from paceline.problem.line import Line
 from paceline.problem.tolerance import EPSILON
@@ -31,17 +31,17 @@ class Passes:
     def __init__(self, line: Line, search: Search, memory: float, batch: int | None, max_setups: int | None) -> None:
         problem = lay_out(line, batch or 0, -1 if max_setups is None else max_setups)
         self._line, self._layers = line, Layers(line, problem, search, memory)
-        self._prices: Prices | None = None
+        self._dual: DualSolution | None = None
         self.labels = 0
 
-    def guide(self, prices: Prices, scale: Fraction, search: Search) -> None:
+    def guide(self, dual: DualSolution, scale: Fraction, search: Search) -> None:
         """Prune by these Lagrange multipliers from now on, if their tables fit."""
-        if prices is not self._prices:
+        if dual is not self._dual:
             examples = np.array([jobs[0] for jobs in self._line.types])
-            if guide := guide_of(self._line, prices, scale, examples, search, GUIDE_SHARE * self._layers.memory):
+            if guide := guide_of(self._line, dual, scale, examples, search, GUIDE_SHARE * self._layers.memory):
                 # The guide's bound is the only number of a pass that is not whole, so it must round down.
                 guide = guide._replace(unit=float(1 / scale / self._line.grain.unit) * (1 - 4 * EPSILON))
-                self._layers.problem, self._prices = self._layers.problem._replace(guide=guide), prices
+                self._layers.problem, self._dual = self._layers.problem._replace(guide=guide), dual
 
     def run(self, width: float, to_beat: float, search: Search) -> Pass:
         self._layers.search = search

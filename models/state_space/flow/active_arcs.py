@@ -1,4 +1,8 @@
-"""The arcs of one group that lie near its flow. A round of pricing works on these alone."""
+"""The active set of one group: the arcs near its flow, which are all that a round of smoothing works on.
+
+An arc is active if its *detour*, the sum of the reduced costs from the last round's flow up to and through it, is
+below `depth` * T. It gets the weight exp(-reduced cost / T).
+"""
 
 from __future__ import annotations
 
@@ -11,7 +15,7 @@ from paceline.problem.arrays import Array, Floats, Ints
 from .graph import Graph
 from .paint import Paint
 from .settings import DUAL
-from .subproblem import CHANGES, NEVER, Walks, empty_arcs, lengthen, near_arcs, vertices, walks_of
+from .subproblem import CHANGES, NEVER, Walks, bellman, empty_arcs, near_arcs, vertices, walks_of
 
 EXPONENTS = (-150.0, 60.0)  # of an arc's weight
 VERTEX_EXPONENT = 8.0
@@ -19,11 +23,11 @@ VERTEX_EXPONENT = 8.0
 
 @dataclass
 class Group:
-    """A graph with its prices as floats, laid out as the kernels' are, and what the last round knew of its flow."""
+    """A graph with its multipliers as floats, laid out as in `Walks`, and what the last round knew of its flow."""
 
     graph: Graph
-    price: Floats
-    waiting_price: float = 0.0  # in a pool, the price of the kinds of which some wait
+    multiplier: Floats
+    waiting: float = 0.0  # in a pool, the multiplier of the types of which some wait
     to_go: Floats = field(default_factory=lambda: np.zeros(0))  # at each painted vertex
     visits: Floats = field(default_factory=lambda: np.zeros(0))
     depth: float = 2 * DUAL.depth
@@ -55,42 +59,42 @@ class ActiveArcs:
     color: Ints  # of each painted one
 
 
-def active_arcs_of(group: Group, paint: Paint, heat: float, few_arcs: float, most_arcs: int) -> ActiveArcs:
+def active_arcs_of(group: Group, paint: Paint, temperature: float, few_arcs: float, most_arcs: int) -> ActiveArcs:
     """Renew the group's cost to go, and weigh the arcs near its flow by their detours."""
     painted, day, size = vertices(group.graph, paint)
-    price = group.price.astype(np.int64)
-    price[CHANGES + np.flatnonzero(~paint.possible)] = NEVER
-    walks = walks_of(group.graph, paint, price)
+    multiplier = group.multiplier.astype(np.int64)
+    multiplier[CHANGES + np.flatnonzero(~paint.possible)] = NEVER
+    walks = walks_of(group.graph, paint, multiplier)
     is_new = not len(group.to_go)
     if is_new:
         group.to_go, group.visits = np.zeros((2, painted))
     detour = np.full(size, np.inf)
     detour[day], visited = 0.0, np.flatnonzero(group.visits)
-    detour[visited] = -heat * np.log(group.visits[visited])
+    detour[visited] = -temperature * np.log(group.visits[visited])
 
     to_go, busiest = np.zeros(size, dtype=np.int64), group.visits.argmax()
     to_go[:painted] = group.to_go
-    lengthen(walks, to_go, (DUAL.first_look if is_new else DUAL.look_ahead) - 1)
+    bellman(walks, to_go, (DUAL.first_look if is_new else DUAL.look_ahead) - 1)
     before = to_go[:painted].copy()
-    lengthen(walks, to_go, 1)
+    bellman(walks, to_go, 1)
     # The other vertices' values are for `before`, so that is what the weights must be measured from.
     drift = int(to_go[busiest] - before[busiest])
     to_go[:painted] = before
-    tail, head, place, cost = _within_depth(group, walks, to_go, detour, heat, most_arcs)
+    tail, head, place, cost = _within_depth(group, walks, to_go, detour, temperature, most_arcs)
     group.depth = min(
         group.depth * DUAL.deeper,
         DUAL.deepest if len(tail) < few_arcs else max(DUAL.depth, group.depth * DUAL.shallower),
     )
-    reduced = cost + price[place] + to_go[head] - to_go[tail] - drift * (tail < painted)
-    group.price[CHANGES + paint.cost.size :] -= drift
-    group.waiting_price -= drift
+    reduced = cost + multiplier[place] + to_go[head] - to_go[tail] - drift * (tail < painted)
+    group.multiplier[CHANGES + paint.cost.size :] -= drift
+    group.waiting -= drift
     softer, group.to_go = group.to_go, (before - before[busiest]).astype(np.float64)
 
     kept = tail[np.diff(tail, prepend=-1) != 0].astype(np.int64)
     twice = kept[: np.searchsorted(kept, painted)]
     number = np.empty(size, dtype=np.uint32)
     number[kept] = np.arange(len(kept)) + len(twice) * (kept >= painted)
-    visits, backward = group.visits[twice], (group.to_go - softer)[twice] / heat
+    visits, backward = group.visits[twice], (group.to_go - softer)[twice] / temperature
     backward = np.where(visits > 0, backward - np.average(backward, weights=visits + 1e-30), 0)
     every = np.concatenate([twice, kept])
     row, node = np.divmod(every - (every > day), group.graph.size)
@@ -98,7 +102,7 @@ def active_arcs_of(group: Group, paint: Paint, heat: float, few_arcs: float, mos
         tail=number[tail],
         head=number[head] + np.uint32(len(twice)) * (head < painted),
         place=place.copy(),
-        weight=np.exp((-reduced / heat).clip(*EXPONENTS)),
+        weight=np.exp((-reduced / temperature).clip(*EXPONENTS)),
         jobs=int((head < painted).sum()),
         painted=twice,
         backward=np.exp(backward.clip(-VERTEX_EXPONENT, VERTEX_EXPONENT)),
@@ -107,13 +111,15 @@ def active_arcs_of(group: Group, paint: Paint, heat: float, few_arcs: float, mos
     )
 
 
-def _within_depth(group: Group, walks: Walks, to_go: Ints, detour: Floats, heat: float, most: int) -> list[Array]:
-    arcs = empty_arcs(most + len(walks.price) + len(walks.first) + 2)
+def _within_depth(
+    group: Group, walks: Walks, to_go: Ints, detour: Floats, temperature: float, most: int
+) -> list[Array]:
+    arcs = empty_arcs(most + len(walks.multiplier) + len(walks.first) + 2)
+    slack = DUAL.slack * temperature
     while True:
-        limit = group.depth * heat
-        count = near_arcs(
-            walks, to_go, np.where(detour < limit, detour, np.inf), detour < limit, limit, DUAL.slack * heat, arcs
-        )
+        limit = group.depth * temperature
+        is_near = detour < limit
+        count = near_arcs(walks, to_go, np.where(is_near, detour, np.inf), is_near, limit, slack, arcs)
         if count >= 0:
             return [part[:count] for part in arcs[:4]]
         group.depth *= DUAL.shallower

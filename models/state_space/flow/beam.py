@@ -1,4 +1,4 @@
-"""A sequence from the flow: a beam search that follows the prices."""
+"""Beam search: each slot keeps the partial sequences of least cost plus completion bound. No bound rests on it."""
 
 from __future__ import annotations
 
@@ -24,13 +24,13 @@ MACHINE_STEPS = 8  # what each machine adds for a sequence that is kept
 
 
 class Day(NamedTuple):
-    """Costs are in whole units, as floats. Kinds are sorted by color."""
+    """Costs are in whole units, as floats. Types are sorted by color."""
 
     tables: Tables
-    pattern: Ints  # of each kind, in the tables
-    first_kind: Ints  # of each color, and then the number of kinds
+    pattern: Ints  # of each type, in the tables
+    first_type: Ints  # of each color, and then the number of types
     color: Ints
-    mark: Array  # of each kind: a random number, whose sum over the jobs used stands for them
+    mark: Array  # of each type: a random number, whose sum over the jobs used stands for them
     setup: Floats
     purge: float
     max_run: int
@@ -42,14 +42,14 @@ class Beam(NamedTuple):
     """Two layers of partial sequences, used in turn, and the candidates for the next."""
 
     cost: Floats  # [layer, sequence]
-    score: Floats  # its cost, with the prices of its jobs
+    score: Floats  # its cost, with the multipliers of its jobs
     color: Ints
     run: Ints
     mark: Array
     node: Array  # [layer, sequence, group]
     state: Array  # [layer, sequence, machine]
-    left: Array  # [layer, sequence, kind], and after the kinds their sums by color
-    trail: Array  # [slot, sequence]: its parent times the number of kinds, plus its kind
+    left: Array  # [layer, sequence, type], and after the types their sums by color
+    trail: Array  # [slot, sequence]: its parent times the number of types, plus its type
     estimate: Floats  # of each candidate
     step: Ints  # as in `trail`
     seen: Array  # a hash table of the candidates' marks
@@ -90,17 +90,17 @@ def _batches(d: Day, jobs: int) -> int:
 @loose_step
 def _offer(d: Day, g: Guide, b: Beam, old: int, parent: int, to_come: int, count: int, limit: float) -> int:
     """Add the parent's steps whose estimates are below `limit` to the `count` candidates."""
-    kinds, left, nodes, rewards = len(d.color), b.left[old, parent], b.node[old, parent], 0.0
+    types, left, nodes, rewards = len(d.color), b.left[old, parent], b.node[old, parent], 0.0
     for c in range(len(g.entry)):
-        rewards += g.entry[c] * _batches(d, left[kinds + c])
+        rewards += g.entry[c] * _batches(d, left[types + c])
     for c in range(len(g.entry)):
-        if not left[kinds + c]:
+        if not left[types + c]:
             continue
         setup, run = _painting(d, b.color[old, parent], b.run[old, parent], c)
-        begun = _batches(d, left[kinds + c]) - _batches(d, left[kinds + c] - 1 - d.max_run + run)
+        begun = _batches(d, left[types + c]) - _batches(d, left[types + c] - 1 - d.max_run + run)
         so_far = b.score[old, parent] + setup + rewards - g.entry[c] * begun
         to_go = g.to_go[g.row[to_come], min(g.first_position[c] + run, g.first_position[c + 1]) - 1]
-        for k in range(d.first_kind[c], d.first_kind[c + 1]):
+        for k in range(d.first_type[c], d.first_type[c + 1]):
             if not left[k]:
                 continue
             rest, cost = g.paid[k], 0
@@ -114,7 +114,7 @@ def _offer(d: Day, g: Guide, b: Beam, old: int, parent: int, to_come: int, count
                 for j in range(len(d.tables.levels)):
                     entry = b.state[old, parent, j] * d.tables.levels[j] + d.tables.entry[d.pattern[k], j]
                     estimate += d.tables.cost[entry]
-                b.estimate[count], b.step[count] = estimate, parent * kinds + k
+                b.estimate[count], b.step[count] = estimate, parent * types + k
                 count += estimate < limit
     return count
 
@@ -146,9 +146,9 @@ def _without_twins(d: Day, g: Guide, b: Beam, old: int, count: int) -> int:
 
 @loose_step
 def _take(d: Day, g: Guide, b: Beam, slot: int, child: int) -> None:
-    old, new, kinds = slot & 1, 1 - (slot & 1), len(d.color)
+    old, new, types = slot & 1, 1 - (slot & 1), len(d.color)
     b.trail[slot, child] = b.step[child]
-    parent, k = divmod(b.step[child], kinds)
+    parent, k = divmod(b.step[child], types)
     c, left = d.color[k], b.left[old, parent]
     cost, b.run[new, child] = _painting(d, b.color[old, parent], b.run[old, parent], c)
     for j in range(len(d.tables.levels)):
@@ -164,7 +164,7 @@ def _take(d: Day, g: Guide, b: Beam, slot: int, child: int) -> None:
     for at in range(len(left)):
         now_left[at] = left[at]
     now_left[k] -= 1
-    now_left[kinds + c] -= 1
+    now_left[types + c] -= 1
 
 
 @loose_kernel
@@ -186,8 +186,8 @@ def lengthen_beam(d: Day, g: Guide, b: Beam, size: int, first: int, end: int) ->
     return size
 
 
-class Builder:
-    """Builds sequences from a relaxation's guiding prices."""
+class BeamSearch:
+    """Builds sequences from a relaxation's guiding solution."""
 
     def __init__(self, relaxation: Relaxation) -> None:
         self._relaxation, self._line = relaxation, relaxation.line
@@ -202,16 +202,15 @@ class Builder:
         return width * self._line.slots * each
 
     def widest(self, seconds: float) -> int:
-        kinds, line = len(self._graph.count), self._line
-        each = 4 * line.slots + 8 * (kinds + line.colors) + 12 * line.stations + 300  # bytes, as `first_layer` has them
-        return int(min(seconds * STEPS_A_SECOND / self.steps(1), MOST_BYTES / each, 2**30 / kinds))
+        types, line = len(self._graph.count), self._line
+        each = 4 * line.slots + 8 * (types + line.colors) + 12 * line.stations + 300  # bytes, as `first_layer` has them
+        return int(min(seconds * STEPS_A_SECOND / self.steps(1), MOST_BYTES / each, 2**30 / types))
 
     def build(self, width: int, search: Search) -> list[int] | None:
         """The order may break rules. None if the search stops first."""
         relaxation, line, graph = self._relaxation, self._line, self._graph
         if relaxation.guiding and self._guided_by is not relaxation.guiding:
-            examples = np.unique(graph.kind_of, return_index=True)[1]
-            self._guide = guide_of(line, relaxation.guiding, relaxation.scale, examples, search)
+            self._guide = guide_of(line, relaxation.guiding, relaxation.scale, graph.examples, search)
             self._guided_by = relaxation.guiding
         if self._guide is None:
             return None
@@ -222,18 +221,18 @@ class Builder:
             if search.stop_reason():
                 return None
             size = lengthen_beam(day, self._guide, beam, size, first, min(first + at_once, line.slots))
-        at, kinds = int(beam.cost[line.slots % 2, :size].argmin()), []
+        at, types = int(beam.cost[line.slots % 2, :size].argmin()), []
         for steps in beam.trail[::-1]:
-            at, kind = divmod(int(steps[at]), len(graph.count))
-            kinds.append(kind)
-        return graph.jobs_of(kinds[::-1])
+            at, job_type = divmod(int(steps[at]), len(graph.count))
+            types.append(job_type)
+        return graph.jobs_of(types[::-1])
 
 
 def day_of(line: Line, graph: Graph, scale: float, seed: int) -> Day:
     return Day(
         tables=graph.tables,
         pattern=graph.pattern,
-        first_kind=np.searchsorted(graph.color, np.arange(line.colors + 1)),
+        first_type=graph.first_type,
         color=graph.color,
         mark=np.random.SeedSequence(seed).generate_state(len(graph.count), np.uint64),
         setup=line.setup * scale,

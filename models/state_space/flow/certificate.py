@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .relaxation import Relaxation
-from .subproblem import PricedGroup
+from .subproblem import Subproblem
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,19 +23,19 @@ class FlowEvidence:
 
 
 def evidence_of(relaxation: Relaxation) -> FlowEvidence | None:
-    if (prices := relaxation.prices) is None:
+    if (dual := relaxation.dual) is None:
         return None
     scale = relaxation.scale
     fields = {
         "scale": scale.numerator.bit_length() - scale.denominator.bit_length(),
-        "counts_runs": prices.paint.counts_runs,
-        "entry": prices.entry,
-        "groups": [_group(group) for group in prices.groups],
+        "counts_runs": dual.paint.counts_runs,
+        "entry": dual.entry,
+        "groups": [_group(group) for group in dual.groups],
     }
     return FlowEvidence(relaxation.rounded_bound, fields)
 
 
-def _group(group: PricedGroup) -> dict[str, Any]:
+def _group(group: Subproblem) -> dict[str, Any]:
     graph = group.graph
     columns = [machine.labels[graph.nodes.states[: graph.size, j]] for j, machine in enumerate(graph.machines)]
     nodes = np.hstack([np.zeros((graph.size, 0), dtype=np.int64), *columns])
@@ -47,7 +47,7 @@ def _group(group: PricedGroup) -> dict[str, Any]:
         "nodes": nodes,
         "fallback": graph.nodes.fallback,
         "changes": group.changes,
-        "jobs": group.kinds[graph.kind_of],
+        "jobs": group.multipliers[graph.type_of],
     }
 
 

@@ -1,4 +1,8 @@
-"""Ways to relax a line within a number of arcs: in groups with all their states, or as one with some of them."""
+"""Lagrangian decomposition: each group of stations walks alone, and the groups divide the cost of each color change.
+
+The bound is the sum of their subproblems. A *plan* is a decomposition that fits a number of arcs: several groups with
+all their states, or one group with some of them.
+"""
 
 from __future__ import annotations
 

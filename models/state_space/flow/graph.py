@@ -1,4 +1,4 @@
-"""The joint states of a group of stations: all of them where they are few, and otherwise those that matter.
+"""The state space of a group of stations: all its joint states where they are few, or else a relaxation of them.
 
 A node is the state that some jobs leave behind when they start from rest, and its fallback is the state that they
 leave without the oldest of them. A walk that would step to a state that is no node forgets its oldest jobs until it
@@ -94,11 +94,11 @@ def connect(t: Tables, g: Nodes, known: int, table: Array) -> int:
 
 @dataclass(frozen=True)
 class Graph:
-    """A *pattern* is a level for each machine, and a *kind* is a color with a pattern. Kinds are sorted by color."""
+    """A *pattern* is a level for each machine. To the group, jobs of one color and pattern are of one *type*."""
 
     machines: tuple[Machine, ...]
-    kind_of: Ints  # for each job
-    color: Ints
+    type_of: Ints  # for each job
+    color: Ints  # of each type, in rising order
     pattern: Ints
     count: Ints
     tables: Tables
@@ -117,9 +117,19 @@ class Graph:
     def by_pattern(self) -> tuple[Array, Array]:
         return self.nodes.following.T.copy(), self.nodes.cost.T.copy()
 
-    def jobs_of(self, kinds: Sequence[int]) -> list[int]:
-        waiting = [iter(jobs.tolist()) for jobs in np.split(np.argsort(self.kind_of), np.cumsum(self.count))]
-        return [next(waiting[kind]) for kind in kinds]
+    @property
+    def examples(self) -> Ints:
+        """A job of each type."""
+        return np.unique(self.type_of, return_index=True)[1]
+
+    @property
+    def first_type(self) -> Ints:
+        """Of each color, and then the number of types."""
+        return np.searchsorted(self.color, np.arange(self.color[-1] + 2))
+
+    def jobs_of(self, types: Sequence[int]) -> list[int]:
+        waiting = [iter(jobs.tolist()) for jobs in np.split(np.argsort(self.type_of), np.cumsum(self.count))]
+        return [next(waiting[job_type]) for job_type in types]
 
     def listed(self, most: int) -> Graph:
         """With every state that can be reached, breadth first, up to `most` nodes."""
@@ -156,8 +166,8 @@ class Graph:
 
     @cached_property
     def work(self) -> Floats:
-        """[kind, machine]"""
-        example = np.unique(self.kind_of, return_index=True)[1]
+        """[type, machine]"""
+        example = self.examples
         return np.reshape([machine.work[machine.level[example]] for machine in self.machines], (-1, len(example))).T
 
     def _with(self, states: Array, fallback: Array, room: int) -> Graph:
@@ -184,7 +194,7 @@ def bare_graph(line: Line, machines: Sequence[Machine]) -> Graph:
     """A group's graph with only the state of rest and the one in which the day starts."""
     levels = np.array([machine.level for machine in machines], dtype=np.int64).reshape(-1, line.jobs).T
     _, example, pattern_of = np.unique(_rows(levels), return_index=True, return_inverse=True)
-    kinds, kind_of, count = np.unique(line.color * len(example) + pattern_of, return_inverse=True, return_counts=True)
+    types, type_of, count = np.unique(line.color * len(example) + pattern_of, return_inverse=True, return_counts=True)
     sizes = np.array([machine.cost.size for machine in machines], dtype=np.int64)
     tables = Tables(
         levels=np.array([machine.cost.shape[1] for machine in machines], dtype=np.int64),
@@ -194,9 +204,9 @@ def bare_graph(line: Line, machines: Sequence[Machine]) -> Graph:
     )
     start = [machine.start for machine in machines]
     states = np.array([[0] * len(start), start][: 1 + any(start)])
-    color, pattern = np.divmod(kinds, len(example))
+    color, pattern = np.divmod(types, len(example))
     nothing = empty_nodes(0, len(example), len(machines))
-    graph = Graph(tuple(machines), kind_of, color, pattern, count, tables, nothing, len(states) - 1)
+    graph = Graph(tuple(machines), type_of, color, pattern, count, tables, nothing, len(states) - 1)
     return graph._with(states, np.zeros(len(states)), len(states))
 
 

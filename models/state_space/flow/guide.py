@@ -1,4 +1,4 @@
-"""Prices laid out to bound the rest of any partial sequence. They prune `dp`, and lead the beam."""
+"""Completion bounds: the subproblem's cost to go, less the multipliers of the jobs left, bounds a sequence's rest."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from paceline.problem.arrays import Array, Ints
 from paceline.problem.line import Line
 from paceline.solving.search import Search
 
-from .subproblem import Prices, jobs_walked
+from .subproblem import DualSolution, jobs_walked
 
 TABLE_BYTES = 200e6
 LARGEST_SUM = 2**60
@@ -48,18 +48,18 @@ def no_guide(line: Line, types: int) -> Guide:
 
 
 def guide_of(
-    line: Line, prices: Prices, scale: Fraction, examples: Ints, search: Search, memory: float = TABLE_BYTES
+    line: Line, dual: DualSolution, scale: Fraction, examples: Ints, search: Search, memory: float = TABLE_BYTES
 ) -> Guide | None:
     """`examples` has a job of each type. None if the tables or their sums would not fit, or the search stops."""
-    graphs, positions = [group.graph for group in prices.groups], len(prices.paint.onward)
+    graphs, positions = [group.graph for group in dual.groups], len(dual.paint.onward)
     first_node = np.cumsum([0, *(graph.size for graph in graphs)])
     rows = min(jobs_walked(line.slots), int(min(memory, TABLE_BYTES) / (8 * positions * first_node[-1])))
-    largest = sum(int(abs(group.kinds).max() + abs(group.changes).max()) for group in prices.groups)
-    if rows < min(line.slots, 4) or 4 * (largest + int(prices.entry.max()) + 2**31) * line.jobs > LARGEST_SUM:
+    largest = sum(int(abs(group.multipliers).max() + abs(group.changes).max()) for group in dual.groups)
+    if rows < min(line.slots, 4) or 4 * (largest + int(dual.entry.max()) + 2**31) * line.jobs > LARGEST_SUM:
         return None
     to_go = np.zeros((rows, positions, first_node[-1]), dtype=np.int64)
     stride, rise = max(rows // 2, 1), 0
-    for group, first, end in zip(prices.groups, first_node, first_node[1:], strict=False):
+    for group, first, end in zip(dual.groups, first_node, first_node[1:], strict=False):
         table = to_go[:, :, first:end]
         if not group.fill(table, search):
             return None
@@ -68,7 +68,7 @@ def guide_of(
     to_come = np.arange(line.slots)
     strides = -(-(to_come - (rows - 1)).clip(min=0) // stride)
 
-    paid = sum(group.kinds[group.graph.kind_of] for group in prices.groups)
+    paid = sum(group.multipliers[group.graph.type_of] for group in dual.groups)
     # In a pool, whichever jobs run pay at most this much each, and what they are listed at above it.
     waiting = int(np.sort(paid)[-line.slots])
     first_arcs = np.cumsum([0, *(graph.nodes.cost.size for graph in graphs)])
@@ -78,15 +78,15 @@ def guide_of(
         first_arc=np.concatenate(
             [first + np.arange(g.size) * g.nodes.cost.shape[1] for g, first in zip(graphs, first_arcs, strict=False)]
         ),
-        pattern=np.column_stack([graph.pattern[graph.kind_of[examples]] for graph in graphs]),
+        pattern=np.column_stack([graph.pattern[graph.type_of[examples]] for graph in graphs]),
         following=np.concatenate(
             [g.nodes.following.ravel() + np.uint32(first) for g, first in zip(graphs, first_node, strict=False)]
         ),
         cost=np.concatenate([graph.nodes.cost.ravel() for graph in graphs]),
-        first_position=prices.paint.first,
+        first_position=dual.paint.first,
         to_go=to_go,
         row=to_come - strides * stride,
         lift=strides * rise - waiting * to_come,
-        entry=prices.entry,
+        entry=dual.entry,
         paid=np.maximum(np.asarray(paid)[examples] - waiting, 0),
     )

@@ -11,7 +11,7 @@ import numpy as np
 from paceline.models.state_space.registers import first_cells, stepped, width_of
 from paceline.problem.arrays import Floats, Ints
 from paceline.problem.grain import FINEST
-from paceline.problem.line import Line
+from paceline.problem.line import Line, pass_job
 from paceline.problem.spacing import Spacing
 
 MOST_STATES = MOST_LEVELS = 1024
@@ -94,8 +94,8 @@ def lag_machine(line: Line, j: int, scale: Fraction) -> Machine:
 
 
 def _on_grid(line: Line, j: int, scale: Fraction, grid: int) -> Machine | None:
-    gains, level = np.unique((line.work[:, j] - line.cycle[j]) // grid, return_inverse=True)
-    room, start = -((line.cycle[j] - line.window[j]) // grid), line.start_lag[j] // grid
+    gains, level = np.unique(line.gain[:, j] // grid, return_inverse=True)
+    room, start = -(-line.room[j] // grid), line.start_lag[j] // grid
     most_states = min(MOST_STATES, MOST_CELLS // len(line.costly) // len(gains))
     if len(gains) > min(MOST_LEVELS, 2 * most_states + 2):
         return None
@@ -103,11 +103,11 @@ def _on_grid(line: Line, j: int, scale: Fraction, grid: int) -> Machine | None:
     longest = min(max(room, 0), line.most_lag[j] // grid)
     lags = fresh = np.unique([0, start])
     while len(fresh):
-        fresh = np.setdiff1d((fresh[:, None] + gains).clip(0, longest), lags)
+        fresh = np.setdiff1d(pass_job(fresh[:, None], gains, room)[0].clip(max=longest), lags)
         lags = np.union1d(lags, fresh)
         if len(lags) > most_states:
             return None
-    reach = lags[:, None] + gains
+    after, utility = pass_job(lags[:, None], gains, room)
     price = line.exact_price[j] * grid * scale
     return Machine(
         station=j,
@@ -115,10 +115,10 @@ def _on_grid(line: Line, j: int, scale: Fraction, grid: int) -> Machine | None:
         labels=lags[:, None],
         start=int(np.searchsorted(lags, start)),
         level=level,
-        following=np.searchsorted(lags, reach.clip(0, longest)),
-        cost=_priced((reach - room).clip(min=0), price),
+        following=np.searchsorted(lags, after.clip(max=longest)),
+        cost=_priced(utility, price),
         burden=lags * float(price),
-        work=gains * float(price),
+        work=gains.astype(np.float64) * float(price),
     )
 
 

@@ -1,4 +1,4 @@
-"""The flow bound as something that improves with time: ever larger plans, of the sort that promises most."""
+"""The best Lagrangian bound so far. It rises with time, as the duals of ever larger plans are solved."""
 
 from __future__ import annotations
 
@@ -19,8 +19,8 @@ from .machines import machines_of, scale_of
 from .paint import DEAREST_CHANGE, paint_of
 from .settings import SETTINGS
 from .smoothing import Continuation
-from .subgradient import Sharpening, is_in_reach
-from .subproblem import Prices, jobs_walked
+from .subgradient import SubgradientAscent, is_in_reach
+from .subproblem import DualSolution, jobs_walked
 
 BYTES_AN_ARC = 100
 
@@ -47,7 +47,7 @@ class _Sort:
 
 
 class Relaxation:
-    """`bound` is the best so far, exactly, and rests on `prices`. `guiding` are the prices that know the line best.
+    """`bound` is the best so far, exactly, and rests on `dual`. `guiding` is the solution that knows the line best.
 
     `utility` is each station's cost in some good sequence: the dear ones are grouped first.
     """
@@ -56,8 +56,8 @@ class Relaxation:
         self.line, self.utility, self.scale = line, utility, scale_of(line)
         self.machines = machines_of(line, self.scale)
         self.bound = Fraction(0)
-        self.prices: Prices | None = None
-        self.guiding: Prices | None = None
+        self.dual: DualSolution | None = None
+        self.guiding: DualSolution | None = None
         self.guides = 0  # times that `guiding` has changed
         heaviest = [machine.work.max() for machine in self.machines if machine.work.max() > 0]
         unit = np.mean(heaviest) if heaviest else float(self.scale) * line.setup.max()
@@ -70,10 +70,10 @@ class Relaxation:
         ]
         self._may_count_runs = bool(line.can_purge.any()) and line.max_run <= SETTINGS.most_positions
         self._too_few = 0.0  # arcs that do not hold all the joint states
-        self._coldest = math.inf  # the heat to which all the joint states have been priced
+        self._coldest = math.inf  # the temperature to which all the joint states have been solved
         self._guides_by = -math.inf
-        self._sharpening: Sharpening | None = None
-        self.sharpened = 0  # turns
+        self._ascent: SubgradientAscent | None = None
+        self.ascents = 0  # turns of subgradient steps
 
     @property
     def rounded_bound(self) -> float:
@@ -84,8 +84,8 @@ class Relaxation:
         """Solve one more plan, sized to take at most about `seconds`. False if none is worth solving."""
         if not search.stop_reason() and self._solve_whole(seconds, search):
             return True
-        if self.can_sharpen(seconds) and not search.stop_reason():
-            self.sharpen(search)
+        if self.can_ascend(seconds) and not search.stop_reason():
+            self.ascend(search)
             return True
         while self._sorts and not search.stop_reason():
             sort = max(self._sorts, key=lambda each: each.promise)
@@ -111,51 +111,51 @@ class Relaxation:
             self.solve(plan, search, cold)
 
     def solve(self, plan: Plan, search: Search, cold: float = SETTINGS.cold, effort: float = 1.0) -> int | None:
-        """Keep the plan's prices if they are the best. Returns their bound, or None if the search stopped first."""
+        """Keep the plan's dual solution if it is the best. Returns its bound, or None if the search stopped first."""
         walking = SETTINGS.walk_work * jobs_walked(self.line.slots) * plan.arcs / SETTINGS.work_a_second
         reserve = SETTINGS.walk_reserve * walking + SETTINGS.round_work * plan.arcs / SETTINGS.work_a_second
         limit = None if search.time_limit is None else search.time_limit - reserve
         continuation = Continuation(self.unit, self.line.slots, replace(search, time_limit=limit), effort)
-        prices = continuation.solve(plan, cold).whole()
+        dual = continuation.solve(plan, cold).whole()
         self.seconds += continuation.work / SETTINGS.work_a_second + walking
         is_whole = self._is_whole(plan)
         if is_whole and not continuation.search.stop_reason():
             self._coldest = min(self._coldest, cold)
-        return self._keep(prices, is_whole, search)
+        return self._keep(dual, is_whole, search)
 
-    def sharpen(self, search: Search, walks: int = SETTINGS.sharpening_walks) -> None:
-        """Fit the job prices of the best plan, which must have one group, to the day's exact length."""
-        prices, slots = self.prices, self.line.slots
-        if prices is None:
+    def ascend(self, search: Search, walks: int = SETTINGS.ascent_steps) -> None:
+        """Take subgradient steps from the best solution, which must have one group."""
+        dual, slots = self.dual, self.line.slots
+        if dual is None:
             return
-        if self._sharpening is None or self._sharpening.best.graph is not prices.groups[0].graph:
-            self._sharpening = Sharpening(prices.groups[0], slots, self.unit)
-        reserve = SETTINGS.walk_reserve * 2 * SETTINGS.walk_work * slots * prices.arcs / SETTINGS.work_a_second
+        if self._ascent is None or self._ascent.best.graph is not dual.groups[0].graph:
+            self._ascent = SubgradientAscent(dual.groups[0], slots, self.unit)
+        reserve = SETTINGS.walk_reserve * 2 * SETTINGS.walk_work * slots * dual.arcs / SETTINGS.work_a_second
         for _ in range(walks):
-            if self._sharpening.is_done or search.stop_reason() or search.remaining() < reserve:
+            if self._ascent.is_done or search.stop_reason() or search.remaining() < reserve:
                 break
-            self._sharpening.step()
-        self.sharpened += 1
-        self.seconds += walks * SETTINGS.walk_work * slots * prices.arcs / SETTINGS.work_a_second
-        self._keep(replace(prices, groups=(self._sharpening.best,)), self._coldest <= SETTINGS.cold, search)
+            self._ascent.step()
+        self.ascents += 1
+        self.seconds += walks * SETTINGS.walk_work * slots * dual.arcs / SETTINGS.work_a_second
+        self._keep(replace(dual, groups=(self._ascent.best,)), self._coldest <= SETTINGS.cold, search)
 
-    def can_sharpen(self, seconds: float) -> bool:
-        prices, slots = self.prices, self.line.slots
-        if not prices or len(prices.groups) > 1 or self._coldest > SETTINGS.cold or jobs_walked(slots) < slots:
+    def can_ascend(self, seconds: float) -> bool:
+        dual, slots = self.dual, self.line.slots
+        if not dual or len(dual.groups) > 1 or self._coldest > SETTINGS.cold or jobs_walked(slots) < slots:
             return False
-        if self._sharpening and self._sharpening.is_done:
+        if self._ascent and self._ascent.is_done:
             return False
-        walks = SETTINGS.sharpening_walks * (1 if self._sharpening else SETTINGS.sharpening_turns)
-        is_affordable = walks * SETTINGS.walk_work * slots * prices.arcs <= seconds * SETTINGS.work_a_second
-        return is_affordable and is_in_reach(prices.groups[0], slots)
+        walks = SETTINGS.ascent_steps * (1 if self._ascent else SETTINGS.ascent_turns)
+        is_affordable = walks * SETTINGS.walk_work * slots * dual.arcs <= seconds * SETTINGS.work_a_second
+        return is_affordable and is_in_reach(dual.groups[0], slots)
 
-    def _keep(self, prices: Prices, is_whole: bool, search: Search) -> int | None:
-        if (bound := prices.bound(self.line.slots, search)) is None:
+    def _keep(self, dual: DualSolution, is_whole: bool, search: Search) -> int | None:
+        if (bound := dual.bound(self.line.slots, search)) is None:
             return None
-        if not self.prices or bound > self.bound * self.scale:
-            self.bound, self.prices = bound / self.scale, prices
+        if not self.dual or bound > self.bound * self.scale:
+            self.bound, self.dual = bound / self.scale, dual
         if (merit := bound + SETTINGS.whole_allowance * abs(bound) * is_whole) > self._guides_by:
-            self.guiding, self.guides, self._guides_by = prices, self.guides + 1, merit
+            self.guiding, self.guides, self._guides_by = dual, self.guides + 1, merit
         return bound
 
     def _is_whole(self, plan: Plan) -> bool:
@@ -175,12 +175,12 @@ class Relaxation:
             sort.arcs < SETTINGS.long_day_arcs / SETTINGS.growth for sort in self._sorts if not sort.is_joint
         )
         arcs = min(self._affordable(seconds, SETTINGS.joint_work), SETTINGS.long_day_arcs if waits else math.inf)
-        arcs = arcs if self.prices else min(arcs / SETTINGS.first_whole_part, SETTINGS.first_whole_arcs)
+        arcs = arcs if self.dual else min(arcs / SETTINGS.first_whole_part, SETTINGS.first_whole_arcs)
         if self._coldest <= SETTINGS.cold or arcs <= self._too_few * SETTINGS.least_growth:
             return False
         self._too_few, plan = arcs, self._joint(arcs)
         if plan and not plan.is_whole:
-            plan = None if is_long or not self.prices else self._joint(min(arcs, SETTINGS.nearly_whole_arcs))
+            plan = None if is_long or not self.dual else self._joint(min(arcs, SETTINGS.nearly_whole_arcs))
             states = math.prod(len(machine.labels) for machine in self.machines)
             plan = plan if plan and states <= SETTINGS.nearly * plan.parts[0].nodes else None
         if plan:

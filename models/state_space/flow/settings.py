@@ -1,4 +1,4 @@
-"""How the flow's plans are chosen and sized. None of these settings can make a bound wrong."""
+"""How plans are chosen and sized, and how their duals are solved. No setting can make a bound wrong."""
 
 from dataclasses import dataclass
 
@@ -15,14 +15,14 @@ class Settings:
     joint_work: float = 350.0
 
     first_arcs: int = 80_000
-    first_share: float = 0.99  # of the utility cost, in a large first plan: other stations only unsettle its pricing
+    first_share: float = 0.99  # of the utility cost, in a large first plan: other stations only unsettle its dual
     most_arcs: int = 30_000_000
     memory_share: float = 0.25  # that a plan may fill, in a small container
     growth: float = 4.0  # from one plan to the next
     least_growth: float = 1.6
     fewest_joint_nodes: int = 150
     most_positions: int = 30  # the longest `max_run` whose jobs are counted
-    cold: float = 3e-4  # the last heat of the pricing
+    cold: float = 3e-4  # the last temperature of the smoothing
 
     # A whole plan has all the joint states.
     first_whole_arcs: int = 1_000_000  # it goes first if it has no more
@@ -38,8 +38,8 @@ class Settings:
     stalled: float = 1e-4  # a gain that is not worth another plan
     whole_allowance: float = 0.02  # a whole plan guides better than groups, even at a bound this much lower
 
-    sharpening_walks: int = 50  # in one turn
-    sharpening_turns: int = 3  # that there must be time for
+    ascent_steps: int = 50  # in one turn
+    ascent_turns: int = 3  # that there must be time for
 
 
 SETTINGS = Settings()
@@ -47,11 +47,11 @@ SETTINGS = Settings()
 
 @dataclass(frozen=True)
 class DualSettings:
-    # Heats, in typical overruns. The graphs grow when it is warm and again when cool: hot, the flow would fill them.
+    # Temperatures, in typical overruns. The graphs grow when warm and when cool: hot, the flow would fill them.
     hot: float = 0.6
     warm: float = 0.035
     cool: float = 0.01
-    cooling: float = 0.55  # from one heat to the next
+    cooling: float = 0.55  # from one temperature to the next
     hasty_cooling: float = 0.35
 
     # The growth of a graph.
@@ -64,7 +64,7 @@ class DualSettings:
 
     # Rounds. An error is the share of the jobs that the walks get wrong.
     first_rounds: int = 12
-    rounds_a_heat: int = 3
+    rounds_a_temperature: int = 3
     sweeps: int = 120
     growing_sweeps: int = 48
     settled_error: float = 0.004
@@ -79,31 +79,31 @@ class DualSettings:
     few_active: int = 20_000  # a round with fewer looks further from the flow
     first_look: int = 12  # jobs by which the first round renews the whole graph's cost to go
     look_ahead: int = 6  # and each later one
-    depth: float = 14.0  # in heats: the longest detour that a round considers
+    depth: float = 14.0  # in temperatures: the longest detour that a round considers
     deepest: float = 40.0  # and that where arcs are few
     shallower: float = 0.85  # how the depth yields to the limit on arcs
     deeper: float = 1.1  # and recovers
-    slack: float = 2.0  # in heats: a detour need be known no better
+    slack: float = 2.0  # in temperatures: a detour need be known no better
 
-    # Fitting the weights.
+    # Sinkhorn scaling.
     block: int = 6  # sweeps between two leaps
     stride: float = 0.2  # the share of a count's error, as a logarithm, that one sweep corrects
     color_gains: tuple[float, ...] = (0.15, 0.2, 0.4)  # the same for a color's ways in and out, its share, its growth
     tilt: float = 0.5  # and, once a block, for a station's work
-    price_leap: float = 2.0  # in heats: how far a leap may move a price
+    multiplier_leap: float = 2.0  # in temperatures: how far a leap may move a multiplier
     vertex_leap: float = 1.5  # or a vertex
-    far: float = 4.0  # and a round the average price
+    far: float = 4.0  # and a round the average multiplier
     furthest: float = 8.0  # or any one
     setback: float = 4.0  # a residual this many times the least so far undoes the leaps since
     kept: float = 1.5  # and at the round's end, so does this
     settled_residual: float = 2e-4
     memory: int = 15  # steps that Anderson's acceleration looks back
 
-    # Sharpening.
-    most_kinds: int = 150
+    # Subgradient steps.
+    most_types: int = 150
     first_step: float = 0.02  # in typical overruns
     last_step: float = 1e-6
-    shrinking: float = 3.5  # of the space, across a ridge
+    dilation: float = 3.5  # of the space, across a ridge
     slowing: float = 0.95
     hastening: float = 1.2
 

@@ -1,4 +1,8 @@
-"""One round's scaling: the groups' near arcs as one network, and weights under which its walks meet the counts."""
+"""The smoothed dual at one temperature T, by Sinkhorn-like scaling with Anderson acceleration.
+
+Each multiplier u is a factor exp(-u / T) on the weights of its arcs. A sweep finds how often a random walk uses each
+type, and multiplies that type's factor by a power of wanted / used.
+"""
 
 from __future__ import annotations
 
@@ -21,15 +25,16 @@ SOME_FLOW = 1e-4
 
 
 class Anderson:
-    """`einsum` keeps the products out of BLAS, whose threads would take the annealer's core."""
+    """From the last few steps of a fixed-point iteration, guess where it is going.
+
+    `einsum` keeps the products out of BLAS, whose threads would take the annealer's core.
+    """
 
     def __init__(self, weights: Floats) -> None:
         self._heard = np.flatnonzero(weights > LEAST_WEIGHT)
         self._weights = weights[self._heard]
-        self._residuals, self._images = (
-            np.zeros((DUAL.memory, len(self._heard))),
-            np.zeros((DUAL.memory, len(weights))),
-        )
+        self._residuals = np.zeros((DUAL.memory, len(self._heard)))
+        self._images = np.zeros((DUAL.memory, len(weights)))
         self._products = np.zeros((DUAL.memory, DUAL.memory))
         self._last: tuple[Floats, Floats] | None = None
         self._steps = 0
@@ -57,7 +62,7 @@ class Anderson:
         return np.asarray(-np.einsum("i,ij->j", mix, self._images[:kept]))
 
 
-class Scaling:
+class Sinkhorn:
     """`caution`, at most 1, damps every correction."""
 
     def __init__(
@@ -67,14 +72,14 @@ class Scaling:
         paint: Paint,
         entry: Floats,
         slots: int,
-        heat: float,
+        temperature: float,
         caution: float,
     ) -> None:
         self._groups, self._near, self._caution = groups, near, caution
         self._is_pool = slots < groups[0].graph.count.sum()
-        self.network = n = self._network(paint, entry, slots, heat)
+        self.network = n = self._network(paint, entry, slots, temperature)
         cuts = np.cumsum([n.wanted.size, len(n.need), n.first_painted[-1]])
-        self._state, self._prices = np.ones(cuts[-1] + n.first_painted[-1]), cuts[1]
+        self._state, self._multipliers = np.ones(cuts[-1] + n.first_painted[-1]), cuts[1]
         factor, entries, forward, backward = np.split(self._state, cuts)
         backward[:] = np.concatenate([each.backward for each in near])
         forward[:] = np.concatenate([g.visits[each.painted] for g, each in zip(groups, near, strict=True)]) + 1e-9
@@ -86,22 +91,23 @@ class Scaling:
         self.flows = Flows(0 * n.wanted, growth, reaching, leaving, pulls, 0 * n.need, by_color, tilt)
         self.sweeps = 0
 
-    def _network(self, paint: Paint, entry: Floats, slots: int, heat: float) -> Network:
+    def _network(self, paint: Paint, entry: Floats, slots: int, temperature: float) -> Network:
         near, graph = self._near, self._groups[0].graph
-        wanted = np.zeros((len(near), max(len(group.price) for group in self._groups)))
+        wanted = np.zeros((len(near), max(len(group.multiplier) for group in self._groups)))
         wanted[:, END] = 1.0
         ceiling, place_color = np.full(wanted.shape, np.inf), np.zeros(wanted.shape, dtype=np.int64)
         machines = max(len(group.graph.machines) for group in self._groups)
         first_painted = _firsts([len(each.painted) for each in near])
         work, burden = np.zeros((*wanted.shape, machines)), np.zeros((first_painted[-1], machines))
         for g, (group, each) in enumerate(zip(self._groups, near, strict=True)):
-            graph, kinds = group.graph, slice(CHANGES + paint.cost.size, len(group.price))
-            wanted[g, kinds], place_color[g, kinds] = graph.count, graph.color
-            work[g, kinds, : len(graph.machines)] = graph.work
+            graph, types = group.graph, slice(CHANGES + paint.cost.size, len(group.multiplier))
+            wanted[g, types], place_color[g, types] = graph.count, graph.color
+            work[g, types, : len(graph.machines)] = graph.work
             states = graph.nodes.states[each.node[: len(each.painted)]]
             burden[first_painted[g] : first_painted[g + 1], : len(graph.machines)] = graph.burdens(states)
             if self._is_pool:
-                ceiling[g, kinds] = np.exp(((group.price[kinds] - group.waiting_price) / heat).clip(0, DUAL.furthest))
+                lead = (group.multiplier[types] - group.waiting) / temperature
+                ceiling[g, types] = np.exp(lead.clip(0, DUAL.furthest))
         return Network(
             tail=np.concatenate([each.tail for each in near]),
             head=np.concatenate([each.head for each in near]),
@@ -117,7 +123,7 @@ class Scaling:
             need=paint.need.astype(np.float64),
             jobs=np.bincount(graph.color, graph.count).astype(np.float64) * (not self._is_pool),
             gains=self._caution * np.array(DUAL.color_gains),
-            least_entry=np.exp((-entry / heat / len(near)).clip(min=-DUAL.furthest)),
+            least_entry=np.exp((-entry / temperature / len(near)).clip(min=-DUAL.furthest)),
             furthest=np.exp(DUAL.furthest),
             work=work,
             burden=burden,
@@ -148,15 +154,12 @@ class Scaling:
             leap = anderson.leap(point, image)
             if anderson.residual < least:
                 least, best = anderson.residual, state.copy()
-            # Prices that have gone far need other arcs.
-            if (
-                (abs(image[: n.wanted.size]) * jobs).sum() > DUAL.far
-                or least < DUAL.settled_residual * self._caution
-                or search.stop_reason()
-            ):
+            # Multipliers that have gone far need other arcs.
+            is_far = (abs(image[: n.wanted.size]) * jobs).sum() > DUAL.far
+            if is_far or least < DUAL.settled_residual * self._caution or search.stop_reason():
                 break
             if anderson.residual < DUAL.setback * least:
-                leap *= DUAL.price_leap / max(abs(leap[: self._prices]).max(), DUAL.price_leap)
+                leap *= DUAL.multiplier_leap / max(abs(leap[: self._multipliers]).max(), DUAL.multiplier_leap)
                 point = image + leap.clip(-DUAL.vertex_leap, DUAL.vertex_leap)
                 np.exp(point, out=state)
             else:
@@ -178,7 +181,7 @@ class Scaling:
         return flow * float(self.network.slots / flow[-near.jobs :].sum())
 
     def _measure_compliance(self, g: int) -> None:
-        """A station's work answers to its price by the variance of what overflows or runs dry: one job at least."""
+        """A station's work answers to a tilt by the variance of what overflows or runs dry: one job at least."""
         n, near, graph, flow = self.network, self._near[g], self._groups[g].graph, self.flow(g)
         arcs = np.flatnonzero(flow > SOME_FLOW)
         tail, head, flow = near.tail[arcs], near.head[arcs], flow[arcs, None]

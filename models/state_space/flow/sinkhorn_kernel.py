@@ -1,4 +1,7 @@
-"""Scaling the weights of random walks until they meet the counts. No bound rests on this file."""
+"""One sweep of the scaling: a step of forward and backward power iteration, and then the factors' corrections.
+
+An arc's flow is forward[tail] * weight * factor * backward[head], scaled to a day. No bound rests on this file.
+"""
 
 from __future__ import annotations
 
@@ -9,11 +12,11 @@ import numpy as np
 from paceline.problem.arrays import Array, Floats, Ints
 from paceline.runtime.compiling import loose_kernel, loose_step
 
-END, CHANGES = 1, 2  # as in bound/kernels.py; an import would not renew the cache
+END, CHANGES = 1, 2  # as in subproblem.py; an import would not renew the cache
 TINY, HUGE = 1e-100, 1e100
 DAMPING = 0.3  # without it, a graph whose cycles share a length never settles
 MOST_RATIO = 5.0  # a count that is further out pulls no harder
-STEEPEST = 1.0  # tilt of one station's heaviest job, in heats
+STEEPEST = 1.0  # tilt of one station's heaviest job, in temperatures
 RARE = 1e-3  # a change that no group makes this often in a day is agreed on
 SOFTENING = 0.05  # keeps a group that never makes some change from pulling without end
 
@@ -29,7 +32,7 @@ class Network(NamedTuple):
     first_vertex: Ints
     first_painted: Ints
     slots: int
-    wanted: Floats  # [group, place]: the count of each kind, and 1 for the day's end
+    wanted: Floats  # [group, place]: the count of each type, and 1 for the day's end
     ceiling: Floats  # [group, place]: below infinity only in a pool, whose counts are upper limits
     credit: Floats
     need: Floats
@@ -65,7 +68,7 @@ class Flows(NamedTuple):
 
 @loose_step
 def _spread(n: Network, w: Weights, f: Flows, g: int) -> None:
-    """Carry one group's weights one job forward and one job back, and measure the use of each price."""
+    """Carry one group's weights one job forward and one job back, and measure the use of each multiplier."""
     arcs, painted = slice(n.first_arc[g], n.first_arc[g + 1]), slice(n.first_painted[g], n.first_painted[g + 1])
     tail, head, place, weight = n.tail[arcs], n.head[arcs], n.place[arcs], n.weight[arcs]
     forward, backward, factor, used = w.forward[painted], w.backward[painted], w.factor[g], f.used[g]
@@ -139,7 +142,7 @@ def _level_colors(n: Network, w: Weights, f: Flows, g: int) -> None:
 
 @loose_step
 def _agree(n: Network, w: Weights, f: Flows, stride: float) -> None:
-    """Move each change's price among the groups until all make it equally often, and enter each color enough."""
+    """Move each change's cost among the groups until all make it equally often, and enter each color enough."""
     groups, colors = len(w.factor), len(n.need)
     for b in range(colors):
         f.entered[b] = 0.0
@@ -152,7 +155,7 @@ def _agree(n: Network, w: Weights, f: Flows, stride: float) -> None:
             for g in range(groups):
                 f.pulls[g] = np.log(f.used[g, at] + RARE + SOFTENING * most)
                 mean += f.pulls[g] / groups
-            # A group that has no arc for the change cannot answer, and its price must not run away.
+            # A group that has no arc for the change cannot answer, and its share must not run away.
             is_free = True
             for g in range(groups):
                 f.pulls[g] = w.factor[g, at] * np.exp(stride * (mean - f.pulls[g]))
@@ -169,9 +172,9 @@ def _agree(n: Network, w: Weights, f: Flows, stride: float) -> None:
 
 @loose_step
 def _tilt(n: Network, w: Weights, f: Flows, g: int) -> None:
-    """Price each station's work as a whole, and the burden that it leaves to match.
+    """Shift the multipliers by each station's work as a whole, and the burden that it leaves to match.
 
-    On a fully loaded station the kinds' own prices would take thousands of sweeps to do this, because nearly all
+    On a fully loaded station the types' own multipliers would take thousands of sweeps to do this, because nearly all
     of a change in them is undone by the vertices' weights.
     """
     first, count = n.first_painted[g], n.first_painted[g + 1] - n.first_painted[g]

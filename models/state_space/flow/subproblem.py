@@ -1,4 +1,11 @@
-"""A group with prices, and the bound that they give. Everything here is exact."""
+"""The Lagrangian subproblem, a shortest walk of N jobs for each group, and the bound L(u). All of it is exact.
+
+    to_go[n, state] = min over types t of (cost[state, t] + u[t] + to_go[n - 1, next state])
+
+A walk's *Lagrangian cost* is its cost plus its jobs' multipliers. It passes three vertices for each job. It is *ready*
+to paint the job, at a node and a position; it has *painted* it, at the next node and the same position; and, only if
+a change follows, it is *between* batches.
+"""
 
 from __future__ import annotations
 
@@ -14,8 +21,8 @@ from paceline.solving.search import Search
 from .graph import Graph
 from .paint import Paint
 
-NEVER = 2**61  # the price of what cannot be done
-FREE, END, CHANGES = 0, 1, 2  # places in a group's prices: the changes row by row, and after them the kinds
+NEVER = 2**61  # the cost of what cannot be done
+FREE, END, CHANGES = 0, 1, 2  # places among a group's multipliers: the changes row by row, and then the types
 STRIDE = 128  # a day of four strides or more is not walked to its end
 DEAREST_SHARE = 2**48  # of a change: four strides of these stay far below NEVER
 CHUNK = 10_000_000  # arcs visited between looks at the clock
@@ -27,14 +34,14 @@ class Walks(NamedTuple):
     following_by_pattern: Array  # the same transposed, which suits a pass over all nodes
     cost_by_pattern: Array
     start: int
-    first_kind: Ints  # of each color, and then the number of kinds
+    first_type: Ints  # of each color, and then the number of types
     pattern: Ints
-    by_pattern: Ints  # the kinds in the order of their patterns
-    kind_color: Ints
+    by_pattern: Ints  # the types in the order of their patterns
+    type_color: Ints
     first: Ints
     onward: Ints
     color: Ints  # of each position
-    price: Ints
+    multiplier: Ints
 
 
 class Arcs(NamedTuple):
@@ -42,9 +49,9 @@ class Arcs(NamedTuple):
 
     tail: Array
     head: Array
-    place: Array  # of its price
+    place: Array  # of its multiplier
     cost: Ints
-    excess: Ints  # over the best arc from its tail
+    excess: Ints  # its reduced cost: what it adds, over the best arc from its tail
 
 
 @step
@@ -62,33 +69,33 @@ def _fill(values: Ints, value: int) -> None:
 
 
 @step
-def _lower(values: Ints, others: Ints, price: int) -> None:
+def _lower(values: Ints, others: Ints, share: int) -> None:
     for node in range(len(values)):
-        values[node] = min(values[node], price + others[node])
+        values[node] = min(values[node], share + others[node])
 
 
 @kernel
-def lengthen(w: Walks, to_go: Ints, jobs: int) -> None:
-    """Put `jobs` more jobs before the least cost to go from each painted vertex, and set the other vertices'."""
+def bellman(w: Walks, to_go: Ints, jobs: int) -> None:
+    """Bellman's recursion: put `jobs` more jobs before each painted vertex's cost to go, and set the others'."""
     colors, nodes = len(w.first) - 1, len(w.cost)
     between, day, ready = _starts(w)
     for _ in range(jobs):
         _fill(to_go[day:], whole(NEVER))
         for k in w.by_pattern:
             cost, following = w.cost_by_pattern[w.pattern[k]], w.following_by_pattern[w.pattern[k]]
-            price = w.price[CHANGES + (colors + 1) * colors + k]
-            for q in range(w.first[w.kind_color[k]], w.first[w.kind_color[k] + 1]):
+            multiplier = w.multiplier[CHANGES + (colors + 1) * colors + k]
+            for q in range(w.first[w.type_color[k]], w.first[w.type_color[k] + 1]):
                 least, after = to_go[ready + q * nodes :], to_go[q * nodes :]
                 for node in range(nodes):
-                    least[node] = min(least[node], cost[node] + price + after[following[node]])
+                    least[node] = min(least[node], cost[node] + multiplier + after[following[node]])
         for b in range(colors):
             first_job = to_go[ready + w.first[b] * nodes + w.start]
-            to_go[day] = min(to_go[day], w.price[CHANGES + colors * colors + b] + first_job)
+            to_go[day] = min(to_go[day], w.multiplier[CHANGES + colors * colors + b] + first_job)
         for a in range(colors):
             changing = to_go[between + a * nodes : between + (a + 1) * nodes]
-            _fill(changing, w.price[END] + to_go[day])
+            _fill(changing, w.multiplier[END] + to_go[day])
             for b in range(colors):
-                _lower(changing, to_go[ready + w.first[b] * nodes :], w.price[CHANGES + a * colors + b])
+                _lower(changing, to_go[ready + w.first[b] * nodes :], w.multiplier[CHANGES + a * colors + b])
             for q in range(w.first[a], w.first[a + 1]):
                 goes_on = to_go[ready + w.onward[q] * nodes :] if w.onward[q] >= 0 else changing
                 painted = to_go[q * nodes :]
@@ -121,14 +128,15 @@ def _arcs_from(w: Walks, to_go: Ints, vertex: int, room: int, arcs: Arcs, end: i
         a, node = divmod(vertex - between, nodes) if vertex < day else (colors, w.start)
         for b in range(colors):
             head, place = ready + w.first[b] * nodes + node, CHANGES + a * colors + b
-            end = _offer(arcs, end, head, place, nothing, w.price[place] + to_go[head] - least, room)
-        return _offer(arcs, end, day, whole(END), nothing, w.price[END] + to_go[day] - least, room * (vertex < day))
+            end = _offer(arcs, end, head, place, nothing, w.multiplier[place] + to_go[head] - least, room)
+        excess = w.multiplier[END] + to_go[day] - least
+        return _offer(arcs, end, day, whole(END), nothing, excess, room * (vertex < day))
     q, node = divmod(vertex - ready, nodes)
     following, costs, after = w.following[node], w.cost[node], to_go[q * nodes :]
-    for k in range(w.first_kind[w.color[q]], w.first_kind[w.color[q] + 1]):
+    for k in range(w.first_type[w.color[q]], w.first_type[w.color[q] + 1]):
         pattern, place = np.uint64(w.pattern[k]), CHANGES + (colors + 1) * colors + k
         cost = whole(costs[pattern])
-        excess = cost + w.price[np.uint64(place)] + after[following[pattern]] - least
+        excess = cost + w.multiplier[np.uint64(place)] + after[following[pattern]] - least
         end = _offer(arcs, end, q * nodes + following[pattern], place, cost, excess, room)
     return end
 
@@ -163,7 +171,7 @@ def near_arcs(w: Walks, to_go: Ints, detour: Floats, waiting: Bools, limit: floa
 
 @kernel
 def follow(w: Walks, table: Ints, arcs: Arcs, used: Ints) -> None:
-    """Count how often a cheapest walk pays each price. Row n of the table is for the choice with n + 1 jobs to come."""
+    """Count how often a cheapest walk pays each multiplier. Row n is for the choice with n + 1 jobs to come."""
     between, vertex, _ = _starts(w)
     for row in range(len(table) - 1, -1, -1):
         while True:
@@ -174,22 +182,21 @@ def follow(w: Walks, table: Ints, arcs: Arcs, used: Ints) -> None:
                 break
 
 
-def walks_of(graph: Graph, paint: Paint, price: Ints) -> Walks:
-    colors = np.arange(len(paint.first))
+def walks_of(graph: Graph, paint: Paint, multiplier: Ints) -> Walks:
     return Walks(
         following=graph.nodes.following,
         cost=graph.nodes.cost,
         following_by_pattern=graph.by_pattern[0],
         cost_by_pattern=graph.by_pattern[1],
         start=graph.start,
-        first_kind=np.searchsorted(graph.color, colors),
+        first_type=graph.first_type,
         pattern=graph.pattern,
         by_pattern=np.argsort(graph.pattern, kind="stable"),
-        kind_color=graph.color,
+        type_color=graph.color,
         first=paint.first,
         onward=paint.onward,
-        color=np.repeat(colors[:-1], np.diff(paint.first)),
-        price=price,
+        color=np.repeat(np.arange(len(paint.need)), np.diff(paint.first)),
+        multiplier=multiplier,
     )
 
 
@@ -215,22 +222,22 @@ def jobs_walked(slots: int) -> int:
 
 
 @dataclass(frozen=True)
-class PricedGroup:
-    """A walk pays `changes[a, b]` for a change, and for a job its utility cost and `kinds[its kind]`."""
+class Subproblem:
+    """One group's. A walk pays `changes[a, b]` for a change, and for a job its utility cost and its multiplier."""
 
     graph: Graph
     paint: Paint
     changes: Ints
-    kinds: Ints
+    multipliers: Ints
 
     def _walks(self) -> Walks:
         changes = np.where(self.paint.possible, self.changes, NEVER)
-        price = np.concatenate([np.zeros(CHANGES, dtype=np.int64), changes.ravel(), self.kinds])
-        price[END] = NEVER
-        return walks_of(self.graph, self.paint, price)
+        multiplier = np.concatenate([np.zeros(CHANGES, dtype=np.int64), changes.ravel(), self.multipliers])
+        multiplier[END] = NEVER
+        return walks_of(self.graph, self.paint, multiplier)
 
     def bound(self, slots: int, search: Search) -> int | None:
-        """No sequence's utility cost here plus its changes' prices is lower. None if the search stops first."""
+        """No sequence's utility cost here plus its shares of changes is lower. None if the search stops first."""
         if abs(self.changes).max() > DEAREST_SHARE:
             return None
         walks, (painted, day, size) = self._walks(), vertices(self.graph, self.paint)
@@ -241,43 +248,43 @@ class PricedGroup:
             for done in range(0, jobs, at_once):
                 if search.stop_reason():
                     return None
-                lengthen(walks, to_go, min(at_once, jobs - done))
+                bellman(walks, to_go, min(at_once, jobs - done))
         # What the last stride added to every vertex, each further one adds too.
         further = (slots - walked) // STRIDE * int((to_go[:painted] - before).min())
-        most_paid = sum(np.sort(self.kinds[self.graph.kind_of])[-slots:].tolist())
+        most_paid = sum(np.sort(self.multipliers[self.graph.type_of])[-slots:].tolist())
         return int(to_go[day]) + further - most_paid
 
     def cheapest_walk(self, table: Ints) -> tuple[int, Ints]:
-        """Its priced cost, and its jobs of each kind. The table is scratch: a row of all vertices for each slot."""
+        """Its Lagrangian cost, and its jobs of each type. The table is scratch: a row of all vertices for each slot."""
         walks, (painted, day, size) = self._walks(), vertices(self.graph, self.paint)
-        to_go, used = np.zeros(size, dtype=np.int64), np.zeros(len(walks.price), dtype=np.int64)
+        to_go, used = np.zeros(size, dtype=np.int64), np.zeros(len(walks.multiplier), dtype=np.int64)
         for row in table:
             row[:painted] = to_go[:painted]
-            lengthen(walks, to_go, 1)
+            bellman(walks, to_go, 1)
             row[painted:] = to_go[painted:]
         if to_go[day] < NEVER // 2:  # a run limit may leave no walk
             follow(walks, table, empty_arcs(len(used)), used)
-        return int(to_go[day]), used[-len(self.kinds) :]
+        return int(to_go[day]), used[-len(self.multipliers) :]
 
     def fill(self, table: Ints, search: Search) -> bool:
-        """Set table[jobs to come, position, node] to their least priced cost. False if the search stops first."""
+        """Set table[jobs to come, position, node] to their least Lagrangian cost. False if the search stops first."""
         walks, (painted, _, size) = self._walks(), vertices(self.graph, self.paint)
         to_go = np.zeros(size, dtype=np.int64)
         for row in table[1:]:
             if search.stop_reason():
                 return False
-            lengthen(walks, to_go, 1)
+            bellman(walks, to_go, 1)
             row[:] = to_go[:painted].reshape(row.shape)
         return True
 
 
 @dataclass(frozen=True)
-class Prices:
-    """All that a bound rests on. The groups' prices of a change add up to its cost less `entry` for each credit."""
+class DualSolution:
+    """All that a bound rests on. The groups' shares of a change add up to its cost less `entry` for each credit."""
 
     paint: Paint
     entry: Ints  # for each color; never negative
-    groups: tuple[PricedGroup, ...]
+    groups: tuple[Subproblem, ...]
 
     @property
     def arcs(self) -> int:

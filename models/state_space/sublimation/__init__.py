@@ -1,1 +1,1 @@
-"""Proofs by successive sublimation. docs/internals/sublimation.md has the argument."""
+"""Ibaraki and Nakamura's successive sublimation dynamic programming (SSDP). See docs/internals/sublimation.md."""

@@ -1,4 +1,7 @@
-"""Attempts at a proof, each with the highest limit whose network fits a given number of arcs."""
+"""Attempts at a proof: each shows that no sequence costs a *limit* or less, or finds the best one that does.
+
+An attempt takes the highest limit whose network fits a given number of arcs.
+"""
 
 from __future__ import annotations
 
@@ -20,21 +23,21 @@ from paceline.solving.search import Search
 
 from .network import Stopped
 from .settings import SETTINGS
-from .ssdp import Closing
+from .ssdp import Ssdp
 from .unrolling import day_of, paint_states, unrolled
 
 BYTES_AN_ARC = 40  # while a network is copied
-COST_BITS = 27  # of a limit with all the prices, at first: repricing may then raise them fourfold
+COST_BITS = 27  # of a limit with all the multipliers, at first: Newton's steps may then raise them fourfold
 NEARLY = Fraction(999, 1000)  # a cost is a float, so a whole grain less might fall short of the next cost below
 FEATURES = {"violation_cost", "run_limit"}  # those that a network holds
-MOST_KINDS, MOST_PAINT_STATES = 255, 5000
+MOST_TYPES, MOST_PAINT_STATES = 255, 5000
 
 # Takes an order or None, and returns the cost of the best sequence so far.
 Offer = Callable[[Sequence[int] | None], float]
 
 
 def can_sublimate(line: Line) -> bool:
-    return set(line.features) <= FEATURES and len(line.types) <= MOST_KINDS and paint_states(line) <= MOST_PAINT_STATES
+    return set(line.features) <= FEATURES and len(line.types) <= MOST_TYPES and paint_states(line) <= MOST_PAINT_STATES
 
 
 class Sublimation:
@@ -74,14 +77,14 @@ class Sublimation:
                 return 0.0
         self._lead, self.arcs = max(limit - self._floor, 0), max(len(network.head), 1)
 
-        def offer_kinds(kinds: list[int] | None) -> int:
-            return self._below(offer(graph.jobs_of(kinds) if kinds else None)) >> shift
+        def offer_types(types: list[int] | None) -> int:
+            return self._below(offer(graph.jobs_of(types) if types else None)) >> shift
 
-        closing = Closing(network, limit >> shift, graph.count, graph.color, offer_kinds)
+        ssdp = Ssdp(network, limit >> shift, graph.count, graph.color, offer_types)
         del network
-        closing.run((guide.paid >> shift).astype(np.float64), room, self._memory / 2, search)
+        ssdp.run((guide.paid >> shift).astype(np.float64), room, self._memory / 2, search)
         # Shifting rounds the limit up, but the network was written out only as far as the limit itself.
-        return line.grain.round_up(max(min(closing.bound << shift, limit + 1), 0) / scale + prepaid(line))
+        return line.grain.round_up(max(min(ssdp.bound << shift, limit + 1), 0) / scale + prepaid(line))
 
     def _below(self, cost: float) -> int:
         """In the flow's whole units, the most that a sequence cheaper than `cost` can come to."""
@@ -89,11 +92,10 @@ class Sublimation:
         return math.floor((Fraction(cost) - NEARLY * line.grain.size - prepaid(line)) * self._relaxation.scale)
 
     def _make_guide(self, search: Search) -> Guide | None:
-        relaxation, prices = self._relaxation, self._relaxation.guiding
-        if prices:
-            examples = np.unique(self._graph.kind_of, return_index=True)[1]
-            guide = guide_of(self._line, prices, relaxation.scale, examples, search, self._memory / 4)
-            floor = prices.bound(self._line.slots, search)
+        relaxation, dual = self._relaxation, self._relaxation.guiding
+        if dual:
+            guide = guide_of(self._line, dual, relaxation.scale, self._graph.examples, search, self._memory / 4)
+            floor = dual.bound(self._line.slots, search)
             if floor is None:
                 raise Stopped
             self._guide, self._floor = guide, floor

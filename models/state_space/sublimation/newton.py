@@ -1,8 +1,8 @@
-"""Better prices for a network. Any prices give a bound, so nothing here needs a proof.
+"""A network's Lagrangian dual, smoothed and solved by Newton's method. Any multipliers give a bound.
 
-Give each walk the weight exp(-priced cost / heat). The prices under which a random walk uses each kind of job as often
-as it is ordered make the weights' sum least, and so leave few walks within any limit. Newton's method finds them, with
-slopes and curvatures from a sample of walks.
+Give each walk the weight exp(-Lagrangian cost / T), at a temperature T. The smoothed dual's gradient is a random walk's
+mean surplus of each type, and its Hessian is minus their covariance over T. Both come from a sample of walks. Its
+maximum makes the weights' sum least, and so leaves few walks within any limit.
 """
 
 from __future__ import annotations
@@ -18,26 +18,26 @@ from paceline.solving.search import Search
 from .network import Network, backward
 from .settings import SETTINGS
 
-FAINT = 12.0  # in heats: an arc this much dearer than the best from its node is never drawn
-RIDGE = 0.01  # keeps the step finite for a kind whose use never varies
+FAINT = 12.0  # in temperatures: an arc this much dearer than the best from its node is never drawn
+RIDGE = 0.01  # keeps the step finite for a type whose use never varies
 
 
 class Sample(NamedTuple):
-    """Random walks at some prices. `value` is the soft minimum of the priced costs, less what the jobs pay."""
+    """Random walks at some multipliers. `value` is the soft minimum of the Lagrangian costs, less what the jobs pay."""
 
-    price: Floats
+    multiplier: Floats
     value: float
-    surplus: Floats  # [walk, kind]
+    surplus: Floats  # [walk, type]
 
 
 @loose_kernel
-def weigh(g: Network, price: Floats, to_go: Floats, cost_in_heats: float, low: int, high: int) -> None:
-    """Give each walk the weight exp(-priced cost), in heats. to_go is minus the logarithm of a node's walks' weight."""
+def weigh(g: Network, multiplier: Floats, to_go: Floats, beta: float, low: int, high: int) -> None:
+    """Set to_go to minus the logarithm of each node's walks' weight. `beta` is 1 / T; multipliers are in units of T."""
     for back in range(high - low):
         node = np.uint64(high - 1 - back)
         least, total = np.inf, 0.0
         for arc in range(g.first[node], g.first[node + np.uint64(1)]):
-            through = g.cost[arc] * cost_in_heats + price[g.kind[arc]] + to_go[g.head[arc]]
+            through = g.cost[arc] * beta + multiplier[g.job_type[arc]] + to_go[g.head[arc]]
             if through < least - FAINT:
                 least, total = through, 1.0
             elif through < least + FAINT:
@@ -46,32 +46,33 @@ def weigh(g: Network, price: Floats, to_go: Floats, cost_in_heats: float, low: i
 
 
 @loose_kernel
-def draw(g: Network, price: Floats, to_go: Floats, cost_in_heats: float, luck: Floats, at: Array, used: Floats) -> None:
-    """A random walk by those weights for each column of `luck`. `used` gets its jobs of each kind."""
+def draw(g: Network, multiplier: Floats, to_go: Floats, beta: float, luck: Floats, at: Array, used: Floats) -> None:
+    """A random walk by those weights for each column of `luck`. `used` gets its jobs of each type."""
     for slot in range(len(luck)):
         for walk in range(len(at)):
             node, left = at[walk], luck[slot, walk]
             taken = g.first[node]
             for arc in range(g.first[node], g.first[node + np.uint32(1)]):
-                excess = g.cost[arc] * cost_in_heats + price[g.kind[arc]] + to_go[g.head[arc]] - to_go[node]
+                excess = g.cost[arc] * beta + multiplier[g.job_type[arc]] + to_go[g.head[arc]] - to_go[node]
                 if excess < FAINT and left >= 0:
                     taken, left = arc, left - np.exp(np.float32(-excess))
             at[walk] = g.head[taken]
-            used[walk, g.kind[taken]] += 1
+            used[walk, g.job_type[taken]] += 1
 
 
-def repriced(network: Network, count: Ints, price: Floats, heat: float, search: Search) -> Sample:
+def newton_ascent(network: Network, count: Ints, multiplier: Floats, temperature: float, search: Search) -> Sample:
     luck = np.random.default_rng(len(network.head)).random((count.sum(), SETTINGS.walks))
     to_go = np.zeros(len(network.first) - 1)
 
-    def sampled(price: Floats) -> Sample:
+    def sampled(multiplier: Floats) -> Sample:
+        scaled, beta = multiplier / temperature, 1 / temperature
         for low, high in backward(network, search):
-            weigh(network, price / heat, to_go, 1 / heat, low, high)
+            weigh(network, scaled, to_go, beta, low, high)
         used = np.zeros((SETTINGS.walks, len(count)))
-        draw(network, price / heat, to_go, 1 / heat, luck, np.zeros(len(used), dtype=np.uint32), used)
-        return Sample(price, float(heat * to_go[0] - price @ count), used - count)
+        draw(network, scaled, to_go, beta, luck, np.zeros(len(used), dtype=np.uint32), used)
+        return Sample(multiplier, float(temperature * to_go[0] - multiplier @ count), used - count)
 
-    best, longest = sampled(price), SETTINGS.longest_step
+    best, longest = sampled(multiplier), SETTINGS.longest_step
     for _ in range(SETTINGS.newton_steps):
         slope = best.surplus.mean(axis=0)
         spread = best.surplus - slope
@@ -80,6 +81,6 @@ def repriced(network: Network, count: Ints, price: Floats, heat: float, search: 
         if slope @ step / 2 < SETTINGS.least_gain:
             break
         step *= min(1.0, longest / abs(step).max())
-        new = sampled(best.price + heat * step)
+        new = sampled(best.multiplier + temperature * step)
         best, longest = (new, 1.5 * longest) if new.value > best.value else (best, abs(step).max() / 3)
     return best

@@ -1,4 +1,7 @@
-"""Closing a network: price it, prune it and count more of its jobs, until no walk is left within its limit."""
+"""The loop of successive sublimation: improve the multipliers, eliminate arcs, and add a relaxed count to the state.
+
+Each count that is added tightens the state-space relaxation. The loop ends when no walk is left within the limit.
+"""
 
 from __future__ import annotations
 
@@ -10,18 +13,18 @@ import numpy as np
 from paceline.problem.arrays import Floats, Ints
 from paceline.solving.search import Search
 
-from .network import NEVER, Network, Priced, Stopped
-from .newton import repriced
+from .network import NEVER, Network, Stopped, Subproblem
+from .newton import newton_ascent
 from .settings import SETTINGS
 
 BYTES_A_PLACE = 8
 
 
-class Closing:
+class Ssdp:
     """Every sequence that costs `limit` or less is a walk of the network, at no more than its cost.
 
-    No sequence costs less than `bound`. `offer` takes a sequence's kinds, and returns the most that a cheaper one than
-    the best so far can cost. Costs and prices are in the network's whole units.
+    No sequence costs less than `bound`. `offer` takes a sequence's types, and returns the most that a cheaper one than
+    the best so far can cost. Costs and multipliers are in the network's whole units.
     """
 
     def __init__(
@@ -29,7 +32,7 @@ class Closing:
     ) -> None:
         self._network, self.limit, self._count, self._offer = network, limit, count, offer
         self._least = 0
-        # What can be counted: each color's jobs, and then each kind's.
+        # What can be counted: each color's jobs, and then each type's.
         self._colors = int(color.max()) + 1
         self._sets = np.vstack([color == np.arange(self._colors)[:, None], np.eye(len(count))]).astype(np.int64)
 
@@ -37,14 +40,14 @@ class Closing:
     def bound(self) -> int:
         return min(self._least, self.limit + 1)
 
-    def run(self, price: Floats, most_arcs: int, table_bytes: float, search: Search) -> None:
+    def run(self, multiplier: Floats, most_arcs: int, table_bytes: float, search: Search) -> None:
         nothing = 0 * self._count
         with suppress(Stopped):
             counted = nothing
-            while self._prune(price, counted, most_arcs, search) is not None:
-                heat = SETTINGS.heat * (self.limit + 1 - self._priced_least)
-                price, _, surplus = repriced(self._network, self._count, price, heat, search)
-                if (walk := self._prune(price, nothing, most_arcs, search)) is None:
+            while self._eliminate(multiplier, counted, most_arcs, search) is not None:
+                temperature = SETTINGS.temperature * (self.limit + 1 - self._dual_value)
+                multiplier, _, surplus = newton_ascent(self._network, self._count, multiplier, temperature, search)
+                if (walk := self._eliminate(multiplier, nothing, most_arcs, search)) is None:
                     return
                 own = np.bincount(walk, minlength=len(self._count)) - self._count
                 before, self.limit = self.limit, min(self.limit, self._offer(None if own.any() else walk))
@@ -55,19 +58,17 @@ class Closing:
                 else:
                     return  # the network has rounded that sequence's cost down, and can tell no more
 
-    def _prune(self, price: Floats, counted: Ints, most_arcs: int, search: Search) -> list[int] | None:
+    def _eliminate(self, multiplier: Floats, counted: Ints, most_arcs: int, search: Search) -> list[int] | None:
         """Returns a cheapest walk, which is empty after a count. None if no walk is left."""
-        whole = (price - price.min()).clip(max=NEVER // 2 // self._count.sum() - 1).astype(np.int64)
-        priced, paid = (
-            Priced(self._network, whole, counted, int(counted @ self._count), search),
-            int(whole @ self._count),
-        )
-        self._priced_least = priced.least - paid
-        self._least = max(self._least, self._priced_least)
+        whole = (multiplier - multiplier.min()).clip(max=NEVER // 2 // self._count.sum() - 1).astype(np.int64)
+        subproblem = Subproblem(self._network, whole, counted, int(counted @ self._count), search)
+        paid = int(whole @ self._count)
+        self._dual_value = subproblem.least - paid
+        self._least = max(self._least, self._dual_value)
         while self._least <= self.limit:
-            if smaller := priced.within(self.limit + paid, most_arcs):
+            if smaller := subproblem.within(self.limit + paid, most_arcs):
                 self._network = smaller
-                return [] if counted.any() else priced.cheapest()
+                return [] if counted.any() else subproblem.cheapest()
             self.limit = self._least - 1 + int(SETTINGS.retreat * (self.limit + 1 - self._least))
         return None
 

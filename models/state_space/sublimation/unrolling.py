@@ -1,4 +1,7 @@
-"""The first network of a day: every step that the flow's prices cannot rule out. A node is the line's true state."""
+"""The first network, by forward dynamic programming over the line's true states, slot by slot.
+
+An arc is kept if the least Lagrangian cost up to and through it, plus the flow's completion bound, is within the limit.
+"""
 
 from __future__ import annotations
 
@@ -25,8 +28,8 @@ class Day(NamedTuple):
     """Costs are in the flow's whole units. The sprayer's tables are by its state and the next color."""
 
     tables: Tables
-    pattern: Ints  # of each kind, in the tables; kinds are sorted by color
-    first_kind: Ints  # of each color, and then the number of kinds
+    pattern: Ints  # of each type, in the tables; types are sorted by color
+    first_type: Ints  # of each color, and then the number of types
     painted: Ints  # the sprayer's next state; -1 where the color may not follow
     setup: Ints
     position: Ints  # of each state, in the guide
@@ -70,13 +73,13 @@ def unroll_layer(
         if arcs + len(d.pattern) > len(net.head) or size + len(d.pattern) >= len(new.so_far):
             return -1
         state, guides = old.state[node], old.guide[node]
-        for color in range(len(d.first_kind) - 1):
+        for color in range(len(d.first_type) - 1):
             painted, setup = d.painted[state[sprayer], color], d.setup[state[sprayer], color]
             if painted < 0 or d.batches[painted] > to_come:
                 continue
             to_go = g.to_go[g.row[to_come], d.position[painted]]
             room = limit - old.so_far[node] - setup - d.rewards[painted] - g.lift[to_come]
-            for k in range(d.first_kind[color], d.first_kind[color + 1]):
+            for k in range(d.first_type[color], d.first_type[color + 1]):
                 rest, least = g.paid[k], 0
                 for group in range(len(guides)):
                     arc = np.uint64(g.first_arc[guides[group]] + g.pattern[k, group])
@@ -102,7 +105,7 @@ def unroll_layer(
                     new.so_far[head] = so_far
                     for group in range(len(guides)):
                         new.guide[head, group] = g.following[g.first_arc[guides[group]] + g.pattern[k, group]]
-                net.head[arcs], net.kind[arcs] = base + len(old.so_far) + head, k
+                net.head[arcs], net.job_type[arcs] = base + len(old.so_far) + head, k
                 net.cost[arcs] = min(setup + cost >> d.shift, NEVER // 2 - 1)
                 arcs += 1
         net.first[base + node + 1] = arcs
@@ -134,7 +137,7 @@ def day_of(line: Line, graph: Graph, guide: Guide, scale: Fraction, shift: int) 
     return Day(
         tables=graph.tables,
         pattern=graph.pattern,
-        first_kind=np.searchsorted(graph.color, np.arange(line.colors + 1)),
+        first_type=graph.first_type,
         painted=np.reshape(painted, (-1, line.colors)),
         setup=np.reshape([in_units[cost] for cost in setup], (-1, line.colors)),
         position=np.minimum(guide.first_position[colors] + runs.clip(min=1), guide.first_position[colors + 1]) - 1,
@@ -146,12 +149,12 @@ def day_of(line: Line, graph: Graph, guide: Guide, scale: Fraction, shift: int) 
 
 def unrolled(day: Day, graph: Graph, guide: Guide, limit: int, most_arcs: int, search: Search) -> Network | None:
     """Every sequence that costs `limit` or less is a walk of it. None if it has too many arcs."""
-    network, base, kinds = empty_network(most_arcs), 0, len(graph.count)
+    network, base, types = empty_network(most_arcs), 0, len(graph.count)
     state = np.append(graph.nodes.states[graph.start], 0).astype(np.uint16)
     front = Front(state[None], guide.start[None], np.zeros(1, dtype=np.int64))
     limit += int(guide.paid @ graph.count)
     for to_come in reversed(range(int(graph.count.sum()))):
-        size, room, most = -1, 2 * len(front.so_far) + kinds, kinds * (len(front.so_far) + 1)
+        size, room, most = -1, 2 * len(front.so_far) + types, types * (len(front.so_far) + 1)
         while size < 0:
             check(search)
             new = Front._make(np.empty((room + 1, *part.shape[1:]), dtype=part.dtype) for part in front)

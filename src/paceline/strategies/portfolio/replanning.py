@@ -9,7 +9,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Sequence
 
-from paceline.models.state_space.flow.beam import Builder
+from paceline.models.state_space.flow.beam import BeamSearch
 from paceline.models.state_space.flow.relaxation import Relaxation
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.rest_of_day import Rest
@@ -72,7 +72,7 @@ class Replanning(Subsolver):
         relaxation = self._relaxed(rest.instance, search.share(SETTINGS.beam_share))
         if not incumbent.line.cheaper(rest.whole_bound(relaxation.rounded_bound), incumbent.cost):
             return None
-        builder = Builder(relaxation)
+        builder = BeamSearch(relaxation)
         seconds = SETTINGS.tail_beam_seconds * (1 if self._is_joint else self._steps)
         seconds = min(seconds, SETTINGS.tail_beam_share * search.remaining())
         built = builder.build(max(builder.widest(seconds), 1), search)

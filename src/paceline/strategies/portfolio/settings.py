@@ -18,7 +18,7 @@ class Settings:
     overrun: float = 1.4  # a plan is cut short at this many times its share
     least_bound_share: float = 0.07  # of the time so far
     near_grains: int = 10  # a proof that lacks no more is near
-    near_turns: int = 6  # of sharpening, that a near proof gets before any other step
+    near_turns: int = 6  # of subgradient steps, that a near proof gets before any other step
 
     # The beam.
     beam_share: float = 0.4  # also for a tail's dual

@@ -12,7 +12,7 @@ from collections.abc import Callable, Sequence
 
 from paceline.heuristics.annealing.annealer import Annealer
 from paceline.heuristics.annealing.cooling import Cooling
-from paceline.models.state_space.flow.beam import Builder
+from paceline.models.state_space.flow.beam import BeamSearch
 from paceline.solving.search import Search
 from paceline.strategies.incumbent import Incumbent
 
@@ -67,10 +67,10 @@ class Bounding(Subsolver):
 
     @property
     def is_behind(self) -> bool:
-        """Its gains come late: after a larger plan, or after some turns of sharpening where a proof lacks little."""
+        """Its gains come late: after a larger plan, or after some subgradient steps where a proof lacks little."""
         incumbent, relaxation = self._incumbent, self._incumbent.relaxation
         is_near = incumbent.cost - incumbent.bound <= SETTINGS.near_grains * incumbent.line.grain.size
-        if is_near and relaxation.sharpened < SETTINGS.near_turns and relaxation.can_sharpen(self._allowed):
+        if is_near and relaxation.ascents < SETTINGS.near_turns and relaxation.can_ascend(self._allowed):
             return True
         return self._allowed > 0 and self._spent < SETTINGS.least_bound_share * self._clock.read()
 
@@ -110,7 +110,7 @@ class Building(Subsolver):
     """Ever wider beams along the flow, each polished. `cost` is the least reached, and `order` the best beam's."""
 
     def __init__(self, incumbent: Incumbent, polishing: Polishing) -> None:
-        self._incumbent, self._polishing, self._builder = incumbent, polishing, Builder(incumbent.relaxation)
+        self._incumbent, self._polishing, self._builder = incumbent, polishing, BeamSearch(incumbent.relaxation)
         self._seconds, self._width, self._followed = SETTINGS.first_seconds, 0, 0
         self.cost, self._built_cost = math.inf, math.inf
         self.order: list[int] | None = None
