@@ -340,7 +340,7 @@ MUTATIONS = [
     Mutation(
         "flow-each-group-takes-the-whole-change",
         SMOOTHING,
-        "changes[0] += self.paint.cost - entry * self.paint.credit - sum(changes)",
+        "changes[0] += self.paint.cost - entry * self.paint.credit - np.sum(changes, axis=0)",
         "changes = [self.paint.cost - entry * self.paint.credit for _ in changes]",
         FLOW,
     ),

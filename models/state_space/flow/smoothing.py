@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from paceline.problem.arrays import Floats, Ints
+from paceline.problem.arrays import Floats
 from paceline.solving.search import Search
 
 from .active_arcs import ActiveArcs, Group, active_arcs_of
@@ -78,10 +78,10 @@ class SmoothedDual:
 
     def whole(self) -> DualSolution:
         """The multipliers as whole numbers, which add up exactly."""
-        entry: Ints = self.entry.astype(np.int64)
+        entry = self.entry.astype(np.int64)
         rounded = [group.multiplier.round().astype(np.int64) for group in self.groups]
         changes = [multiplier[self._changes].reshape(self.paint.cost.shape) for multiplier in rounded]
-        changes[0] += self.paint.cost - entry * self.paint.credit - sum(changes)
+        changes[0] += self.paint.cost - entry * self.paint.credit - np.sum(changes, axis=0)
         groups = [
             Subproblem(group.graph, self.paint, shares, multiplier[self._types])
             for group, shares, multiplier in zip(self.groups, changes, rounded, strict=True)
