@@ -215,8 +215,8 @@ def _set_options(highs: Any, options: Mapping[str, Any], search: Search) -> None
 def _watch(
     highs: Any,
     search: Search,
-    on_solution: Callable[[Sequence[float]], object] | None = None,
-    on_bound: Callable[[float], None] | None = None,
+    on_solution: Callable[[Sequence[float]], object] | None,
+    on_bound: Callable[[float], None] | None,
 ) -> list[BaseException]:
     """Subscribe to the solver's events. Returns the list in which a callback's error will be kept."""
     failures: list[BaseException] = []

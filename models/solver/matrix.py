@@ -52,7 +52,8 @@ def read_model(model: Any) -> ReadModel:
     import pyomo.environ as pyo
     from pyomo.repn import generate_standard_repn
 
-    _check_concrete(model)
+    if not (hasattr(model, "component_data_objects") and model.is_constructed()):
+        raise InputError(f"expected a Pyomo ConcreteModel, not {brief(model)}")
     for kind in model.collect_ctypes(active=True):
         if kind.__name__ in NOT_ROWS:
             raise InputError(f"{next(model.component_objects(kind, active=True)).name} is no linear row")
@@ -125,15 +126,3 @@ def within_precision(matrix: Matrix, rows: Sequence[object]) -> Matrix:
 def _sides(bounded: Any) -> tuple[float, float]:
     low, high = bounded.lb, bounded.ub
     return -np.inf if low is None else low, np.inf if high is None else high
-
-
-def fixed_variables(model: Any) -> list[Any]:
-    import pyomo.environ as pyo
-
-    _check_concrete(model)
-    return [each for each in model.component_data_objects(pyo.Var) if each.fixed and each.value is not None]
-
-
-def _check_concrete(model: Any) -> None:
-    if not (hasattr(model, "component_data_objects") and model.is_constructed()):
-        raise InputError(f"expected a Pyomo ConcreteModel, not {brief(model)}")

@@ -11,11 +11,11 @@ from paceline.formats.storage.files import PathLike, check_output, keep
 from paceline.problem import checks
 from paceline.problem.errors import InputError
 from paceline.solving import defaults
-from paceline.studies.audit.audit import Settings
+from paceline.studies.audit.audit import Settings, audit_one
 from paceline.studies.audit.cases import FEATURES
 from paceline.studies.audit.entries import Model, folder_of, method_of
 from paceline.studies.audit.findings import Audit
-from paceline.studies.audit.marking import audited, mark_all
+from paceline.studies.audit.marking import mark_all
 from paceline.studies.audit.marks import TABLE_SUFFIXES, Marks, write_marks
 from paceline.studies.parallel import Tally, worker_count
 
@@ -73,7 +73,7 @@ def audit(
     elif folder_of(model):
         marks = mark_all([model], settings, processes, target, progress)
     else:
-        found = audited(method_of(model), settings, target, progress)
+        found = audit_one(method_of(model), settings, target, progress)
         if sheet:
             alone = Marks((), (), (found.model,)) if found.interrupted else Marks((found,), (found.model,))
             keep(sheet, partial(write_marks, alone))

@@ -19,7 +19,7 @@ from paceline.solving.result import Answer
 from paceline.solving.search import Search, impatient
 
 from .anytime import Harvest, salvage
-from .functions import PREFIX, describe, find_function, keywords_for, seeded
+from .functions import describe, find_function, is_program, keywords_for, seeded
 from .programs import run_program, words_of
 from .sandbox import INSIDE, WARMING, Cancelled, Sandbox, TimedOut, claim_last_words
 from .warming import off_the_clock
@@ -35,15 +35,10 @@ def patience(time_limit: float | None) -> float | None:
 
 def check_usable(method: Method) -> None:
     """Raise an InputError if the method cannot be found, or cannot take its options."""
-    if isinstance(method.source, str) and method.source.startswith(PREFIX):
-        words_of(method.source, method.options)
+    if is_program(method):
+        words_of(method)
     elif not method.info:
         keywords_for(find_function(method.source), method.options, 0, None)
-
-
-def anytime_patience(time_limit: float | None) -> float | None:
-    """`patience` with a method that has yielded a whole order, and so may never end."""
-    return patience(SEARCH_SECONDS if time_limit is None else time_limit)
 
 
 def run(instance: Instance, search: Search, method: Method) -> Answer:
@@ -51,17 +46,14 @@ def run(instance: Instance, search: Search, method: Method) -> Answer:
 
     A callable runs in this one, so that a debugger and a traceback reach it. Nothing stops it while it hangs.
     """
-    source, time_limit = method.source, search.time_limit
+    time_limit = search.time_limit
     try:
-        if isinstance(source, str) and source.startswith(PREFIX):
-            values = {
-                "seed": search.seed,
-                "time_limit": "inf" if time_limit is None else f"{time_limit:g}",
-                **method.options,
-            }
-            ids = run_program(instance, words_of(source, method.options), values, patience(time_limit))
+        if is_program(method):
+            seconds = "inf" if time_limit is None else f"{time_limit:g}"
+            values = {"seed": search.seed, "time_limit": seconds, **method.options}
+            ids = run_program(instance, words_of(method), values, patience(time_limit))
             return Answer(_checked(instance, ids))
-        if isinstance(source, str) and INSIDE not in os.environ:
+        if isinstance(method.source, str) and INSIDE not in os.environ:
             with Sandbox() as sandbox:
                 answer = run_in(sandbox, _call, instance, method, search.seed, time_limit, patience(time_limit))
         else:
@@ -90,9 +82,9 @@ def run_in(
     timeout: float | None,
 ) -> Answer:
     """The answer of a call in the sandbox or, if the call is lost, the best order that the method had yielded."""
+    once_spoken = patience(SEARCH_SECONDS if time_limit is None else time_limit)  # a generator may never end
     try:
-        arguments = instance, method, seed, time_limit
-        return sandbox.call(call, *arguments, timeout=timeout, once_spoken=anytime_patience(time_limit))
+        return sandbox.call(call, instance, method, seed, time_limit, timeout=timeout, once_spoken=once_spoken)
     except (MethodError, Cancelled) as error:
         if saved := salvage(sandbox, instance, error):
             return saved[0]

@@ -25,15 +25,21 @@ import numpy as np
 from paceline.formats.storage.files import read_bytes
 from paceline.problem.errors import InputError, MethodError, brief, unknown
 from paceline.solving.defaults import SEARCH_SECONDS
+from paceline.solving.registry import Method
 
 from .file_owners import is_local, local_file
 from .pickling import unpickled
 
+Function = Callable[..., Any]
+Loader = Callable[[], Function]
+
 PREFIX = "cmd:"  # of a method that is a program and no function
 SCRATCH = "PACELINE_SCRATCH"  # names a folder that lasts as long as the sandbox
 _STAND_IN = "__file__ = {0!a}\nwith open(__file__, 'rb') as _file:\n    exec(compile(_file.read(), __file__, 'exec'))\n"
-Function = Callable[..., Any]
-Loader = Callable[[], Function]
+
+
+def is_program(method: Method) -> bool:
+    return isinstance(method.source, str) and method.source.startswith(PREFIX)
 
 
 @contextmanager
@@ -60,16 +66,13 @@ def seeded(seed: int) -> Iterator[None]:
 def describe(error: BaseException) -> str:
     """An exception in one line, with the last place in the user's own code that it passed through."""
     frames = traceback.extract_tb(error.__traceback__)
-    theirs = [
-        f
-        for f in frames
-        if not any(part in f.filename for part in ("site-packages", "<frozen", os.path.dirname(__file__)))
-    ]
+    not_theirs = "site-packages", "<frozen", os.path.dirname(__file__)
+    theirs = [frame for frame in frames if not any(part in frame.filename for part in not_theirs)]
     where = f" ({Path(theirs[-1].filename).name}, line {theirs[-1].lineno})" if theirs else ""
     return f"{type(error).__name__}: {str(error)[:300]}{where}"
 
 
-def find_function(source: str | Callable[..., Any]) -> Callable[..., Any]:
+def find_function(source: str | Function) -> Function:
     if not isinstance(source, str):
         return source
     home, _, name = source.rpartition(":")
@@ -82,7 +85,7 @@ def find_function(source: str | Callable[..., Any]) -> Callable[..., Any]:
     return function_of(module, name, home)
 
 
-def function_of(module: ModuleType, name: str, home: str) -> Callable[..., Any]:
+def function_of(module: ModuleType, name: str, home: str) -> Function:
     function: Any = module
     for part in name.split("."):
         function = getattr(function, part, None)
@@ -93,14 +96,10 @@ def function_of(module: ModuleType, name: str, home: str) -> Callable[..., Any]:
     return function  # type: ignore[no-any-return]
 
 
-def search_here() -> None:
-    """Find modules in the working folder, as `python -m` would."""
+def _import(name: str) -> ModuleType:
+    """Find it in the working folder too, as `python -m` would."""
     if "" not in sys.path and os.getcwd() not in sys.path:
         sys.path.append(os.getcwd())
-
-
-def _import(name: str) -> ModuleType:
-    search_here()
     return import_module(name)
 
 
@@ -110,7 +109,7 @@ def import_quietly(names: Iterable[str]) -> None:
             import_module(name)
 
 
-def home_of(source: str | Callable[..., Any]) -> str:
+def home_of(source: str | Function) -> str:
     """The name of the module that a loaded method comes from."""
     if not isinstance(source, str):
         return getattr(_innermost(source), "__module__", None) or ""
@@ -124,7 +123,7 @@ def _innermost(function: Any) -> Any:
     return function if inspect.isroutine(function) else type(function).__call__
 
 
-def adopt_main(function: Callable[..., Any]) -> None:
+def adopt_main(function: Function) -> None:
     """Put what a script's or a notebook's function names into `__main__`, where a pool's pickles look for it."""
     names = getattr(_innermost(function), "__globals__", {})
     if names.get("__name__") == "__main__":
@@ -224,9 +223,7 @@ def _is_free(name: str, file: Path) -> bool:
     return found == file or is_local(found) or name == "test"  # Python's own test suite is needed by nothing
 
 
-def keywords_for(
-    function: Callable[..., Any], options: Mapping[str, Any], seed: int, time_limit: float | None
-) -> dict[str, Any]:
+def keywords_for(function: Function, options: Mapping[str, Any], seed: int, time_limit: float | None) -> dict[str, Any]:
     """The options, and `seed` and `time_limit` where the function takes them."""
     try:
         signature = inspect.signature(function)
@@ -236,14 +233,11 @@ def keywords_for(
     takes_any = any(each.kind is each.VAR_KEYWORD for each in parameters.values())
     offered = {"seed": seed, "time_limit": time_limit}
     keywords = {key: value for key, value in offered.items() if key in parameters or takes_any}
-    if (
-        time_limit is None
-        and "time_limit" in parameters
-        and parameters["time_limit"].default is not inspect.Parameter.empty
-    ):
-        del keywords["time_limit"]
-    elif time_limit is None and "time_limit" in parameters and inspect.isgeneratorfunction(function):
-        keywords["time_limit"] = SEARCH_SECONDS
+    if time_limit is None and "time_limit" in parameters:
+        if parameters["time_limit"].default is not inspect.Parameter.empty:
+            del keywords["time_limit"]
+        elif inspect.isgeneratorfunction(function):
+            keywords["time_limit"] = SEARCH_SECONDS
     keywords.update(options)
     name = getattr(function, "__name__", "the function")
     for key in options:

@@ -23,7 +23,7 @@ from paceline.solving.registry import Method
 
 from .file_owners import local_file
 from .forks import OpenFiles, can_fork, in_fork
-from .functions import PREFIX, SCRATCH, adopt_main, describe, find_function, home_of, import_quietly, seeded
+from .functions import SCRATCH, adopt_main, describe, find_function, home_of, import_quietly, is_program, seeded
 from .pickling import digest, is_jitted, pickled, unpickled
 
 Reply = tuple[bool, Any]  # True and a value, or False and an error
@@ -128,7 +128,7 @@ def make_ready(parcel: Sealed, _caller: object) -> None:
     try:
         with seeded(0):
             method = parcel.open()
-            if not _is_program(method):
+            if not is_program(method):
                 adopt_main(find_function(method.source))
                 loaded.homes.add(home_of(method.source).partition(".")[0])
                 load_scorer_if_named(parcel.key, code_run())
@@ -146,7 +146,7 @@ def call_afresh(function: Callable[..., Any], arguments: Sequence[Any], parcel: 
     loaded = _loaded()
     assert loaded.method
     call = functools.partial(function, *(loaded.method if each is parcel else each for each in arguments))
-    if not _is_program(loaded.method) and can_fork() and loaded.files.rewind():
+    if not is_program(loaded.method) and can_fork() and loaded.files.rewind():
         (succeeded, value), loaded.uses = in_fork(functools.partial(_as_fork, call, loaded))
         if not succeeded:
             raise value
@@ -156,10 +156,6 @@ def call_afresh(function: Callable[..., Any], arguments: Sequence[Any], parcel: 
     finally:
         del call
         loaded.forget()
-
-
-def _is_program(method: Method) -> bool:
-    return isinstance(method.source, str) and method.source.startswith(PREFIX)
 
 
 def _theirs(names: set[str], homes: set[str]) -> list[str]:
@@ -179,7 +175,8 @@ def _place_of(module: object) -> str:
 
 
 def _as_fork(call: Callable[[], Any], loaded: _Loaded) -> tuple[Reply, FirstUses]:
-    known, compiled = set(sys.modules), compiled_so_far(loaded.own)
+    known = set(sys.modules)
+    compiled = {place: len(function.signatures) for place, function in _jitted(loaded.own)}
     reply = reply_to(call)
     loaded.files.finish()
     new = [name for name in list(sys.modules) if name not in known]
@@ -213,10 +210,6 @@ def load_scorer_if_named(pickled: bytes | str, files: Iterable[Path]) -> None:
         texts += [file.read_bytes() for file in files if file.suffix == ".py"]
     if any(b"scorer" in text for text in texts):
         import paceline.heuristics.scoring.scorer  # noqa: F401
-
-
-def compiled_so_far(modules: Iterable[str]) -> dict[tuple[str, str], int]:
-    return {place: len(function.signatures) for place, function in _jitted(modules)}
 
 
 def first_uses(libraries: list[str], modules: Iterable[str], before: dict[tuple[str, str], int]) -> FirstUses:

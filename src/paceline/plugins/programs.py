@@ -24,6 +24,7 @@ from paceline.problem.errors import InputError, MethodError, brief
 from paceline.problem.instance import Instance
 from paceline.runtime import processes
 from paceline.runtime.processes import apart, exit_text, kill_with_children
+from paceline.solving.registry import Method
 from paceline.solving.search import interrupted
 
 from .functions import PREFIX
@@ -32,17 +33,18 @@ from .sandbox import FIXED_HASHES, INSIDE, Cancelled, TimedOut
 CODE_PAGES = ("cp1252", "cp850")  # of Windows and of its console, in the West
 
 
-def words_of(source: str, options: Mapping[str, Any]) -> list[str]:
+def words_of(method: Method) -> list[str]:
     """The command's words, once it is known to be one that can run."""
+    place = f"method {brief(method.source)}"
     try:
-        words = split_words(source.removeprefix(PREFIX))
+        words = split_words(str(method.source).removeprefix(PREFIX))
     except ValueError as error:
-        raise InputError(str(error), f"method {brief(source)}") from None
-    for key in ("instance", *options):
+        raise InputError(str(error), place) from None
+    for key in ("instance", *method.options):
         if not any(f"{{{key}}}" in word for word in words[1:]):
-            raise InputError(f"the command has no {{{key}}} to fill in", f"method {brief(source)}")
+            raise InputError(f"the command has no {{{key}}} to fill in", place)
     if shutil.which(words[0]) is None:
-        raise InputError(f"there is no program {brief(words[0])} that can be run", f"method {brief(source)}")
+        raise InputError(f"there is no program {brief(words[0])} that can be run", place)
     return words
 
 

@@ -23,10 +23,9 @@ from pathlib import Path
 from paceline.solving.registry import Method
 
 from .file_owners import is_local, own_folders, records_in
-from .functions import PREFIX, find_function, home_of
+from .functions import PREFIX, find_function, home_of, is_program
 from .isolation import code_run
-from .pickling import digest, unpickled
-from .pickling import pickled as pickled
+from .pickling import digest, pickled, unpickled
 from .programs import join_words, words_of
 
 MOST_ENTRIES = 20_000  # files and folders looked at, the nearest first
@@ -60,12 +59,11 @@ class Reach:
 
 def reach_of(method: Method) -> Reach:
     """Call this in a sandbox, where the method has been loaded."""
-    source = method.source
-    if isinstance(source, str) and source.startswith(PREFIX):
+    if is_program(method):
         path = [".", *filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep))]
-        return _reach([*_named_by(words_of(source, method.options)), *path], [])
-    function = find_function(source)
-    modules = sys.modules.get(home_of(source)), inspect.getmodule(function)
+        return _reach([*_named_by(words_of(method)), *path], [])
+    function = find_function(method.source)
+    modules = sys.modules.get(home_of(method.source)), inspect.getmodule(function)
     return _reach([*code_run(), *(getattr(module, "__file__", None) or "" for module in modules)], sys.path)
 
 
@@ -143,7 +141,7 @@ class Sources:
         self.files = {file: file.name for file in reach.files} | names
         self._stamps, self._next_look, self._is_edited = self._look(), 0.0, False
         # A function's run tells which files it used, but a program's does not.
-        self.is_known = is_whole or not (isinstance(method.source, str) and method.source.startswith(PREFIX))
+        self.is_known = is_whole or not is_program(method)
         parts = [own_fingerprint(), *sorted(f"{name} {_hash_of(file)}" for file, name in self.files.items())]
         if method.info:
             parts.append(method.label)
@@ -192,9 +190,9 @@ class Parcel:
 
 def pack(method: Method, sources: Sources) -> Parcel:
     source = method.source if isinstance(method.source, str) else ""
-    words = words_of(source, method.options) if source.startswith(PREFIX) else [source.rpartition(":")[0]]
+    words = words_of(method) if is_program(method) else [source.rpartition(":")[0]]
     # An interpreter, or any program found by its bare name, is the other machine's own to provide.
-    program = Path(words[0]) if source.startswith(PREFIX) else None
+    program = Path(words[0]) if is_program(method) else None
     sends_program = program is not None and program.name != words[0] and program.resolve().is_relative_to(Path.cwd())
     theirs = set() if program is None or sends_program else {Path(shutil.which(words[0]) or "").resolve()}
     sizes = {path: path.stat().st_size for path in sources.files if is_local(path) and os.access(path, os.R_OK)}
@@ -230,7 +228,7 @@ def unpack(parcel: Parcel, scratch: Path) -> Method:
     sys.path[:0] = [str(top / folder) for folder in parcel.import_from if str(top / folder) not in sys.path]
     method = unpickled(parcel.method)
     source, moved = method.source, {word: str(top / name) for word, name in parcel.named.items()}
-    if isinstance(source, str) and source.startswith(PREFIX):
+    if is_program(method):
         return replace(method, source=PREFIX + join_words(moved.get(word, word) for word in parcel.words))
     if not isinstance(source, str) or not moved:
         return method

@@ -6,10 +6,10 @@ import functools
 import os
 import queue
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from paceline.plugins.functions import SCRATCH
 from paceline.plugins.isolation import Sealed
@@ -17,6 +17,7 @@ from paceline.plugins.sandbox import Cancelled, Sandbox
 from paceline.plugins.sources import Parcel, Sources, own_fingerprint, pack, unpack
 from paceline.problem import checks
 from paceline.problem.errors import InputError, PacelineError, note
+from paceline.problem.instance import Instance
 from paceline.solving.registry import Method
 from paceline.solving.search import cores, interrupted
 
@@ -31,11 +32,12 @@ def worker_count(workers: int | None) -> int:
     return cores() if workers is None else checks.whole(workers, "workers", 512)
 
 
-def stream(work: Callable[[Sandbox, T], Iterable[R]], items: Iterable[T], workers: int) -> Iterator[R]:
+def stream(work: Callable[[Sandbox, T], Iterable[R]], items: Sequence[T], workers: int) -> Iterator[R]:
     """All that `work` yields for each item, in the order it comes. Ctrl-C ends it after what is finished.
 
     `work` runs in a thread here, and makes its heavy calls through the sandbox that it is given.
     """
+    workers = min(workers, len(items))
     waiting, lock, cancel = iter(items), threading.Lock(), threading.Event()
     outbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
@@ -86,7 +88,7 @@ def call_all(
     def work(sandbox: Sandbox, place: int) -> list[tuple[int, R]]:
         return [(place, sandbox.call(function, *calls[place]))]
 
-    for place, answer in stream(work, range(len(calls)), min(workers, len(calls))):
+    for place, answer in stream(work, range(len(calls)), workers):
         answers[place] = answer
         if tally:
             tally(len(answers), len(calls))
@@ -122,10 +124,21 @@ def _work_on_worker(work: Callable[[Sandbox, T], Iterable[R]], task: T, client: 
     return list(work(_on_worker.sandbox, task))
 
 
+class _OnInstance(Protocol):
+    @property
+    def instance(self) -> Instance: ...
+
+
+Task = TypeVar("Task", bound=_OnInstance)
+
+
 def stream_on(
-    address: str, work: Callable[[Sandbox, T], Iterable[R]], tasks: Iterable[T], name_of: Callable[[T], str]
+    address: str | None, work: Callable[[Sandbox, Task], Iterable[R]], tasks: Sequence[Task], workers: int
 ) -> Iterator[R]:
-    """`workers.stream` on a cluster. Dask moves the tasks of a lost worker to another."""
+    """`stream` on the cluster at this address, if there is one. Dask moves the tasks of a lost worker to another."""
+    if not address:
+        yield from stream(work, tasks, workers)
+        return
     try:
         import distributed
     except ImportError:
@@ -136,9 +149,9 @@ def stream_on(
         raise InputError(f"cannot reach a Dask scheduler there: {error}", f"--scheduler {address}") from None
     waiting = iter(tasks)
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    pending: dict[Any, tuple[T, int]] = {}
+    pending: dict[Any, tuple[Task, int]] = {}
 
-    def submit(task: T, tries: int) -> None:
+    def submit(task: Task, tries: int) -> None:
         try:
             future = client.submit(_work_on_worker, work, task, client.id, own_fingerprint(), pure=False)
         except Exception as error:  # Dask has several for a scheduler that is gone
@@ -165,7 +178,7 @@ def stream_on(
                 raise
             except Exception as error:
                 if tries == RESUBMISSIONS or client.status != "running":
-                    raise PacelineError(f"the cluster could not finish {name_of(task)}: {error}") from None
+                    raise PacelineError(f"the cluster could not finish {task.instance.name}: {error}") from None
                 submit(task, tries + 1)
             else:
                 yield from answers

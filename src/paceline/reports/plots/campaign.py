@@ -11,7 +11,7 @@ import numpy as np
 from paceline.problem.arrays import Floats
 from paceline.studies.validation.inference import mean_interval
 from paceline.studies.validation.scorecard import Score, Validation
-from paceline.studies.validation.units import Range, Unit, charged, mean_range
+from paceline.studies.validation.units import Range, Unit, charged, joint_range
 
 from .axes import MUTED, axes_for, beside, legend, log_ticks, styles, whole_ticks
 
@@ -97,7 +97,7 @@ def plot_gap_by_size(validation: Validation, *, ax: Axes | None = None) -> Axes:
                 by_jobs[unit.size[0]].append(gaps)
         sizes = sorted(by_jobs)
         places = moved(sizes, (2 * number + 1) / len(validation.methods) - 1)
-        means = [mean for size in sizes if (mean := mean_range(by_jobs[size]))]
+        means = [mean for size in sizes if (mean := joint_range(by_jobs[size]))]
         entries.append((_charged_label(validation, score), ax.plot(places, [low for low, _ in means], **style)[0]))
         lows = [[low for low, _ in by_jobs[size]] for size in sizes]
         bars = [mean_interval(each, least=0.0) or (each[0], each[0]) for each in lows]

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from random import Random
@@ -14,8 +15,8 @@ from statistics import fmean
 from paceline.formats.instances import write_instance
 from paceline.formats.storage.files import keep
 from paceline.plugins.calling import check_usable
+from paceline.plugins.pickling import pickled
 from paceline.plugins.sandbox import Cancelled, Sandbox
-from paceline.plugins.sources import pickled
 from paceline.problem.checks import printable
 from paceline.problem.errors import InputError, PacelineError
 from paceline.problem.instance import Instance
@@ -30,6 +31,7 @@ from .experiments import Laboratory
 from .explaining import Diagnosis, diagnose, fixed_m_remarks
 from .findings import VERDICTS, Audit, Size
 from .trials import Trial, built_in, exact_result, solved, try_case
+from .written import PULP_CONSTANT, is_from_pulp
 
 MOST_TIME_OUTS = 3  # after these, instances as large are not tried
 LEAST_DIAGNOSIS_SECONDS = 20.0
@@ -76,7 +78,7 @@ def audit_one(named: Method, settings: Settings, output: Path | None = None, pro
             found = Diagnosis(remarks=tuple(fixed_m_remarks(lab := laboratory())))
             sizes = sizes_of(label, trials, lab)
         counts = Counter[str](trial.verdict for trial in trials)
-        return Audit(
+        audit = Audit(
             label,
             len(trials),
             **{verdict: counts[verdict] for verdict in VERDICTS},
@@ -91,6 +93,19 @@ def audit_one(named: Method, settings: Settings, output: Path | None = None, pro
             interrupted=interrupted(),
             saved=keep(output, partial(write_instance, found.finding.instance)) if output and found.finding else None,
         )
+        suspicious = found.finding if _may_lack_a_constant(audit) else None
+        if suspicious and is_from_pulp(method, suspicious.instance, settings.seed, seconds):
+            return replace(audit, remarks=(*audit.remarks, PULP_CONSTANT))
+        return audit
+
+
+def _may_lack_a_constant(found: Audit) -> bool:
+    """That moves most optima the same way, and leaves the best order the best."""
+    finding = found.counterexample
+    if not finding or finding.objective is None or not math.isfinite(finding.objective):
+        return False
+    is_one_way = not (found.too_low and found.too_high) and 4 * found.agree <= found.runs
+    return is_one_way and "sequence" not in found.wrong_in
 
 
 def _trials(planned: Sequence[Case], attempt: Callable[[Case], Trial]) -> Iterator[Trial]:
@@ -100,7 +115,8 @@ def _trials(planned: Sequence[Case], attempt: Callable[[Case], Trial]) -> Iterat
             yield Trial(case, exact_result(case.instance()), "undecided")
             continue
         yield (trial := attempt(case))
-        too_large += [len(case.sketch.cars)] * (trial.verdict == "undecided")
+        if trial.verdict == "undecided":
+            too_large.append(len(case.sketch.cars))
         if trial.is_hung:
             return
 
@@ -110,7 +126,7 @@ def _left_out(trials: Sequence[Trial], planned: int, seconds: float | None) -> I
         yield f"A run outlasted the time limit, so the other {planned - len(trials)} were not made."
     if undecided := [trial for trial in trials if trial.verdict == "undecided"]:
         skipped = sum(not trial.built for trial in undecided)
-        rest = f", so {skipped} more as large were not tried" * bool(skipped)
+        rest = f", so {skipped} more as large were not tried" if skipped else ""
         yield (
             f"The solver ran out of time ({seconds:g} s) on {len(undecided) - skipped} of them{rest}. "
             "That says nothing against the model. Try a longer --time-limit, or fewer --jobs."

@@ -11,15 +11,15 @@ from typing import Any
 
 import numpy as np
 
-from paceline.models.solver.matrix import Matrix, ReadModel, fixed_variables, read_model
+from paceline.models.solver.matrix import Matrix, ReadModel, read_model
 from paceline.plugins.calling import call_seeded
-from paceline.plugins.functions import describe
+from paceline.plugins.functions import describe, is_program
 from paceline.problem.arrays import Array, Bools
 from paceline.problem.errors import InputError, MethodError
 from paceline.problem.instance import Instance
 from paceline.solving.registry import Method
 
-from .written import Written, is_program, split_names, written_by
+from .written import Written, split_names, written_by
 
 _LIBRARIES = {
     "amplpy": "AMPL",
@@ -100,14 +100,16 @@ def built_from(model: Any) -> Built:
             tuple(int(part) if isinstance(part, int | np.integer) else str(part) for part in each) for each in indices
         ),
         np.array([each.is_binary() for each in variables], dtype=np.bool_),
-        _full_names(variables),
-        _full_names(rows),
+        np.array([each.name for each in variables], dtype=np.str_),
+        np.array([each.name for each in rows], dtype=np.str_),
     )
 
 
 def _read_with_fixings(model: Any) -> ReadModel:
     """A fixed variable is read as one with equal bounds, which can be a suspect, unless a product needs it fixed."""
-    fixed = fixed_variables(model)
+    import pyomo.environ as pyo
+
+    fixed = [each for each in model.component_data_objects(pyo.Var) if each.fixed and each.value is not None]
     for variable in fixed:
         variable.unfix()
     try:
@@ -128,10 +130,6 @@ def _family_names(parts: list[Any]) -> Array:
     """The members of an indexed block, or of a container of pyomo.kernel, count as one."""
     families = (part.parent_component() if hasattr(part, "parent_component") else part for part in parts)
     return np.array([re.sub(r"\[.*?\]", "", family.name) for family in families], dtype=np.str_)
-
-
-def _full_names(parts: list[Any]) -> Array:
-    return np.array([part.name for part in parts], dtype=np.str_)
 
 
 class KernelModel:

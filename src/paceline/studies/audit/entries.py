@@ -11,13 +11,13 @@ from functools import partial
 from pathlib import Path
 
 from paceline.formats.storage.files import os_errors
-from paceline.plugins.functions import PREFIX, Loader, Unopened, find_function, function_from, function_in
+from paceline.plugins.functions import PREFIX, Loader, Unopened, find_function, function_from, function_in, is_program
 from paceline.plugins.pickling import pickled
 from paceline.problem.checks import printable
 from paceline.problem.errors import InputError, note, some_of
 from paceline.solving.registry import Method, MethodLike, parse
 
-from .written import command_of, is_program
+from .written import command_of
 
 FUNCTION = "build"
 Model = MethodLike | os.PathLike[str]
@@ -76,9 +76,8 @@ def entries_of(models: Iterable[Model]) -> tuple[list[Entry], tuple[str, ...]]:
         if folder := folder_of(model):
             files, others = _listing(folder[0])
             if others:
-                note(
-                    f"{folder[0]}: left out, since only .py files are audited: {some_of([p.name for p in others], 10)}"
-                )
+                named = some_of([path.name for path in others], 10)
+                note(f"{folder[0]}: left out, since only .py files are audited: {named}")
                 left_out += [printable(str(path)) for path in others]
             entries += [_in_file(path, folder[1]) for path in files]
         else:

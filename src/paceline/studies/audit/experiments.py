@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import permutations
 
@@ -67,6 +67,12 @@ class Charge:
 
     def verdict_on(self, outcome: Outcome) -> Verdict:
         return verdict_of(outcome, self.schedule.cost, self.schedule.instance)
+
+    def verdict_with(self, matrix: Matrix, search: Search, options: Mapping[str, float] | None = None) -> Verdict:
+        try:
+            return self.verdict_on(solved(matrix, search, options)[0])
+        except PacelineError:
+            return "failed"
 
     @property
     def is_wrong(self) -> bool:

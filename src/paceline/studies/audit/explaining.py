@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from paceline.models.solver.matrix import Matrix
-from paceline.problem.errors import PacelineError, some_of
+from paceline.problem.display import figure
+from paceline.problem.errors import some_of
 from paceline.problem.schedule import Schedule, score
 from paceline.solving.search import Search
 
@@ -50,7 +51,9 @@ def diagnose(shrunk: Trial, trials: Sequence[Trial], name: str, lab: Laboratory)
         finding = replace(finding, tours=own.tours, own=score(instance, own.order) if own.order else None)
     if shrunk.verdict == "too_low":
         said = [_side_by_side(finding) if finding.own else f"Its solution is no order: {own.flaw}."] if own else []
-        said += _leak(shrunk, lab)
+        if family := _leaking_family(shrunk, lab.search):
+            advice = "use the smallest M that holds"
+            said.append(f"A big-M in {family} leaks through the solver's tolerance on a binary; {advice}.")
     else:
         finding, said = _overcharge(finding, shrunk, lab, tuple(faults))
     mended = suspects_of(shrunk, trials, lab)
@@ -59,7 +62,8 @@ def diagnose(shrunk: Trial, trials: Sequence[Trial], name: str, lab: Laboratory)
     remarks += fixed_m_remarks(lab)
     if not lab.reading:
         remarks.append("Its variables could not be read as an order, so the experiments compared optima alone.")
-    remarks += ["The diagnosis was cut short; a longer --time-limit gives it more."] * bool(lab.search.stop_reason())
+    if lab.search.stop_reason():
+        remarks.append("The diagnosis was cut short; a longer --time-limit gives it more.")
     finding = replace(finding, reason=" ".join([finding.reason, *said]))
     return Diagnosis(finding, tuple(faults), tuple(mended), (*remarks, *_warnings(trials)))
 
@@ -70,7 +74,7 @@ def fixed_m_remarks(lab: Laboratory) -> list[str]:
 
 
 def headline(trial: Trial) -> str:
-    truth = "no sequence exists" if trial.exact.cost is None else f"the optimum is {trial.optimum:.6g}"
+    truth = "no sequence exists" if trial.exact.cost is None else f"the optimum is {figure(trial.optimum, '.6g')}"
     if trial.verdict == "failed":
         return f"Failed: {(trial.failure or '').rstrip('.')}."
     verdict = "Too high" if trial.verdict == "too_high" else "Too low"
@@ -97,23 +101,17 @@ def _on_the_line(schedule: Schedule) -> str:
     """What the order costs, and for what."""
     stations, parts = schedule.instance.stations, []
     undone = [
-        f"{schedule.sequence[slot]} leaves {schedule.utility[slot, j]:.4g} s undone at {stations[j].name}"
+        f"{schedule.sequence[slot]} leaves {figure(schedule.utility[slot, j], '.4g')} s undone at {stations[j].name}"
         for slot, j in zip(*schedule.utility.nonzero(), strict=True)
     ]
     if undone:
-        parts.append(f"{some_of(undone, MOST_NAMED)}, which costs {schedule.utility_cost:.2f}")
+        parts.append(f"{some_of(undone, MOST_NAMED)}, which costs {figure(schedule.utility_cost, '.2f')}")
     if schedule.setups:
         setups = "1 setup costs" if schedule.setups == 1 else f"{schedule.setups} setups cost"
-        parts.append(f"{setups} {schedule.setup_cost:.2f}")
+        parts.append(f"{setups} {figure(schedule.setup_cost, '.2f')}")
     if schedule.violation_cost:
-        parts.append(f"its violations cost {schedule.violation_cost:.2f}")
+        parts.append(f"its violations cost {figure(schedule.violation_cost, '.2f')}")
     return ", and ".join(parts) or "it needs no setup and leaves no work undone"
-
-
-def _leak(shrunk: Trial, lab: Laboratory) -> list[str]:
-    family = leaking_family(shrunk, lab.search)
-    leak = f"A big-M in {family} leaks through the solver's tolerance on a binary; use the smallest M that holds."
-    return [leak] * bool(family)
 
 
 def _overcharge(finding: Finding, shrunk: Trial, lab: Laboratory, wrong_in: Sequence[str]) -> tuple[Finding, list[str]]:
@@ -124,9 +122,8 @@ def _overcharge(finding: Finding, shrunk: Trial, lab: Laboratory, wrong_in: Sequ
     said = [f"The best order is {', '.join(charge.schedule.sequence)}: on the line {_on_the_line(charge.schedule)}."]
     probed = lab.charges(unpainted(PROBE))
     is_mispriced = wrong_in == ("utility",) and any(each.is_wrong for each in probed) and price_pattern(probed)
-    rows = (
-        {} if is_mispriced else forcing_rows(charge, lab.search)
-    )  # where only a price is wrong, every row is innocent
+    # Where only a price is wrong, every row is innocent.
+    rows = {} if is_mispriced else forcing_rows(charge, lab.search)
     said.append(f"Your model {does}" + (f", as these rows force together: {', '.join(rows)}." if rows else "."))
     return replace(finding, forcing_rows=rows), said
 
@@ -135,7 +132,9 @@ def _warnings(trials: Sequence[Trial]) -> list[str]:
     failures = [f"It also failed: {trial.failure}." for trial in trials if trial.failure][:1]
     plain = [each.built.matrix for each in trials if each.built and each.case.scale == SCALES[0]]
     largest = max((abs(matrix.value).max(initial=0) for matrix in plain), default=0)
-    return failures + [f"A coefficient of {largest:.3g} is large enough to mislead the solver."] * bool(largest >= HUGE)
+    if largest >= HUGE:
+        return [*failures, f"A coefficient of {figure(largest, '.3g')} is large enough to mislead the solver."]
+    return failures
 
 
 def forcing_rows(charge: Charge, search: Search) -> dict[str, str]:
@@ -151,7 +150,7 @@ def forcing_rows(charge: Charge, search: Search) -> dict[str, str]:
     while blocks and not search.stop_reason():
         block = blocks.pop()
         kept[block] = False
-        if not _is_too_high(_only(matrix, kept), charge, search):
+        if charge.verdict_with(_only(matrix, kept), search) != "too_high":
             kept[block] = True
             blocks += np.array_split(block, 2) if len(block) > 1 else []
     rows = np.flatnonzero(kept).tolist()
@@ -176,23 +175,18 @@ def _only(matrix: Matrix, rows: np.ndarray) -> Matrix:
     return replace(matrix, row_lower=lower, row_upper=upper)
 
 
-def _is_too_high(matrix: Matrix, charge: Charge, search: Search) -> bool:
-    try:
-        return charge.verdict_on(solved(matrix, search)[0]) == "too_high"
-    except PacelineError:
-        return False
-
-
 def _written(row: int, matrix: Matrix, built: Built) -> str:
     entries = slice(matrix.first[row], matrix.first[row + 1])
     columns, values = matrix.column[entries], matrix.value[entries]
     is_fixed = matrix.lower[columns] == matrix.upper[columns]
     constant = float(values[is_fixed] @ matrix.lower[columns[is_fixed]])
     terms = [
-        f"{'-' if value < 0 else '+'} {f'{abs(value):.6g} ' * (abs(value) != 1)}{built.name[column]}"
+        f"{'-' if value < 0 else '+'} {'' if abs(value) == 1 else f'{abs(value):.6g} '}{built.name[column]}"
         for column, value in zip(columns[~is_fixed].tolist(), values[~is_fixed].tolist(), strict=True)
     ]
-    body = " ".join(terms[:MOST_TERMS] + ["..."] * (len(terms) > MOST_TERMS)).removeprefix("+ ") or "0"
+    if len(terms) > MOST_TERMS:
+        terms[MOST_TERMS:] = ["..."]
+    body = " ".join(terms).removeprefix("+ ") or "0"
     low, high = (f"{round(side[row] - constant, 9) + 0:.6g}" for side in (matrix.row_lower, matrix.row_upper))
     if low == high:
         return f"{body} = {low}"
@@ -201,7 +195,7 @@ def _written(row: int, matrix: Matrix, built: Built) -> str:
     )
 
 
-def leaking_family(trial: Trial, search: Search) -> str | None:
+def _leaking_family(trial: Trial, search: Search) -> str | None:
     """The rows that gain most from a binary that is not quite 0 or 1, if the saving goes once all are rounded."""
     assert trial.built
     matrix, values = trial.built.matrix, trial.values

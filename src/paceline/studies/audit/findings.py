@@ -133,8 +133,8 @@ class Audit(Displayed):
     def summary(self) -> tuple[str, ...]:
         """The verdict in sentences, the first of them the headline."""
         problem = f"with {', '.join(self.features)}" if self.features else "of the report's plain problem"
-        tried = f"{self.runs} instance{'s' * (self.runs != 1)} of up to {self.jobs} jobs, {problem}"
-        stopped = ["Interrupted: this covers the finished runs only."] * self.interrupted
+        tried = f"{self.runs} instance{'' if self.runs == 1 else 's'} of up to {self.jobs} jobs, {problem}"
+        stopped = ["Interrupted: this covers the finished runs only."] if self.interrupted else []
         counts = ", ".join(f"{n} {words}" for key, words in VERDICTS.items() if (n := getattr(self, key)))
         if not self.counterexample:
             headline = f"Undecided on {tried}: {counts}." if self.undecided else f"No counterexample in {tried}."

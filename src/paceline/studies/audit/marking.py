@@ -1,8 +1,7 @@
-"""Auditing one model here, or a class's models spread over the cores."""
+"""Auditing a class's models, spread over the cores."""
 
 from __future__ import annotations
 
-import math
 import os
 import tempfile
 from collections.abc import Iterable, Iterator
@@ -18,7 +17,6 @@ from paceline.plugins.isolation import reply_to
 from paceline.plugins.sandbox import Sandbox, TimedOut
 from paceline.problem.errors import InputError, PacelineError
 from paceline.problem.instance import Instance
-from paceline.solving.registry import Method
 from paceline.solving.search import interruptible
 from paceline.studies.parallel import Tally, stream
 
@@ -26,27 +24,8 @@ from .audit import Settings, audit_one
 from .entries import Entry, Model, entries_of, short_names
 from .findings import Audit
 from .marks import Marks, Unloaded, file_stems, folder_beside
-from .written import PULP_CONSTANT, is_from_pulp
 
 IMPORT_SECONDS = 3.0  # that a file may take to load beyond the time limit, for its libraries
-
-
-def audited(method: Method, settings: Settings, output: Path | None = None, progress: Tally | None = None) -> Audit:
-    with interruptible():
-        found = audit_one(method, settings, output, progress)
-        suspicious = found.counterexample if _may_lack_a_constant(found) else None
-        if suspicious and is_from_pulp(method, suspicious.instance, settings.seed, settings.time_limit):
-            return replace(found, remarks=(*found.remarks, PULP_CONSTANT))
-        return found
-
-
-def _may_lack_a_constant(found: Audit) -> bool:
-    """That moves most optima the same way, and leaves the best order the best."""
-    finding = found.counterexample
-    if not finding or finding.objective is None or not math.isfinite(finding.objective):
-        return False
-    is_one_way = not (found.too_low and found.too_high) and 4 * found.agree <= found.runs
-    return is_one_way and "sequence" not in found.wrong_in
 
 
 def mark_all(
@@ -60,7 +39,7 @@ def mark_all(
         yield place, _mark(worker, entries[place], settings)
 
     with interruptible():
-        for place, found in stream(work, range(len(entries)), min(workers, len(entries))):
+        for place, found in stream(work, range(len(entries)), workers):
             done[place] = found
             if progress:
                 progress(len(done), len(entries))
@@ -127,4 +106,4 @@ def _load(entry: Entry) -> None:
 
 
 def _audit_entry(entry: Entry, settings: Settings) -> Audit:
-    return audited(entry.unopened(), settings)
+    return audit_one(entry.unopened(), settings)

@@ -97,9 +97,10 @@ class Marks(Displayed):
     def summary(self) -> tuple[str, ...]:
         counts, total = Counter(self.marks), len(self.models) + len(self.unmarked)
         parts = [f"{counts[mark]} {mark}" for mark in MARKS if counts[mark]]
-        parts += [f"{len(self.unmarked)} not marked"] * self.interrupted
-        stopped = ["Interrupted: this covers the finished models only."] * self.interrupted
-        return (f"{total} model{'s' * (total != 1)}: {', '.join(parts)}.", *stopped)
+        if self.interrupted:
+            parts.append(f"{len(self.unmarked)} not marked")
+        stopped = ["Interrupted: this covers the finished models only."] if self.interrupted else []
+        return (f"{total} model{'' if total == 1 else 's'}: {', '.join(parts)}.", *stopped)
 
     def to_dict(self) -> dict[str, Any]:
         models = [

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from paceline.problem.arrays import Floats
+from paceline.problem.display import figure
 from paceline.problem.schedule import Schedule, score
 
 from .cases import Case
@@ -121,10 +122,9 @@ def _setups(painted: Sequence[Sequence[Charge]]) -> str | None:
     if wrong[0].reading and any(each.is_wrong for each in probed) and (pattern := setup_pattern(probed)):
         return pattern
     example = min(wrong, key=lambda each: len(each.schedule.order))
+    cost = figure(example.schedule.cost, ".6g")
     colors = ", ".join(example.schedule.instance.jobs[job].color for job in example.schedule.order)
-    return (
-        f"the colors {colors} cost {example.schedule.cost:.6g} to paint, and the model charges {shown(example.asked)}"
-    )
+    return f"the colors {colors} cost {cost} to paint, and the model charges {shown(example.asked)}"
 
 
 def _utility(worked: Sequence[Sequence[Charge]], lab: Laboratory) -> str | None:
@@ -148,11 +148,13 @@ def _at_stations(probed: Sequence[Charge], lab: Laboratory) -> str:
     count, orders = len(PROBE.sketch.stations), [each.schedule.order for each in probed]
     wrong = [j for j in range(count) if any(each.is_wrong for each in lab.charges(unpainted(PROBE, j), orders))]
     names = " and ".join(station_name(j, count) for j in wrong)
-    return ", at every station" if len(wrong) == count else f". Of three stations, that shows at {names}" * bool(wrong)
+    if len(wrong) == count:
+        return ", at every station"
+    return f". Of three stations, that shows at {names}" if wrong else ""
 
 
 def shown(number: float) -> str:
-    return f"{round(number, 6) + 0:.6g}"
+    return figure(round(number, 6) + 0, ".6g")
 
 
 def _changes(schedule: Schedule) -> list[bool]:

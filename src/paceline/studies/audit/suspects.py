@@ -14,14 +14,13 @@ from functools import partial
 import numpy as np
 
 from paceline.models.solver.matrix import Matrix
-from paceline.problem.errors import PacelineError
 from paceline.problem.instance import Instance
 from paceline.solving.search import Search
 
 from .building import Built
 from .cases import SCALES
 from .experiments import PROBE, SECOND_PROBE, Charge, Laboratory
-from .trials import Trial, solved
+from .trials import Trial
 
 LEAST_M, MORE_M = 10.0, 1000.0
 LARGER_M = "a larger big-M"
@@ -192,7 +191,7 @@ def suspects_of(shrunk: Trial, trials: Sequence[Trial], lab: Laboratory) -> dict
         for family in tuple(fixed):  # one M often serves several families, and not all of them need more
             rest = [each for each in fixed if each != family]
             fixed = rest if _mends(Change("", LARGER_M, partial(larger_m, rest)), checks, search) else fixed
-        return dict.fromkeys(fixed, LARGER_M + " in them all" * (len(fixed) > 1))
+        return dict.fromkeys(fixed, f"{LARGER_M} in them all" if len(fixed) > 1 else LARGER_M)
     largest = max((each.built for each in checks), key=lambda built: len(set(built.family.tolist())))
     found: dict[str, Change] = {}
     for change in sorted(changes_of(largest), key=lambda each: each.size):
@@ -220,11 +219,8 @@ def _is_right(change: Change, check: Charge, search: Search) -> bool:
 
 
 def _solves_rightly(check: Charge, changed: Matrix, search: Search) -> bool:
-    try:
-        matrix = None if search.stop_reason() else check.held(changed)
-        return matrix is not None and check.verdict_on(solved(matrix, search, STRICT)[0]) == "agree"
-    except PacelineError:
-        return False
+    matrix = None if search.stop_reason() else check.held(changed)
+    return matrix is not None and check.verdict_with(matrix, search, STRICT) == "agree"
 
 
 def _telling(trials: Sequence[Trial]) -> list[Trial]:

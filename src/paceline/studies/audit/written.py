@@ -14,7 +14,7 @@ from pathlib import Path
 from paceline.formats.storage.files import read_bytes
 from paceline.models.solver.highs import read_file
 from paceline.models.solver.matrix import Matrix, within_precision
-from paceline.plugins.functions import PREFIX
+from paceline.plugins.functions import is_program
 from paceline.plugins.programs import output_of, words_of
 from paceline.plugins.sandbox import Cancelled
 from paceline.problem import limits
@@ -60,13 +60,9 @@ class Written:
     is_pulps: bool
 
 
-def is_program(method: Method) -> bool:
-    return isinstance(method.source, str) and method.source.startswith(PREFIX)
-
-
 def command_of(method: Method) -> list[str]:
     """The command's words, once it is known to run and to have a place for the model."""
-    words = words_of(str(method.source), method.options)
+    words = words_of(method)
     if not any(f"{{{place}}}" in word for place in PLACES for word in words[1:]):
         cause = "the command has no {model} or {model.lp} to fill in, which names the file that it must write"
         raise InputError(cause, f"method {brief(method.source)}")
@@ -179,8 +175,10 @@ def _plain_row(left: str, sense: str, right: str) -> str:
             if (place and not signs) or not (number or variable) or variable[:1].isdigit():
                 raise InputError(f"a row lacks a sign, a term or a line break in {brief(' '.join(text.split()))}")
             value = side * (-1) ** signs.count("-") * float(number or bool(variable))
-            terms += [f"{value:+} {variable}"] * bool(variable)
-            constant -= 0 if variable else value
+            if variable:
+                terms.append(f"{value:+} {variable}")
+            else:
+                constant -= value
     return f"{' '.join(terms)} {sense} {constant}"
 
 

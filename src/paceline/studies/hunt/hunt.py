@@ -15,8 +15,8 @@ from paceline.formats.instances import write_instance
 from paceline.formats.native.document import to_document
 from paceline.formats.storage.files import keep
 from paceline.plugins.calling import check_usable, patience, run_in
+from paceline.plugins.pickling import pickled
 from paceline.plugins.sandbox import Cancelled, Sandbox
-from paceline.plugins.sources import pickled
 from paceline.plugins.warming import off_the_clock
 from paceline.problem import checks
 from paceline.problem.errors import MethodError

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from hashlib import sha256
@@ -15,7 +15,7 @@ from paceline.formats import library
 from paceline.formats.native.document import content_hash, former_hashes
 from paceline.plugins.anytime import salvage
 from paceline.plugins.calling import ending_note, patience
-from paceline.plugins.isolation import Sealed, code_run
+from paceline.plugins.isolation import Sealed, code_run, sealed
 from paceline.plugins.sandbox import Sandbox
 from paceline.plugins.sources import Sources
 from paceline.plugins.warming import run_warm
@@ -30,22 +30,16 @@ from paceline.solving.judge import judge
 from paceline.solving.registry import Method
 from paceline.solving.result import Result
 from paceline.solving.search import Search
+from paceline.studies.parallel import shipped
 from paceline.studies.proofs import BEST, limit_for
 
 from .runs import Proof, Run
 from .units import ceiling_of
 
+_NO_SEQUENCE = "it found no sequence"
 COMPILE_SECONDS = 120  # a built-in method keeps its own time limit, but may first have to be compiled
 # A prime, so no two repeats share a seed, and far from 1, so campaigns with neighbouring seeds share none either.
 SEED_STEP = 2_654_435_761
-
-
-@dataclass(frozen=True)
-class Attempt:
-    """A method still to be run."""
-
-    blank: Run
-    method: Method | Sealed
 
 
 @dataclass(frozen=True)
@@ -55,7 +49,7 @@ class Task:
     instance: Instance
     exact: Method
     proof: Proof | None
-    attempts: tuple[Attempt, ...]
+    attempts: tuple[tuple[Run, Method | Sealed], ...]  # each a blank run, and the method that is to fill it
     time_limit: float | None
     proof_time_limit: float | None
 
@@ -63,30 +57,23 @@ class Task:
 def perform(sandbox: Sandbox, task: Task) -> Iterator[tuple[Run, list[Path]]]:
     """Each run, with the user's files whose code it ran."""
     proof = task.proof or _prove_safely(sandbox, task)
-    for attempt in task.attempts:
+    for blank, method in task.attempts:
         wait = patience(defaults.STUDY_SECONDS if task.time_limit is None else task.time_limit)
         began = time.perf_counter()
         try:
-            arguments = task.instance, attempt.method, task.time_limit, attempt.blank.seed
-            compiling = COMPILE_SECONDS * isinstance(attempt.method, Method)
+            arguments = task.instance, method, task.time_limit, blank.seed
+            compiling = COMPILE_SECONDS if isinstance(method, Method) else 0
             outcome = sandbox.call(attempt_once, *arguments, timeout=wait and wait + compiling)
         except MethodError as error:
             outcome = _salvaged(sandbox, task, error, time.perf_counter() - began)
         if ending := outcome.pop("ending", None):
-            logging.getLogger("paceline").warning(ending_note(attempt.blank.method, task.instance.name, ending))
+            logging.getLogger("paceline").warning(ending_note(blank.method, task.instance.name, ending))
         if proof.status == "infeasible" and outcome["failure"] == _NO_SEQUENCE:
             outcome["failure"] = None  # there is none to find
         used = outcome.pop("used", [])
-        run = replace(attempt.blank, **outcome, proved_by=attempt.blank.method).against(proof)
+        run = replace(blank, **outcome, proved_by=blank.method).against(proof)
         proof = run.proof
         yield run, used
-
-
-_NO_SEQUENCE = "it found no sequence"
-
-
-def attempt_once(instance: Instance, method: Method, time_limit: float | None, seed: int) -> dict[str, Any]:
-    return _outcome(instance, method, time_limit, seed) | {"used": [] if method.info else list(code_run())}
 
 
 def _salvaged(sandbox: Sandbox, task: Task, error: MethodError, seconds: float) -> dict[str, Any]:
@@ -100,14 +87,16 @@ def _salvaged(sandbox: Sandbox, task: Task, error: MethodError, seconds: float) 
     return _measured(result) | {"used": list(used)}
 
 
-def _outcome(instance: Instance, method: Method, time_limit: float | None, seed: int) -> dict[str, Any]:
+def attempt_once(instance: Instance, method: Method, time_limit: float | None, seed: int) -> dict[str, Any]:
     search = Search(limit_for(method, time_limit), seed, threads=1)
     try:
         result = run_warm(instance, method, search)
     except (MethodError, Refusal) as error:
         reason = str(error).removeprefix(printable(f"{method.label} failed on {instance.name}: "))
-        return {"failure": reason, "seconds": search.clock.read()}
-    return _measured(result)
+        outcome = {"failure": reason, "seconds": search.clock.read()}
+    else:
+        outcome = _measured(result)
+    return outcome | {"used": [] if method.info else list(code_run())}
 
 
 def _measured(result: Result) -> dict[str, Any]:
@@ -250,8 +239,11 @@ class Campaign:
             for repeat, seed in enumerate(self.seeds):
                 yield label, repeat, _key(instance_key, self.sources[label].fingerprint, seed, self.time_limit)
 
-    def tasks(self, seal: Callable[[Method, Sources], Sealed]) -> Iterator[Task]:
-        sent = {label: each if each.info else seal(each, self.sources[label]) for label, each in self.methods.items()}
+    def tasks(self, for_cluster: bool) -> Iterator[Task]:
+        sent: dict[str, Method | Sealed] = dict(self.methods)
+        for label, method in self.methods.items():
+            if not method.info:
+                sent[label] = shipped(method, self.sources[label]) if for_cluster else sealed(method)
         planned = set(self.known)
         for instance, key, ceiling in zip(self.instances, self.keys, self.ceilings, strict=True):
             attempts, floor = [], float(setup_bound(line_of(instance)))
@@ -271,7 +263,7 @@ class Campaign:
                         proof_key=self.proof_key,
                         run_key=run_key,
                     )
-                    attempts.append(Attempt(blank, sent[label]))
+                    attempts.append((blank, sent[label]))
             if attempts:
                 proof = self.proofs[key] if key in self.referenced else None
                 yield Task(instance, self.exact, proof, tuple(attempts), self.time_limit, self.proof_time_limit)

@@ -41,6 +41,7 @@ class Journal:
     def __init__(self, path: PathLike) -> None:
         self.path = check_output(path)
         self._is_csv = self.path.suffix.lower() == ".csv"
+        self._header = _HEADER if self._is_csv else ""
         self._can_append = True
         self._columns: list[str] = []  # of a CSV
         self._separator = ","
@@ -68,7 +69,7 @@ class Journal:
             text = codecs.getincrementaldecoder(encoding)().decode(data)  # a kill may have cut the last character
         except UnicodeError:
             encoding, text = "", read_text(self.path)
-        is_whole = data.endswith(b"\n") and text.startswith(_HEADER.strip() * self._is_csv)
+        is_whole = data.endswith(b"\n") and text.startswith(self._header.strip())
         self._can_append = not data or (is_whole and encoding.startswith("utf-8"))
         return text.rstrip("\0\x1a")
 
@@ -125,15 +126,15 @@ class Journal:
             return
         if self._can_append:
             with suppress(OSError), self.path.open("ab") as file:
-                needs_header = self._is_csv and os.fstat(file.fileno()).st_size == 0
-                file.write((_HEADER * needs_header + self._text(run)).encode())
+                header = "" if os.fstat(file.fileno()).st_size else self._header
+                file.write((header + self._text(run)).encode())
                 file.flush()
                 return
         kept = keep(self.path, self._write_all)
         self.path, self._can_append, self._is_lost = kept or self.path, True, kept is None
 
     def _write_all(self, path: Path) -> None:
-        write_text(path, _HEADER * self._is_csv + "".join(map(self._text, self._runs)))
+        write_text(path, self._header + "".join(map(self._text, self._runs)))
 
     def _text(self, run: Run) -> str:
         row = {"format": FORMAT, **run.to_row()}

@@ -16,7 +16,7 @@ from paceline.solving.search import Search, interrupted, interruptible
 from paceline.studies.explanation.explain import Step, explanation_of
 from paceline.studies.explanation.outlook import Solved
 from paceline.studies.explanation.reasons import KINDS
-from paceline.studies.parallel import Tally, stream, stream_on
+from paceline.studies.parallel import Tally, stream_on
 
 from .campaign import Campaign
 from .runs import Run
@@ -62,11 +62,7 @@ def losses_of(
     tasks = [_Task(instances[key], key, list(sequences), limit) for key, sequences in wanted.items()]
     found: dict[tuple[str, Ids | None], list[Step] | None] = {}
     with interruptible():
-        for key, explained in (
-            stream_on(scheduler, _perform, tasks, lambda task: task.instance.name)
-            if scheduler
-            else stream(_perform, tasks, min(processes, len(tasks)))
-        ):
+        for key, explained in stream_on(scheduler, _perform, tasks, processes):
             found |= {(key, sequence): steps for sequence, steps in explained.items()}
             if progress:
                 progress(len(found), sum(map(len, wanted.values())))

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from paceline.problem.display import Displayed
+from paceline.problem.display import Displayed, figure
 from paceline.problem.errors import PacelineError
 from paceline.problem.tolerance import TOLERANCE
 from paceline.solving.result import FORMAT, share_unproved
@@ -20,7 +20,7 @@ from .inference import mean_interval
 from .losses import Losses
 from .pairs import Pair, pairs_by_size, pairs_of
 from .runs import Run
-from .units import Range, SizeScore, Unit, excess_over, mean_range, optimal_share, scores_by_size, units_of
+from .units import Range, SizeScore, Unit, excess_over, joint_range, optimal_share, scores_by_size, units_of
 
 WORST = 3
 
@@ -222,12 +222,6 @@ def worst_first(runs: Sequence[Run]) -> list[Run]:
     return [unit.runs[0] for unit in units_of(missed).values()]
 
 
-def _worst_range(runs: Sequence[Run]) -> Range | None:
-    ranges = [gaps for run in runs if (gaps := run.gap_range)]
-    tops = [high for _, high in ranges if high is not None]
-    return (max(low for low, _ in ranges), max(tops) if len(tops) == len(ranges) else None) if ranges else None
-
-
 def score_of(method: str, by_method: Mapping[str, Sequence[Run]]) -> Score:
     runs, units = by_method[method], units_of(by_method[method])
     done = [run for run in runs if not run.failure]
@@ -235,7 +229,7 @@ def score_of(method: str, by_method: Mapping[str, Sequence[Run]]) -> Score:
     gaps = [unit.gap_range[0] for unit in answered if unit.is_proved and unit.gap_range]
     at_zero = [float(unit.cost) for unit in answered if unit.is_proved and not unit.base]
 
-    def figure(values: Sequence[Any], summary: Callable[[Any], Any]) -> float | None:
+    def summarized(values: Sequence[Any], summary: Callable[[Any], Any]) -> float | None:
         return float(summary(values)) if values else None
 
     return Score(
@@ -248,17 +242,17 @@ def score_of(method: str, by_method: Mapping[str, Sequence[Run]]) -> Score:
         zero_optimum=sum(run.optimum == 0 for run in done),
         gaps=sum(bool(run.optimum) for run in done),
         optimal_share=optimal_share(units),
-        mean_gap=figure(gaps, np.mean),
-        median_gap=figure(gaps, np.median),
-        worst_gap=figure([run.gap for run in done if run.optimum], max),
+        mean_gap=summarized(gaps, np.mean),
+        median_gap=summarized(gaps, np.median),
+        worst_gap=summarized([run.gap for run in done if run.optimum], max),
         interval=mean_interval(gaps, least=0.0),
-        mean_excess_at_zero=figure(at_zero, np.mean),
-        worst_excess_at_zero=figure([run.excess for run in done if run.optimum == 0], max),
-        mean_seconds=figure([fmean(run.seconds for run in unit.runs) for unit in answered], np.mean),
+        mean_excess_at_zero=summarized(at_zero, np.mean),
+        worst_excess_at_zero=summarized([run.excess for run in done if run.optimum == 0], max),
+        mean_seconds=summarized([fmean(run.seconds for run in unit.runs) for unit in answered], np.mean),
         versus={other: _duel(units, units_of(theirs)) for other, theirs in by_method.items() if other != method},
         worst=tuple(run.instance for run in worst_first(runs)[:WORST]),
-        mean_gap_range=mean_range(unit.gap_range for unit in answered),
-        worst_gap_range=_worst_range(runs),
+        mean_gap_range=joint_range(unit.gap_range for unit in answered),
+        worst_gap_range=joint_range((run.gap_range for run in runs), max),
         beat_reference=sum(run.beat_reference for run in runs),
         instances=len(units),
     )
@@ -305,9 +299,9 @@ def problems_of(method: str, runs: Sequence[Run], max_gap: float | None) -> list
 
 def _gap_text(run: Run) -> str:
     if run.gap_range is None:
-        return f"a cost of {run.cost:g} where the optimum is 0"
+        return f"a cost of {figure(run.cost or 0.0, 'g')} where the optimum is 0"
     low, high = run.gap_range
     least = f"{math.floor(100 * low) / 100:.2f}%"
     if high is None:
         return f"{least} or more, as no bound above 0 is proved"
-    return f"{low:.2f}%" if low == high else f"{least} to {math.ceil(100 * high) / 100:.2f}%"
+    return figure(low, ".2f") + "%" if low == high else f"{least} to {math.ceil(100 * high) / 100:.2f}%"

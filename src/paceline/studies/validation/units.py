@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from statistics import fmean
+from typing import Any
 
 import numpy as np
 
@@ -88,13 +89,13 @@ def excess_over(ours: Unit, theirs: Unit) -> Fraction:
     return Fraction() if are_means and abs(excess) <= ours.rounding + theirs.rounding else excess
 
 
-def mean_range(ranges: Iterable[Range | None]) -> Range | None:
-    """The mean of the low ends and of the tops. One range without a top leaves the whole without one."""
+def joint_range(ranges: Iterable[Range | None], summary: Callable[[list[float]], Any] = np.mean) -> Range | None:
+    """The summary of the low ends and of the tops. One range without a top leaves the whole without one."""
     known = [each for each in ranges if each]
     if not known:
         return None
     tops = [high for _, high in known if high is not None]
-    return float(np.mean([low for low, _ in known])), float(np.mean(tops)) if len(tops) == len(known) else None
+    return float(summary([low for low, _ in known])), float(summary(tops)) if len(tops) == len(known) else None
 
 
 @dataclass(frozen=True)
@@ -151,7 +152,7 @@ def _score(runs: Sequence[Run]) -> SizeScore:
         failed=sum(bool(run.failure) for run in runs),
         mean_gap=fmean(proved) if proved else None,
         interval=mean_interval(proved, least=0.0),
-        mean_gap_range=mean_range(gaps for _, gaps in ranges),
+        mean_gap_range=joint_range(gaps for _, gaps in ranges),
         optimal_share=optimal_share(units),
         mean_seconds=fmean(fmean(run.seconds for run in unit.runs) for unit in units.values()),
         proved=sum(unit.is_proved for unit in units.values()),

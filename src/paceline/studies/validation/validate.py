@@ -15,7 +15,6 @@ from paceline.formats.instances import files_in, locate, read_many, write_instan
 from paceline.formats.native.document import content_hash
 from paceline.formats.storage.files import PathLike, keep
 from paceline.plugins.calling import check_usable
-from paceline.plugins.isolation import Sealed, sealed
 from paceline.plugins.sandbox import Sandbox
 from paceline.plugins.sources import Sources, reach_of
 from paceline.problem import checks
@@ -24,7 +23,7 @@ from paceline.problem.field_terms import reading_note
 from paceline.problem.instance import Instance
 from paceline.solving.registry import Method
 from paceline.solving.search import interrupted, interruptible
-from paceline.studies.parallel import Tally, shipped, stream, stream_on
+from paceline.studies.parallel import Tally, stream_on
 
 from .campaign import Campaign, perform
 from .journal import Journal
@@ -38,16 +37,12 @@ def conduct(
 ) -> tuple[int, bool]:
     """Make the runs that are missing. Returns how many were not, and whether an interrupt left any undone."""
     with interruptible():
-        tasks = list(campaign.tasks(shipped if scheduler else _as_it_is))
+        tasks = list(campaign.tasks(for_cluster=bool(scheduler)))
         total, reused = len(campaign.known) + sum(len(task.attempts) for task in tasks), len(campaign.known)
         if tasks:
             if progress:
                 progress(reused, total)
-            for run, used in (
-                stream_on(scheduler, perform, tasks, lambda task: task.instance.name)
-                if scheduler
-                else stream(perform, tasks, min(processes, len(tasks)))
-            ):
+            for run, used in stream_on(scheduler, perform, tasks, processes):
                 measured = campaign.record(run)
                 if journal:
                     journal.append(campaign.to_save(measured, used))
@@ -71,10 +66,6 @@ def scored(campaign: Campaign, max_gap: float | None, labels: dict[str, str], re
         labels=labels,
         subject=min(methods, key=lambda method: methods[method].info is not None),
     )
-
-
-def _as_it_is(method: Method, _: Sources) -> Sealed:
-    return sealed(method)
 
 
 def named_methods(methods: list[Method]) -> dict[str, Method]:
@@ -116,8 +107,9 @@ def read_with_files(
             continue
         for path in files_in(locate(item), line is not None, skipped):
             found += (instances := read_many([path], **keywords))
-            for instance in instances * (path.parent != library.folder()):
-                files.setdefault(content_hash(instance), checks.printable(str(path)))
+            if path.parent != library.folder():
+                for instance in instances:
+                    files.setdefault(content_hash(instance), checks.printable(str(path)))
     return found, files
 
 
