@@ -7,9 +7,11 @@ import gc
 import io
 import os
 import pickle
+import signal
 import stat
 import sys
 import tempfile
+import time
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -17,15 +19,30 @@ from typing import Any, TypeVar
 
 from paceline.problem.errors import MethodError
 from paceline.runtime.processes import descendants, exit_text
+from paceline.solving.search import interrupted
 
 T = TypeVar("T")
 
 SANDBOX_THREADS = 2  # the one that calls and the one that listens
+SIGNAL_SECONDS = 1.0  # that a signal to every process may take to reach them all
 _MAPS = Path("/proc/self/maps")
 
 
 class Died(MethodError):
     """The process that ran a call ended without an answer."""
+
+
+def await_interrupt(code: int | None) -> None:
+    """If SIGTERM or SIGHUP ended a child, let ours arrive too, so that its death is not taken for a failure.
+
+    A scheduler signals one process after another. A child that ignored these signals would pass that on to the
+    user's own programs and pools.
+    """
+    numbers = [each for each in signal.Signals if each.name in ("SIGTERM", "SIGHUP")]
+    if any(code in (-number, 128 + number) for number in numbers):  # the second is how a shell or Java reports it
+        deadline = time.perf_counter() + SIGNAL_SECONDS
+        while not interrupted() and time.perf_counter() < deadline:
+            time.sleep(0.01)
 
 
 def can_fork() -> bool:
@@ -115,6 +132,7 @@ def in_fork(call: Callable[[], T]) -> T:
             finally:
                 os._exit(status)
         code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+        await_interrupt(code)
         if code or not file.tell():
             raise Died(f"its process died with {exit_text(code)}")
         file.seek(0)

@@ -27,6 +27,7 @@ from paceline.runtime.processes import apart, exit_text, kill_with_children
 from paceline.solving.registry import Method
 from paceline.solving.search import interrupted
 
+from .forks import await_interrupt
 from .functions import PREFIX
 from .sandbox import FIXED_HASHES, INSIDE, Cancelled, TimedOut
 
@@ -100,6 +101,7 @@ def _wait(process: subprocess.Popen[bytes], timeout: float | None, outputs: list
             process.wait(0.02)
         if any(path.stat().st_size > limits.FILE_BYTES for path in outputs):
             raise MethodError(f"it printed over {limits.FILE_BYTES >> 20} MB")
+        await_interrupt(process.returncode)
         if interrupted():
             raise Cancelled
         if process.returncode is not None:

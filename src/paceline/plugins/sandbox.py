@@ -23,7 +23,7 @@ from paceline.runtime.processes import descendants, exit_text, kill_group, kill_
 from paceline.solving.registry import Method
 from paceline.solving.search import interrupted
 
-from .forks import Died
+from .forks import Died, await_interrupt
 from .functions import SCRATCH
 from .isolation import Reply, Sealed, call_afresh, make_ready, reply_to, sealed
 from .pickling import dumps, loads
@@ -138,12 +138,13 @@ class Sandbox:
                     return reply
                 with contextlib.suppress(subprocess.TimeoutExpired):
                     process.wait(1)
+            await_interrupt(code := process.poll())
             if once_spoken is not None and self._words.exists():
                 timeout = once_spoken
             if interrupted() or self._cancel.is_set():
                 self._give_up(Cancelled())
-            if process.poll() is not None:
-                self._give_up(Died(f"its process died with {exit_text(process.returncode)}"))
+            if code is not None:
+                self._give_up(Died(f"its process died with {exit_text(code)}"))
             if timeout is not None and time.perf_counter() - began > timeout + seconds_in(warming):
                 self._give_up(TimedOut(f"it timed out: no answer after {timeout:.3g} s"))
 
