@@ -179,7 +179,7 @@ def test_a_campaign(line, quick, caplog):
 
 
 def test_a_hunt(quick, monkeypatch):
-    monkeypatch.setattr(sys.modules[paceline.hunt.__module__], "RUN_SECONDS", 0.3)
+    monkeypatch.setattr("paceline.studies.hunt.hunt.RUN_SECONDS", 0.3)
     found = paceline.hunt("mine.py:endless", jobs=5, tries=3, time_limit=2)
     orders = itertools.islice(itertools.permutations(found.instance.ids), 30)
     assert found.failure is None
