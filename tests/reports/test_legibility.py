@@ -6,6 +6,7 @@ import warnings
 from dataclasses import replace
 from decimal import ROUND_HALF_UP, Decimal
 from itertools import combinations
+from types import SimpleNamespace
 
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -15,8 +16,11 @@ import paceline
 from paceline import Job, Station
 from paceline.reports.paints import paints_of
 from paceline.reports.plots import axes
+from paceline.reports.plots.tour import draw_tours
+from paceline.reports.views import audit
 from paceline.reports.views.dispatch import view_of
 from paceline.reports.wording import money, money_down, percent, work_time
+from paceline.studies.audit.findings import Size
 from paceline.studies.explanation.explain import Step, Stretch
 
 
@@ -51,6 +55,20 @@ def test_a_half_rounds_up_and_a_bound_down():
     rng = random.Random(0)
     for cost in (Decimal(rng.randrange(100, 10 ** rng.randint(3, 13))) / 1000 for _ in range(3000)):
         assert money(float(cost)) == str(cost.quantize(Decimal("0.01"), ROUND_HALF_UP))
+
+
+def test_a_half_rounds_up_in_the_tests_of_a_campaign(toy, monkeypatch):
+    validation = paceline.validate(["greedy", "ebyalg"], toy, workers=1)
+    pair = replace(validation.pairs[0], mean_difference=0.25, interval=(-0.025, 1.25), p_value=0.0625)
+    monkeypatch.setitem(vars(validation), "pairs", (pair,))
+    table = next(each for each in view_of(validation).tables if each.title == "Is it better?")
+    assert table.rows[0][3:6] == ["+0.3", "-0.03 to +1.3", "0.063"]
+
+
+def test_a_half_rounds_up_in_an_audit():
+    size = Size("mine", integers=2.5, continuous=1000.5, rows=4.5, lp_bound=None, nodes=0.5, seconds=None)
+    assert audit._sizes(SimpleNamespace(sizes=[size])).rows == [["mine", "3", "1,001", "5", "-", "1", "-"]]
+    assert audit._values({"x[1]": 1.015625}) == [["x", "x[1]=1.01563"]]
 
 
 def test_a_cars_utility_work_is_whole_and_has_a_total():
@@ -129,3 +147,6 @@ def test_without_a_font_a_name_is_its_code_points_and_a_note_says_so(toy, monkey
     monkeypatch.setattr(axes, "_family_with", axes._family_with.__wrapped__)
     with pytest.warns(UserWarning, match="no installed font"):
         assert drawn(toy, ["A"], "é红").get_yticklabels()[0].get_text() == "éU+7EA2"
+    with pytest.warns(UserWarning, match="no installed font"):
+        tour = draw_tours(replace(toy, jobs=[Job("A", "红")]), [[0, 1, 2]], ax=Figure().subplots())
+    assert tour.texts[1].get_text() == "A\nU+7EA2"

@@ -50,7 +50,7 @@ def draw_tours(instance: Instance, found: list[list[int]], *, ax: Axes | None = 
     for job, place in places.items():
         real = 1 <= job <= n
         paint = paints[instance.jobs[job - 1].color] if real else Paint("", "#ffffff", INK)
-        name = f"{plain(instance.ids[job - 1], 7)}\n{paint.code}" if real else "start" if job == 0 else "end"
+        name = f"{plain(instance.ids[job - 1], 7)}\n{plain(paint.code)}" if real else "start" if job == 0 else "end"
         box = {"boxstyle": "circle" if real else "round", "facecolor": paint.fill, "edgecolor": INK}
         ax.text(*place, name, color=paint.ink, bbox=box, **CENTERED)
     for tour in found:

@@ -10,6 +10,7 @@ from functools import partial
 from itertools import zip_longest
 
 from paceline.problem.checks import printable
+from paceline.problem.display import figure
 from paceline.problem.errors import some_of
 from paceline.problem.schedule import Schedule
 from paceline.reports.plots.tour import draw_tours
@@ -71,7 +72,7 @@ def _other_order(finding: Finding) -> Schedule | None:
 def _values(values: Mapping[str, float]) -> list[list[str]]:
     by_variable = defaultdict(list)
     for name, value in values.items():
-        by_variable[re.split(r"[\[(]|_(?=\d|J\d)", name)[0].rstrip("_")].append(f"{name}={value:.6g}")
+        by_variable[re.split(r"[\[(]|_(?=\d|J\d)", name)[0].rstrip("_")].append(f"{name}={figure(value, '.6g')}")
     return [[printable(name), printable(some_of(each, MOST_VALUES))] for name, each in by_variable.items()]
 
 
@@ -94,9 +95,9 @@ def _sizes(audit: Audit) -> Table:
     rows = [
         [
             size.model,
-            *(f"{number:,.0f}" for number in (size.integers, size.continuous, size.rows)),
+            *(figure(number, ",.0f") for number in (size.integers, size.continuous, size.rows)),
             percent(size.lp_bound and round(size.lp_bound, 6) + 0),
-            "-" if size.nodes is None else f"{size.nodes:,.0f}",
+            "-" if size.nodes is None else figure(size.nodes, ",.0f"),
             duration(size.seconds),
         ]
         for size in audit.sizes

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from paceline.problem.display import figure
 from paceline.problem.errors import listing
 from paceline.reports.wording import applying, counted, duration, percent, percent_range
 from paceline.studies.validation.inference import FEWEST_VALUES, FEWEST_VARYING
@@ -111,11 +112,11 @@ def _outcome(pair: Pair) -> str:
 def _points(value: float | None) -> str:
     if value is None:
         return "-"
-    return "0" if not value else f"{value:+.1g}" if abs(value) < 0.05 else f"{value:+.1f}"
+    return figure(value, "+.1g" if abs(value) < 0.05 else "+.1f") if value else "0"
 
 
 def _p(value: float, equals: str = "") -> str:
-    return "< 0.001" if value < 0.001 else f"{equals}{value:.3f}"
+    return "< 0.001" if value < 0.001 else equals + figure(value, ".3f")
 
 
 def pair_tables(validation: Validation) -> list[Table]:
