@@ -43,6 +43,8 @@ def build(instance: Instance) -> Model:
     _add_symmetry(m, line)
     _add_lags(m, d, line)
     _add_colors(m, d, line)
+    if line.rules:
+        m.B = pyo.Var(m.jobs, m.jobs, domain=pyo.Binary, dense=False, doc="1 if job i comes before job j")
     for sort in RULES:
         add_family(m, sort, sort.tour_formula, (rule.tour_rows(m) for rule in line.rules_of(sort)))
     return m
@@ -110,7 +112,10 @@ def _set_start(m: Model, schedule: Schedule) -> None:
     types = line.type_of[list(schedule.order)]
     if _is_reversible(line) and types[0] > types[-1]:
         types = types[::-1]
-    tour.set_start(m, score(schedule.instance, line.jobs_of(types)))
+    order = line.jobs_of(types)
+    tour.set_start(m, score(schedule.instance, order))
+    for i, j in m.B if line.rules else ():
+        m.B[i, j].value = int(order.index(i - 1) < order.index(j - 1))
 
 
 def _add_lags(m: Model, d: Cycles, line: Line) -> None:

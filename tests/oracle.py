@@ -8,7 +8,7 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import permutations
 
-from paceline import BodyRule, Instance, Job, Station
+from paceline import BodyRule, Instance, Job, PairRule, Station
 
 
 def fraction(number):
@@ -38,6 +38,23 @@ def violations(instance, station, day):
 def violation_cost(instance, day):
     counted = (station for station in instance.stations if station.violation_cost)
     return sum(fraction(s.violation_cost) * sum(violations(instance, s, day).values()) for s in counted)
+
+
+def keeps_plant_rules(instance, ids):
+    """Of a whole sequence."""
+    slot = {job: number for number, job in enumerate(ids, 1)}
+    for job in instance.jobs:
+        if job.latest and slot.get(job.id, job.latest + 1) > job.latest:
+            return False
+        if job.earliest and slot.get(job.id, job.earliest) < job.earliest:
+            return False
+    for pair in instance.pair_rules:
+        if pair.first not in slot or pair.second not in slot:
+            return False
+        distance = slot[pair.second] - slot[pair.first]
+        if not pair.at_least <= (abs(distance) if pair.either_order else distance) <= (pair.at_most or len(ids)):
+            return False
+    return True
 
 
 class Oracle:
@@ -82,7 +99,9 @@ class Oracle:
         )
 
     def cost(self, ids):
-        """None if the sequence breaks a body rule or the run limit."""
+        """None if the sequence breaks a hard rule. Slot and pair rules are held against a whole one."""
+        if len(ids) == (self.instance.slots or len(self.instance.jobs)) and not keeps_plant_rules(self.instance, ids):
+            return None
         jobs, state, total = {job.id: job for job in self.instance.jobs}, self.start, 0
         for job in map(jobs.get, ids):
             if not self.allows(state, job):
@@ -95,7 +114,8 @@ class Oracle:
         """Every feasible sequence, as (jobs, setups, setup cost, the stations' cost)."""
         state = state or self.start
         if len(order) == (self.instance.slots or len(self.instance.jobs)):
-            yield order, *totals[:2], totals[2] + violation_cost(self.instance, order)
+            if keeps_plant_rules(self.instance, [job.id for job in order]):
+                yield order, *totals[:2], totals[2] + violation_cost(self.instance, order)
             return
         for job in self.instance.jobs:
             if all(job is not other for other in order) and self.allows(state, job):
@@ -184,6 +204,36 @@ def with_counting(instance, seed, longest=7):
 
 def counted_instance(seed, **shape):
     return with_counting(random_instance(seed, **shape), seed)
+
+
+def with_plant_rules(instance, seed, pairs=True):
+    """Format 3 among the old features. Twins are common, and one of a pair of twins often gets a rule."""
+    rng, jobs = random.Random(f"plant {seed}"), list(instance.jobs)
+    slots = instance.slots or len(jobs)
+    for _ in range(rng.choice((0, 1, 2))):
+        number = rng.randrange(len(jobs))
+        jobs[number] = replace(rng.choice(jobs), id=jobs[number].id)
+    for number in rng.sample(range(len(jobs)), min(rng.choice((0, 1, 1, 2, 3)), len(jobs))):
+        first, last = sorted(rng.randint(1, slots + 1) for _ in range(2))
+        window = rng.choice(((first, None), (None, last), (first, last), (None, first)))
+        jobs[number] = replace(jobs[number], earliest=window[0], latest=window[1])
+
+    def pair():
+        least = rng.choice((1, 1, 1, 2, 3))
+        most = rng.choice((None, None, least, least + 1, least + 9))
+        return PairRule(*rng.sample([job.id for job in jobs], 2), least, most, rng.random() < 0.5)
+
+    count = rng.choice((0, 1, 1, 2, 3)) if pairs and len(jobs) > 1 else 0
+    return replace(instance, name=f"ruled-{seed}", jobs=jobs, pair_rules=[pair() for _ in range(count)])
+
+
+def ruled_instance(seed, most_jobs=6, least_jobs=3):
+    """A third are plain enough for a tour model, and half of those cost the same backwards."""
+    shape = {"most_jobs": most_jobs, "least_jobs": least_jobs}
+    if seed % 3:
+        return with_plant_rules((random_instance, counted_instance)[seed % 3 - 1](seed, pools=seed % 2, **shape), seed)
+    plain = random_instance(seed, **shape)
+    return with_plant_rules(replace(plain, previous=(), setup_costs={}) if seed % 2 else plain, seed)
 
 
 def repeated_instance(seed, pools=False):

@@ -47,7 +47,7 @@ def _new_chain(slots: int, mix: Mix, seed: int, number: int) -> Chain:
 class Annealer:
     """A chain whose random stream is set by the search's seed and its own `number`.
 
-    Other threads may read `best`, the cheapest order so far that keeps the body rules, and `moves`. Once the chain
+    Other threads may read `best`, the cheapest order so far that keeps the hard rules, and `moves`. Once the chain
     keeps a run limit, it always does.
     """
 

@@ -10,6 +10,7 @@ import numpy as np
 from paceline.problem.arrays import Array, Floats, Ints
 from paceline.problem.line import Line
 from paceline.problem.rules.body import BodyLimit
+from paceline.problem.rules.pair import Pair
 from paceline.problem.spacing import Spacing
 from paceline.runtime.simd import WIDTH, blocks_of
 
@@ -71,7 +72,8 @@ class Layout:
         self._price, room, start, drift, bias = np.reshape([lane[2:] for lane in lanes], (-1, 5)).T
         self._heaviest = gain.max(axis=0).clip(min=0)
         self._before_last = (np.arange(line.jobs + line.start_run + 2) - 1).clip(min=0)
-        bodies = line.rules_of(BodyLimit)
+        bodies, pairs = line.rules_of(BodyLimit), _pairs(line)
+        paired = pairs[:, :2].ravel()
         self.problem = Problem(
             slots=line.slots,
             gain=blocks_of(gain),
@@ -91,12 +93,16 @@ class Layout:
             ruled=np.array([rule.marks for rule in bodies], dtype=np.bool_).reshape(-1, line.jobs),
             allowance=np.array([rule.allowance for rule in bodies], dtype=np.int64).reshape(-1, line.slots),
             in_every=np.array([rule.span for rule in bodies], dtype=np.int64),
+            time_windows=line.time_windows[: line.jobs if line.placement else 0].copy(),
+            pairs=pairs,
+            pairs_by_job=np.argsort(paired) // 2,
+            first_pair=np.searchsorted(np.sort(paired), np.arange(line.jobs + 1)),
             most_gain=0.0,
             paint_gain=0.0,
             penalty=0.0,
             fixed=0.0,
         )
-        self.state = _empty_state(line, start, len(bodies))
+        self.state = _empty_state(line, start, self.problem)
         self.counting = _counting(line, self._windows) if line.counted else None
         self.weigh(np.ones(line.stations + 1))
 
@@ -127,14 +133,21 @@ class Layout:
         self.problem = problem._replace(most_gain=most_gain, paint_gain=paint_gain, penalty=penalty, fixed=fixed)
 
 
-def _empty_state(line: Line, start_lag: Floats, body_rules: int) -> State:
+def _pairs(line: Line) -> Ints:
+    rows = [(*pair.jobs, pair.least, pair.most, pair.is_reversible) for pair in line.rules_of(Pair)]
+    return np.array(rows, dtype=np.int64).reshape(-1, 5)
+
+
+def _empty_state(line: Line, start_lag: Floats, problem: Problem) -> State:
     lags = np.zeros((line.slots + 1, len(start_lag)))
     back_lag = blocks_of(lags)
     lags[0] = start_lag
     order, saved, where = np.zeros((3, line.jobs), dtype=np.int64)
     run, run_ahead = np.zeros((2, line.slots), dtype=np.int64)
-    utility, excess = np.zeros((len(back_lag), line.slots)), np.zeros((body_rules, line.slots), dtype=np.int64)
-    return State(order, saved, where, blocks_of(lags), back_lag, utility, np.zeros(line.slots), run, run_ahead, excess)
+    utility, paint = np.zeros((len(back_lag), line.slots)), np.zeros(line.slots)
+    excess = np.zeros_like(problem.allowance)
+    missed = np.zeros(len(problem.time_windows) + len(problem.pairs), dtype=np.int64)
+    return State(order, saved, where, blocks_of(lags), back_lag, utility, paint, run, run_ahead, excess, missed)
 
 
 def _counting(line: Line, windows: list[_Windows]) -> Counting:

@@ -17,6 +17,9 @@ from paceline.problem.errors import InputError, brief
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.line import Line
 from paceline.problem.rules.body import BodyLimit
+from paceline.problem.rules.pool import Pool
+from paceline.problem.rules.rule import Rule
+from paceline.problem.rules.run_limit import RunLimit
 from paceline.runtime.compiling import for_types_of
 from paceline.runtime.simd import blocks_of
 from paceline.solving.loading import two_jobs
@@ -82,6 +85,8 @@ class Scorer:
         tables = tables_of(line_of(instance))
         self.instance, self.evaluations = instance, evaluations
         self._score: Callable[..., float] = partial(for_types_of(score_orders, *tables, b"", 0, _ONE_COST), *tables)
+        if others := [rule for rule in line_of(instance).rules if not isinstance(rule, BodyLimit | Pool | RunLimit)]:
+            self._score = partial(_with_rules, self._score, others)
 
     @overload
     def __call__(self, order: Sequence[int]) -> float: ...
@@ -146,6 +151,17 @@ class Scorer:
 
     def __repr__(self) -> str:
         return f"<Scorer of {self.instance.name!r}: {self.evaluations:,} evaluations>"
+
+
+def _with_rules(compiled: Callable[..., float], rules: list[Rule], packed: bytes, length: int, costs: Floats) -> float:
+    """The kernel's costs, under the rules that it does not know too."""
+    costs = np.empty(1) if costs is _ONE_COST else costs  # threads share that one
+    if compiled(packed, length, costs) == BAD_ORDER:
+        return BAD_ORDER
+    orders = np.frombuffer(packed, _ROW).reshape(len(costs), length)
+    for rule in rules:
+        costs[rule.breaches(orders).any(axis=1)] = math.inf
+    return float(costs[-1]) if len(costs) else 0.0
 
 
 def _as_array(given: Any) -> Array | None:

@@ -29,6 +29,7 @@ from .problem.instance import Instance as Instance
 from .problem.parts import Job as Job
 from .problem.parts import Station as Station
 from .problem.rules.body import BodyRule as BodyRule
+from .problem.rules.pair import PairRule as PairRule
 from .problem.schedule import Schedule as Schedule
 from .problem.schedule import advance as advance
 from .problem.schedule import evaluate as evaluate

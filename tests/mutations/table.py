@@ -91,7 +91,42 @@ def roundings(folder, test, *rows):
     return [Mutation(f"round-{name}", file, old, new, tests) for name, file, old, new in rows]
 
 
+def plant_rules(test, *rows):
+    """Rows of (name, file, old, new) that one test of test_plant_rules.py catches."""
+    tests = (f"tests/problem/test_plant_rules.py::test_{test}",)
+    return [Mutation(f"plant-{name}", file, old, new, tests) for name, file, old, new in rows]
+
+
+PAIR, SLOT, PLACEMENT = (f"src/paceline/problem/rules/{name}.py" for name in ("pair", "slot", "placement"))
+
 MUTATIONS = [
+    *plant_rules(
+        "the_searches",
+        ("deadline-binds-early", PRUNING, "due == p.latest[t] + 1 - slot", "due >= p.latest[t] - slot"),
+        ("tight-fit-is-dead", PRUNING, "due > p.latest[t] + 1 - slot", "due >= p.latest[t] + 1 - slot"),
+        ("released-a-slot-late", PRUNING, "p.earliest[t] <= slot", "p.earliest[t] < slot"),
+        ("pair-forgets-its-wait", PAIR, "max(state[1], slot + 1)", "slot + 1"),
+        ("pair-gives-up-early", PAIR, "else slot < last", "else slot + 1 < last"),
+        ("pair-needs-more-room", PAIR, "+ self.least < self.slots", "+ self.least + 1 < self.slots"),
+        ("due-job-may-wait", SLOT, "< self.slots - slot", "<= self.slots - slot"),
+    ),
+    *plant_rules(
+        "the_models_with_no_start_to_fall_back_on",
+        ("mirror-of-a-ruled-day", MTZ, " and all(rule.is_reversible for rule in line.rules)", ""),
+        ("big-m-too-small", PAIR, "big_m = least + self.slots - 1", "big_m = self.slots - 1"),
+    ),
+    *plant_rules(
+        "placement_decides_exactly",
+        ("window-narrowed-too-far", PLACEMENT, "other_last - pair.least)", "other_last - pair.least - 1)"),
+        ("only-one-order-is-usable", PLACEMENT, "min(known[0], low), max(known[1], high)", "low, high"),
+        ("split-misses-a-part", PLACEMENT, "(slot + 1, last), ", ""),
+        ("due-a-slot-early", PLACEMENT, "ready[0][0] < slot", "ready[0][0] <= slot"),
+    ),
+    *plant_rules(
+        "beginnings_and_counts",
+        ("rest-keeps-old-deadlines", SLOT, "job.latest - begun", "job.latest"),
+        ("rest-loosens-a-pair", PAIR, "slot_of[one] + rule.most", "slots"),
+    ),
     # The cost rule.
     Mutation(
         "cost-work-goes-on-past-the-window",

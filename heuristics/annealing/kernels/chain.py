@@ -18,7 +18,7 @@ from . import moves as propose
 from .counting import Counting, find_conflicts, lanes_estimate, recount_windows, refresh_windows, windows_estimate
 from .estimates import Move, paint_estimate, swap_estimate, utility_estimate
 from .moves import below, random_bits, same_color_as
-from .state import Problem, State, refresh, refresh_backward
+from .state import Problem, State, refresh, refresh_backward, refresh_places
 
 COST, EXCESS, BEST, CREDIT = range(4)  # places in Chain.totals
 THRESHOLDS = 1024
@@ -35,7 +35,7 @@ NOTHING: Rewritten = (0, 0, 0, 0, False)
 class Chain(NamedTuple):
     seed: Array
     totals: Floats
-    best_order: Ints  # keeps every body rule; meaningless while totals[BEST] is infinite
+    best_order: Ints  # keeps every hard rule; meaningless while totals[BEST] is infinite
     thresholds: Floats  # quantiles of -ln U: the Metropolis thresholds at temperature 1
     neighbourhoods: Ints  # 256 equally likely ones
     aimed: int  # of 256 moves, those that begin at a job in conflict
@@ -84,15 +84,17 @@ def _settle(p: Problem, s: State, w: Counting | None, chain: Chain, made: Rewrit
     Every call of a step is compiled anew, so the loops have one call of each large step.
     """
     a, b, c, d, repaint = made
-    parts, is_undone = 1 + (c < min(d, p.slots)), False
+    parts, is_undone, is_barred = 1 + (c < min(d, p.slots)), False, False
     while True:
-        change, excess = 0.0, 0
-        for part in range(parts):
+        change, excess = 0.0, refresh_places(p, s, a, b, c, d) if len(p.time_windows) else 0
+        # Once the chain keeps the rules, a move that puts a job out of place is not even simulated.
+        is_barred |= excess > 0 and not (is_undone or chain.totals[EXCESS])
+        for part in range(0 if is_barred else parts):
             more = _refresh(p, s, w, c if part else a, d if part else b, repaint)
             change, excess = change + more[0], excess + more[1]
         if is_undone:
             return
-        if change + p.penalty * excess <= threshold:
+        if not is_barred and change + p.penalty * excess <= threshold:
             break
         _put(s, a, a, b, False)
         _put(s, c, c, d, False)
@@ -109,7 +111,7 @@ def _settle(p: Problem, s: State, w: Counting | None, chain: Chain, made: Rewrit
 def _try_move(p: Problem, s: State, w: Counting | None, chain: Chain, m: Move, threshold: float) -> Rewritten:
     if m.d - m.a < 2 or (m.a == m.b and m.c == m.d):
         return NOTHING
-    # While a body rule is broken, a move that mends it is worth any estimate.
+    # While a hard rule is broken, a move that mends it is worth any estimate.
     change = -np.inf if chain.totals[EXCESS] else _estimate(p, s, w, m, threshold)
     if change > threshold:
         return NOTHING
@@ -169,9 +171,10 @@ def _recount(p: Problem, s: State, w: Counting | None, chain: Chain) -> None:
     """Compute everything afresh from the order, which also clears the running total of its rounding."""
     refresh(p, s, 0, p.slots, True)
     refresh_backward(p, s, 0, p.slots, True)
-    for place in range(len(s.order)):
-        s.where[s.order[place]] = place
+    refresh_places(p, s, 0, p.slots, p.slots, len(s.order))
     cost, excess = p.fixed, 0
+    for missed in s.missed:
+        excess += missed
     if w is not None:
         cost += recount_windows(p, s, w)
     for slot in range(p.slots):

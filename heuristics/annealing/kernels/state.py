@@ -38,9 +38,13 @@ class Problem(NamedTuple):
     ruled: Bools  # [body rule, job]
     allowance: Ints
     in_every: Ints
+    time_windows: Ints  # [job]: its first and last slot. No rows where there are no slot or pair rules
+    pairs: Ints  # [pair]: its two jobs, their least and greatest distance, and whether either may come first
+    pairs_by_job: Ints
+    first_pair: Ints  # of each job, in `pairs_by_job`
     most_gain: float  # a move that adds more than this in setups is not worth estimating further
     paint_gain: float  # and the same the other way round
-    penalty: float  # for each job too many under a body rule
+    penalty: float  # for each job too many under a body rule, and each slot by which another rule is missed
     fixed: float  # the cost that no order changes
 
 
@@ -55,6 +59,7 @@ class State(NamedTuple):
     run: Ints  # jobs of one color in a row, up to and including each slot
     run_ahead: Ints  # and from each slot on
     excess: Ints  # [rule, slot]
+    missed: Ints  # the slots by which each job misses its window, and then each pair its distance
 
 
 @loose_step
@@ -104,6 +109,28 @@ def _refresh_bodies(p: Problem, s: State, first: int, end: int) -> int:
             excess = max(0, in_window - p.allowance[r, slot]) * p.ruled[r, s.order[slot]]
             change += excess - s.excess[r, slot]
             s.excess[r, slot] = excess
+    return change
+
+
+@loose_step
+def refresh_places(p: Problem, s: State, a: int, b: int, c: int, d: int) -> int:
+    """Note where the jobs in a..b-1 and c..d-1 are. Returns the change in the slots by which rules are missed."""
+    for part in range(2):
+        for place in range(c if part else a, d if part else b):
+            s.where[s.order[place]] = place
+    change = 0
+    for part in range(2 if len(p.time_windows) else 0):
+        for place in range(c if part else a, d if part else b):
+            job, slot = s.order[place], min(place, p.slots)
+            missed = max(p.time_windows[job, 0] - slot, slot - p.time_windows[job, 1], 0)
+            change += missed - s.missed[job]
+            s.missed[job] = missed
+            for pair in p.pairs_by_job[p.first_pair[job] : p.first_pair[job + 1]]:
+                distance = s.where[p.pairs[pair, 1]] - s.where[p.pairs[pair, 0]]
+                distance = abs(distance) if p.pairs[pair, 4] else distance
+                missed = max(p.pairs[pair, 2] - distance, distance - p.pairs[pair, 3], 0)
+                change += missed - s.missed[len(s.order) + pair]
+                s.missed[len(s.order) + pair] = missed
     return change
 
 

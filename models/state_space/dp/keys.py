@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from paceline.models.state_space.registers import width_of
 from paceline.problem import limits
 from paceline.problem.line import Line
@@ -16,8 +18,14 @@ def key_bits(line: Line) -> list[int]:
 
 def subset_bits(line: Line) -> float:
     """About the base-2 logarithm of the number of keys."""
-    by_counts = sum(math.log2(min(len(jobs), line.slots) + 1) for jobs in line.types)
-    return min(by_counts, line.slots * math.log2(len(line.types) + 1))
+    bits = [math.log2(min(len(jobs), line.slots) + 1) for jobs in line.types]
+    most = min(sum(bits), line.slots * math.log2(len(line.types) + 1))
+    if not line.placement:
+        return most
+    # Keys of one layer differ only in the types whose windows it cuts.
+    first, last = line.time_windows[[jobs[0] for jobs in line.types]].T
+    cut = np.bincount(first + 1, bits, line.slots + 2) - np.bincount(last + 1, bits, line.slots + 2)
+    return min(most, float(cut.cumsum().max()) + math.log2(line.slots))
 
 
 def fits(line: Line) -> bool:

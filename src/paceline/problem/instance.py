@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
@@ -12,11 +12,14 @@ import numpy as np
 from . import checks, limits
 from .arrays import Bools, Floats, Ints, read_only
 from .display import Displayed
-from .errors import InputError, brief
+from .errors import InputError, brief, note
 from .line import Line
 from .parts import set_fields
 from .rules import RULES
 from .rules.body import BodyRule
+from .rules.pair import PairRule
+from .rules.rule import Rule
+from .rules.slot import Window, confined
 from .statement import Statement
 
 
@@ -36,22 +39,29 @@ class Instance(Statement, Displayed):
         previous: The jobs already on the line, in order. They cost nothing, but leave their lags and color.
         setup_costs: A cost for some changes, by (from color, to color), in place of `setup_cost`.
         body_rules: The hard limits on bodies.
+        pair_rules: The hard limits on the distance between two jobs.
         slots: How many of the jobs are built, if not all. The others wait at no cost.
         short_windows: Whether violations count in the stretches that either end of the day cuts short.
         run_limit: The most jobs of one color in a row. No purge lifts it.
     """
 
     body_rules: Sequence[BodyRule] = ()
+    pair_rules: Sequence[PairRule] = ()
 
     def __post_init__(self) -> None:
         super().__post_init__()
         for sort in RULES:
-            set_fields(self, **{sort.feature: sort.checked(self)})
+            if not sort.is_on_jobs:
+                set_fields(self, **{sort.feature: sort.checked(self)})
 
     def first(self, count: int) -> Instance:
-        """The same line with only the first `count` jobs."""
+        """The same line with only the first `count` jobs, and the pair rules among those."""
         count = checks.whole(count, "first", 10**9)
-        return replace(self, jobs=self.jobs[:count], slots=self.slots and min(self.slots, count))
+        kept = set(self.ids[:count])
+        pairs = [pair for pair in self.pair_rules if {pair.first, pair.second} <= kept]
+        if dropped := len(self.pair_rules) - len(pairs):
+            note(f"left out {dropped} of the pair rules, which name jobs past the first {count}")
+        return replace(self, jobs=self.jobs[:count], slots=self.slots and min(self.slots, count), pair_rules=pairs)
 
     @cached_property
     def ids(self) -> tuple[str, ...]:
@@ -119,6 +129,22 @@ def line_of(instance: Instance) -> Line:
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, such as paceline.read returns, not {brief(instance)}")
     return instance._line
+
+
+def keeping(instance: Instance, rules: Sequence[tuple[type[Rule], int]]) -> Instance:
+    """The instance with only these of its rules, each by its sort and its number in `Rule.apart`."""
+    changes: dict[str, Any] = {"jobs": list(instance.jobs)}
+    for sort in RULES:
+        sort.keep(instance, {number for of, number in rules if of is sort}, changes)
+    return replace(instance, **changes)
+
+
+def within(instance: Instance, windows: Iterable[Window]) -> Instance:
+    """The instance with these slot rules beside its own."""
+    jobs = list(instance.jobs)
+    for job, first, last in windows:
+        jobs[job] = confined(jobs[job], first, last, instance.slots or len(jobs))
+    return replace(instance, jobs=jobs)
 
 
 def twin_of(instance: Instance) -> Instance:

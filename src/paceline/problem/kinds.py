@@ -9,7 +9,7 @@ from .instance import Instance, line_of
 
 
 class Kinds:
-    """Jobs are identical if they have the same color, body, options and times."""
+    """Jobs are identical if they have the same color, body, options, times and rules."""
 
     def __init__(self, instance: Instance) -> None:
         self._of_type: list[list[list[int]]] = []
@@ -18,7 +18,8 @@ class Kinds:
             kinds: dict[object, list[int]] = {}
             for job in jobs:
                 # Jobs of one type already have the same color and times.
-                kind = kinds.setdefault((instance.jobs[job].body, frozenset(instance.jobs[job].options)), [])
+                one = instance.jobs[job]
+                kind = kinds.setdefault((one.body, frozenset(one.options), one.earliest, one.latest), [])
                 kind.append(job)
                 self._first[job] = kind[0]
             self._of_type.append(list(kinds.values()))

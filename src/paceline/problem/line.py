@@ -14,6 +14,7 @@ from .arrays import Array, Bools, Floats, Ints, read_only
 from .grain import Grain
 from .parts import Job, Station, exact
 from .rules import RULES
+from .rules.placement import PLANT_RULES, UNPLACEABLE, Placement
 from .rules.rule import Rule
 from .spacing import Spacing, spacings_of
 from .statement import Statement
@@ -116,8 +117,23 @@ class Line:
 
     @cached_property
     def impossible(self) -> str | None:
-        """Why one of the rules cannot be kept even alone, if that is quickly seen."""
-        return next(filter(None, (rule.impossible() for rule in self.rules)), None)
+        """Why the rules cannot be kept, if that is quickly seen."""
+        if reason := next(filter(None, (rule.impossible() for rule in self.rules)), None):
+            return reason
+        return UNPLACEABLE if self.placement and self.placement.is_impossible else None
+
+    @cached_property
+    def placement(self) -> Placement | None:
+        """None on a line with no slot or pair rules."""
+        return Placement(self.rules, self.jobs, self.slots) if set(self.features) & set(PLANT_RULES) else None
+
+    @cached_property
+    def time_windows(self) -> Ints:
+        """Each job's first and last slot, from 0, as far as the rules tell. The last is `slots` if it may wait."""
+        windows = np.tile([0, min(self.slots, self.jobs - 1)], (self.jobs, 1))
+        for job, window in self.placement.windows.items() if self.placement else ():
+            windows[job] = window
+        return read_only(windows)
 
     @cached_property
     def spacings(self) -> tuple[Spacing, ...]:

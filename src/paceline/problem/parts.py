@@ -63,6 +63,8 @@ class Job:
         options: The names of the stations where it takes the optional time.
         times: Its own seconds at any station, by the station's name, in place of the basic or optional time.
         body: Its body style, which a `BodyRule` may limit.
+        earliest: The first slot that it may take. Slots count from 1.
+        latest: The last slot that it may take. It must then run, even from a pool.
     """
 
     id: str
@@ -70,6 +72,8 @@ class Job:
     options: Collection[str] = ()
     times: Mapping[str, float] = field(default_factory=FrozenMap)
     body: str | None = None
+    earliest: int | None = field(default=None, kw_only=True)
+    latest: int | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         if isinstance(self.options, str) or not isinstance(self.options, Collection):
@@ -85,6 +89,11 @@ class Job:
             times=FrozenMap(times),
             body=None if self.body is None else checks.text(self.body, ("body",)),
         )
+        for key, slot in (("earliest", self.earliest), ("latest", self.latest)):
+            if slot is not None:
+                set_fields(self, **{key: checks.whole(slot, (key,), limits.SLOT)})
+        if self.earliest and self.latest and self.earliest > self.latest:
+            raise InputError(f"is {self.earliest}, which is after latest, {self.latest}", ("earliest",))
 
 
 @dataclass(frozen=True)

@@ -44,7 +44,7 @@ class Rest:
             "_begun": whole._begun + len(beginning),
         }
         for sort in RULES if beginning else ():
-            changes |= sort.rest(whole, beginning)
+            sort.rest(whole, beginning, changes)
         self.instance = replace(whole, **changes)
 
     @cached_property

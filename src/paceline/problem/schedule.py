@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, KeysView, Mapping, Sequence, Set
+from collections.abc import Collection, Iterable, KeysView, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -161,23 +161,26 @@ def order_of(instance: Instance, sequence: Iterable[str]) -> list[int]:
 
 def places_of(instance: Instance, sequence: Iterable[str]) -> list[int]:
     """The jobs' indices, after checking that each id is known and that none repeats."""
+    return [instance._place_of[job] for job in checked_ids(sequence, instance._place_of)]
+
+
+def checked_ids(sequence: Iterable[str], known: Collection[str] | None = None) -> list[str]:
     if isinstance(sequence, str | bytes) or not isinstance(sequence, Iterable):
         raise InputError(f"a sequence is a list of job ids, not {brief(sequence)}")
     if isinstance(sequence, Mapping | Set) and not isinstance(sequence, Sequence | KeysView):
         raise InputError(_unordered(sequence))
-    index = {job: number for number, job in enumerate(instance.ids)}
     position_of: dict[str, int] = {}
     for position, job in enumerate(sequence, 1):
         place = f"position {position}"
         if not isinstance(job, str):
             hint = "; for row numbers, use [instance.ids[i] for i in order]" * isinstance(job, int | np.integer)
             raise InputError(f"job ids are text, not {brief(job)}{hint}", place)
-        if job not in index:
-            raise InputError(unknown("job", job, instance.ids[:2000]), place)
+        if known is not None and job not in known:
+            raise InputError(unknown("job", job, list(known)[:2000]), place)
         if job in position_of:
             raise InputError(f"job {brief(job)} is repeated: it is at position {position_of[job]} too", place)
         position_of[job] = position
-    return [index[job] for job in position_of]
+    return list(position_of)
 
 
 def _unordered(given: Mapping[object, object] | Set[object]) -> str:
@@ -261,8 +264,5 @@ def _setups(line: Line, colors: list[int]) -> tuple[Bools, Fraction]:
 def broken_rules(instance: Instance, order: Sequence[int] | Ints) -> tuple[str, ...]:
     """Of a whole order, or of a beginning."""
     jobs = np.asarray(order, dtype=np.int64)
-    broken = [(slot, rule) for rule in line_of(instance).rules for slot in np.flatnonzero(rule.breaches(jobs[None]))]
-    return tuple(
-        f"job {brief(instance.ids[jobs[slot]])} in slot {slot + 1} breaks {rule.breach_text(jobs, int(slot))}"
-        for slot, rule in sorted(broken, key=lambda pair: pair[0])
-    )
+    broken = [each for rule in line_of(instance).rules for each in rule.broken(jobs)]
+    return tuple(text for _, text in sorted(broken, key=lambda pair: pair[0]))

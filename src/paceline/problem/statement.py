@@ -50,6 +50,9 @@ class Statement:
         checks.at_most(len(self.colors), limits.COLORS, "colors", ("jobs",))
         _check_unique([station.name for station in self.stations], "stations", "name")
         _check_unique([job.id for job in self.jobs], "jobs", "id")
+        for index, job in enumerate(self.previous):
+            if key := "latest" if job.latest else "earliest" if job.earliest else None:
+                raise InputError("a previous job has run already, so it has no slot", ("previous", index, key))
         self._check_station_names()
         self._check_stations()
 
@@ -83,6 +86,10 @@ class Statement:
     def colors(self) -> tuple[str, ...]:
         """The jobs' colors, in order of first appearance."""
         return tuple(dict.fromkeys(job.color for job in self.jobs))
+
+    @cached_property
+    def _place_of(self) -> dict[str, int]:
+        return {job.id: number for number, job in enumerate(self.jobs)}
 
     @cached_property
     def _color_index(self) -> Ints:

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from itertools import groupby
 
 from paceline.problem import checks
 from paceline.problem.errors import ProofError
 from paceline.problem.instance import Instance, line_of
-from paceline.problem.rules.pool import Pool
+from paceline.problem.rules.placement import UNPLACEABLE
 from paceline.problem.schedule import score
 
 from .improvements import ending_at
@@ -37,7 +36,7 @@ def judge(instance: Instance, method: Method, answer: Answer, floor: float, seco
         is_proved = answer.is_exhaustive or line_of(instance).grain.proves(bound, schedule.cost)
         status = "optimal" if is_proved and not answer.restricted else "feasible"
         bound = schedule.cost if status == "optimal" else min(bound, schedule.cost)
-    elif bound == math.inf:
+    elif bound == math.inf or line_of(instance).impossible == UNPLACEABLE:
         status, bound, reason = "infeasible", None, _why_infeasible(instance)
     else:
         status, reason = "unknown", _why_unknown(instance, answer)
@@ -61,10 +60,7 @@ def _why_infeasible(instance: Instance) -> str:
         return line.impossible
     if not any(rule.may_conflict for rule in line.rules):
         raise ProofError(f"{instance.name}: a method claimed that no sequence exists, but one does")
-    by_title = groupby((rule for rule in line.rules if not isinstance(rule, Pool)), lambda rule: rule.title)
-    texts = {title: [f"'{rule}'" for rule in rules] for title, rules in by_title}
-    named = [f"{title}{'s' if len(each) > 1 else ''} {', '.join(each)}" for title, each in texts.items()]
-    return f"{' and '.join(named)} cannot be kept together"
+    return "the rules cannot be kept together"
 
 
 def _why_unknown(instance: Instance, answer: Answer) -> str:

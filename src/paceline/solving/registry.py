@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 from paceline.problem.errors import InputError, Refusal, brief, listing, unknown
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.rules import RULES
+from paceline.problem.rules.placement import PLANT_RULES
 from paceline.runtime.machine import check_room_for_numba
 
 if TYPE_CHECKING:
@@ -46,20 +47,20 @@ class MethodInfo:
 
 
 # The features that each method honours, and the scorer. One that is not listed is refused.
-_FORMAT_2 = ("body_rules", "slots", "violation_cost", "run_limit")
+_FORMAT_3 = ("body_rules", "slots", "violation_cost", "run_limit", *PLANT_RULES)
 SUPPORTS: dict[str, tuple[str, ...]] = {
-    "auto": _FORMAT_2,
-    "mtz": (),
+    "auto": _FORMAT_3,
+    "mtz": PLANT_RULES,
     "mtz-paper": (),
-    "slots": _FORMAT_2,
-    "dp": _FORMAT_2,
-    "enumerate": _FORMAT_2,
-    "byalg": _FORMAT_2,
-    "ebyalg": _FORMAT_2,
-    "anneal": _FORMAT_2,
-    "flow": _FORMAT_2,
-    "baseline": _FORMAT_2,
-    "scorer": _FORMAT_2,
+    "slots": _FORMAT_3,
+    "dp": _FORMAT_3,
+    "enumerate": _FORMAT_3,
+    "byalg": _FORMAT_3,
+    "ebyalg": _FORMAT_3,
+    "anneal": _FORMAT_3,
+    "flow": _FORMAT_3,
+    "baseline": _FORMAT_3,
+    "scorer": _FORMAT_3,
 }
 
 

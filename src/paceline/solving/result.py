@@ -10,6 +10,7 @@ from paceline.problem.bounds import setup_bound
 from paceline.problem.display import Displayed
 from paceline.problem.field_terms import challenge_counts, reading_note
 from paceline.problem.instance import line_of
+from paceline.problem.old_plans import Move
 from paceline.problem.schedule import Schedule
 
 from .improvements import Improvements
@@ -81,6 +82,9 @@ class Result(Displayed):
         reason: Why there is no sequence.
         improvements: The seconds and the cost of each sequence that beat all before it. The last is the result's own.
         begins_with: The ids that were fixed first. `status` and `bound` hold among the sequences that begin so.
+        max_shift: The most slots that a job of the start could move. `status` and `bound` hold within that limit.
+        moved: Each job of the start that has another slot now: its `job` id, its `old_slot` and its `new_slot`.
+        conflict: Where there is no sequence, rules that cannot be kept together, in words.
     """
 
     instance: str
@@ -96,6 +100,9 @@ class Result(Displayed):
     improvements: Improvements = field(default=(), repr=False)
     begins_with: tuple[str, ...] = field(default=(), repr=False)
     _optima: Optima | None = field(default=None, repr=False)
+    max_shift: int | None = field(default=None, repr=False)
+    moved: tuple[Move, ...] | None = field(default=None, repr=False)
+    conflict: tuple[str, ...] = field(default=(), repr=False)
 
     @property
     def optima(self) -> int | None:
@@ -197,11 +204,18 @@ class Result(Displayed):
             "sequence seconds waiting proved_gap avoidable_gap reason violations violated_windows violation_cost "
             "counts note"
         )
-        keys += " begins_with" * bool(self.begins_with) + " optima optima_complete sequences" * bool(self._optima)
+        asked_for = {
+            " begins_with": self.begins_with,
+            " optima optima_complete sequences": self._optima,
+            " max_shift": self.max_shift is not None,
+            " conflict": self.conflict,
+        }
+        keys += "".join(more for more, is_wanted in asked_for.items() if is_wanted)
         values = {key: getattr(self, key) for key in keys.split()}
         values = {key: list(value) if isinstance(value, tuple) else value for key, value in values.items()}
         values["improvements"] = [list(pair) for pair in self.improvements]
         values |= {"sequences": [list(each) for each in self.sequences]} if self.sequences else {}
+        values |= {} if self.moved is None else {"moved": [move._asdict() for move in self.moved]}
         return {"format": FORMAT, **values, "details": dict(self.details)}
 
 

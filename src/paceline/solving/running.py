@@ -4,22 +4,76 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from paceline.problem import checks
 from paceline.problem.bounds import quick_bound
-from paceline.problem.instance import Instance, line_of
+from paceline.problem.errors import Refusal
+from paceline.problem.instance import Instance, keeping, line_of, within
 from paceline.problem.rest_of_day import Rest
-from paceline.problem.schedule import score
+from paceline.problem.rules import RULES
+from paceline.problem.rules.placement import PLANT_RULES, UNPLACEABLE
+from paceline.problem.rules.slot import Window
+from paceline.problem.schedule import broken_rules, score
 
+from .conflicts import Imposed, conflict_in, conflict_text
+from .defaults import SEARCH_SECONDS, STUDY_SECONDS
 from .improvements import Trail, ending_at
 from .judge import judge
 from .registry import Method
-from .result import Answer, Result, StoppedBy
-from .search import Listener, Progress, Search, best_start, cheapest, interrupter
+from .result import Answer, Result, Status, StoppedBy
+from .search import Listener, Progress, Search, best_start, cheapest, interrupter, notes_only
 
 
 def run_method(instance: Instance, method: Method, search: Search) -> Result:
     """`solve` for callers that hold a parsed method and a search."""
+    return run_after(instance, (), method, search)
+
+
+def run_after(
+    instance: Instance, beginning: Sequence[int], method: Method, search: Search, imposed: Imposed | None = None
+) -> Result:
+    """The bound and the status hold among the sequences that begin so, and keep any slot rules that are imposed."""
+    day = within(instance, imposed) if imposed else instance
+    if imposed and method.refused_features(day) and not method.refused_features(instance):
+        raise Refusal(f"{method.label} cannot honour max_shift; use auto")
+    result = _run_on_rest(day, beginning, method, search) if beginning else _run(day, method, search)
+    if result.status != "infeasible":
+        return result
+    if not beginning and line_of(day).impossible not in (None, UNPLACEABLE):
+        return result  # one rule fails alone, and has said why
+    fixed = [Window(job, slot, slot) for slot, job in enumerate(beginning, 1)]
+    own = Search(min(max(search.remaining(), SEARCH_SECONDS), STUDY_SECONDS), listener=notes_only(search.listener))
+    conflict, is_minimal = conflict_in(instance, fixed, imposed or {}, partial(_feasibility, own))
+    reason = conflict_text(conflict, is_minimal)
+    return replace(result, reason=f"after this beginning, {reason}" if beginning else reason, conflict=tuple(conflict))
+
+
+def with_rules_priced(result: Result, search: Search) -> Result:
+    """With the optimum of the same day without its slot and pair rules, if both optima are proved."""
+    best = result.schedule
+    if result.status != "optimal" or best is None:
+        return result
+    day = best.instance
+    if "cost_without_rules" in result.details or (result.max_shift is None and not line_of(day).placement):
+        return result
+    free = keeping(day, [(sort, key) for sort in RULES if sort.feature not in PLANT_RULES for key in sort.apart(day)])
+    search = replace(search, start=best.order, listener=notes_only(search.listener))
+    unruled = run_after(free, best.order[: len(result.begins_with)], Method("auto"), search)
+    cost = unruled.cost if unruled.status == "optimal" else None
+    return replace(result, details={**result.details, "cost_without_rules": cost})
+
+
+def _feasibility(search: Search, day: Instance) -> Status:
+    line = line_of(day)
+    if line.impossible:
+        return "infeasible"
+    if search.stop_reason():
+        return "unknown"
+    return "feasible" if best_start(day, search) else _run(day, Method("auto"), search).status
+
+
+def _run(instance: Instance, method: Method, search: Search) -> Result:
     began = search.clock.read()
     # The bound comes first, so that its time counts against the limit.
     floor = quick_bound(line_of(instance))
@@ -40,12 +94,11 @@ def run_method(instance: Instance, method: Method, search: Search) -> Result:
     return search.guarded(lambda: judged(method.run(instance, replace(search, trail=trail))), salvage)
 
 
-def run_after(instance: Instance, beginning: Sequence[int], method: Method, search: Search) -> Result:
-    """The bound and the status hold among the sequences that begin so. With no beginning, that is all of them."""
-    if not beginning:
-        return run_method(instance, method, search)
+def _run_on_rest(instance: Instance, beginning: Sequence[int], method: Method, search: Search) -> Result:
     method.check_takes(instance)
-    if len(beginning) == line_of(instance).slots:
+    if broken_rules(instance, beginning):  # one that is imposed; the caller has checked the instance's own
+        result = Result(instance.name, checks.printable(method.label), "infeasible", "finished", None, 0.0, None)
+    elif len(beginning) == line_of(instance).slots:
         only = score(instance, beginning)
         result = Result(instance.name, checks.printable(method.label), "optimal", "finished", only.cost, 0.0, only)
         result = replace(result, improvements=((0.0, only.cost),))
@@ -53,7 +106,7 @@ def run_after(instance: Instance, beginning: Sequence[int], method: Method, sear
         rest = Rest(instance, beginning)
         start = None if search.start is None else rest.end_of(search.start)
         search = replace(search, start=start, listener=search.listener and _telling_whole(rest, search.listener))
-        result = _whole(rest, run_method(rest.instance, method, search))
+        result = _whole(rest, _run(rest.instance, method, search))
     return replace(result, begins_with=tuple(instance.ids[job] for job in beginning))
 
 

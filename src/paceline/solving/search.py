@@ -46,6 +46,11 @@ class Progress:
 Listener = Callable[[Progress], None]
 
 
+def notes_only(listener: Listener | None) -> Listener | None:
+    """For a study's inner solves, whose costs and bounds would mean nothing to the user."""
+    return listener and (lambda news: listener(news) if news.note else None)
+
+
 @dataclass
 class Clock:
     """Seconds since the call, less the one-time compilation."""
@@ -187,7 +192,9 @@ def cheapest(instance: Instance, orders: Iterable[Schedule | Sequence[int] | Non
 
 
 def best_start(instance: Instance, search: Search, built: Schedule | None = None) -> Schedule | None:
-    """The cheapest of the user's start, the file's own order and one that was built. It is the search's first find."""
-    start = cheapest(instance, [search.start, range(line_of(instance).slots), built])
+    """The cheapest of the user's start, the file's order, one that was built, and one that just keeps the rules."""
+    line = line_of(instance)
+    placed = line.placement.order if line.placement else None
+    start = cheapest(instance, [search.start, range(line.slots), built, placed])
     search.found(start.order if start else None)
     return start

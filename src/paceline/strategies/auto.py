@@ -13,7 +13,7 @@ from paceline.solving.result import Answer
 from paceline.solving.search import Search, best_start
 
 from .dp import prove_small
-from .starts import EBYALG_SHARE, ebyalg_start
+from .starts import EBYALG_SHARE, around_the_pairs, ebyalg_start
 
 
 def run(instance: Instance, search: Search) -> Answer:
@@ -28,7 +28,7 @@ def run(instance: Instance, search: Search) -> Answer:
         "file_order_cost": None if file_order.broken_rules else file_order.cost,
         "ebyalg_cost": ebyalg.cost if ebyalg and not for_ebyalg.stop_reason() else None,
     }
-    best = best_start(instance, search, ebyalg)
+    best = best_start(instance, search, ebyalg or around_the_pairs(instance, for_ebyalg))
     is_settled = best is not None and line.grain.proves(quick_bound(line), best.cost)
     if is_settled or search.stop_reason():
         stopped_by = None if is_settled else search.stop_reason()

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import random
+from dataclasses import replace
 
 from paceline.heuristics import ebyalg
-from paceline.problem.instance import Instance, line_of
+from paceline.problem.instance import Instance, line_of, within
+from paceline.problem.rules.pair import Pair
+from paceline.problem.rules.slot import Window
 from paceline.problem.schedule import Schedule, score
 from paceline.solving import defaults
 from paceline.solving.search import Search, best_start, cheapest
@@ -33,7 +36,18 @@ def ebyalg_start(instance: Instance, search: Search) -> Schedule | None:
 
 def warm_start(instance: Instance, search: Search) -> Schedule | None:
     """The best of the user's start, the file's order and EBYALG."""
-    return best_start(instance, search, ebyalg_start(instance, search))
+    return best_start(instance, search, ebyalg_start(instance, search) or around_the_pairs(instance, search))
+
+
+def around_the_pairs(instance: Instance, search: Search) -> Schedule | None:
+    """Pair rules can lead EBYALG into a dead end. With their jobs fixed in slots that keep them, they cannot."""
+    line = line_of(instance)
+    if not (line.placement and line.placement.order and (pairs := line.rules_of(Pair))):
+        return None
+    paired = {job for pair in pairs for job in pair.jobs}
+    fixed = [Window(job, slot, slot) for slot, job in enumerate(line.placement.order, 1) if job in paired]
+    built = ebyalg_start(replace(within(instance, fixed), pair_rules=()), search)
+    return built and score(instance, built.order)
 
 
 def polished(start: Schedule, search: Search) -> Schedule:

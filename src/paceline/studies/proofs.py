@@ -10,7 +10,6 @@ from paceline.problem.instance import Instance, line_of
 from paceline.solving.defaults import MTZ_JOBS, STUDY_SECONDS
 from paceline.solving.registry import Method, MethodLike, parse
 from paceline.solving.result import Result
-from paceline.solving.search import Listener
 
 SLOTS_POOL = 200  # the largest pool that is left to `slots`
 BEST = Method("auto")  # the best that paceline can do at any size
@@ -63,8 +62,3 @@ def check_agreement(results: Sequence[Result]) -> None:
 def failed_result(instance: Instance, label: str, reason: str | None) -> Result:
     """What stands for a method that gave no answer."""
     return Result(instance.name, label, "unknown", "finished", None, 0.0, None, reason=reason)
-
-
-def notes_only(listener: Listener | None) -> Listener | None:
-    """For a study's inner solves, whose costs and bounds would mean nothing to the user."""
-    return listener and (lambda news: listener(news) if news.note else None)

@@ -29,6 +29,25 @@ def _take_stock(p: Problem, s: Scratch, key: int) -> tuple[int, int]:
 
 
 @step
+def _in_time(p: Problem, s: Scratch, slot: int) -> int:
+    """The types whose windows hold the slot. Where the jobs due by some slot just fit, one of those must come next."""
+    if not len(p.by_deadline):
+        return -1
+    types, due, most_urgent = 0, 0, p.slots
+    for t in p.by_deadline:
+        if p.latest[t] > most_urgent:
+            break
+        due += s.left[t]
+        if s.left[t] and p.latest[t] < p.slots:
+            if due > p.latest[t] + 1 - slot:
+                return 0
+            if due == p.latest[t] + 1 - slot:
+                most_urgent = p.latest[t]
+        types |= whole(p.earliest[t] <= slot) << t
+    return types
+
+
+@step
 def _count_work(p: Problem, s: Scratch) -> None:
     for j in range(len(p.price)):
         heavy, gain = 0, 0
@@ -142,10 +161,11 @@ def _guided_moves(p: Problem, s: Scratch, layer: Layer, at: int, types: int, slo
 def keep_promising(p: Problem, s: Scratch, layer: Layer, first: int, end: int, slot: int, cutoff: float) -> int:
     """Mark each label's moves that may end below `cutoff`, and drop labels with none. Returns the new end."""
     types, paid = _take_stock(p, s, layer.labels[first]["key"])
-    kept, counted = first, False
+    kept, counted, in_time = first, False, _in_time(p, s, slot)
     for at in range(first, end):
         label = layer.labels[at]
         offered = _guided_moves(p, s, layer, at, types, slot, paid, cutoff - label["cost"])
+        offered &= in_time
         for r in range(layer.states.shape[1]):
             offered &= p.rules.allowed[layer.states[at, r]]
         if not offered:

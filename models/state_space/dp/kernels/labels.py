@@ -69,6 +69,10 @@ class Problem(NamedTuple):
     entry: Floats
     restart: Floats
     handicap: Floats
+    # Time windows: each type's first and last slot.
+    earliest: Ints
+    latest: Ints
+    by_deadline: Ints  # the types, or none where no window is narrower than the day
     # Restrictions, each 0 or -1 when not in force.
     batch: int
     max_setups: int

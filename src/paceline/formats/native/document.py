@@ -15,7 +15,7 @@ from paceline.problem import checks, limits
 from paceline.problem.errors import InputError, KeyPath, brief
 from paceline.problem.instance import Instance
 from paceline.problem.parts import PLAIN, Job, Origin, Station
-from paceline.problem.rules import RULES
+from paceline.problem.rules import KEYED, RULES
 
 if TYPE_CHECKING:
     from .schema import InstanceFile, JobEntry
@@ -28,7 +28,7 @@ _LIST_LIMITS = {
     "jobs": limits.JOBS,
     "previous": limits.JOBS,
     "stations": limits.STATIONS,
-    **{sort.feature: limits.RULES for sort in RULES if sort.entry},
+    **{sort.feature: sort.most_entries for sort in KEYED if sort.entry},
 }
 
 
@@ -77,12 +77,12 @@ def from_document(document: object, name: str, origin: Origin | None = None) -> 
 
 
 def _rules_read(file: InstanceFile) -> dict[str, Any]:
-    stated = {sort: getattr(file, sort.feature) for sort in RULES}
+    stated = {sort: getattr(file, sort.feature) for sort in KEYED}
     return {s.feature: _built(s.entry, value, s.feature) if s.entry else value for s, value in stated.items()}
 
 
 def _rules_written(instance: Instance) -> Document:
-    stated = {sort: getattr(instance, sort.feature) for sort in RULES}
+    stated = {sort: getattr(instance, sort.feature) for sort in KEYED}
     return {
         sort.feature: [_entry(asdict(each)) for each in value] if sort.entry else value
         for sort, value in stated.items()
@@ -131,7 +131,10 @@ def _jobs(entries: list[JobEntry], key: str) -> list[tuple[int, Job]]:
     jobs = []
     for index, entry in enumerate(entries):
         with _under(key, index):
-            job = Job(entry.id, PLAIN if entry.color is None else entry.color, entry.options, entry.times, entry.body)
+            color = PLAIN if entry.color is None else entry.color
+            job = Job(
+                entry.id, color, entry.options, entry.times, entry.body, earliest=entry.earliest, latest=entry.latest
+            )
             copies = (replace(job, id=f"{job.id}-{k}") for k in range(1, entry.count + 1))
             jobs += [(index, each) for each in ([job] if entry.count == 1 else copies)]
     return jobs
@@ -149,7 +152,8 @@ def to_document(instance: Instance) -> Document:
     def job_entry(job: Job) -> Document:
         times = {name: _plain(job.times[name]) for name in sorted(job.times, key=place.__getitem__)}
         options = sorted(job.options, key=place.__getitem__)
-        return _entry({"id": job.id, "color": job.color, "options": options, "times": times or None, "body": job.body})
+        entry = {"id": job.id, "color": job.color, "options": options, "times": times or None, "body": job.body}
+        return _entry(entry | {"earliest": job.earliest, "latest": job.latest})
 
     setup_costs = [{"from": a, "to": b, "cost": _plain(cost)} for (a, b), cost in instance.setup_costs.items()]
     return _entry(
@@ -180,11 +184,12 @@ def _plain(value: Any) -> Any:
 
 
 def content_hash(instance: Instance) -> str:
-    """Equal for two instances that differ at most in name, and in the order of setup costs and of body rules."""
+    """Equal for two instances that differ at most in name, and in the order of setup costs and of rules."""
     document: Document = to_document(instance) | {"name": ""}
     tables = {
         "setup_costs": _by_color(document.get("setup_costs", []), ("from", "to"), instance.colors),
         "body_rules": sorted(document.get("body_rules", []), key=lambda rule: tuple(rule.values())),
+        "pair_rules": sorted(document.get("pair_rules", []), key=json.dumps),
     }
     document |= {key: rows for key, rows in tables.items() if rows}
     return sha256(json.dumps(document).encode()).hexdigest()[:24]

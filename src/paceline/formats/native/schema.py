@@ -10,7 +10,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 
 from paceline.problem import limits
 from paceline.problem.errors import InputError, brief, unknown
-from paceline.problem.rules import RULES
+from paceline.problem.rules import KEYED, RULES
 from paceline.problem.rules.rule import field_types
 
 
@@ -29,6 +29,7 @@ Seconds = Annotated[float, _within(0, limits.SECONDS)]
 Window = Annotated[float, Field(json_schema_extra={"exclusiveMinimum": 0, "maximum": limits.SECONDS})]
 Cost = Annotated[float, _within(0, limits.COST)]
 Span = Annotated[Whole, _within(1, limits.SPAN)]
+Slot = Annotated[Whole, _within(1, limits.SLOT)]
 Spacing = Annotated[str, Field(json_schema_extra={"pattern": r"^\s*\d+\s*/\s*0*[1-9]\d*\s*$"})]
 _STATION_KEYS = ("basic", "optional", "window", "spacing", "utility_cost", "violation_cost")
 
@@ -82,6 +83,10 @@ class JobEntry(_Entry):
     times: dict[str, Seconds] = {}
     """Its own time in seconds at any station."""
     body: Text | None = None
+    earliest: Slot | None = None
+    """The first slot that it may take. Slots count from 1."""
+    latest: Slot | None = None
+    """The last slot that it may take. It must then run, even from a pool."""
     count: Annotated[Whole, _within(0, limits.JOBS)] = 1
     """Above 1, it stands for the jobs ID-1, ID-2 and so on."""
 
@@ -135,13 +140,13 @@ _ENTRIES: dict[str | int, Any] = {
     "jobs": JobEntry,
     "previous": JobEntry,
     "setup_costs": SetupEntry,
-    **{sort.feature: _rule_entry(sort.entry) for sort in RULES if sort.entry},
+    **{sort.feature: _rule_entry(sort.entry) for sort in KEYED if sort.entry},
 }
 _RULE_KEYS: dict[str, Any] = {
     sort.feature: (GenericAlias(list, _ENTRIES[sort.feature]), [])
     if sort.entry
     else (Span | None, Field(default=None, description=_summary(sort)))
-    for sort in RULES
+    for sort in KEYED
 }
 _RuledFile = create_model("InstanceFile", __base__=InstanceFile, __doc__="A paceline instance.", **_RULE_KEYS)
 _KINDS = {

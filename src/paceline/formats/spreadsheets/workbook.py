@@ -11,7 +11,7 @@ from paceline.formats.native.document import Document, check_format, from_docume
 from paceline.problem import limits
 from paceline.problem.errors import InputError, unknown
 from paceline.problem.instance import Instance
-from paceline.problem.rules import RULES
+from paceline.problem.rules import KEYED
 from paceline.problem.rules.rule import field_types
 
 from .orders import Sources, check_colorless, choose_columns, header_of, job_rows, needs_exact_names, read_jobs
@@ -20,10 +20,10 @@ from .spellings import unify
 from .tables import Table, header_match, heading_key
 from .units import label_after
 
-_ENTRIES = {sort.feature: sort.entry for sort in RULES if sort.entry}
+_ENTRIES = {sort.feature: sort.entry for sort in KEYED if sort.entry}
 _SETTINGS = (
     *("format", "name", "cycle_time", "setup_cost", "max_run"),
-    *(sort.feature for sort in RULES if not sort.entry),
+    *(sort.feature for sort in KEYED if not sort.entry),
     *("short_windows", "exact_names"),
 )
 _STATION_NUMBERS = ("basic", "optional", "window", "spacing", "utility_cost", "violation_cost")
@@ -39,7 +39,7 @@ _OPTIONAL = {
         for key, entry in _ENTRIES.items()
     },
 }
-_SINCE = {"short_windows": 2, "violation_cost": 2, **{sort.feature: sort.format for sort in RULES}}  # which format
+_SINCE = {"short_windows": 2, "violation_cost": 2, **{sort.feature: sort.format for sort in KEYED}}  # which format
 _MEASURED = {"basic", "optional", "window", "utility_cost"}
 _SHEETS = ("jobs", "stations", "settings", "previous", "setup_costs", *_ENTRIES)
 

@@ -54,8 +54,8 @@ class BodyLimit(Rule):
         return str(self.stated)
 
     @classmethod
-    def rest(cls, day: Statement, beginning: Sequence[int]) -> dict[str, Any]:
-        return {}  # it looks back into `previous`
+    def rest(cls, day: Statement, beginning: Sequence[int], fields: dict[str, Any]) -> None:
+        """It looks back into `previous`."""
 
     def allows(self, state: int, mark: int, slot: int) -> bool:
         return not mark or state.bit_count() < int(self.allowance[slot])

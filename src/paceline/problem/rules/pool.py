@@ -36,8 +36,12 @@ class Pool(Rule):
         return [] if day.slots == len(day.jobs) else super().of(day)
 
     @classmethod
-    def rest(cls, day: Statement, beginning: Sequence[int]) -> dict[str, Any]:
-        return {"slots": day.slots and day.slots - len(beginning)}
+    def apart(cls, day: Statement) -> dict[int, str]:
+        return {}  # without it there would be another day, and not a freer one
+
+    @classmethod
+    def rest(cls, day: Statement, beginning: Sequence[int], fields: dict[str, Any]) -> None:
+        fields["slots"] = day.slots and day.slots - len(beginning)
 
     def allows(self, state: None, mark: int, slot: int) -> bool:
         return slot < self.slots

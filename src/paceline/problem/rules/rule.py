@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, ClassVar, Self, get_args, get_type_hints
@@ -10,8 +10,8 @@ from typing import Any, ClassVar, Self, get_args, get_type_hints
 import numpy as np
 
 from paceline.problem import checks, limits
-from paceline.problem.arrays import Bools, Ints
-from paceline.problem.errors import Refusal
+from paceline.problem.arrays import Array, Bools, Ints
+from paceline.problem.errors import Refusal, brief
 from paceline.problem.parts import set_fields
 from paceline.problem.statement import Statement, checked_parts
 
@@ -54,11 +54,13 @@ class Rule:
     # How it is read and written.
     feature: ClassVar[str]  # its key in a file, its field of `Instance`, and the name by which a method supports it
     entry: ClassVar[type[Entry] | None] = None  # what that key holds a list of; None for one whole number
+    most_entries: ClassVar[int] = limits.RULES
+    is_on_jobs: ClassVar[bool] = False  # the key and the field are each job's, and not the day's
     format: ClassVar[int] = 3  # the first format of instance files that has it
     title: ClassVar[str] = "the rule"
 
     # What a search may assume.
-    is_reversible: ClassVar[bool] = False  # with no `previous`, a sequence keeps it only if its mirror image does
+    is_reversible = False  # with no `previous`, a sequence keeps it only if its mirror image does
     may_conflict: ClassVar[bool] = True  # a day may have no sequence even though `impossible` gives no reason
     adds_state: ClassVar[bool] = True  # False where `Line` keeps it by its slots or its prices
     is_bit_set: ClassVar[bool] = False  # its states are sets of bits, and a subset allows all that its superset does
@@ -68,20 +70,20 @@ class Rule:
     slot_formula: ClassVar[str] = ""
     tour_formula: ClassVar[str] = ""
 
-    marks: Ints  # for each job, from 0. Jobs with different marks are never taken for identical
+    marks: Array  # for each job, from 0. Jobs with different marks are never taken for identical
     start: Hashable = None
     span = 1  # the slots in one of its `slot_rows`, which tells how large the model is
 
     def __init__(self, day: Statement, stated: Any) -> None:
         """`stated` is one entry, or the number."""
-        self.stated, self.slots = stated, day.slots or len(day.jobs)
+        self.day, self.stated, self.slots = day, stated, day.slots or len(day.jobs)
 
     @classmethod
     def checked(cls, day: Statement) -> Any:
         """The value of its field, or an InputError."""
         value = getattr(day, cls.feature)
         if cls.entry:
-            return checked_parts(value, cls.entry, cls.feature, limits.RULES)
+            return checked_parts(value, cls.entry, cls.feature, cls.most_entries)
         return None if value is None else checks.whole(value, (cls.feature,), limits.SPAN)
 
     @classmethod
@@ -91,11 +93,24 @@ class Rule:
         return [cls(day, stated) for stated in (value if cls.entry else [value]) if stated is not None]
 
     @classmethod
-    def rest(cls, day: Statement, beginning: Sequence[int]) -> dict[str, Any]:
-        """The fields of the day that change when these jobs are fixed first, and become part of `previous`."""
+    def apart(cls, day: Statement) -> dict[int, str]:
+        """Each rule that its user could drop on its own, in their words."""
+        return {number: f"{rule.title} '{rule}'" for number, rule in enumerate(cls.of(day))}
+
+    @classmethod
+    def keep(cls, day: Statement, kept: Collection[int], fields: dict[str, Any]) -> None:
+        """Amend the fields of a copy of the day, so that it has only these of the rules that `apart` numbers."""
+        value = getattr(day, cls.feature)
+        if cls.entry:
+            fields[cls.feature] = [each for number, each in enumerate(value) if number in kept]
+        elif cls.apart(day) and not kept:
+            fields[cls.feature] = None
+
+    @classmethod
+    def rest(cls, day: Statement, beginning: Sequence[int], fields: dict[str, Any]) -> None:
+        """Amend the fields of the rest of the day, in which these jobs have moved from `jobs` to `previous`."""
         if cls.of(day):
             raise Refusal(f"a fixed beginning cannot be combined with {cls.feature}")
-        return {}
 
     def allows(self, state: Any, mark: int, slot: int) -> bool:
         """Whether a job with this mark may take the slot."""
@@ -125,6 +140,14 @@ class Rule:
                 state = self.after(state, mark, slot)
         return broken
 
+    def broken(self, order: Ints) -> Iterator[tuple[int, str]]:
+        """Each slot at which an order or a beginning breaks it, with a sentence."""
+        return (self._broken_at(order, slot) for slot in np.flatnonzero(self.breaches(order[None])).tolist())
+
+    def _broken_at(self, order: Ints, slot: int) -> tuple[int, str]:
+        job = brief(self.day.jobs[order[slot]].id)
+        return slot, f"job {job} in slot {slot + 1} breaks {self.breach_text(order, slot)}"
+
     def breach_text(self, order: Ints, slot: int) -> str:
         """The end of the sentence "job 'A' in slot 3 breaks ..."."""
         return f"{self.title}: {self}"
@@ -138,5 +161,8 @@ class Rule:
         raise NotImplementedError(f"{self.feature} has no slot_rows")
 
     def tour_rows(self, model: Any) -> Iterable[Row]:
-        """Its constraints in the model `mtz`, whose jobs and arrival times `model.A` count from 1."""
+        """Its constraints in the model `mtz`, whose jobs and arrival times `model.A` count from 1.
+
+        `model.B[i, j]` is a binary that is made on first use. It is meant to be 1 if job i comes before job j.
+        """
         raise NotImplementedError(f"{self.feature} has no tour_rows")

@@ -41,8 +41,8 @@ class RunLimit(Rule):
         return limit
 
     @classmethod
-    def rest(cls, day: Statement, beginning: Sequence[int]) -> dict[str, Any]:
-        return {}  # it counts the jobs of `previous` that are the day's own
+    def rest(cls, day: Statement, beginning: Sequence[int], fields: dict[str, Any]) -> None:
+        """It counts the jobs of `previous` that are the day's own."""
 
     def allows(self, state: Run, mark: int, slot: int) -> bool:
         return state != (mark, self.stated)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import permutations, product
 from random import Random
 from typing import Any
@@ -12,6 +13,7 @@ from paceline.problem import limits
 from paceline.problem.instance import Instance
 from paceline.problem.parts import Station
 from paceline.problem.rules.body import BodyRule
+from paceline.problem.rules.pair import PairRule
 from paceline.studies.hunt.space import SETUP_COSTS, UTILITY_COSTS, Sketch, Times, simpler
 
 FEATURE_SHARE = 0.6  # of the cases have each feature that was asked for
@@ -90,6 +92,25 @@ def _with_previous(instance: Instance, rng: Random) -> Instance:
     return replace(instance, previous=[replace(job, id=f"P{n}") for n, job in enumerate(earlier, 1)])
 
 
+def _with_slot_rules(key: str, instance: Instance, rng: Random) -> Instance:
+    """On two jobs, and near enough to an end of the day to matter."""
+    jobs, slots = list(instance.jobs), instance.slots or len(instance.jobs)
+    for rank, job in enumerate(rng.sample(range(len(jobs)), min(2, len(jobs)))):
+        reach = min(rank + rng.randint(1, 2), slots)
+        slot = max(reach, jobs[job].earliest or 1) if key == "latest" else slots + 1 - reach
+        jobs[job] = replace(jobs[job], earliest=slot) if key == "earliest" else replace(jobs[job], latest=slot)
+    return replace(instance, jobs=jobs)
+
+
+def _with_pairs(instance: Instance, rng: Random) -> Instance:
+    ids, distances = rng.sample(instance.ids, len(instance.ids)), ((1, None), (1, 1), (2, 2), (2, 3), (3, None))
+    pairs = []
+    for first, second in zip(ids[:4:2], ids[1:4:2], strict=False):
+        least, most = rng.choice(distances)
+        pairs.append(PairRule(first, second, least, most, either_order=rng.random() < 0.5))
+    return replace(instance, pair_rules=pairs)
+
+
 # In the order in which they are added.
 FEATURES: dict[str, Callable[[Instance, Random], Instance]] = {
     "spacing": lambda one, rng: _with_rule(one, rng, 0, utility_cost=UTILITY_COSTS[0]),
@@ -104,6 +125,9 @@ FEATURES: dict[str, Callable[[Instance, Random], Instance]] = {
     "max_run": lambda one, rng: replace(one, max_run=rng.randint(1, 3)),
     "run_limit": lambda one, rng: replace(one, max_run=None, run_limit=rng.randint(2, 3)),
     "slots": lambda one, rng: replace(one, slots=max(1, len(one.jobs) - rng.randint(1, 2))),
+    "earliest": partial(_with_slot_rules, "earliest"),
+    "latest": partial(_with_slot_rules, "latest"),
+    "pair_rules": _with_pairs,
 }
 
 

@@ -152,7 +152,8 @@ def _from_slots(places: set[Pair], instance: Instance, indexed: set[int]) -> Sol
 
 def first_twins(instance: Instance) -> list[int]:
     """For each job, the first that is identical to it."""
-    kinds = [(job.color, job.options, job.times, job.body) for job in instance.jobs]
+    paired = {name for pair in instance.pair_rules for name in (pair.first, pair.second)}
+    kinds = [job if job.id in paired else replace(job, id="alike") for job in instance.jobs]
     return [kinds.index(kind) for kind in kinds]
 
 

@@ -14,8 +14,8 @@ from paceline.problem.instance import line_of
 from paceline.problem.schedule import Schedule, score
 from paceline.solving.result import Result
 from paceline.solving.running import run_after
-from paceline.solving.search import Progress, Search, cheapest
-from paceline.studies.proofs import BEST, notes_only
+from paceline.solving.search import Progress, Search, cheapest, notes_only
+from paceline.studies.proofs import BEST
 
 PROOF_SHARE = 0.5  # of the time left, for a solve that may well end in a proof
 TAIL_SHARE = 0.1  # and for an end of the day, once the whole is known to be out of reach

@@ -26,9 +26,9 @@ from paceline.solving.judge import judge
 from paceline.solving.registry import Method
 from paceline.solving.result import FORMAT, Answer, Result
 from paceline.solving.running import run_method
-from paceline.solving.search import Progress, Search, interrupted, interruptible
+from paceline.solving.search import Progress, Search, interrupted, interruptible, notes_only
 from paceline.studies.hunt.space import shrink
-from paceline.studies.proofs import check_agreement, failed_result, notes_only
+from paceline.studies.proofs import check_agreement, failed_result
 
 from .space import Sketch, mutated, random_sketch, simpler
 

@@ -9,7 +9,7 @@ from statistics import fmean
 
 from paceline.formats.instances import read_many
 from paceline.formats.storage.files import PathLike
-from paceline.problem.instance import Instance
+from paceline.problem.instance import Instance, keeping
 from paceline.problem.schedule import score
 from paceline.studies.generate import random_instance
 from paceline.studies.parallel import Tally, call_all
@@ -76,8 +76,8 @@ def measure(quick: bool, real: PathLike | None, seed: int, workers: int, progres
     data = [((kind, jobs), random_instance(kind, seed + k, jobs), k) for kind, jobs in plan for k in range(sets)]
     days = [] if real is None else read_many([real])
     days = days[:: max(1, len(days) // 4)][:4] if quick else days
-    # As in the report: one rate at every station, and no limit on a run.
-    plain = [replace(priced_at(day, SETUP_COST, 25), max_run=None, body_rules=(), slots=None) for day in days]
+    # As in the report: one rate at every station, no limit on a run, and no hard rules.
+    plain = [replace(keeping(priced_at(day, SETUP_COST, 25), []), max_run=None, slots=None) for day in days]
     data += [(("real", 1000), day, k) for k, day in enumerate(plain)]
     data.sort(key=lambda entry: -len(entry[1].jobs))  # the long ones first, so that the workers end together
 
