@@ -10,8 +10,9 @@ from paceline.plugins.warming import as_the_caller
 from paceline.problem import checks, limits
 from paceline.problem.errors import InputError
 from paceline.problem.instance import Instance, line_of
+from paceline.problem.old_plans import OldPlan
 from paceline.problem.rest_of_day import beginning_of
-from paceline.problem.schedule import evaluate
+from paceline.problem.schedule import score
 from paceline.runtime.machine import check_room_for_numba
 from paceline.solving import defaults
 from paceline.solving.registry import Method, MethodLike, parse
@@ -27,6 +28,7 @@ def solve(
     time_limit: float | None = None,
     seed: int = defaults.SEED,
     start: Iterable[str] | None = None,
+    max_shift: int | None = None,
     begin_with: Iterable[str] | None = None,
     all: int | None = None,
     progress: Listener | None = None,
@@ -45,7 +47,9 @@ def solve(
         time_limit: Seconds from this call. The default is 10 for `auto`, `anneal`, `flow` and a generator, and else
             none.
         seed: The seed of every random choice.
-        start: Job ids of a sequence for the method to improve on.
+        start: Job ids of a sequence for the method to improve on. It may be a plan from before jobs came and went: a
+            warning then says which.
+        max_shift: The most slots that a job of `start` may move. A job that `start` lacks is free.
         begin_with: Job ids to fix in the first slots. The result covers the whole day.
         all: Count the optimal sequences as `optima`, and list up to this many as `sequences`.
         progress: A function that is called with a `Progress` whenever there is news.
@@ -59,29 +63,38 @@ def solve(
         MethodError: A user's method failed.
     """
     parsed = parse(method, **options)
-    if start is not None and not parsed.takes_start:
+    if start is None and max_shift is not None:
+        raise InputError("it limits the moves from an old plan, so give that plan as the start", "max shift")
+    if start is not None and max_shift is None and not parsed.takes_start:
         raise InputError(f"{parsed.label} builds its own sequence and takes no start; use anneal or auto")
-    order = None if start is None else evaluate(instance, start).order
+    plan = None if start is None else OldPlan(instance, start)
+    imposed = plan.windows(max_shift) if plan and max_shift is not None else None
     beginning = [] if begin_with is None else beginning_of(instance, begin_with)
     listed = None if all is None else _checked_listing(instance, parsed, all)
-    search = Search(checks.time_limit(time_limit), checks.seed(seed), order, progress)
+    search = Search(checks.time_limit(time_limit), checks.seed(seed), plan.order if plan else None, progress)
     with interruptible(), as_the_caller(search.clock):
-        if listed is None:
-            return run_after(instance, beginning, parsed, search)
-        search = search.limited() if parsed.source == "auto" else search
-        result = run_after(instance, beginning, parsed, search)
+        search = search.limited() if listed is not None and parsed.source == "auto" else search
+        result = run_after(instance, beginning, parsed, search, imposed)
+        if listed is not None:
+            result = _with_optima(result, beginning, listed, parsed.options.get("memory"), search)
+    if plan and result.schedule:
+        order = result.schedule.order
+        result = replace(result, schedule=score(instance, order), moved=plan.moves(order))
+    return replace(result, max_shift=None if max_shift is None else int(max_shift))
 
-        def counted() -> Result:
-            check_room_for_numba()
-            from paceline.strategies.optima import with_optima  # it imports numba
 
-            return with_optima(result, beginning, listed, parsed.options.get("memory"), search)
+def _with_optima(result: Result, beginning: list[int], listed: int, gb: float | None, search: Search) -> Result:
+    def counted() -> Result:
+        check_room_for_numba()
+        from paceline.strategies.optima import with_optima  # it imports numba
 
-        def uncounted(stopped_by: StoppedBy) -> Result:
-            optima = Optima(1, False, (result.sequence or (),)[:listed]) if result.status == "optimal" else Optima()
-            return replace(result, stopped_by=stopped_by, _optima=optima, details={**result.details, **interrupter()})
+        return with_optima(result, beginning, listed, gb, search)
 
-        return search.guarded(counted, uncounted)
+    def uncounted(stopped_by: StoppedBy) -> Result:
+        optima = Optima(1, False, (result.sequence or (),)[:listed]) if result.status == "optimal" else Optima()
+        return replace(result, stopped_by=stopped_by, _optima=optima, details={**result.details, **interrupter()})
+
+    return search.guarded(counted, uncounted)
 
 
 def _checked_listing(instance: Instance, method: Method, most: int) -> int:

@@ -18,6 +18,8 @@ from .progress import meter
 if TYPE_CHECKING:
     from paceline.solving.result import Result
 
+PRICING_SECONDS = 2.0  # for the same day without its rules, unless a page is asked for
+
 
 def command(
     source: options.Source,
@@ -30,7 +32,12 @@ def command(
         ),
     ] = None,
     seed: options.Seed = defaults.SEED,
-    start: Annotated[Path | None, typer.Option(metavar="FILE", help="A sequence to improve on.")] = None,
+    start: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A sequence to improve on, even from before jobs came and went.")
+    ] = None,
+    max_shift: Annotated[
+        int | None, typer.Option(metavar="K", help="Move no job of --start by more than K slots.")
+    ] = None,
     begin_with: Annotated[
         str | None, typer.Option(metavar="ID,...", help="Fix the first jobs, and sequence the rest of the day.")
     ] = None,
@@ -53,7 +60,7 @@ def command(
     instance = paceline.read(source, **reading.keywords)
     if output:
         check_sequence_output(output, instance)
-    sequence = None if start is None else read_sequence(start, instance, reading.encoding, keep_rules=True)
+    sequence = None if start is None else read_sequence(start, instance, reading.encoding, is_old=True)
     beginning = None if begin_with is None else _ids_in(begin_with, instance.ids)
     with meter() as shown:
         result = paceline.solve(
@@ -62,6 +69,7 @@ def command(
             time_limit=time_limit,
             seed=seed,
             start=sequence,
+            max_shift=max_shift,
             begin_with=beginning,
             all=listed,
             progress=shown.listen,
@@ -70,7 +78,17 @@ def command(
         out.save(output, lambda path: write_sequence(result, path))
     if certificate:
         _certify(result, certificate, time_limit)
+    if report or not as_json:
+        result = _with_rules_priced(result, defaults.SEARCH_SECONDS if report else PRICING_SECONDS)
     out.finish(result, as_json, report, failed=result.schedule is None, interrupted=result.stopped_by == "interrupt")
+
+
+def _with_rules_priced(result: "Result", seconds: float) -> "Result":
+    from paceline.solving.running import with_rules_priced
+    from paceline.solving.search import Search, interruptible
+
+    with meter() as shown, interruptible():
+        return with_rules_priced(result, Search(seconds, listener=shown.listen))
 
 
 def _ids_in(text: str, known: tuple[str, ...]) -> list[str]:
@@ -92,8 +110,9 @@ def _certify(result: "Result", path: Path, time_limit: float | None) -> None:
         document = paceline.certify(result, time_limit=time_limit, progress=shown.listen)
     out.save(path, lambda target: write_certificate(document, target))
     bound = document["bound"]
-    if result.begins_with:
-        print(f"It certifies {money_down(bound)} for every sequence, whatever its beginning.", file=sys.stderr)
+    if result.begins_with or result.max_shift is not None:
+        freed = "its beginning" if result.begins_with else "its moves"
+        print(f"It certifies {money_down(bound)} for every sequence, whatever {freed}.", file=sys.stderr)
     elif bound < result.bound:
         print(
             f"It certifies {money_down(bound)} of the bound {money_down(result.bound)}. "

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from paceline.problem.errors import InputError, brief, in_file, note
 from paceline.problem.instance import Instance
-from paceline.problem.schedule import Schedule, evaluate
+from paceline.problem.schedule import Schedule, checked_ids, evaluate
 from paceline.solving.result import FORMAT, Result
 
 from .native.document import check_format
@@ -27,14 +27,17 @@ Placed = list[tuple[str, object]]  # each id as the file has it, after its place
 
 
 def read_sequence(
-    path: PathLike, instance: Instance, encoding: str | None = None, keep_rules: bool = False
+    path: PathLike, instance: Instance, encoding: str | None = None, keep_rules: bool = False, is_old: bool = False
 ) -> list[str]:
-    """The ids in a file, checked to be a sequence of the instance's jobs."""
+    """The ids in a file, checked to be a sequence of the instance's jobs unless it `is_old`, and may have others."""
     with in_file(path):
         placed = _placed_ids(Path(path), instance, encoding)
         sequence = _matched(placed, instance, path)
         try:
-            evaluate(instance, sequence, strict=keep_rules)
+            if is_old:
+                checked_ids(sequence)
+            else:
+                evaluate(instance, sequence, strict=keep_rules)
         except InputError as error:
             position = str(error.place).removeprefix("position ")
             raise InputError(error.cause, placed[int(position) - 1][0] if position else "") from None

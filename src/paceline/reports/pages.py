@@ -14,7 +14,9 @@ from urllib.parse import quote
 
 from paceline.formats.storage.files import PathLike, check_output, make_folder, write_text
 from paceline.problem.errors import Unsaved
-from paceline.solving.search import interruptible
+from paceline.solving.result import Result
+from paceline.solving.running import with_rules_priced
+from paceline.solving.search import Search, interruptible
 from paceline.studies.audit.findings import Audit
 from paceline.studies.audit.marks import Marks, file_stems, folder_beside
 from paceline.studies.parallel import Tally, call_all
@@ -58,7 +60,8 @@ def report(answer: Any, path: PathLike) -> None:
         answer: What `solve`, `evaluate` or any study returned.
         path: An .html file.
     """
-    target, view = check_output(path, SUFFIXES), view_of(answer)
+    target = check_output(path, SUFFIXES)
+    view = view_of(with_rules_priced(answer, Search().limited()) if isinstance(answer, Result) else answer)
     # Each picture is drawn twice, since one made for a desk is too small to read on a phone.
     images = [(each.caption, *(_embedded(each, inches) for inches in (8, 4.2))) for each in view.pictures]
     write_text(target, render("page.html.jinja", view=view, images=images, version=__version__))

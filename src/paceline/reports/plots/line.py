@@ -94,7 +94,7 @@ def plot_sequence(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
         name = str(slot + 1) if _letters_below(schedule) else job.id
         turn = 90 if slots * len(name) > (30 if is_narrow(ax) else 70) else 0
         ax.text(slot + 1, -0.7 - thick / 2, plain(name), color=paints[job.color].ink, rotation=turn, **CENTERED)
-    _mark_setups(ax, schedule, -1.2 - thick)
+    _mark_setups_and_rules(ax, schedule, -1.2 - thick)
     ax.set_ylim(len(paints) - 0.4, -1.7 - thick)
     _label_rows(ax, list(paints))
     _label_slots(ax, slots)
@@ -103,7 +103,7 @@ def plot_sequence(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _mark_setups(ax: Axes, schedule: Schedule, y: float) -> None:
+def _mark_setups_and_rules(ax: Axes, schedule: Schedule, y: float) -> None:
     instance, before = schedule.instance, np.flatnonzero(schedule.setup_before)
     color = instance.color_index[list(schedule.order)]
     last = instance.previous[-1].color if instance.previous else None
@@ -115,7 +115,12 @@ def _mark_setups(ax: Axes, schedule: Schedule, y: float) -> None:
         if len(places):
             (marks,) = ax.plot(places + 0.5, [y] * len(places), marker, color=shade, markersize=size, clip_on=False)
             entries.append((f"{name}: {len(places)}", marks))
-    legend(ax, entries, **above(2))
+    named = {job for pair in instance.pair_rules for job in (pair.first, pair.second)}
+    named |= {job.id for job in instance.jobs if job.earliest or job.latest}
+    if ruled := [slot for slot, job in enumerate(schedule.sequence) if job in named]:
+        (marks,) = ax.plot(np.add(ruled, 1), color[ruled], "D", color="white", markeredgecolor=INK, markersize=size)
+        entries.append((f"jobs with a rule: {len(ruled)}", marks))
+    legend(ax, entries, **above(2 if is_narrow(ax) else 3))
 
 
 def plot_utility(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:

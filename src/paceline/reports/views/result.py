@@ -29,6 +29,7 @@ from paceline.solving.result import Result
 from paceline.strategies.starts import LADDER_JOBS
 from paceline.studies.certify import Verification
 
+from .rules import moves_line, moves_tables, restriction, rules_cost, with_rules
 from .view import ONE_BY_ONE, Blocks, Cell, Picture, Table, View, blocks_of, has_utility, legend_of, meaningless
 
 LISTED_JOBS = 2000
@@ -68,9 +69,10 @@ def instance_view(instance: Instance) -> View:
     ]
     shown = instance.jobs[:ONE_BY_ONE]
     more = f"The first {len(shown)} of {len(instance.jobs):,}." if len(shown) < len(instance.jobs) else ""
+    cells = [_job_cells(instance, job) for job in shown]
     tables = [
         Table("Stations", ["station", "basic / optional, or rule", "window", "cost", "load"], "lrrrr", stations),
-        Table("Jobs", ["job", "color", "options"], "lll", [_job_cells(instance, job) for job in shown], more),
+        with_rules(Table("Jobs", ["job", "color", "options"], "lll", cells, more), instance),
     ]
     return View(size_of(instance), ["; ".join(facts) + "."], tables)
 
@@ -97,12 +99,13 @@ def verdict(result: Result) -> str:
         return f"{'Infeasible (proved)' if result.status == 'infeasible' else 'Unknown'}: {result.reason}.{stopped}"
     cost = f"Cost {money(result.cost)}"
     if result.status == "optimal":
-        return f"{cost}, proved optimal{' among the sequences that begin so' if result.begins_with else ''}."
+        among = f" among the sequences{restriction(result)}" if restriction(result) else ""
+        return f"{cost}, proved optimal{among}."
     if result.status == "infeasible":
         return f"{cost}, but the sequence is infeasible: {result.reason}."
     if result.bound is None:
         return f"{cost}."
-    which = "No sequence that begins so" if result.begins_with else "No sequence"
+    which = f"No sequence{restriction(result, singular=True)}"
     bound = f"{which} costs less than {money_down(result.bound)}: {proved_gaps(result)}."
     if solver := result.details.get("too_coarse"):
         stopped = f" The tolerances of {solver} are too coarse for a proof at these prices; dp needs no solver."
@@ -118,7 +121,7 @@ def result_view(result: Result) -> View:
         parts.append(f"{work_time(schedule.utility_seconds)} of utility work cost {money(schedule.utility_cost)}")
     answer = [verdict(result), *_beginning(result), *_optima_lines(result)]
     answer += [*_violation_lines(result, schedule), "; ".join(parts) + "."]
-    answer += savings(result)
+    answer += [*rules_cost(result), *moves_line(result), *savings(result)]
     if ending := result.details.get("ending"):
         answer.append(f"The method ended badly: {ending}. This is its best order until then.")
     if broke_rules := result.details.get("broke_rules"):
@@ -132,7 +135,7 @@ def result_view(result: Result) -> View:
     if waiting := schedule.waiting:
         more = f" and {len(waiting) - 50} more" if len(waiting) > 50 else ""
         answer.append(f"Left waiting: {', '.join(waiting[:50])}{more}.")
-    tables = [*_schedule_tables(schedule), *_optima_tables(result, schedule)]
+    tables = [*_schedule_tables(schedule), *moves_tables(result), *_optima_tables(result, schedule)]
     return View(size_of(schedule.instance), answer, tables, schedule_pictures(schedule))
 
 
@@ -206,7 +209,8 @@ def sequence_table(schedule: Schedule) -> Table:
     ]
     header = ["slot", "job", "color", "options", "paint", "utility work", "violations"]
     cut = f"The first {LISTED_JOBS:,} slots; --output saves them all." if slots > LISTED_JOBS else ""
-    return Table("Sequence", header, "rllllll", rows, cut, page_only=slots > ONE_BY_ONE).without(meaningless(instance))
+    table = Table("Sequence", header, "rllllll", rows, cut, page_only=slots > ONE_BY_ONE)
+    return with_rules(table.without(meaningless(instance)), instance)
 
 
 def _optima_lines(result: Result) -> list[str]:
