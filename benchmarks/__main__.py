@@ -3,7 +3,7 @@ import subprocess
 import sys
 from importlib import import_module
 
-FIGURES = "exact models crosscheck long days csplib roadef mixed gaps verdict explain lookahead paper argument"
+FIGURES = "exact rules models crosscheck long days csplib roadef mixed gaps verdict explain lookahead paper argument"
 NAMES = (*FIGURES.split(), "scorer", "first_run", "speed")
 TOOLS = ("yardstick", "ablations", "library")  # for developers: these write nothing in the manual
 
