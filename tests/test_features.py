@@ -252,7 +252,7 @@ def test_the_examples_cover_what_there_is(feature):
 
 def test_a_new_field_is_a_feature_or_is_known_to_every_method():
     known = "cycle_time setup_cost stations jobs name max_run previous setup_costs short_windows _origin _begun"
-    known += " id color options times body basic optional window utility_cost spacing"
+    known += " id color options times body basic optional window utility_cost spacing time_unit _carried"
     names = {field.name for part in (Instance, Job, Station) for field in dataclasses.fields(part)}
     assert names - set(known.split()) == set(EXAMPLES) - {"stranger"}
 

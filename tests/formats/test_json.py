@@ -44,7 +44,7 @@ BAD_SHAPES = [
     (["setup_cost"], True, "setup_cost: must be a number"),
     (["setup_cost"], 10**400, "setup_cost: must be a number"),
     (["max_run"], 1.5, "max_run: must be a whole number"),
-    (["format"], 3, "format: format 3 is newer"),
+    (["format"], 4, "format: format 4 is newer"),
     (["short_windows"], "yes", "short_windows: must be true or false"),
     (["run_limit"], 0, "run_limit: must be a whole number"),
     (["stations", 0, "violation_cost"], 1, r"stations\[0\].violation_cost: give either"),

@@ -72,7 +72,7 @@ def test_a_column_that_changes_no_count_is_only_noted(heading, cells):
 
 def test_columns_by_their_headings():
     text = "VIN;id;Paint;Glass top\nV1;7;Red;x\nV2;7;Blue;\nV3;7;Red;\n"
-    with pytest.raises(InputError, match=r"no column is headed 'roof'.*--column NAME=HEADING"):
+    with pytest.raises(InputError, match=r'add: --column "color=Paint" --column "roof=Glass top"$'):
         orders(text, [ROOF])
     with pytest.raises(InputError, match="--column: unknown name 'rof'; did you mean 'roof'"):
         orders(text, [ROOF], columns={"rof": "Glass top"})

@@ -99,9 +99,9 @@ def test_notes_say_what_was_passed_over_or_decided():
         (CLEAN.replace("grün", '"grün'), "row 2: a quote is opened and never closed"),
         (CLEAN.replace("grün", "40").replace("008,red", "008,040"), "row 2, column 'color': '40' could be"),
         ("id,color,sunroof,towbar,count\n1,red,0,0,999999", "row 2, column 'count'"),
-        ("id,color,sunroof,towbar,paceline_format\n1,red,0,0,2", "format 2 is newer"),
+        ("id,color,sunroof,towbar,paceline_format\n1,red,0,0,4", "format 4 is newer"),
         (CLEAN.encode().replace(b"009", b"\xff09"), "line 4: this is not utf-8"),
-        ("number,paint\n1,red", "row 1: no column is headed 'id' or 'color'"),
+        ("number,paint\n1,red", "row 1: no column is headed 'id', 'color', 'sunroof' or 'towbar'"),
     ],
     ids=range(15),
 )
@@ -253,7 +253,7 @@ def test_a_doubtful_table_of_models(content, message):
 
 
 def test_colors_under_another_heading_are_not_lost():
-    with pytest.raises(InputError, match="row 1: no column is headed 'color'; unused columns: 'Lack'"):
+    with pytest.raises(InputError, match="row 1: no column is headed 'color'; did you mean 'Lack'"):
         orders(CLEAN.replace("color", "Lack"))
     with pytest.warns(UserWarning, match="all the jobs are of one color"):
         orders("id,sunroof,towbar\n1,1,0")

@@ -70,7 +70,7 @@ def sweep(
         instance: The problem.
         batches: The batch sizes. The default is a ladder up to 100.
         vary: "KEY=V1,V2", {KEY: values} or (KEY, values). KEY is cycle_time, setup_cost, or STATION.window, .basic,
-            .optional, .utility_cost or .violation_cost.
+            .optional, .utility_cost or .violation_cost. Times are in the instance's `time_unit`.
         time_limit: With `vary`, the seconds for each value. The default is 10.
         setup_cost: The setup costs to try. The default is the instance's own and half of it. With `vary`, give at most
             one, which holds at every value.

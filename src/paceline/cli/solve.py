@@ -75,7 +75,7 @@ def command(
             progress=shown.listen,
         )
     if output and result.schedule:
-        out.save(output, lambda path: write_sequence(result, path))
+        out.save(output, lambda path: write_sequence(result, path, sequence))
     if certificate:
         _certify(result, certificate, time_limit)
     if report or not as_json:

@@ -164,7 +164,7 @@ def sweep(
         Option(
             metavar="KEY=V1,V2,...",
             help="Find the optimum at each value, in place of batch sizes. KEY is cycle_time, setup_cost, or "
-            "STATION.window, .basic, .optional, .utility_cost or .violation_cost.",
+            "STATION.window, .basic, .optional, .utility_cost or .violation_cost. Times are in the instance's unit.",
         ),
     ] = None,
     time_limit: Annotated[

@@ -24,7 +24,7 @@ from .public.roadef import is_roadef, read_roadef
 from .spreadsheets import delimited, orders
 from .spreadsheets.sheets import WORKBOOKS, Sheets
 from .spreadsheets.spellings import note_built_twice, note_lookalikes
-from .spreadsheets.tables import header_match
+from .spreadsheets.tables import header_match, likeliest_header
 from .spreadsheets.workbook import read_workbook, write_workbook
 from .storage.decoding import WE_READ, read_text
 from .storage.files import PathLike, check_output, os_errors, write_text
@@ -107,7 +107,6 @@ def _read_whole(
     return from_document(parse_csplib(chosen, counts), name, Origin("CSPLib"))
 
 
-@orders.suggesting_columns()
 def _read_orders(path: Path, line_path: Path, encoding: str | None, columns: Mapping[str, str]) -> Instance:
     if path.is_dir() or path.suffix.lower() == ".json":
         raise InputError("--line goes with a table of orders, and this is a whole instance")
@@ -120,7 +119,9 @@ def _read_orders(path: Path, line_path: Path, encoding: str | None, columns: Map
         book = Sheets(path)
         titles = [named] if (named := book.title("jobs")) else book.titles
         header = orders.header_of(
-            lambda names: max((header_match(book.rows(t), names) for t in titles), default=0), columns
+            lambda names: max((header_match(book.rows(t), names) for t in titles), default=0),
+            columns,
+            lambda: max((likeliest_header(book.rows(title)) for title in titles), key=len, default=[]),
         )
         title = book.title_with("jobs", header)
         table = book.table(title, header)
@@ -128,9 +129,14 @@ def _read_orders(path: Path, line_path: Path, encoding: str | None, columns: Map
     else:
         names = [*(station.name for station in checked.stations), *(c for pair in checked.setup_costs for c in pair)]
         text = read_text(path, encoding, names)
-        table = delimited.parse_table(text, orders.header_of(partial(delimited.headings_found, text), columns))
+        match, likeliest = partial(delimited.headings_found, text), partial(delimited.likeliest_headings, text)
+        table = delimited.parse_table(text, orders.header_of(match, columns, likeliest))
     orders.choose_columns(table, line["stations"], columns)
-    return orders.read_orders(table, line, checked, path, path.stem)
+    try:
+        return orders.read_orders(table, line, checked, path, path.stem)
+    except InputError as error:
+        is_of_line = error.place[:1] == ("pair_rules",)
+        raise InputError(error.cause, error.place, str(line_path) if is_of_line else error.file) from None
 
 
 def write_instance(instance: Instance, path: PathLike, *, line: PathLike | None = None) -> None:
@@ -148,7 +154,8 @@ def _write_orders(instance: Instance, path: Path, line_path: Path) -> None:
     if orders.needs_exact_names(instance):
         cause = "a plain table would not keep these names apart or unchanged (letter case, spaces or zeros); use .xlsx"
         raise InputError(cause, file=str(path))
-    line = {key: value for key, value in to_document(instance).items() if key != "jobs"}
+    document = to_document(instance)
+    line = {key: value for key, value in document.items() if key != "jobs"}
     if check_output(line_path).exists():
         with in_file(line_path):
             saved = parse_json(read_text(line_path))
@@ -159,7 +166,7 @@ def _write_orders(instance: Instance, path: Path, line_path: Path) -> None:
                 raise InputError("it holds another line, which would be lost; move it away first")
     else:
         write_text(line_path, json_text(line))
-    delimited.write_table(path, orders.order_rows(instance))
+    delimited.write_table(path, orders.order_rows(document))
     note(f"{path} holds the orders; read it with --line {line_path}")
 
 

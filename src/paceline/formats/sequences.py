@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
 
@@ -16,9 +17,10 @@ from .native.json_files import json_text, parse_json
 from .public import solutions
 from .spreadsheets import delimited
 from .spreadsheets.cells import as_text, code_number, trimmed
-from .spreadsheets.orders import rank_column
+from .spreadsheets.orders import SLOT_RULES, rank_column
 from .spreadsheets.sheets import WORKBOOKS, Sheets, write_sheets
 from .spreadsheets.tables import FORMAT_COLUMN, Table
+from .spreadsheets.unread import with_carried
 from .storage.decoding import read_text
 from .storage.files import PathLike, check_output, write_text
 
@@ -117,15 +119,28 @@ def _matched(placed: Placed, instance: Instance, path: PathLike) -> list[str]:
     return sequence
 
 
-def sequence_rows(schedule: Schedule) -> list[list[object]]:
-    jobs = [schedule.instance.jobs[job] for job in schedule.order]
-    stations = [station.name for station in schedule.instance.stations]
+def sequence_rows(schedule: Schedule, start: Sequence[str] | None = None) -> list[list[object]]:
+    instance = schedule.instance
+    jobs, stations = [instance.jobs[job] for job in schedule.order], [station.name for station in instance.stations]
     header: list[object] = ["slot", "id", "color", "body", "options", "setup", "utility_seconds", FORMAT_COLUMN]
-    return [header] + [
+    rows = [header] + [
         [slot + 1, job.id, job.color, job.body, " ".join(name for name in stations if name in job.options),
          int(schedule.setup_before[slot]), round(float(schedule.utility[slot].sum()), 6), FORMAT]
         for slot, job in enumerate(jobs)
     ]  # fmt: skip
+    return _with_details(rows, schedule.sequence, instance, start)
+
+
+def _with_details(
+    rows: list[list[object]], ids: Sequence[str], instance: Instance, start: Sequence[str] | None
+) -> list[list[object]]:
+    """Each job's slot rules, its slot in `start`, and the user's own columns."""
+    columns = {key: {job.id: getattr(job, key) for job in instance.jobs if getattr(job, key)} for key in SLOT_RULES}
+    kept = [job for job in start or () if job in instance._place_of]
+    columns["old_slot"] = {job: slot for slot, job in enumerate(kept, 1)}
+    columns = {key: slots for key, slots in columns.items() if slots}
+    body = ([*row, *(slots.get(job) for slots in columns.values())] for row, job in zip(rows[1:], ids, strict=True))
+    return with_carried([[*rows[0], *columns], *body], ids, instance._carried)
 
 
 def check_sequence_output(path: PathLike, instance: Instance) -> Path:
@@ -138,8 +153,8 @@ def check_sequence_output(path: PathLike, instance: Instance) -> Path:
     return target
 
 
-def write_sequence(result: Result, path: PathLike) -> None:
-    """Write a result that has a sequence, in the format that `path` ends in."""
+def write_sequence(result: Result, path: PathLike, start: Sequence[str] | None = None) -> None:
+    """Write a result that has a sequence, in the format that `path` ends in. `start` is the plan that it replaces."""
     schedule = result.schedule
     assert schedule is not None
     target = check_sequence_output(path, schedule.instance)
@@ -153,8 +168,11 @@ def write_sequence(result: Result, path: PathLike) -> None:
         facts += [[key, value] for key, value in (result.counts or {}).items()]
         if result.begins_with:
             facts.append(["begins_with", f"the first {len(result.begins_with)} jobs were fixed, for status and bound"])
-        sheets = {"sequence": sequence_rows(schedule), "summary": [["key", "value"], *facts]}
+        if result.max_shift is not None:
+            facts.append(["moves", f"only moves of at most {result.max_shift} were allowed, for status and bound"])
+        sheets = {"sequence": sequence_rows(schedule, start), "summary": [["key", "value"], *facts]}
         waiting: list[list[object]] = [[job] for job in ("waiting", *schedule.waiting)]
+        waiting = _with_details(waiting, schedule.waiting, schedule.instance, start)
         write_sheets(target, sheets | ({"waiting": waiting} if schedule.waiting else {}))
     else:
-        delimited.write_table(target, sequence_rows(schedule))
+        delimited.write_table(target, sequence_rows(schedule, start))

@@ -16,7 +16,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from paceline.formats.native.document import to_document
+from paceline.formats.native.document import seconds_document
 from paceline.formats.native.json_files import json_text
 from paceline.formats.public.solutions import solution_ids
 from paceline.problem import limits
@@ -63,7 +63,7 @@ def output_of(instance: Instance, words: list[str], values: Mapping[str, Any], t
     """Fill `{instance}` and the other `values` into the words, run them, and return what they print."""
     with tempfile.TemporaryDirectory(prefix="paceline-", ignore_cleanup_errors=True) as folder:
         path, printed, errors = (Path(folder, name) for name in ("instance.json", "out", "err"))
-        path.write_text(json_text(to_document(instance)), encoding="utf-8")
+        path.write_text(json_text(seconds_document(instance)), encoding="utf-8")
         for key, value in {**values, "instance": path}.items():
             words = [word.replace(f"{{{key}}}", str(value)) for word in words]
         with printed.open("wb") as out, errors.open("wb") as err:

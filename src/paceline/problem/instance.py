@@ -43,6 +43,7 @@ class Instance(Statement, Displayed):
         slots: How many of the jobs are built, if not all. The others wait at no cost.
         short_windows: Whether violations count in the stretches that either end of the day cuts short.
         run_limit: The most jobs of one color in a row. No purge lifts it.
+        time_unit: "s", "min" or "h": the unit of its files and of what is shown. Every time here is in seconds.
     """
 
     body_rules: Sequence[BodyRule] = ()

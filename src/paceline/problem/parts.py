@@ -15,6 +15,7 @@ K = TypeVar("K")
 V = TypeVar("V")
 
 PLAIN = "plain"  # the color of every job where none has one
+SECONDS_IN = {"s": 1, "min": 60, "h": 3600}
 
 
 class FrozenMap(Mapping[K, V]):
@@ -45,6 +46,19 @@ def exact(value: float) -> Fraction:
         return Fraction(int(value))
     simple = Fraction(value).limit_denominator(10_000)
     return simple if float(simple) == value else Fraction(repr(value))
+
+
+def in_unit(seconds: float, unit: str) -> float:
+    return float(exact(seconds) / SECONDS_IN[unit])
+
+
+def in_seconds(time: float, unit: str) -> float:
+    """Exactly: 1.1 min is 66 s, and what `in_unit` made of 61.37 s is that again."""
+    if unit == "s" or not abs(time) < 1e15:
+        return time * SECONDS_IN[unit]
+    seconds = float(exact(time) * SECONDS_IN[unit])
+    meant = (float(f"{seconds:.14g}"), float(Fraction(seconds).limit_denominator(10_000)))
+    return next((each for each in meant if in_unit(each, unit) == time), seconds)
 
 
 def set_fields(frozen: object, **values: object) -> None:
@@ -170,6 +184,14 @@ def parse_spacing(rule: object) -> tuple[int, int]:
         cause = f'must be "H/N", at most H in any N, with N from 1 to {limits.SPAN:,}; not {brief(rule)}'
         raise InputError(cause, ("spacing",))
     return int(found[1]), int(found[2])
+
+
+@dataclass(frozen=True)
+class Carried:
+    """The columns of a table of orders that were not read, which go back into the output. `cells` is by job id."""
+
+    headings: tuple[str, ...] = ()
+    cells: Mapping[str, tuple[object, ...]] = field(default_factory=FrozenMap)
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ import numpy as np
 from . import checks, limits
 from .arrays import Ints, read_only
 from .errors import InputError, brief, unknown
-from .parts import FrozenMap, Job, Origin, Station, parse_spacing, set_fields
+from .parts import SECONDS_IN, Carried, FrozenMap, Job, Origin, Station, parse_spacing, set_fields
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -28,6 +28,8 @@ class Statement:
     slots: int | None = None
     short_windows: bool = False
     run_limit: int | None = None
+    time_unit: str = "s"
+    _carried: Carried = field(default=Carried(), compare=False)
     _origin: Origin | None = field(default=None, compare=False)
     _begun: int = 0  # how many of `previous` are the day's own first jobs, so that their run counts against `run_limit`
 
@@ -41,6 +43,7 @@ class Statement:
             jobs=checked_parts(self.jobs, Job, "jobs", limits.JOBS),
             previous=checked_parts(self.previous, Job, "previous", limits.JOBS + self._begun),
             setup_costs=_setup_costs(self.setup_costs),
+            time_unit=checked_unit(self.time_unit),
         )
         if not self.jobs:
             raise InputError("there are no jobs to sequence", ("jobs",))
@@ -70,7 +73,10 @@ class Statement:
                     cause = f"station {brief(name)} counts violations, so a job has no time there"
                     raise InputError(cause, (key, index, "times", name))
                 if name := min(untimed.difference(job.times), default=None):
-                    cause = f"no time is given at station {brief(name)}, which has no basic and optional times"
+                    cause = (
+                        f"no time is given at station {brief(name)}, which has no basic and optional times; "
+                        "write the job's time there, or 0 if it needs no work"
+                    )
                     raise InputError(cause, (key, index, "times", name))
 
     def _check_station_names(self) -> None:
@@ -103,6 +109,12 @@ class Statement:
         while run < len(self.previous) and self.previous[-1 - run].color == self.previous[-1].color:
             run += 1
         return run if run and self.previous[-1].color in self.colors else 0
+
+
+def checked_unit(unit: object) -> str:
+    if not isinstance(unit, str) or unit not in SECONDS_IN:
+        raise InputError(f"must be 's', 'min' or 'h', not {brief(unit)}", ("time_unit",))
+    return unit
 
 
 def checked_parts(values: Sequence[Any], kind: type, key: str, limit: int) -> tuple[Any, ...]:

@@ -12,7 +12,7 @@ import numpy as np
 from paceline.heuristics.tracing import trace
 from paceline.problem.errors import note
 from paceline.problem.instance import Instance, line_of
-from paceline.problem.parts import exact
+from paceline.problem.parts import SECONDS_IN, exact
 from paceline.solving.result import Result
 from paceline.version import __version__
 
@@ -20,7 +20,7 @@ from .pages import render
 from .paints import paints_of
 from .views.result import instance_view
 from .views.view import Table
-from .wording import money_down
+from .wording import UNIT_NAMES, money_down
 
 MOST_HINTED = 10  # jobs, for which the page finds the best completion while the student waits
 _FILES = Path(__file__).parent / "templates" / "play"
@@ -68,6 +68,7 @@ def game_page(instance: Instance, best: Result | None, ebyalg: Result | None) ->
         view=instance_view(instance),
         remarks=remarks,
         data=data,
+        unit_name=UNIT_NAMES[instance.time_unit],
         most_hinted=MOST_HINTED,
         paint_rules=_paint_rules(instance),
         tables={"times": _times_table(instance) if instance.stations else None, "changes": _setups_table(instance)},
@@ -88,6 +89,7 @@ def _line(instance: Instance) -> dict[str, Any]:
         "price": line.price,
     }
     return {
+        "unit": {"name": instance.time_unit, "seconds": SECONDS_IN[instance.time_unit]},
         "setup": line.setup.tolist(),
         "purge": line.purge,
         "maxRun": line.max_run,
@@ -135,27 +137,28 @@ def _steps(instance: Instance, ebyalg: Result) -> list[dict[str, Any]]:
 
 def _station_facts(instance: Instance, j: int) -> str:
     line, station = line_of(instance), instance.stations[j]
+    unit, size = instance.time_unit, SECONDS_IN[instance.time_unit]
     if any(station.name in job.times for job in instance.jobs):
         work = "Each car's time is listed below"
     else:
         basic, optional, _ = station.exact_times(exact(instance.cycle_time))
-        work = f"A car takes {_number(basic)} s, or {_number(optional)} s with the option"
-    window = _number(int(line.window[j]) * line.exact_tick[j])
-    return f"{work}. Window {window} s. Utility work costs {_number(station.utility_cost or 0)} an hour."
+        work = f"A car takes {_number(basic / size)} {unit}, or {_number(optional / size)} {unit} with the option"
+    window = _number(int(line.window[j]) * line.exact_tick[j] / size)
+    return f"{work}. Window {window} {unit}. Utility work costs {_number(station.utility_cost or 0)} an hour."
 
 
 def _times_table(instance: Instance) -> Table:
-    line = line_of(instance)
+    line, unit = line_of(instance), instance.time_unit
 
-    def seconds(ticks: list[int]) -> list[str]:
-        return [_number(count * tick) for count, tick in zip(ticks, line.exact_tick, strict=True)]
+    def times(ticks: list[int]) -> list[str]:
+        return [_number(count * tick / SECONDS_IN[unit]) for count, tick in zip(ticks, line.exact_tick, strict=True)]
 
-    rows = [[job.id, job.color, *seconds(work)] for job, work in zip(instance.jobs, line.work.tolist(), strict=True)]
-    rows.append(["window", "", *seconds(line.window.tolist())])
-    rows.append(["first lag", "", *seconds(line.start_lag.tolist())])
+    rows = [[job.id, job.color, *times(work)] for job, work in zip(instance.jobs, line.work.tolist(), strict=True)]
+    rows.append(["window", "", *times(line.window.tolist())])
+    rows.append(["first lag", "", *times(line.start_lag.tolist())])
     rows.append(["cost an hour", "", *(_number(station.utility_cost or 0) for station in instance.stations)])
     names = [station.name for station in instance.stations]
-    return Table("Seconds of work", ["job", "color", *names], "ll" + "r" * len(names), rows)
+    return Table(f"{UNIT_NAMES[unit].capitalize()} of work", ["job", "color", *names], "ll" + "r" * len(names), rows)
 
 
 def _setups_table(instance: Instance) -> Table | None:

@@ -7,7 +7,9 @@ from collections.abc import Mapping
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 from paceline.problem.display import figure
+from paceline.problem.parts import SECONDS_IN
 
+UNIT_NAMES = {"s": "seconds", "min": "minutes", "h": "hours"}
 _ALL_DIGITS = Context(prec=400)
 
 
@@ -69,9 +71,12 @@ def duration(seconds: float | None) -> str:
     return figure(1000 * seconds, ".0f") + " ms" if seconds < 1 else figure(seconds, ".1f") + " s"
 
 
-def work_time(seconds: float | None) -> str:
+def work_time(seconds: float | None, unit: str = "s") -> str:
     if seconds is None:
         return "-"
+    if unit != "s":
+        time = seconds / SECONDS_IN[unit]
+        return f"{figure(time, '.4g' if time < 1000 else '.0f')} {unit}"
     return figure(seconds, ".4g") + " s" if seconds < 1000 else figure(seconds / 60, ".1f") + " min"
 
 

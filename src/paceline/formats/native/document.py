@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, replace
 from hashlib import sha256
@@ -12,15 +12,17 @@ from itertools import islice, permutations, product
 from typing import TYPE_CHECKING, Any
 
 from paceline.problem import checks, limits
-from paceline.problem.errors import InputError, KeyPath, brief
+from paceline.problem.errors import InputError, KeyPath, brief, note
 from paceline.problem.instance import Instance
-from paceline.problem.parts import PLAIN, Job, Origin, Station
+from paceline.problem.parts import PLAIN, SECONDS_IN, Job, Origin, Station, in_seconds, in_unit
 from paceline.problem.rules import KEYED, RULES
+from paceline.problem.statement import checked_unit
 
 if TYPE_CHECKING:
     from .schema import InstanceFile, JobEntry
 
 FORMAT = max(sort.format for sort in RULES)
+UNIT_FORMAT = 3  # the first with time_unit
 Document = dict[str, Any]
 MOST_ORDERS = 720  # of a table's rows, that are all tried to match an older hash
 
@@ -37,8 +39,39 @@ def check_format(number: object, place: KeyPath | str = ("format",), newest: int
         raise InputError(f"format {number} is newer than this paceline reads ({newest}); upgrade paceline", place)
 
 
-def from_document(document: object, name: str, origin: Origin | None = None) -> Instance:
-    """Check a document and build its instance. `name` serves where the document gives none."""
+def _with_times(document: Document, change: Callable[[float, KeyPath], float]) -> Document:
+    """A copy with each time changed. Whatever has the wrong shape is left for the schema to name."""
+
+    def changed(value: Any, place: KeyPath) -> Any:
+        match place, value:
+            case ((() | ("stations" | "jobs" | "previous", _) | (_, _, "times")), dict()):
+                return {key: changed(each, (*place, key)) for key, each in value.items()}
+            case ("stations" | "jobs" | "previous",), list():
+                return [changed(each, (*place, index)) for index, each in enumerate(value)]
+            case ((("cycle_time",) | (_, _, "basic" | "optional" | "window") | (_, _, "times", _)), int() | float()):
+                return value if isinstance(value, bool) else _plain(change(value, place))
+        return value
+
+    return dict(changed(document, ()))
+
+
+def times_in_seconds(document: Document, given_in: str | None = None) -> Document:
+    """Its times are in its `time_unit`, unless `given_in` another. One past a limit is named in `time_unit`."""
+    unit = checked_unit(document.get("time_unit", "s"))
+
+    def checked(time: float, place: KeyPath) -> float:
+        seconds, size = in_seconds(time, given_in or unit), SECONDS_IN[unit]
+        least = limits.LEAST_CYCLE if place == ("cycle_time",) else 0
+        if not least <= seconds <= limits.SECONDS:
+            shown = brief(_plain(time / size if given_in else time))
+            raise InputError(f"must be from {least / size:g} to {limits.SECONDS / size:g} {unit}, not {shown}", place)
+        return seconds
+
+    return document if unit == "s" else _with_times(document, checked)
+
+
+def from_document(document: object, name: str, origin: Origin | None = None, given_in: str | None = None) -> Instance:
+    """Check a document and build its instance. `name` serves where it gives none. A table's are `given_in` "s"."""
     from .schema import check_shape
 
     if not isinstance(document, dict):
@@ -49,7 +82,7 @@ def from_document(document: object, name: str, origin: Origin | None = None) -> 
     for key, limit in _LIST_LIMITS.items():
         if isinstance(document.get(key), list):
             checks.at_most(len(document[key]), limit, key.replace("_", " "), (key,))
-    file = check_shape(document)
+    file = check_shape(times_in_seconds(document, given_in))
 
     setup_costs = {}
     for index, entry in enumerate(file.setup_costs):
@@ -69,6 +102,7 @@ def from_document(document: object, name: str, origin: Origin | None = None) -> 
             previous=[job for _, job in previous],
             setup_costs=setup_costs,
             short_windows=file.short_windows,
+            time_unit=file.time_unit,
             _origin=origin,
             **_rules_read(file),
         )
@@ -147,6 +181,18 @@ def format_of(instance: Instance) -> int:
 
 
 def to_document(instance: Instance) -> Document:
+    """In the instance's unit, unless a time would then not come back the same."""
+    document, unit = seconds_document(instance), instance.time_unit
+    if unit == "s":
+        return document
+    written = _with_times(document, lambda seconds, _: in_unit(seconds, unit))
+    if _with_times(written, lambda time, _: in_seconds(time, unit)) != document:
+        note(f"the times are written in seconds, since some have too many digits to be exact in {unit}")
+        return document
+    return {"format": 0, "name": "", "time_unit": unit} | written | {"format": max(written["format"], UNIT_FORMAT)}
+
+
+def seconds_document(instance: Instance) -> Document:
     place = {station.name: number for number, station in enumerate(instance.stations)}
 
     def job_entry(job: Job) -> Document:
@@ -184,8 +230,8 @@ def _plain(value: Any) -> Any:
 
 
 def content_hash(instance: Instance) -> str:
-    """Equal for two instances that differ at most in name, and in the order of setup costs and of rules."""
-    document: Document = to_document(instance) | {"name": ""}
+    """Equal for two instances that differ at most in name, time unit, and the order of setup costs and of rules."""
+    document: Document = seconds_document(instance) | {"name": ""}
     tables = {
         "setup_costs": _by_color(document.get("setup_costs", []), ("from", "to"), instance.colors),
         "body_rules": sorted(document.get("body_rules", []), key=lambda rule: tuple(rule.values())),
@@ -197,7 +243,7 @@ def content_hash(instance: Instance) -> str:
 
 def former_hashes(instance: Instance) -> Iterator[str]:
     """What versions that kept the order of those rows may have made of it: any order of a few, the likely of many."""
-    document: Document = to_document(instance) | {"name": ""}
+    document: Document = seconds_document(instance) | {"name": ""}
     tables = {key: document.pop(key) for key in ("setup_costs", "body_rules") if key in document}  # they come last
     head = sha256(json.dumps(document)[:-1].encode())
     texts = [[f', "{key}": {json.dumps(each)}' for each in _orders(rows, instance)] for key, rows in tables.items()]

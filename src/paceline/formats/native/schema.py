@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from dataclasses import MISSING, fields
 from types import GenericAlias
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, create_model
 
 from paceline.problem import limits
 from paceline.problem.errors import InputError, brief, unknown
+from paceline.problem.parts import SECONDS_IN
 from paceline.problem.rules import KEYED, RULES
 from paceline.problem.rules.rule import field_types
 
@@ -59,11 +60,11 @@ class StationEntry(_Entry):
     )
     name: Text
     basic: Seconds | None = None
-    """Seconds of work on a job without this station's option. Leave out both times if every job has its own."""
+    """The time for a job without this station's option. Leave out both times if every job has its own."""
     optional: Seconds | None = None
-    """Seconds of work on a job with the option."""
+    """The time for a job with the option."""
     window: Window | None = None
-    """Seconds for which a job stays within reach."""
+    """The time for which a job stays within reach."""
     spacing: Spacing | None = None
     """H/N: at most H jobs with the option in any N."""
     utility_cost: Cost | None = None
@@ -81,7 +82,7 @@ class JobEntry(_Entry):
     options: list[Text] = []
     """The stations at which it takes the optional time."""
     times: dict[str, Seconds] = {}
-    """Its own time in seconds at any station."""
+    """Its own time at any station."""
     body: Text | None = None
     earliest: Slot | None = None
     """The first slot that it may take. Slots count from 1."""
@@ -106,8 +107,10 @@ class InstanceFile(_Entry):
     schema_address: str | None = Field(default=None, alias="$schema")
     format: Annotated[Whole, _within(1, max(sort.format for sort in RULES))] = 1
     name: Text | None = None
-    cycle_time: Annotated[float, _within(limits.LEAST_CYCLE, limits.SECONDS)]
-    """Seconds between one job and the next."""
+    time_unit: Literal["s", "min", "h"] = "s"
+    """The unit of every time in the file. utility_cost is per hour all the same, and the limits hold in seconds."""
+    cycle_time: Annotated[float, _within(limits.LEAST_CYCLE / SECONDS_IN["h"], limits.SECONDS)]
+    """The time between one job and the next."""
     setup_cost: Cost
     """The cost of a color change or a purge."""
     max_run: Span | None = None

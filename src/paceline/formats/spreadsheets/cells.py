@@ -61,6 +61,17 @@ class Merged:
     value: object
 
 
+class Shown(str):
+    """A number as its cell shows it, such as "15%". It is read as that text, and written back as the number."""
+
+    number: float
+    number_format: str
+
+    def of(self, number: float, number_format: str) -> Shown:
+        self.number, self.number_format = number, number_format
+        return self
+
+
 def trimmed(text: str) -> str:
     return text.strip().strip(_INVISIBLE).strip()
 

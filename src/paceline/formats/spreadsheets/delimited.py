@@ -6,12 +6,14 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from paceline.formats.storage.files import write_text
 from paceline.problem.errors import InputError
 
-from .tables import Table, header_match
+from .cells import Shown
+from .tables import Table, header_match, likeliest_header
 
 SUFFIXES = (".csv", ".tsv")
 # A spreadsheet runs a cell that starts like a formula. One more apostrophe in front keeps it text.
@@ -19,7 +21,8 @@ _FORMULA = re.compile(r"'*\s*[=+\-@]")
 
 
 def guarded(cell: object) -> object:
-    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+    is_number = isinstance(cell, Shown) and re.fullmatch(r"-[\d.,]+%?", cell)
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) and not is_number else cell
 
 
 def unguarded(cell: str) -> str:
@@ -71,6 +74,16 @@ def _separator(text: str, required: Sequence[str]) -> tuple[str, str, int]:
 
 def headings_found(text: str, required: Sequence[str]) -> int:
     return _separator(text, required)[2]
+
+
+def likeliest_headings(text: str) -> list[str]:
+    """Under the separator that gives most."""
+    lines = text[:200_000].split("\n")[:100]
+    found = []
+    for separator in ",;\t|":
+        with suppress(InputError):
+            found.append(likeliest_header(_rows("\n".join(lines), separator)))
+    return max(found, key=len, default=[])
 
 
 def parse_table(text: str, required: Sequence[str]) -> Table:

@@ -7,22 +7,21 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Any
 
-from paceline.formats.native.document import Document, from_document, to_document
+from paceline.formats.native.document import Document, from_document, times_in_seconds
+from paceline.problem import checks, limits
 from paceline.problem.errors import InputError, brief, note, unknown
 from paceline.problem.instance import Instance
+from paceline.problem.parts import set_fields
 
 from .cells import as_text, code_number, is_error_value
-from .spellings import Mention, survive_a_table, unify
+from .spellings import Mention, matched_pairs, survive_a_table, unify
 from .tables import FORMAT, FORMAT_COLUMN, Row, Table, heading_key, is_total_label
+from .unread import carried, flag, missing_columns, note_slot_rules, quantity_heading
 
 # What marks the row of headings, the surest first.
 _HEADERS = (("id", "color"), ("model", "color"), ("id",), ("model",))
-_QUANTITY = re.compile(
-    r"(.*\W)?(quantity|quantities|qty|quantit[eéà]|qt[eé]|cantidad|quantidade|menge|anzahl|stück(zahl)?|stk|aantal"
-    r"|antal|count|demand|volume|units|pieces|pcs|amount|nb|nombre|cars|vehicles|number of \w+)(\W.*)?|n|num|number"
-)
+SLOT_RULES = ("earliest", "latest")
 _RESERVED = {heading_key(name) for name in ("id", "color", "body", "count", FORMAT_COLUMN)}
 _RANK = re.compile(
     r"(seq(uence)? ?)?(rank|rang|position|pos|slot)|(s[eé]q(uence|uenz)?|reihenfolge)\.?( ?(no|nr|number|#)\.?)?"
@@ -54,81 +53,81 @@ def option_heading(station: str) -> str:
     return f"option:{station}" if clashes else station
 
 
-def header_of(match: Callable[[Sequence[str]], int], columns: Mapping[str, str]) -> Sequence[str]:
+def _rule_headings(stations: Sequence[Document]) -> dict[str, str]:
+    """A station that is called `latest` keeps its heading, as in the files from before slot rules."""
+    taken = {heading_key(station["name"]) for station in stations}
+    return {key: f"slot:{key}" if key in taken else key for key in SLOT_RULES}
+
+
+def header_of(
+    match: Callable[[Sequence[str]], int], columns: Mapping[str, str], likeliest: Callable[[], Sequence[str]]
+) -> Sequence[str]:
     """The headings to look for. `match` tells how many of some a row of the table holds."""
     chosen = {heading_key(name): heading for name, heading in columns.items()}
     headers = [[heading for name in names if (heading := chosen.get(name, name))] or ["model"] for names in _HEADERS]
-    return next((names for names in headers if match(names) == len(names)), headers[0])
-
-
-@contextmanager
-def suggesting_columns() -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        is_heading = error.cause.startswith("no column is headed")
-        hint = ". If it has another heading, give --column NAME=HEADING" if is_heading else ""
-        raise InputError(error.cause + hint, error.place, error.file) from None
+    return next((names for names in headers if match(names) == len(names)), None) or likeliest() or headers[0]
 
 
 def choose_columns(table: Table, stations: Sequence[Document], columns: Mapping[str, str]) -> None:
     names = [each["name"] for each in stations]
-    known = ["id", "color", "body", "count", "rank", *map(option_heading, names), *(f"time:{name}" for name in names)]
+    known = ["id", "color", "body", "count", "rank", *_rule_headings(stations).values()]
+    known += [*map(option_heading, names), *(f"time:{name}" for name in names)]
     for name in columns:
         if heading_key(name) not in map(heading_key, known):
             raise InputError(unknown("name", name, known), "--column")
     table.choose(columns)
 
 
-def _refuse_quantities(table: Table) -> None:
-    """Without a count, a row is one job. That would be the wrong problem, and not just a smaller one."""
-    for column in [] if table.is_chosen("count") else table.spare(_QUANTITY):
-        numbers = [code_number(str(row.cell(column)).strip()) for row in table.rows if row.has(column)]
-        counts_rows = len(numbers) > 2 and numbers == list(range(1, len(numbers) + 1))
-        heading = table.headings[column]
-        may_be_several = set(numbers) - {1, None} or any(is_error_value(row.cell(column)) for row in table.rows)
-        if may_be_several and not (counts_rows and heading_key(heading) in ("n", "num", "number")):
-            cause = (
-                f"column {brief(heading)} looks like a quantity, but each row would be read as one job; "
-                f'give --column "count={heading}" to use it, or --column count= to ignore it'
-            )
-            raise InputError(cause, table.header_place)
-
-
 def _is_untimed(station: object) -> bool:
     return isinstance(station, dict) and station.get("basic") is None and station.get("spacing") is None
 
 
-def _station_columns(table: Table, stations: Sequence[Document]) -> tuple[dict[str, int], dict[str, int]]:
-    """Those of marks, and those of times. A station at which every job has its own time needs no marks."""
+def _station_columns(table: Table, stations: Sequence[Document]) -> tuple[dict[str, int], dict[str, int], list[str]]:
+    """Those of marks, those of times, and the missing headings. Where every job has its time, no marks are needed."""
     untimed = {station["name"]: _is_untimed(station) for station in stations}
     headings, timed = [option_heading(name) for name in untimed], [f"time:{name}" for name in untimed]
-    marks, times = {}, {}
+    marks, times, missing = {}, {}, []
     for name, heading in zip(untimed, headings, strict=True):
         labelled = [] if untimed[name] and table.is_chosen(heading) else [heading]
         column = table.measured(f"time:{name}", f"time: {name}", rivals=[*timed, *headings], labelled=labelled)
         if column is not None:
             times[name] = column
         if column is None and untimed[name]:
-            column = table.measured(heading, rivals=headings)
-            times[name] = table.required(heading, rivals=headings) if column is None else column
+            if (column := table.measured(heading, rivals=headings)) is None:
+                missing.append(heading)
+            else:
+                times[name] = column
+        elif (marked := table.column(heading, rivals=headings)) is not None:
+            marks[name] = marked
         elif column is None or not (untimed[name] or all(row.has(column) for row in table.rows)):
-            marks[name] = table.required(heading, rivals=headings)
-        elif (column := table.column(heading, rivals=headings)) is not None:
-            marks[name] = column
-    return marks, times
+            missing.append(heading)
+    return marks, times, missing
 
 
-def read_jobs(table: Table, stations: Sequence[Document], key: str, sources: Sources, file: object) -> list[Document]:
-    """The entries of `jobs` or `previous`."""
-    plain = {name: table.column(name) for name in ("id", "color", "body", "count")}
-    (marks, times), demand = _station_columns(table, stations), None
+def _paints(line: Document) -> bool:
+    return any(line.get(key) for key in ("setup_cost", "setup_costs", "run_limit"))
+
+
+def read_jobs(table: Table, line: Document, key: str, sources: Sources, file: object) -> list[Document]:
+    """The entries of `jobs` or `previous`, with their times in seconds."""
+    table.time_unit, rules = line.get("time_unit", "s"), _rule_headings(line["stations"]) if key == "jobs" else {}
+    plain = {name: table.column(rules.get(name, name)) for name in ("id", "color", "body", "count", *rules)}
+    (marks, times, missing), demand = _station_columns(table, line["stations"]), None
     if plain["id"] is None:
-        plain["id"] = table.required("model")
+        plain["id"] = table.column("model")
     if plain["count"] is None:
         plain["count"] = demand = None if table.is_chosen("count") else table.column("demand")
-    if plain["count"] is None:
-        _refuse_quantities(table)
+    like_rules = note_slot_rules(table, rules, file)
+    if missing or plain["id"] is None:
+        wanted = {"color": _paints(line), "body": line.get("body_rules") and key == "jobs"}
+        lacking = [name for name, is_wanted in wanted.items() if is_wanted and not table.has_column(name)]
+        raise missing_columns(table, ["id"] * (plain["id"] is None) + lacking + missing, like_rules)
+    if plain["count"] is None and (heading := quantity_heading(table)):
+        cause = (
+            f"column {brief(heading)} looks like a quantity, but each row would be read as one job; "
+            f"give {flag('count', heading)} to use it, or --column count= to ignore it"
+        )
+        raise InputError(cause, table.header_place)
     sort_rows(table, file)
     entries = []
     for index, row in enumerate(table.rows):
@@ -142,6 +141,7 @@ def read_jobs(table: Table, stations: Sequence[Document], key: str, sources: Sou
         entry["times"] = {name: row.measure(column) for name, column in times.items() if row.has(column)}
         if demand is not None or row.has(plain["count"]):
             entry["count"] = row.count(plain["count"])
+        entry |= {name: row.count(plain[name]) for name in rules if row.has(plain[name])}
         if row.has(plain["body"]):
             entry["body"] = row.text(plain["body"])
             sources.bodies.append((entry, "body", row, plain["body"]))
@@ -152,41 +152,46 @@ def read_jobs(table: Table, stations: Sequence[Document], key: str, sources: Sou
     return entries
 
 
-def check_colorless(table: Table, instance: Instance, file: object) -> None:
-    """Where paint matters, a table with no colors may only have them under another heading."""
-    paints = instance.setup_cost or instance.setup_costs or instance.run_limit
-    if paints and not table.has_column("color"):
-        if table.unused:
-            cause = f"no column is headed 'color'; unused columns: {', '.join(table.unused)}"
-            raise InputError(cause, table.header_place)
+def instance_of(document: Document, table: Table, sources: Sources, file: object, name: str) -> Instance:
+    """`table` gave the document's jobs. Where paint matters and it has no colors, they may have another heading."""
+    is_colorless = _paints(document) and not table.has_column("color")
+    lacking = ["color"] if is_colorless and table.unused else []
+    lacking += ["body"] if document.get("body_rules") and not table.has_column("body") else []
+    if lacking:
+        raise missing_columns(table, lacking)
+    if is_colorless:
         note(f"{file}: no column is headed 'color', so all the jobs are of one color")
+    if not table.exact:
+        document = document | {"pair_rules": matched_pairs(document.get("pair_rules", []), document["jobs"], file)}
+    with sources.naming_cells():
+        instance = from_document(document, name, given_in="s")
+    set_fields(instance, _carried=carried(table, document["jobs"]))
+    return instance
 
 
 def check_line(line: object, name: str) -> Instance:
-    """A line file as an instance with a stand-in job, so that its faults are found and named on their own."""
+    """A line file as an instance with stand-in jobs, so that its faults are found and named on their own."""
     if isinstance(line, dict):
-        stations: list[Any]
-        previous: list[Any]
-        stations, previous = (line[key] if isinstance(line.get(key), list) else [] for key in ("stations", "previous"))
-        job: Document = {"id": "stand-in", "times": {str(s.get("name")): 0 for s in stations if _is_untimed(s)}}
+        lists = (line.get(key) for key in ("stations", "previous", "pair_rules"))
+        stations, previous, pairs = (each if isinstance(each, list) else [] for each in lists)
+        named = (pair.get(key) for pair in pairs if isinstance(pair, dict) for key in ("first", "second"))
+        ids = {each for each in named if isinstance(each, str) and each.strip() and len(each) <= limits.TEXT}
+        job: Document = {"times": {str(s.get("name")): 0 for s in stations if _is_untimed(s)}}
         if any(isinstance(each, dict) and "color" in each for each in previous):
             job["color"] = "none"
-        line = {**line, "jobs": [job], "slots": None}
+        jobs = [job | {"id": each} for each in sorted({"stand-in", *map(checks.printable, ids)})]
+        line = {**line, "jobs": jobs, "slots": None}
     return from_document(line, name)
 
 
 def read_orders(table: Table, line: Document, checked: Instance, file: object, name: str) -> Instance:
     """The orders of `table` on a line that `check_line` has passed."""
     sources = Sources()
-    jobs = read_jobs(table, line["stations"], "jobs", sources, file)
-    if checked.body_rules and not sources.bodies and not table.has_column("body"):
-        raise InputError("no column is headed 'body', which the line's body rules need", table.header_place)
-    check_colorless(table, checked, file)
+    jobs = read_jobs(table, line, "jobs", sources, file)
     colors = [color for pair in checked.setup_costs for color in pair]
     unify(sources.colors, file, [*colors, *(job.color for job in checked.previous)])
     unify(sources.bodies, file, _bodies(checked))
-    with sources.naming_cells():
-        instance = from_document(line | {"jobs": jobs}, name)
+    instance = instance_of(times_in_seconds(line | {"jobs": []}) | {"jobs": jobs}, table, sources, file, name)
     table.note_unused(file)
     return instance
 
@@ -201,18 +206,23 @@ def job_rows(document: Document, key: str) -> list[list[object]]:
     stations = [station["name"] for station in document["stations"]]
     timed = [name for name in stations if any(name in job.get("times", ()) for job in jobs)]
     bodies = ["body"] if "body_rules" in document or any("body" in job for job in jobs) else []
-    header: list[object] = ["id", "color", *bodies, *map(option_heading, stations), *(f"time:{name}" for name in timed)]
+    rules = _rule_headings(document["stations"]) if any(name in job for job in jobs for name in SLOT_RULES) else {}
+    header: list[object] = ["id", "color", *bodies, *rules.values(), *map(option_heading, stations)]
+    header += [f"time:{name}" for name in timed]
     return [header] + [
-        [job["id"], job["color"], *(job.get(body) for body in bodies)]
+        [job["id"], job["color"], *(job.get(name) for name in (*bodies, *rules))]
         + [int(name in job["options"]) for name in stations]
         + [job.get("times", {}).get(name) for name in timed]
         for job in jobs
     ]
 
 
-def order_rows(instance: Instance) -> list[list[object]]:
-    header, *rows = job_rows(to_document(instance), "jobs")
-    return [[*header, FORMAT_COLUMN], *([*row, FORMAT] for row in rows)]
+def order_rows(document: Document) -> list[list[object]]:
+    """In the oldest format that holds the table."""
+    header, *rows = job_rows(document, "jobs")
+    new = {*SLOT_RULES, "times"} if "time_unit" in document else set(SLOT_RULES)
+    number = FORMAT if any(new & job.keys() for job in document["jobs"]) else 1
+    return [[*header, FORMAT_COLUMN], *([*row, number] for row in rows)]
 
 
 def needs_exact_names(instance: Instance) -> bool:

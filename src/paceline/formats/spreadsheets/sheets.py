@@ -10,13 +10,15 @@ from paceline.formats.storage.files import read_bytes, replacing
 from paceline.problem import limits
 from paceline.problem.errors import InputError, brief, note, some_of
 
+from .cells import Shown
 from .tables import Table, header_match, heading_key
 from .xlsx_cells import RECALCULATE, Sheet, SheetRows, read_sheet
 from .xlsx_parts import Parts
 
 WORKBOOKS = (".xlsx", ".xlsm")
 _NAMED = 10
-_LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
+# What XML cannot hold, and the underscore of text that only looks like an escaped character.
+_ESCAPED = re.compile("_(?=x[0-9A-Fa-f]{4}_)|[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 class Sheets:
@@ -90,10 +92,14 @@ def write_sheets(path: Path, sheets: Mapping[str, Iterable[Sequence[object]]]) -
                     value = repr(value)  # a number cell would drop the seventeenth digit
                 if value is None:
                     continue
-                # Text that looks like an escaped character needs its own underscore escaped.
-                cell = sheet.cell(r, c, _LIKE_AN_ESCAPE.sub("_x005F_", value) if isinstance(value, str) else value)
-                if isinstance(value, str):
+                if isinstance(value, Shown):
+                    cell = sheet.cell(r, c, value.number)
+                    cell.number_format = value.number_format
+                elif isinstance(value, str):
+                    cell = sheet.cell(r, c, _ESCAPED.sub(lambda found: f"_x{ord(found[0]):04X}_", value))
                     cell.data_type, cell.number_format = "s", "@"
+                else:
+                    cell = sheet.cell(r, c, value)
                 if r == 1:
                     cell.font = Font(bold=True)
                 widths[c] = max(widths.get(c, 8), min(len(str(value)), 50))

@@ -52,6 +52,23 @@ def unify(mentions: Sequence[Mention], file: object, known: Iterable[str] = ()) 
     note_lookalikes([*settled, *(entry[key] for entry, key, _, _ in mentions)], file)
 
 
+def matched_pairs(pairs: Sequence[Document], jobs: Sequence[Document], file: object) -> list[Document]:
+    """The pair rules with each id as the jobs spell it, where only one job can be meant."""
+    alike = defaultdict(list)
+    for job in jobs if pairs else ():
+        alike[_name_key(job["id"])].append(job["id"])
+    counted = {job["id"] for job in jobs if job.get("count", 1) != 1}
+    respelt = {}
+    for name in (pair[key] for pair in pairs for key in ("first", "second")):
+        choices = alike[_name_key(name)]
+        if len(choices) == 1 and name != choices[0] and name.rpartition("-")[0] not in counted:
+            respelt[name] = choices[0]
+    if respelt:
+        read_as = some_of([f"{brief(name)} as {brief(job)}" for name, job in respelt.items()], 5)
+        note(f"{file}: in the pair rules, read {read_as}")
+    return [pair | {key: respelt.get(pair[key], pair[key]) for key in ("first", "second")} for pair in pairs]
+
+
 def note_lookalikes(names: Iterable[str], file: object) -> None:
     alike: dict[str, list[str]] = defaultdict(list)
     for name in dict.fromkeys(names):

@@ -20,7 +20,7 @@ from .units import announces_unit, converted, label_after, label_in, mentions_un
 T = TypeVar("T")
 Rows = Iterable[tuple[int, Sequence[object]]]
 
-FORMAT_COLUMN, FORMAT = "paceline_format", 1
+FORMAT_COLUMN, FORMAT = "paceline_format", 3
 _TITLE_ROWS, _LONGEST_HEADING = 100, 600
 _UNIT_COLUMN = re.compile(r"(time )?(units?|unité|einheit|uom)")
 _LABELLED = re.compile(r"([-+.,]?\d(?:.*\d)?)(\D*[^\d.,])\.?")
@@ -41,6 +41,13 @@ def _holds(cells: Sequence[object], required: Sequence[str]) -> int:
 def header_match(rows: Rows, required: Sequence[str]) -> int:
     """The most of the `required` headings that one of the first rows holds."""
     return max((_holds(cells, required) for _, cells in islice(rows, _TITLE_ROWS)), default=0)
+
+
+def likeliest_header(rows: Rows) -> list[str]:
+    """Where no known heading marks it: the first row that is over half as full as the fullest, and no number."""
+    filled = [[str(c) for c in cells if not (is_blank(c) or isinstance(c, Merged))] for _, cells in islice(rows, 20)]
+    most = max(map(len, filled), default=0)
+    return next((row for row in filled if 2 * len(row) > most and any(_number(c) is None for c in row)), [])
 
 
 @dataclass(frozen=True)
@@ -92,7 +99,7 @@ class Row:
                 raise InputError(
                     f"is it in the unit of {brief(self.table.title_with_unit)}? End its name in (s), (min) or (h)"
                 )
-            return converted(as_number(cell, self.table.decimal_mark), labels, is_rate)
+            return converted(as_number(cell, self.table.decimal_mark), labels, is_rate, self.table.time_unit)
 
         return self._read(column, read)
 
@@ -121,6 +128,7 @@ class Table:
     ) -> None:
         self.prefix = f"sheet {brief(sheet)}, " if sheet else ""
         self.decimal_mark, self.exact = decimal_mark, exact
+        self.time_unit = "s"  # of the times that name none
         filled = ((number, cells) for number, cells in rows if not all(map(is_blank, cells)))
         self._titles: list[tuple[int, Sequence[object]]] = []
         self.header_row, header = self._find_header(filled, required)
@@ -228,7 +236,7 @@ class Table:
     @cached_property
     def title_with_unit(self) -> str:
         titles = (cell[:_LONGEST_HEADING] for _, cells in self._titles for cell in cells if isinstance(cell, str))
-        return next(filter(announces_unit, titles), "")
+        return next((title for title in titles if announces_unit(title, self.time_unit)), "")
 
     @cached_property
     def unit_columns(self) -> list[int]:
@@ -257,15 +265,19 @@ class Table:
         return index
 
     @property
-    def unused(self) -> list[str]:
-        """The columns that hold anything and have not been asked for."""
+    def unread(self) -> dict[int, str]:
+        """The columns that hold anything and have not been asked for, with their headings."""
         width = max([len(self.headings), *(len(row.cells) for row in self.rows)])
-        return [
-            brief(heading) if heading else f"number {index + 1} (no heading)"
+        return {
+            index: heading
             for index, heading in enumerate(self.headings + [""] * (width - len(self.headings)))
             if index not in self._used
             and (heading or any(row.has(index) and not row.is_merged(index) for row in self.rows))
-        ]
+        }
+
+    @property
+    def unused(self) -> list[str]:
+        return [brief(name) if name else f"number {index + 1} (no heading)" for index, name in self.unread.items()]
 
     @property
     def header_place(self) -> str:

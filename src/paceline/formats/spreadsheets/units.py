@@ -7,10 +7,10 @@ from collections.abc import Iterable
 from decimal import Decimal
 
 from paceline.problem.errors import InputError, brief
+from paceline.problem.parts import SECONDS_IN, in_seconds
 
 from .cells import folded
 
-SECONDS_IN = {"s": 1, "min": 60, "h": 3600}
 _SPELLINGS = {
     "s": "s|secs?|sek|seconde?s?|sekunden?|segundos?|秒|сек",
     "min": "mins?|mn|minut(?:es?|en|os?|i)|分钟?|мин",
@@ -52,9 +52,9 @@ def label_in(heading: str, name: str) -> str:
     return found[0] if found else ""
 
 
-def announces_unit(title: str) -> bool:
-    """As "Times in minutes" does. "Shift of 8 hours" and "60 cars/h" do not, and seconds are no news."""
-    return unit_of(label_in(re.sub(r"\d ?[\w/]+", "", title), "title")) not in (None, "s")
+def announces_unit(title: str, usual: str) -> bool:
+    """As "Times in minutes" does. "Shift of 8 hours" and "60 cars/h" do not, and the `usual` is no news."""
+    return unit_of(label_in(re.sub(r"\d ?[\w/]+", "", title), "title")) not in (None, usual)
 
 
 def unit_of(label: str, is_rate: bool = False) -> str | None:
@@ -64,7 +64,7 @@ def unit_of(label: str, is_rate: bool = False) -> str | None:
     return next((unit for unit, spelt in _SPELLINGS.items() if re.fullmatch(form.format(spelt), words)), None)
 
 
-def converted(number: float, labels: Iterable[str], is_rate: bool) -> float:
+def converted(number: float, labels: Iterable[str], is_rate: bool, usual: str = "s") -> float:
     """A time in seconds, or a rate by the hour. The product is decimal, so that 1.1 min is 66 s exactly."""
     units = {unit_of(label, is_rate): label for label in labels if label}
     if None in units:
@@ -72,6 +72,9 @@ def converted(number: float, labels: Iterable[str], is_rate: bool) -> float:
         raise InputError(f"unknown unit {brief(units[None])}; write one of {known}")
     if len(units) > 1:
         raise InputError(f"has two units, {' and '.join(map(brief, units.values()))}; keep one")
-    for unit in filter(None, units):
+    unit = next(filter(None, units), "h" if is_rate else usual)
+    if unit == usual and not is_rate:
+        number = in_seconds(number, unit)
+    else:
         number = float(Decimal(repr(number)) * (SECONDS_IN["h"] // SECONDS_IN[unit] if is_rate else SECONDS_IN[unit]))
     return int(number) if abs(number) < 1e15 and number == int(number) else number

@@ -7,22 +7,23 @@ from dataclasses import MISSING, fields
 from functools import partial
 from pathlib import Path
 
-from paceline.formats.native.document import Document, check_format, from_document, to_document
+from paceline.formats.native.document import UNIT_FORMAT, Document, check_format, to_document
 from paceline.problem import limits
 from paceline.problem.errors import InputError, unknown
 from paceline.problem.instance import Instance
 from paceline.problem.rules import KEYED
 from paceline.problem.rules.rule import field_types
+from paceline.problem.statement import checked_unit
 
-from .orders import Sources, check_colorless, choose_columns, header_of, job_rows, needs_exact_names, read_jobs
+from .orders import Sources, choose_columns, header_of, instance_of, job_rows, needs_exact_names, read_jobs
 from .sheets import Sheets, write_sheets
 from .spellings import unify
-from .tables import Table, header_match, heading_key
-from .units import label_after
+from .tables import Table, header_match, heading_key, likeliest_header
+from .units import label_after, unit_of
 
 _ENTRIES = {sort.feature: sort.entry for sort in KEYED if sort.entry}
 _SETTINGS = (
-    *("format", "name", "cycle_time", "setup_cost", "max_run"),
+    *("format", "name", "time_unit", "cycle_time", "setup_cost", "max_run"),
     *(sort.feature for sort in KEYED if not sort.entry),
     *("short_windows", "exact_names"),
 )
@@ -39,7 +40,8 @@ _OPTIONAL = {
         for key, entry in _ENTRIES.items()
     },
 }
-_SINCE = {"short_windows": 2, "violation_cost": 2, **{sort.feature: sort.format for sort in KEYED}}  # which format
+_SINCE = {"short_windows": 2, "violation_cost": 2, "time_unit": UNIT_FORMAT}  # which format
+_SINCE |= {sort.feature: sort.format for sort in KEYED}
 _MEASURED = {"basic", "optional", "window", "utility_cost"}
 _SHEETS = ("jobs", "stations", "settings", "previous", "setup_costs", *_ENTRIES)
 
@@ -56,24 +58,21 @@ def read_workbook(path: Path, columns: Mapping[str, str]) -> Instance:
     for key in (*_LISTS, "jobs", "previous"):
         if key not in titles or (key not in _SHEETS[:3] and not book.rows(titles[key])):
             continue
-        chosen = columns if key == "jobs" else {}
-        names = _LISTS.get(key) or header_of(partial(header_match, book.rows(titles[key])), chosen)
+        chosen, rows = columns if key == "jobs" else {}, book.rows(titles[key])
+        names = _LISTS.get(key) or header_of(partial(header_match, rows), chosen, partial(likeliest_header, rows))
         required = [name for name in names if name not in _OPTIONAL.get(key, ())]
         most = limits.STATIONS if key == "stations" else limits.JOBS
         tables[key] = table = book.table(titles[key], required, exact=exact, most=most)
+        table.time_unit = document.get("time_unit", "s")
         if key in _LISTS:
             document[key] = _entries(table, key, sources)
         else:
             choose_columns(table, document["stations"], chosen)
-            document[key] = read_jobs(table, document["stations"], key, sources, path)
-    if document.get("body_rules") and not tables["jobs"].has_column("body"):
-        raise InputError("no column is headed 'body', which the body rules need", tables["jobs"].header_place)
+            document[key] = read_jobs(table, document, key, sources, path)
     if not exact:
         unify(sources.colors, path)
         unify(sources.bodies, path)
-    with sources.naming_cells():
-        instance = from_document(document, path.stem)
-    check_colorless(tables["jobs"], instance, path)
+    instance = instance_of(document, tables["jobs"], sources, path, path.stem)
     for table in tables.values():
         table.note_unused(path)
     book.note_unused(titles.values())
@@ -92,14 +91,17 @@ def _settings(book: Sheets, title: str, sources: Sources) -> Document:
         label = label_after("cycle time", name)
         named.append(("cycle_time" if label else keys.get(name), label, row))
     settings: Document = {}
-    # The format comes first, since a newer one explains every other surprise.
-    for key, label, row in sorted(named, key=lambda each: each[0] != "format"):
+    # The format comes first, since a newer one explains every other surprise. The cycle needs the unit.
+    for key, label, row in sorted(named, key=lambda each: (each[0] != "format", each[0] != "time_unit")):
         if key is None:
             raise InputError(unknown("setting", row.text(name_column), _SETTINGS), row.place(name_column))
         if (key,) in sources.cells:
             raise InputError(f"{key} is given twice", row.place(name_column))
         sources.cells[(key,)] = row, value
-        if row.has(value):
+        if row.has(value) and key == "time_unit":
+            with sources.naming_cells():
+                settings[key] = table.time_unit = checked_unit(unit_of(row.text(value)) or row.text(value))
+        elif row.has(value):
             reader = {"name": row.text, "exact_names": row.mark, "short_windows": row.mark}.get(key, row.amount)
             settings[key] = row.measure(value, label) if key == "cycle_time" else reader(value)
         if key == "format" and key in settings:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from paceline.problem import limits
 from paceline.problem.errors import InputError, brief
 
-from .cells import ErrorValue, Merged, is_blank
+from .cells import ErrorValue, Merged, Shown, is_blank
 from .units import mentions_unit
 from .xlsx_parts import Parts, is_on, refusing_damage, text_of, unescaped
 
@@ -135,9 +135,10 @@ def _number(text: str, number_format: str, counts_from_1904: bool) -> object:
     if abs(number) < 1e15 and number == int(number):
         number = int(number)
     if "%" in _LITERAL.sub("", number_format):
-        return f"{number * 100:.15g}%"
+        return Shown(f"{number * 100:.15g}%").of(number, number_format)
     if label := _unit_shown(number_format):
-        return re.sub(r"\.\d{3}$", r"\g<0>0", str(number)) + f" {label}"  # as text, 1.125 could be 1125
+        digits = re.sub(r"\.\d{3}$", r"\g<0>0", str(number))  # as text, 1.125 could be 1125
+        return Shown(f"{digits} {label}").of(number, number_format)
     # A whole number shown with leading zeros is the code that the user sees.
     if isinstance(number, int) and number >= 0 and re.fullmatch("00+", number_format):
         return str(number).zfill(len(number_format))

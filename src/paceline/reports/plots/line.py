@@ -9,9 +9,10 @@ import numpy as np
 from paceline.problem.arrays import Array
 from paceline.problem.display import figure
 from paceline.problem.errors import InputError, brief, unknown
+from paceline.problem.parts import SECONDS_IN
 from paceline.problem.schedule import Schedule
 from paceline.reports.paints import paints_of
-from paceline.reports.wording import work_time
+from paceline.reports.wording import UNIT_NAMES, work_time
 from paceline.solving.result import Result
 from paceline.studies.explanation.explain import Explanation
 
@@ -136,7 +137,9 @@ def plot_utility(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
     schedule = schedule_of(answer)
     if not (names := [station.name for station in schedule.instance.stations]):
         raise InputError("the instance has no stations to plot")
-    return _heat_map(ax, names, schedule.utility, "seconds", f"Utility work: {work_time(schedule.utility_seconds)}")
+    unit = schedule.instance.time_unit
+    title = f"Utility work: {work_time(schedule.utility_seconds, unit)}"
+    return _heat_map(ax, names, schedule.utility / SECONDS_IN[unit], UNIT_NAMES[unit], title)
 
 
 def plot_violations(answer: Result | Schedule, *, ax: Axes | None = None) -> Axes:
@@ -217,9 +220,10 @@ def plot_movement(
         raise InputError(f"station {brief(names[j])} counts violations and has no times; use plot_violations")
     rows = _shown_slots(schedule, j, slots)
     ax = axes_for(ax, movement_height(len(rows)))
-    start, finish = (times[rows, j] - rows * instance.cycle_time for times in (schedule.start, schedule.finish))
-    y, window = np.arange(len(rows)), instance.windows[j]
-    idle, utility = schedule.idle[rows, j], schedule.utility[rows, j]
+    size = SECONDS_IN[instance.time_unit]
+    y, window, cycle = np.arange(len(rows)), instance.windows[j] / size, instance.cycle_time / size
+    start, finish = (times[rows, j] / size - rows * cycle for times in (schedule.start, schedule.finish))
+    idle, utility = schedule.idle[rows, j] / size, schedule.utility[rows, j] / size
     walk_x = np.column_stack([finish[:-1], start[1:], np.nan * y[1:]]).ravel()
     walk_y = np.column_stack([y[:-1] + 0.3, y[1:] - 0.3, y[1:]]).ravel()
     entries = [
@@ -227,15 +231,15 @@ def plot_movement(
         ("idle", ax.barh(y, idle, 0.6, finish, color="white", edgecolor=MUTED, linewidth=0, hatch="....")),
         ("utility work", ax.barh(y, utility, 0.6, finish, color=ALARM, edgecolor="white", linewidth=0, hatch="///")),
         ("walk back", ax.plot(walk_x, walk_y, color=INK, linewidth=0.6)[0]),
-        ("cycle", ax.axvline(instance.cycle_time, color=MUTED, linestyle=":")),
+        ("cycle", ax.axvline(cycle, color=MUTED, linestyle=":")),
         ("window", ax.axvline(window, color=INK, linestyle="--")),
     ]
     legend(ax, entries, **above(3 if is_narrow(ax) else 6))
-    label = f"seconds since the job entered {plain(names[j])}"
+    label = f"{UNIT_NAMES[instance.time_unit]} since the job entered {plain(names[j])}"
     if len(rows) < len(schedule.order):
         label += f"\nslots {rows[0] + 1} to {rows[-1] + 1} of {len(schedule.order)}"
     ax.set_xlabel(label)
-    ax.set_xlim(0, 1.03 * max(window, instance.cycle_time, (finish + utility).max()))
+    ax.set_xlim(0, 1.03 * max(window, cycle, (finish + utility).max()))
     ax.set_ylim(len(rows) - 0.5, -0.5)
     _label_rows(ax, [schedule.sequence[row] for row in rows])
     return ax

@@ -143,7 +143,7 @@ def plot_what_if(what_if: WhatIf, *, ax: Axes | None = None) -> Axes:
         shown["range of the optimum"] = ax.fill_between(values, bounds, costs, color=WORK, alpha=0.15, linewidth=0)
     if values[0] <= what_if.own_value <= values[-1]:
         shown["the instance's value"] = ax.axvline(what_if.own_value, color=MUTED, linestyle=":", zorder=1)
-    unit = "s" if what_if.unit == "s" else f"cost {what_if.unit}"
+    unit = what_if.unit if what_if.unit == what_if.instance.time_unit else f"cost {what_if.unit}"
     ax.set(xlabel=f"{plain(what_if.key, 40)} ({unit})", ylabel="cost")
     ax.ticklabel_format(useOffset=False)
     ax.grid(color="#eef0f2")

@@ -29,7 +29,7 @@ def _row(result: Result, gap: str) -> list[Cell]:
     figures = [
         money(result.cost),
         "-" if result.setups is None else str(result.setups),
-        work_time(result.utility_seconds),
+        work_time(result.utility_seconds, result.schedule.instance.time_unit) if result.schedule else "-",
         "-" if result.violations is None else str(result.violations),
     ]
     return [short_name(result), *figures, gap, duration(result.seconds), blocks_of(result.schedule)]

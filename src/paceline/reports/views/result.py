@@ -12,7 +12,7 @@ from paceline.problem.arrays import Array
 from paceline.problem.display import figure
 from paceline.problem.errors import some_of
 from paceline.problem.instance import Instance, line_of, twin_of
-from paceline.problem.parts import Job
+from paceline.problem.parts import SECONDS_IN, Job, Station
 from paceline.problem.schedule import Schedule, evaluate, runs_of
 from paceline.reports.paints import paints_of
 from paceline.reports.plots.line import (
@@ -50,7 +50,8 @@ def size_of(instance: Instance) -> str:
 
 
 def instance_view(instance: Instance) -> View:
-    facts = [f"Cycle {instance.cycle_time:g} s; a setup costs {instance.setup_cost:g}"]
+    unit, size = instance.time_unit, SECONDS_IN[instance.time_unit]
+    facts = [f"Cycle {instance.cycle_time / size:g} {unit}; a setup costs {instance.setup_cost:g}"]
     facts += [f"a purge after {instance.max_run} of one color"] if instance.max_run else []
     facts += ["short windows count"] if instance.short_windows else []
     facts += [counted(len(instance.previous), "previous job")] if instance.previous else []
@@ -60,8 +61,8 @@ def instance_view(instance: Instance) -> View:
     stations = [
         [
             s.name,
-            s.spacing or ("each job's own" if s.basic is None else f"{s.basic:g} / {s.optional:g} s"),
-            "-" if s.is_counted else figure(window, ".4g") + " s",
+            s.spacing or _two_times(s, unit),
+            "-" if s.is_counted else f"{figure(window / size, '.4g')} {unit}",
             f"{s.violation_cost:g} a violation" if s.is_counted else f"{s.utility_cost:g} an hour",
             figure(load, ".0%"),
         ]
@@ -77,9 +78,16 @@ def instance_view(instance: Instance) -> View:
     return View(size_of(instance), ["; ".join(facts) + "."], tables)
 
 
+def _two_times(station: Station, unit: str) -> str:
+    if station.basic is None or station.optional is None:
+        return "each job's own"
+    return f"{station.basic / SECONDS_IN[unit]:g} / {station.optional / SECONDS_IN[unit]:g} {unit}"
+
+
 def _job_cells(instance: Instance, job: Job) -> list[Cell]:
     details = [station.name for station in instance.stations if station.name in job.options]
-    details += [f"{name} {seconds:g} s" for name, seconds in job.times.items()]
+    unit = instance.time_unit
+    details += [f"{name} {seconds / SECONDS_IN[unit]:g} {unit}" for name, seconds in job.times.items()]
     if job.body:
         details.append(f"({job.body})")
     return [job.id, Blocks([(f" {job.color} ", paints_of(instance)[job.color])]), ", ".join(details)]
@@ -118,7 +126,8 @@ def result_view(result: Result) -> View:
         return View(result.instance, [verdict(result), *_beginning(result), method_line(result)])
     parts = [f"{counted(schedule.setups, 'setup')} cost {money(schedule.setup_cost)}"]
     if has_utility(schedule.instance):
-        parts.append(f"{work_time(schedule.utility_seconds)} of utility work cost {money(schedule.utility_cost)}")
+        work = work_time(schedule.utility_seconds, schedule.instance.time_unit)
+        parts.append(f"{work} of utility work cost {money(schedule.utility_cost)}")
     answer = [verdict(result), *_beginning(result), *_optima_lines(result)]
     answer += [*_violation_lines(result, schedule), "; ".join(parts) + "."]
     answer += [*rules_cost(result), *moves_line(result), *savings(result)]
@@ -185,10 +194,14 @@ def _schedule_tables(schedule: Schedule) -> list[Table]:
 
 
 def _station_table(schedule: Schedule) -> Table:
-    instance, rows = schedule.instance, []
+    instance, unit, rows = schedule.instance, schedule.instance.time_unit, []
     for j, station in enumerate(instance.stations):
         work, idle = schedule.utility[:, j], schedule.idle[:, j]
-        timed = [work_time(work.sum()), str((work > 0).sum()), work_time(idle.sum())]
+        timed = [
+            work_time(work.sum(), unit),
+            str((work > 0).sum()),
+            work_time(idle.sum(), unit),
+        ]
         spaced = [station.spacing, str(schedule.excess[:, j].sum())] if station.spacing else ["-", "-"]
         rows.append([station.name, *(["-"] * 3 if station.is_counted else timed), *spaced])
     header = ["station", "utility work", "jobs unfinished", "idle", "rule", "violations"]
@@ -202,7 +215,7 @@ def sequence_table(schedule: Schedule) -> Table:
             str(slot + 1),
             *_job_cells(instance, instance.jobs[job]),
             "setup" if schedule.setup_before[slot] else "",
-            _by_station(instance, schedule.utility[slot], work_time),
+            _by_station(instance, schedule.utility[slot], partial(work_time, unit=instance.time_unit)),
             _by_station(instance, schedule.excess[slot], str),
         ]
         for slot, job in enumerate(schedule.order[:LISTED_JOBS])

@@ -46,7 +46,7 @@ def sweep_view(sweep: Sweep) -> View:
         answer.append(f"With that limit lifted it is {_in_words(lifted, first)}")
     if len(first.points) > 1 and lifted.batch == first.points[-1].batch < np.bincount(sweep.instance.color_index).max():
         answer.append(f"{lifted.batch} is the largest size tried, so a larger one may be better still.")
-    tables = [_points(first, limit, sweep.rule).without(meaningless(sweep.instance)), _choices(sweep, limit)]
+    tables = [_points(first, sweep).without(meaningless(sweep.instance)), _choices(sweep, limit)]
     pictures = [Picture("Cost per job against batch size.", partial(plot_tradeoff, sweep), 4)]
     if sweep.frontier:
         rows = [[str(point.setups), money(point.utility_cost + point.violation_cost)] for point in sweep.frontier]
@@ -57,8 +57,10 @@ def sweep_view(sweep: Sweep) -> View:
     return View(size_of(sweep.instance), answer + notes, tables, pictures)
 
 
-def _points(scenario: Scenario, limit: int | None, rule: str) -> Table:
-    header = ["batch", "setups", "utility min/job", "violations", "cost/job", "report's cost/job"]
+def _points(scenario: Scenario, sweep: Sweep) -> Table:
+    limit, rule = sweep.instance.max_run, sweep.rule
+    unit, minutes = ("h", 60) if sweep.instance.time_unit == "h" else ("min", 1)
+    header = ["batch", "setups", f"utility {unit}/job", "violations", "cost/job", "report's cost/job"]
     note = "The 1989 report's cost charges a setup for every batch, even where the color stays."
     if limit:
         header += ["no limit: setups", "no limit: cost/job"]
@@ -67,7 +69,7 @@ def _points(scenario: Scenario, limit: int | None, rule: str) -> Table:
         [
             f"{p.batch}*" if limit and p.batch > limit else str(p.batch),
             str(p.setups),
-            figure(p.utility_minutes_per_job, ".3f"),
+            figure(p.utility_minutes_per_job / minutes, ".3f"),
             str(p.violations),
             _per_job(p.cost_per_job),
             _per_job(p.report_cost_per_job),
@@ -149,5 +151,6 @@ def _table(what_if: WhatIf) -> Table:
         "* The instance's value.": any(p.value == what_if.own_value for p in what_if.points),
         "Beside a range, the parts are those of the best sequence found.": has_range,
     }
-    header = [what_if.key, "optimum", "status", "setups", "setup cost", "utility cost", "violation cost"]
+    key = what_if.key + (f" ({what_if.unit})" if what_if.unit in ("min", "h") else "")
+    header = [key, "optimum", "status", "setups", "setup cost", "utility cost", "violation cost"]
     return Table("", header, "lrlrrrr", rows, " ".join(applying(notes))).without(meaningless(what_if.instance))

@@ -101,7 +101,8 @@ def meaningless(instance: Instance) -> list[str]:
     """The headings of the columns that say nothing on this line."""
     headings = [] if any(station.spacing for station in instance.stations) else ["rule", "violations"]
     if not has_utility(instance):
-        headings += ["utility", "utility work", "utility cost", "utility min/job", "jobs unfinished", "idle"]
+        headings += ["utility", "utility work", "utility cost", "jobs unfinished", "idle"]
+        headings += ["utility min/job", "utility h/job"]
     if not any(station.is_counted for station in instance.stations):
         headings.append("violation cost")
     return headings

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from paceline.problem.instance import line_of, twin_of
+from paceline.problem.parts import SECONDS_IN
 from paceline.problem.schedule import Schedule, station_costs
 
 Kind = Literal["too soon", "too late", "wrong color", "wrong job"]
@@ -61,7 +62,7 @@ def _choice(slot: int, better: Schedule, taken: Schedule) -> str:
 
 def _effects(better: Schedule, taken: Schedule) -> str:
     """Over the whole day: what rises, dearest first, and then what falls."""
-    instance = taken.instance
+    instance, unit = taken.instance, taken.instance.time_unit
     changes = [(taken.setup_cost - better.setup_cost, _setups(taken.setups - better.setups, taken, better))]
     for j, cost in enumerate((station_costs(taken) - station_costs(better)).tolist()):
         station, work = instance.stations[j], (taken.utility[:, j], better.utility[:, j])
@@ -69,7 +70,7 @@ def _effects(better: Schedule, taken: Schedule) -> str:
             text = _more(int(taken.excess[:, j].sum() - better.excess[:, j].sum()), "violation")
         else:
             seconds, overruns = work[0].sum() - work[1].sum(), np.count_nonzero(work[0]) - np.count_nonzero(work[1])
-            text = f"{abs(seconds):.6g} s {'more' if seconds > 0 else 'less'} undone"
+            text = f"{abs(seconds) / SECONDS_IN[unit]:.6g} {unit} {'more' if seconds > 0 else 'less'} undone"
             text += f" ({_more(int(overruns), 'overrun')})" if overruns * seconds > 0 else ""
         changes.append((cost, f"{text} at {station.name}"))
     noise = line_of(instance).grain.tolerance(taken.cost)

@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
+from paceline.problem import checks, limits
 from paceline.problem.errors import InputError, brief, unknown
 from paceline.problem.instance import Instance
-from paceline.problem.parts import Station, exact
+from paceline.problem.parts import SECONDS_IN, Station, exact, in_seconds, in_unit
 
 MOST_VALUES = 100
 LINE_FIELDS = ("cycle_time", "setup_cost")
@@ -34,19 +35,23 @@ class Quantity:
 
     @property
     def own_value(self) -> float:
-        return float(getattr(self.station or self.instance, self.field))
+        value = float(getattr(self.station or self.instance, self.field))
+        return in_unit(value, self.unit) if self.unit in SECONDS_IN else value
 
     @property
     def unit(self) -> str:
         prices = {"setup_cost": "a setup", "utility_cost": "an hour", "violation_cost": "a violation"}
-        return prices.get(self.field, "s")
+        return prices.get(self.field, self.instance.time_unit)
 
     def set_to(self, value: Any) -> Instance:
         """The instance with this one number changed, and checked as if its file said so."""
-        change = {self.field: value}
         try:
             if value is None:  # a station would take it for a field that is left out
                 raise InputError("must be a number, not None")
+            if (size := SECONDS_IN.get(self.unit, 1)) > 1:
+                least = 0 if self.station else limits.LEAST_CYCLE
+                value = in_seconds(checks.number(value, "", limits.SECONDS / size, least / size), self.unit)
+            change = {self.field: value}
             if self.station:
                 stations = [replace(s, **change) if s is self.station else s for s in self.instance.stations]
                 return replace(self.instance, stations=stations)
@@ -155,7 +160,8 @@ def _why_absent(instance: Instance, station: Station, field: str) -> str:
         return f"the station does not count violations; vary {station.name}.utility_cost"
     if station.spacing is None:
         return "the station has no basic and optional times, since every job has its own"
-    basic, optional, window = map(float, station.exact_times(exact(instance.cycle_time)))
+    times = station.exact_times(exact(instance.cycle_time))
+    basic, optional, window = (in_unit(float(time), instance.time_unit) for time in times)
     return (
         f"the station's times follow from its spacing rule {station.spacing}; to vary one, give it "
         f"basic {basic:g}, optional {optional:g} and window {window:g} in place of the rule"

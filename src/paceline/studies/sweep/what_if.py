@@ -43,7 +43,7 @@ class WhatIf(Displayed):
     Attributes:
         instance: The problem.
         key: What was varied.
-        unit: What that is measured in.
+        unit: What its values are measured in. A time is in the instance's `time_unit`.
         own_value: Its value in the instance.
         points: For each value in the order given: the `value`, and the `cost`, `bound`, `status` and `sequence` of a
             result.
@@ -71,6 +71,7 @@ class WhatIf(Displayed):
             "format": FORMAT,
             "instance": self.instance.name,
             "key": self.key,
+            "unit": self.unit,
             "own_value": self.own_value,
             "points": [asdict(point) | {"sequence": point.sequence and list(point.sequence)} for point in self.points],
             "remarks": list(self.remarks),

@@ -32,7 +32,7 @@ function money(cost) {
 }
 
 function duration(seconds) {
-  return `${significant(seconds, 4)} s`;
+  return `${significant(seconds / line.unit.seconds, 4)} ${line.unit.name}`;
 }
 
 function shortened(text, most) {

@@ -62,7 +62,7 @@ class Stations {
     };
     const levels = [0, station.window].flatMap((ticks) => [
       shape("line", { class: ticks ? "window" : "axis", x1: left, x2: width, y1: y(ticks), y2: y(ticks) }),
-      shape("text", { class: "level", x: left - 4, y: y(ticks) + 0.25 * rem }, `${significant(ticks * station.tick, 4)} s`),
+      shape("text", { class: "level", x: left - 4, y: y(ticks) + 0.25 * rem }, duration(ticks * station.tick)),
     ]);
     const marks = visits.flatMap((visit, slot) => {
       const next = visits[slot + 1];
