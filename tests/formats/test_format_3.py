@@ -122,7 +122,7 @@ def test_slot_rules_with_counts_and_other_headings():
     ("row", "line", "message"),
     [
         ("0,,", {}, "orders.csv: row 2, column 'earliest': must be a whole number from 1"),
-        (",soon,", {}, "row 2, column 'latest': must be a plain number"),
+        (",soon,", {}, "row 2, column 'latest': must be a slot's number, not 'soon'; or give --column latest= "),
         ("3,2,", {}, "row 2, column 'earliest': is 3, which is after latest"),
         (",,20000", {}, "row 2, column 'time:weld': must be from 0 to 16666.7 min, not 20000"),
         (",,", {"cycle_time": -1}, "line.json: cycle_time: must be from .* min, not -1"),
@@ -136,6 +136,12 @@ def test_slot_rules_with_counts_and_other_headings():
 def test_errors_name_the_place(row, line, message):
     with pytest.raises(InputError, match=message):
         orders(f"id,color,weld,earliest,latest,time:weld\nA,red,1,{row}\n", **line)
+
+
+def test_a_pairs_number_beside_its_padded_twin_gets_a_note():
+    with pytest.warns(UserWarning, match="7 is taken as it stands"):
+        day = orders("id,color,weld\n7,red,1\n007,red,0\nB,red,0\n", pair_rules=[{"first": "7", "second": "B"}])
+    assert day.pair_rules == (PairRule("7", "B"),)
 
 
 def test_a_heading_may_have_a_unit_of_its_own():

@@ -128,6 +128,13 @@ def test_names_are_whole(opened, toy, phone):
     assert not any(page.each(".car .body > *, td", "e.scrollWidth > e.clientWidth + 1")) and page.fits()
 
 
+def test_the_chart_is_in_the_instances_unit(opened):
+    weld = paceline.Station("weld", 390, 1500, 1680, utility_cost=60)
+    jobs = [paceline.Job(name, options=["weld"]) for name in "AB"]
+    day = paceline.Instance(cycle_time=900, setup_cost=1, stations=[weld], jobs=jobs, time_unit="min")
+    assert {"28 min", "+7"} <= set(opened(day, no_answers=True).each("#stations text", "e.textContent"))
+
+
 def test_the_page_rounds_as_python_does(opened, toy):
     page, rng = opened(toy, no_answers=True), random.Random(0)
     values = [5.625, 1.005, 0.015625, *(rng.randrange(200, 10**6) / rng.choice((8, 200, 1000, 3)) for _ in range(500))]

@@ -104,6 +104,14 @@ def _station_columns(table: Table, stations: Sequence[Document]) -> tuple[dict[s
     return marks, times, missing
 
 
+def _slot(row: Row, column: int | None, name: str) -> float:
+    try:
+        return row.count(column)
+    except InputError:
+        cause = f"must be a slot's number, not {brief(str(row.cell(column)))}; or give --column {name}= to ignore it"
+        raise InputError(cause, row.place(column)) from None
+
+
 def _paints(line: Document) -> bool:
     return any(line.get(key) for key in ("setup_cost", "setup_costs", "run_limit"))
 
@@ -141,7 +149,7 @@ def read_jobs(table: Table, line: Document, key: str, sources: Sources, file: ob
         entry["times"] = {name: row.measure(column) for name, column in times.items() if row.has(column)}
         if demand is not None or row.has(plain["count"]):
             entry["count"] = row.count(plain["count"])
-        entry |= {name: row.count(plain[name]) for name in rules if row.has(plain[name])}
+        entry |= {name: _slot(row, plain[name], rules[name]) for name in rules if row.has(plain[name])}
         if row.has(plain["body"]):
             entry["body"] = row.text(plain["body"])
             sources.bodies.append((entry, "body", row, plain["body"]))

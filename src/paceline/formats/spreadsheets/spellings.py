@@ -61,7 +61,9 @@ def matched_pairs(pairs: Sequence[Document], jobs: Sequence[Document], file: obj
     respelt = {}
     for name in (pair[key] for pair in pairs for key in ("first", "second")):
         choices = alike[_name_key(name)]
-        if len(choices) == 1 and name != choices[0] and name.rpartition("-")[0] not in counted:
+        if len(set(choices)) > 1 and name.isdigit() and name == str(code_number(name)):
+            note(f"{file}: in the pair rules, {name} is taken as it stands, beside {', '.join(map(brief, choices))}")
+        elif len(choices) == 1 and name != choices[0] and name.rpartition("-")[0] not in counted:
             respelt[name] = choices[0]
     if respelt:
         read_as = some_of([f"{brief(name)} as {brief(job)}" for name, job in respelt.items()], 5)

@@ -1,7 +1,7 @@
 // For each station, the belt at one moment and a chart of the operator's movement. Sizes are in rem.
 
 const BELT = 3.4;
-const CHART = { floor: 7.7, left: 3.2, top: 1.1, leastStep: 0.85 }; // with less room for each bar, it scrolls
+const CHART = { floor: 7.7, left: 4.2, top: 1.1, leastStep: 0.85 }; // with less room for each bar, it scrolls
 const LABEL = { size: 0.75, letter: 0.5, height: 0.9, drop: 0.7, mostLetters: 24 };
 
 class Stations {
@@ -68,7 +68,7 @@ class Stations {
       const next = visits[slot + 1];
       const paint = line.colors[line.jobs[plan.slots[slot].job].color];
       const reach = visit.finish + visit.utility;
-      const amount = `+${significant(visit.utility * station.tick, 4)}`;
+      const amount = `+${significant(visit.utility * station.tick / line.unit.seconds, 4)}`;
       return [
         span(slot, visit.start, visit.finish, "work"),
         visit.utility ? span(slot, visit.finish, reach, "undone") : null,
