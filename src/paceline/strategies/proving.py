@@ -57,6 +57,14 @@ class Settings:
         Stage(2**18, 8_000_000, 0.002, 1, 10_000_000),
         Stage(math.inf),
     )
+    # The flow knows no plant rules, so under those the last digits of its bound are not worth their time.
+    ruled_stages: tuple[Stage, ...] = (
+        Stage(64),
+        Stage(2**12, 30_000, 0.02, 0.3, 100_000),
+        Stage(2**15, 300_000, 0.02, 0.3, 300_000),
+        Stage(2**19, 8_000_000, 0.02, 0.3, 1_000_000),
+        Stage(math.inf),
+    )
     sublimating_stages: tuple[Stage, ...] = (
         Stage(64),
         Stage(2**11, 150_000, 0.015, 0.3, 600_000, (5e5, 2e6)),
@@ -78,7 +86,8 @@ SETTINGS = Settings()
 def stages_for(line: Line) -> list[Stage]:
     """Those of passes alone."""
     bits = subset_bits(line)
-    stages = SETTINGS.tiny_stages if bits <= SETTINGS.tiny_bits else SETTINGS.stages
+    stages = SETTINGS.ruled_stages if line.placement else SETTINGS.stages
+    stages = SETTINGS.tiny_stages if bits <= SETTINGS.tiny_bits else stages
     return [stage for stage in stages if bits <= stage.most_bits]
 
 
