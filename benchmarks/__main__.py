@@ -5,7 +5,7 @@ from importlib import import_module
 
 FIGURES = "exact rules models crosscheck long days csplib roadef mixed gaps verdict explain lookahead paper argument"
 NAMES = (*FIGURES.split(), "scorer", "first_run", "speed")
-TOOLS = ("yardstick", "ablations", "library")  # for developers: these write nothing in the manual
+TOOLS = ("yardstick", "ablations", "release", "library")  # for developers: these write nothing in the manual
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Exit 1 if a target is missed.")
 parser.add_argument("names", nargs="*", metavar="NAME", help=f"default: {' '.join(NAMES)}; also: {' '.join(TOOLS)}")

@@ -33,8 +33,6 @@ class Settings:
     proving_share: float = 0.9  # on a line of few bits, on both threads, or on a short day beside the annealer
     some_bits: int = 36
     doubtful_share: float = 0.6  # on both threads, up to `some_bits`
-    brief_seconds: float = 30.0  # with less, the proof goes first only on a day of up to so many slots
-    brief_slots: int = 50
     stepping_share: float = 0.4  # the second thread then anneals, unless the flow's sequences are the best
     memory_share: float = 0.75  # for `dp`; the flow needs the rest
 
@@ -55,9 +53,8 @@ def run(instance: Instance, start: Schedule | None, search: Search) -> Answer:
         if load(search, [*annealing(line), BOUND]):
             LexicographicSearch(incumbent, search).run()
     elif _load_for_portfolio(line, proves_later, search):
-        has_time = search.remaining() >= SETTINGS.brief_seconds or line.slots <= SETTINGS.brief_slots
         proving = Proving(incumbent, search, memory) if proves_later else None
-        _run_portfolio(incumbent, search, proving, proves_first=is_short and has_time)
+        _run_portfolio(incumbent, search, proving, proves_first=is_short)
     incumbent.details["used"] = incumbent.used
     return incumbent.answer(search.stop_reason(), certifies="moves" in incumbent.details)
 

@@ -9,11 +9,12 @@ from dataclasses import replace
 from functools import partial
 
 from paceline.heuristics.annealing.annealer import Annealer
-from paceline.heuristics.annealing.cooling import Cooling, cooling_for
+from paceline.heuristics.annealing.cooling import cooling_for
 from paceline.solving.search import Progress, Search, cheapest
 from paceline.strategies.incumbent import Incumbent
 
 from .settings import SETTINGS
+from .subsolvers import Polishing
 
 PROGRESS_SECONDS = 0.25
 
@@ -44,8 +45,6 @@ def watched(search: Search, tasks: Sequence[Task], news: Callable[[], Progress],
 
 
 CHAINS = 2
-POLISHING = Cooling(hot=0.05, cold=0.008, quench=0, warm_up=0)
-LAST_POLISH = 2.0  # seconds: with no more than these left, one run takes them all
 
 
 def chain_count(search: Search, iterations: int | None) -> int:
@@ -69,7 +68,6 @@ class Chains:
         self._incumbent, self._search, self._iterations = incumbent, search, iterations
         self._chains = [Annealer(incumbent.instance, search, n) for n in range(chain_count(search, iterations))]
         self._seen: list[list[int] | None] = [None] * len(self._chains)
-        self._polishing: set[int] = set()
         self._start = incumbent.order
 
     def run(self, other_work: Task = lambda search: None) -> None:
@@ -88,7 +86,7 @@ class Chains:
         for number, chain in enumerate(self._chains):
             if (order := chain.best) is not self._seen[number]:
                 self._seen[number] = order
-                self._incumbent.offer(order, "flow" if number in self._polishing else "anneal")
+                self._incumbent.offer(order, "anneal")
 
     def _anneal(self, number: int, search: Search) -> None:
         incumbent, chain = self._incumbent, self._chains[number]
@@ -105,12 +103,6 @@ class Chains:
             if self._iterations is None:
                 incumbent.offer(chain.best, "anneal")
         elif self._iterations is None and incumbent.used == "flow":
-            self._polishing.add(number)
-            self._polish(chain, search)
-
-    def _polish(self, chain: Annealer, search: Search) -> None:
-        incumbent = self._incumbent
-        while not (incumbent.is_settled or search.stop_reason()):
-            turn = search.share(SETTINGS.polish_share if search.remaining() > LAST_POLISH else 1.0)
-            chain.run(incumbent.order, POLISHING, turn, lambda: incumbent.bound)
-            incumbent.offer(chain.best, "flow")
+            polishing = Polishing(incumbent, search, CHAINS + 1 + number)
+            while not (incumbent.is_settled or search.stop_reason()):
+                polishing.step(search)

@@ -86,8 +86,8 @@ class Bounding(Subsolver):
 class Polishing(Subsolver):
     """Anneals the best sequence so coldly that its plan survives."""
 
-    def __init__(self, incumbent: Incumbent, search: Search) -> None:
-        self._incumbent, self._annealer = incumbent, Annealer(incumbent.instance, search, number=2)
+    def __init__(self, incumbent: Incumbent, search: Search, number: int = 2) -> None:
+        self._incumbent, self._annealer = incumbent, Annealer(incumbent.instance, search, number)
         self._temperatures, self._seconds = itertools.cycle(SETTINGS.polish_temperatures), SETTINGS.first_seconds
 
     def step(self, search: Search) -> bool:
