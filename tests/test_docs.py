@@ -24,7 +24,7 @@ def check_commands(text):
     for line, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", text, re.MULTILINE):
         program, *arguments = shlex.split(line, comments=True)
         if program == "paceline":
-            done = run(*arguments, status=int(line.endswith("# exits 1")))
+            done = run(*arguments, status=int(line.partition("# exits ")[2] or 0))
             printed = without_times(done.stderr + done.stdout)
             assert [row for row in without_times(shown) if row not in printed] == []
         else:

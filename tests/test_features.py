@@ -8,7 +8,7 @@ import subprocess
 import sys
 from dataclasses import replace
 from functools import cache
-from itertools import permutations
+from itertools import pairwise, permutations
 
 import numpy as np
 import pytest
@@ -291,6 +291,19 @@ def test_listing_a_rule_is_all_that_the_searches_need(stranger, monkeypatch, see
     assert {result.status for result in results} == {"optimal" if true_costs(day) else "infeasible"}
     for result in (*results, *(paceline.solve(day, name) for name in ("ebyalg", "greedy"))) if true_costs(day) else ():
         check_result(day, result)
+
+
+def test_a_conflict_with_a_new_rule_is_found_by_a_method_that_knows_it(stranger, monkeypatch):
+    info = registry._BUILT_IN["dp"]
+    monkeypatch.setitem(registry._BUILT_IN, "dp", replace(info, supports=(*info.supports, "stranger")))
+    day = EXAMPLES["stranger"]()
+    never = next(PairRule(a, b, at_most=1) for a, b in permutations(day.ids, 2) if (a, b) not in neighbours(day))
+    result = paceline.solve(replace(day, pair_rules=[never], body_rules=[BodyRule("van", 3, 3)]), "dp")
+    assert result.conflict == (str(never), f"the rule 'number {day.stranger}'")
+
+
+def neighbours(day):
+    return {pair for ids in true_costs(day) for pair in pairwise(ids)}
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -106,6 +106,7 @@ MUTATIONS = [
         ("tight-fit-is-dead", PRUNING, "due > p.latest[t] + 1 - slot", "due >= p.latest[t] + 1 - slot"),
         ("released-a-slot-late", PRUNING, "p.earliest[t] <= slot", "p.earliest[t] < slot"),
         ("pair-forgets-its-wait", PAIR, "max(state[1], slot + 1)", "slot + 1"),
+        ("any-open-pair-dominates", PAIR, "return (1 << self.slots - slot) - (1 <<", "return 0 if first else (1 <<"),
         ("pair-gives-up-early", PAIR, "else slot < last", "else slot + 1 < last"),
         ("pair-needs-more-room", PAIR, "+ self.least < self.slots", "+ self.least + 1 < self.slots"),
         ("due-job-may-wait", SLOT, "< self.slots - slot", "<= self.slots - slot"),

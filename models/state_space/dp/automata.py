@@ -24,7 +24,7 @@ class Transitions(NamedTuple):
     marks: Ints  # [type, rule]
     following: Array  # [state of the last layer, mark]
     allowed: Ints  # for each state of this layer, a bit for each type that may come next
-    bits: Ints  # and the state itself where it is a set of bits, so that a subset dominates; else NO_BITS
+    bits: Ints  # and its `restraints`, of which a subset dominates, or NO_BITS
 
 
 class Automata:
@@ -58,6 +58,7 @@ class Automata:
             rule, marks = self._rules[r], enumerate(self._types_of[r])
             if slot < self._slots:
                 allowed[number] = sum(types for mark, types in marks if types and rule.allows(state, mark, slot))
-            if rule.is_bit_set and isinstance(state, int) and state.bit_length() <= MOST_BITS:
-                bits[number] = state
+            restraints = rule.restraints(state, slot)
+            if restraints is not None and restraints.bit_length() <= MOST_BITS:
+                bits[number] = restraints
         self._states, self.table = states, Transitions(self._marks, following, allowed, bits)

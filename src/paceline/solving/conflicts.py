@@ -64,7 +64,10 @@ def conflict_text(conflict: Sequence[str], is_minimal: bool) -> str:
 
 def _without_costs(instance: Instance) -> Instance:
     """Most of its jobs are alike, and any sequence is optimal."""
-    sees_colors = not set(line_of(instance).features) <= {"violation_cost", "body_rules", "slots", *PLANT_RULES}
+    features = set(line_of(instance).features)
+    if not features <= {"violation_cost", "body_rules", "slots", "run_limit", *PLANT_RULES}:
+        return instance  # another rule may read what would go
+    sees_colors = "run_limit" in features
 
     def bare(jobs: Sequence[Job]) -> list[Job]:
         return [replace(job, color=job.color if sees_colors else PLAIN, options=(), times={}) for job in jobs]

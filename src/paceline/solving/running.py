@@ -24,6 +24,8 @@ from .registry import Method
 from .result import Answer, Result, Status, StoppedBy
 from .search import Listener, Progress, Search, best_start, cheapest, interrupter, notes_only
 
+AUTO = Method("auto")
+
 
 def run_method(instance: Instance, method: Method, search: Search) -> Result:
     """`solve` for callers that hold a parsed method and a search."""
@@ -44,7 +46,8 @@ def run_after(
         return result  # one rule fails alone, and has said why
     fixed = [Window(job, slot, slot) for slot, job in enumerate(beginning, 1)]
     own = Search(min(max(search.remaining(), SEARCH_SECONDS), STUDY_SECONDS), listener=notes_only(search.listener))
-    conflict, is_minimal = conflict_in(instance, fixed, imposed or {}, partial(_feasibility, own))
+    decider = method if AUTO.refused_features(instance) else AUTO
+    conflict, is_minimal = conflict_in(instance, fixed, imposed or {}, partial(_feasibility, decider, own))
     reason = conflict_text(conflict, is_minimal)
     return replace(result, reason=f"after this beginning, {reason}" if beginning else reason, conflict=tuple(conflict))
 
@@ -58,19 +61,21 @@ def with_rules_priced(result: Result, search: Search) -> Result:
     if "cost_without_rules" in result.details or (result.max_shift is None and not line_of(day).placement):
         return result
     free = keeping(day, [(sort, key) for sort in RULES if sort.feature not in PLANT_RULES for key in sort.apart(day)])
+    if AUTO.refused_features(free):
+        return result
     search = replace(search, start=best.order, listener=notes_only(search.listener))
-    unruled = run_after(free, best.order[: len(result.begins_with)], Method("auto"), search)
+    unruled = run_after(free, best.order[: len(result.begins_with)], AUTO, search)
     cost = unruled.cost if unruled.status == "optimal" else None
     return replace(result, details={**result.details, "cost_without_rules": cost})
 
 
-def _feasibility(search: Search, day: Instance) -> Status:
+def _feasibility(method: Method, search: Search, day: Instance) -> Status:
     line = line_of(day)
     if line.impossible:
         return "infeasible"
     if search.stop_reason():
         return "unknown"
-    return "feasible" if best_start(day, search) else _run(day, Method("auto"), search).status
+    return "feasible" if best_start(day, search) else _run(day, method, search).status
 
 
 def _run(instance: Instance, method: Method, search: Search) -> Result:

@@ -75,7 +75,7 @@ def _share_alone(line: Line) -> float:
     bits = subset_bits(line)
     if not fits(line) or _is_short_day(line) or bits > SETTINGS.some_bits:
         return 0.0
-    return SETTINGS.proving_share if bits <= PROOF.few_bits else SETTINGS.doubtful_share
+    return SETTINGS.proving_share if bits <= PROOF.few_bits or line.placement else SETTINGS.doubtful_share
 
 
 def _run_portfolio(incumbent: Incumbent, search: Search, proving: Proving | None, proves_first: bool) -> None:

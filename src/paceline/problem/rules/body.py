@@ -37,7 +37,7 @@ class BodyLimit(Rule):
     """Jobs of the body have mark 1. The state has a bit for each recent slot that one of them took."""
 
     feature, entry, format, title = "body_rules", BodyRule, 1, "the body rule"
-    is_reversible = is_bit_set = True
+    is_reversible = True
     family, slot_formula = "body_rule", r"\sum_{r=s-n+1}^{s} \sum_{t \in \text{body}} X_{tr} \le h"
 
     def __init__(self, day: Statement, stated: BodyRule) -> None:
@@ -62,6 +62,9 @@ class BodyLimit(Rule):
 
     def after(self, state: int, mark: int, slot: int) -> int:
         return (state << 1 | mark) & self._recent
+
+    def restraints(self, state: int, slot: int) -> int:
+        return state
 
     def breaches(self, orders: Ints) -> Bools:
         marks, slots = self.marks[orders], np.arange(orders.shape[1])

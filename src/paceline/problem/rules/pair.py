@@ -132,6 +132,13 @@ class Pair(Rule):
             return CLOSED if mark == state[0] else (state[0], max(state[1], slot + 1), state[2])
         return state
 
+    def restraints(self, state: Open | str, slot: int) -> int | None:
+        """The slots from this one on that the awaited job may not take."""
+        if not isinstance(state, tuple):
+            return None
+        _, first, last = state
+        return (1 << self.slots - slot) - (1 << last + 1 - slot) + (1 << first - slot) - 1
+
     def breaches(self, orders: Ints) -> Bools:
         broken = np.zeros(orders.shape, dtype=np.bool_)
         if orders.shape[1]:

@@ -63,7 +63,6 @@ class Rule:
     is_reversible = False  # with no `previous`, a sequence keeps it only if its mirror image does
     may_conflict: ClassVar[bool] = True  # a day may have no sequence even though `impossible` gives no reason
     adds_state: ClassVar[bool] = True  # False where `Line` keeps it by its slots or its prices
-    is_bit_set: ClassVar[bool] = False  # its states are sets of bits, and a subset allows all that its superset does
 
     # Its family of rows in the Pyomo models: the name, and the mathematics in LaTeX.
     family: ClassVar[str] = ""
@@ -119,6 +118,10 @@ class Rule:
     def after(self, state: Any, mark: int, slot: int) -> Hashable:
         """The state once it has, allowed or not. The fewer different states, the quicker `dp` is."""
         raise NotImplementedError
+
+    def restraints(self, state: Any, slot: int) -> int | None:
+        """A set of bits, if there is one such that a subset allows all that its superset does after the same jobs."""
+        return None
 
     @cached_property
     def counts(self) -> Ints:
