@@ -100,6 +100,7 @@ class Oracle:
 
     def cost(self, ids):
         """None if the sequence breaks a hard rule. Slot and pair rules are held against a whole one."""
+        ids = list(ids)
         if len(ids) == (self.instance.slots or len(self.instance.jobs)) and not keeps_plant_rules(self.instance, ids):
             return None
         jobs, state, total = {job.id: job for job in self.instance.jobs}, self.start, 0
