@@ -33,7 +33,7 @@ def test_bad_methods(toy, method, message):
         solve(toy, method)
 
 
-@pytest.mark.parametrize("arguments", [{"time_limit": -1}, {"time_limit": math.nan}, {"seed": -1}, {"start": ["J1"]}])
+@pytest.mark.parametrize("arguments", [{"time_limit": -1}, {"time_limit": math.nan}, {"seed": -1}, {"start": ["X1"]}])
 def test_bad_arguments(toy, arguments):
     with pytest.raises(InputError):
         solve(toy, "dp", **arguments)

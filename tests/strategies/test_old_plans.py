@@ -10,6 +10,7 @@ from support import run, run_json, save
 
 import paceline
 from paceline import InputError, Instance, Job, PairRule, Station, solve
+from paceline.formats.sequences import write_sequence
 
 SHOP = Instance(
     name="shop",
@@ -83,6 +84,22 @@ def test_a_limit_that_leaves_no_room_is_named():
 def test_bad_input(keywords, message):
     with pytest.raises(InputError, match=message):
         solve(replace(SHOP, jobs=SHOP.jobs[:4]), **keywords)
+
+
+@pytest.mark.parametrize(("then", "now"), [(["B-1", "B-2"], ["B"]), (["B"], ["B-1", "B-2"])])
+def test_an_order_whose_count_changed_keeps_its_place(then, now):
+    jobs = [Job("A", "red"), Job("C", "red"), *(Job(name, "blue") for name in now)]
+    with pytest.warns(UserWarning) as notes:
+        result = solve(replace(SHOP, jobs=jobs), start=["A", *then, "C"], max_shift=0)
+    assert result.sequence[:3] == ("A", now[0], "C") and f"took {then[0]} for {now[0]}" in str(notes[0].message)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_saved_plan_is_not_taken_for_orders(here):
+    paceline.write(SHOP, "orders.csv")
+    write_sequence(solve(SHOP), "plan.csv")
+    with pytest.raises(InputError, match="this is a saved sequence"):
+        paceline.read("plan.csv", line="orders.line.json")
 
 
 @pytest.mark.long

@@ -27,6 +27,7 @@ class OldPlan:
 
     def __init__(self, instance: Instance, ids: Iterable[str]) -> None:
         self._instance, self._line, ids = instance, line_of(instance), checked_ids(ids)
+        ids = _renamed(ids, instance)
         self.kept = [instance._place_of[job] for job in ids if job in instance._place_of]
         if not self.kept:
             raise InputError("it has none of this instance's jobs", "start")
@@ -58,3 +59,15 @@ class OldPlan:
         new_slot = {job: slot for slot, job in enumerate(order, 1)}
         moves = (Move(self._instance.ids[job], slot, new_slot.get(job)) for slot, job in enumerate(self.kept, 1))
         return tuple(move for move in moves if move.old_slot != move.new_slot)
+
+
+def _renamed(ids: list[str], instance: Instance) -> list[str]:
+    """An order's first job is B or B-1, as its count is 1 or more. A change of count must not set it free."""
+    new, renamed = set(instance.ids) - set(ids), {}
+    for job in (job for job in ids if job not in instance._place_of):
+        if (name := job.removesuffix("-1") if job.removesuffix("-1") in new else f"{job}-1") in new:
+            renamed[job] = name
+            new.remove(name)
+    if renamed:
+        note(f"in the start, took {some_of([f'{old} for {name}' for old, name in renamed.items()], NAMED_JOBS)}")
+    return [renamed.get(job, job) for job in ids]

@@ -60,7 +60,7 @@ def _why_infeasible(instance: Instance) -> str:
         return line.impossible
     if not any(rule.may_conflict for rule in line.rules):
         raise ProofError(f"{instance.name}: a method claimed that no sequence exists, but one does")
-    return "the rules cannot be kept together"
+    return UNPLACEABLE
 
 
 def _why_unknown(instance: Instance, answer: Answer) -> str:

@@ -42,7 +42,7 @@ def run_after(
     result = _run_on_rest(day, beginning, method, search) if beginning else _run(day, method, search)
     if result.status != "infeasible":
         return result
-    if not beginning and line_of(day).impossible not in (None, UNPLACEABLE):
+    if not (result.reason or UNPLACEABLE).endswith(UNPLACEABLE):
         return result  # one rule fails alone, and has said why
     fixed = [Window(job, slot, slot) for slot, job in enumerate(beginning, 1)]
     own = Search(min(max(search.remaining(), SEARCH_SECONDS), STUDY_SECONDS), listener=notes_only(search.listener))

@@ -87,6 +87,8 @@ def _likeness(name: str, heading: str, kind: str) -> float:
 
 def missing_columns(table: Table, names: Sequence[str], taken: Sequence[str] = ()) -> InputError:
     """One error for all the `names` that no column has, with the likeliest columns that are not `taken`."""
+    if {"slot", "setup", "utility_seconds"} <= set(table.headings):
+        return InputError("this is a saved sequence, not a table of orders; give it to --start or to evaluate")
     spare = [(column, each) for column, each in table.unread.items() if each and each not in taken][:_SAMPLE]
     kinds = {heading: _kind(table, column) for column, heading in spare}
     scores = {(name, each): _likeness(name, each, kind) for name in names[:_GUESSED] for each, kind in kinds.items()}

@@ -89,7 +89,8 @@ class Pair(Rule):
         for number, pair in enumerate(pairs):
             for key in ("first", "second"):
                 if (name := getattr(pair, key)) not in day._place_of:
-                    raise InputError(unknown("job", name, list(day._place_of)[:2000]), (cls.feature, number, key))
+                    cause = unknown("job", name, list(day._place_of)[:2000])
+                    raise InputError(f"{cause} (if it was cancelled, delete this rule)", (cls.feature, number, key))
         return pairs
 
     @classmethod

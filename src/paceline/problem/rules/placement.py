@@ -15,7 +15,7 @@ from .rule import Rule
 from .slot import Earliest, Latest
 
 PLANT_RULES = tuple(sort.feature for sort in (Earliest, Latest, Pair))
-UNPLACEABLE = "the slot and pair rules cannot be kept together"
+UNPLACEABLE = "the rules cannot be kept together"  # a reason that stands until a conflict is named
 MOST_STEPS = 3_000_000  # jobs and pairs looked at: a few seconds
 FIRST_NODES = 200  # before the first restart
 

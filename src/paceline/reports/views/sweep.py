@@ -36,7 +36,7 @@ def _in_words(choice: Choice, scenario: Scenario) -> str:
 def sweep_view(sweep: Sweep) -> View:
     first, limit = sweep.scenarios[0], sweep.instance.max_run
     sizes = ", ".join(map(str, sweep.stuck))
-    stuck = f"No sequence that keeps the body rules was found at batch sizes {sizes}; try more jobs than slots."
+    stuck = f"EBYALG found no sequence that keeps the hard rules at batch sizes {sizes}; solve may find one."
     notes = applying({stuck: sweep.stuck, "Interrupted: some sizes are missing.": sweep.interrupted})
     if not first.best or not first.best_unlimited:
         return View(size_of(sweep.instance), notes)
