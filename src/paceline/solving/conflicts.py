@@ -58,11 +58,10 @@ def conflict_text(conflict: Sequence[str], is_minimal: bool) -> str:
     if len(conflict) == 1:
         return f"this cannot be kept: {conflict[0]}"
     more = f"; and {len(conflict) - NAMED_RULES:,} more, which --json lists" if len(conflict) > NAMED_RULES else ""
-    ending = (
-        "Dropping any one ends this conflict, though there may be others"
-        if is_minimal
-        else "There was no time to see if fewer of them conflict"
-    )
+    if is_minimal:
+        ending = "Dropping any one ends this conflict, though there may be others"
+    else:
+        ending = "There was no time to see if fewer of them conflict"
     return f"these rules cannot be kept together: {'; '.join(conflict[:NAMED_RULES])}{more}. {ending}"
 
 
