@@ -10,7 +10,7 @@ from paceline import Instance, PairRule, Result
 
 from .common import FIRST_SEED, Section, compile_kernels, median_and_worst
 
-SEEDS = range(FIRST_SEED + 100, FIRST_SEED + 120)
+SEEDS = range(FIRST_SEED + 200, FIRST_SEED + 220)
 
 
 def with_slot_rules(day: Instance, rules: dict[int, dict[str, int]]) -> Instance:

@@ -62,7 +62,7 @@ class Settings:
         Stage(64),
         Stage(2**12, 30_000, 0.02, 0.3, 100_000),
         Stage(2**15, 300_000, 0.02, 0.3, 300_000),
-        Stage(2**19, 8_000_000, 0.02, 0.3, 1_000_000),
+        Stage(2**22, 8_000_000, 0.02, 0.3, 1_000_000),
         Stage(math.inf),
     )
     sublimating_stages: tuple[Stage, ...] = (
