@@ -109,6 +109,9 @@ MUTATIONS = [
         ("any-open-pair-dominates", PAIR, "return (1 << self.slots - slot) - (1 <<", "return 0 if first else (1 <<"),
         ("pair-gives-up-early", PAIR, "else slot < last", "else slot + 1 < last"),
         ("pair-needs-more-room", PAIR, "+ self.least < self.slots", "+ self.least + 1 < self.slots"),
+    ),
+    *plant_rules(
+        "a_job_that_is_due_runs_even_if_it_is_the_dearest_of_a_pool",
         ("due-job-may-wait", SLOT, "< self.slots - slot", "<= self.slots - slot"),
     ),
     *plant_rules(

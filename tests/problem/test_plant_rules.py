@@ -119,6 +119,12 @@ def test_beginnings_and_counts(seed):
         assert {tuple(map(alike.get, ids)) for ids in result.sequences} == optima and result.optima == len(optima)
 
 
+@pytest.mark.parametrize("method", ["enumerate", "dp", "slots"])
+def test_a_job_that_is_due_runs_even_if_it_is_the_dearest_of_a_pool(method):
+    result = solve(day("A", "B", Job("C", "blue", latest=9), slots=2), method)
+    assert (result.status, result.cost) == ("optimal", 1) and "C" in result.sequence
+
+
 def bare_day(seed):
     """Many rules on a few jobs, so that about half of the days have no sequence."""
     rng = random.Random(seed)
