@@ -68,7 +68,7 @@ class Pair(Rule):
     """The state is UNOPENED, `Open` once one of the two jobs has run, and then CLOSED."""
 
     feature, entry, title, most_entries = "pair_rules", PairRule, "the pair rule", 500
-    family, start = "pair_rule", UNOPENED
+    family, start, span = "pair_rule", UNOPENED, 2
     slot_formula = r"X_{as} \le \sum_{r \text{ at an allowed distance from } s} X_{br}, \quad \sum_s X_{as} = 1"
     tour_formula = r"g \le A_b - A_a \le G \quad \text{or, in either order,} \quad g \le |A_b - A_a| \le G"
 
@@ -76,7 +76,7 @@ class Pair(Rule):
         super().__init__(day, stated)
         self.jobs = day._place_of[stated.first], day._place_of[stated.second]
         self.least, self.most = stated.at_least, min(stated.at_most or self.slots, self.slots)
-        self.is_reversible, self.span = stated.either_order, 2 * self.most
+        self.is_reversible = stated.either_order
         self.marks = np.zeros(len(day.jobs), dtype=np.int8)
         self.marks[list(self.jobs)] = FIRST, SECOND
 

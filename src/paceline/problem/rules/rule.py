@@ -71,7 +71,7 @@ class Rule:
 
     marks: Array  # for each job, from 0. Jobs with different marks are never taken for identical
     start: Hashable = None
-    span = 1  # the slots in one of its `slot_rows`, which tells how large the model is
+    span = 1  # about the terms of its `slot_rows` for each slot and job, which tells how large the model is
 
     def __init__(self, day: Statement, stated: Any) -> None:
         """`stated` is one entry, or the number."""
