@@ -26,12 +26,12 @@ def pytest_sessionstart(session):
             compileall.compile_dir(session.config.rootpath / folder, quiet=1)
         from paceline.heuristics.annealing.annealer import COUNTING, PLAIN
         from paceline.models.state_space.dp.passes import DP
-        from paceline.models.state_space.flow.loading import FLOW
+        from paceline.models.state_space.flow.loading import FLOW, TIES
         from paceline.models.state_space.sublimation.attempts import SUBLIMATION
         from paceline.solving.loading import load
         from paceline.solving.search import Search
 
-        load(Search(), [COUNTING, PLAIN, FLOW, DP])
+        load(Search(), [COUNTING, PLAIN, FLOW, DP, TIES])
         load(Search(), [SUBLIMATION])
 
 

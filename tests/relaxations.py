@@ -10,20 +10,21 @@ from paceline.models.state_space.flow.certificate import evidence_of
 from paceline.models.state_space.flow.graph import bare_graph
 from paceline.models.state_space.flow.paint import paint_of
 from paceline.models.state_space.flow.relaxation import Relaxation
-from paceline.models.state_space.flow.settings import DUAL
+from paceline.models.state_space.flow.settings import DUAL, TYING
 from paceline.problem import checker
 from paceline.problem.instance import line_of
 from paceline.solving.search import Search
 
-WAYS = ("whole", "runs counted", "groups", "few nodes", "coarse lags", "short strides")
+WAYS = ("whole", "runs counted", "groups", "few nodes", "coarse lags", "short strides", "tied", "tied coarsely")
 
 
 @contextmanager
 def forced(way):
     stride = 2 if way == "short strides" else subproblem.STRIDE
     with (
-        patch.object(machines, "MOST_STATES", 3 if way == "coarse lags" else 200),
+        patch.object(machines, "MOST_STATES", 3 if "coarse" in way else 200),
         patch.dict(vars(DUAL), first_nodes=3),
+        patch.dict(vars(TYING), first_nodes=3),
         patch.object(subproblem, "STRIDE", stride),
         patch.object(checker, "STRIDE", stride),
     ):
@@ -41,6 +42,8 @@ def relaxed(instance, way, cold=1e-3):
         groups = [[m for m, place in zip(relaxation.machines, places, strict=True) if place == g] for g in range(3)]
     nodes = rng.randint(2, 9) if way == "few nodes" else 400
     parts = tuple(decomposition.Part(bare_graph(line, group), nodes, way != "few nodes") for group in groups)
+    if "tied" in way:
+        parts = (decomposition.Part(bare_graph(line, groups[0], is_tied=True), rng.randint(3, 40), False),)
     relaxation.solve(decomposition.Plan(paint, parts), Search(), cold, effort=0.5)
     if way in ("whole", "runs counted"):
         relaxation.ascend(Search(), walks=6)

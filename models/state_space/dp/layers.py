@@ -50,8 +50,12 @@ class Layers:
         self._sizes: list[int] = []  # of the blocks built for this layer; threads append to it
         self._room = 0.0
 
-    def run(self, width: float, to_beat: float) -> Pass:
-        """Look for a sequence cheaper than `to_beat`, keeping at most `width` labels a layer."""
+    def run(self, width: float, to_beat: float, only_bounds: bool = False) -> Pass:
+        """Look for a sequence cheaper than `to_beat`, keeping at most `width` labels a layer.
+
+        With `only_bounds`, it builds no label that is worse than one that it has dropped. That gives as high a bound
+        far sooner, but a sequence only where it is the optimum.
+        """
         problem, grain = self.problem, self.line.grain
         trail: list[tuple[Array, Array]] = []
         dropped, labels, bound = math.inf, 0, 0.0
@@ -64,6 +68,7 @@ class Layers:
                     rows, least_dropped = narrowed(layer, int(width))
                     layer = Layer._make(part[rows] for part in layer)
                     dropped = min(dropped, least_dropped)
+                    self._cutoff = min(self._cutoff, dropped) if only_bounds else self._cutoff
                 trail.append((layer.labels["parent"].copy(), layer.labels["type"].astype(np.int8)))
                 labels += len(layer.moves)
                 blocks = self.next_blocks(layer, filled, TRAIL_BYTES * labels, JOINING)

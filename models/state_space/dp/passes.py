@@ -43,9 +43,9 @@ class Passes:
                 guide = guide._replace(unit=float(1 / scale / self._line.grain.unit) * (1 - 4 * EPSILON))
                 self._layers.problem, self._dual = self._layers.problem._replace(guide=guide), dual
 
-    def run(self, width: float, to_beat: float, search: Search) -> Pass:
+    def run(self, width: float, to_beat: float, search: Search, only_bounds: bool = False) -> Pass:
         self._layers.search = search
-        found = self._layers.run(width, to_beat)
+        found = self._layers.run(width, to_beat, only_bounds)
         self.labels += found.labels
         return found
 

@@ -35,10 +35,7 @@ class Group:
 
     def grow(self, graph: Graph) -> None:
         """Move to a graph with more nodes. Each new one starts from what is known of its fallback."""
-        known = np.arange(graph.size)
-        while (is_new := known >= self.graph.size).any():
-            known = np.where(is_new, graph.nodes.fallback[known], known)
-        self.to_go = self.to_go.reshape(-1, self.graph.size)[:, known].ravel()
+        self.to_go = self.to_go.reshape(-1, self.graph.size)[:, graph.known_in(self.graph)].ravel()
         more = graph.size - self.graph.size
         self.visits = np.pad(self.visits.reshape(-1, self.graph.size), ((0, 0), (0, more))).ravel()
         self.graph = graph

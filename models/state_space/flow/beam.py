@@ -13,6 +13,7 @@ from paceline.solving.search import Search
 
 from .graph import Graph, Tables, bare_graph
 from .guide import Guide, guide_of
+from .machines import MOST_STATES
 from .relaxation import Relaxation
 
 MIXER = np.uint64(0x9E3779B97F4A7C15)
@@ -36,6 +37,7 @@ class Day(NamedTuple):
     max_run: int
     spare: int
     counts_runs: bool  # whether `max_run` can bind
+    lag: Floats  # [machine, state]
 
 
 class Beam(NamedTuple):
@@ -91,6 +93,9 @@ def _batches(d: Day, jobs: int) -> int:
 def _offer(d: Day, g: Guide, b: Beam, old: int, parent: int, to_come: int, count: int, limit: float) -> int:
     """Add the parent's steps whose estimates are below `limit` to the `count` candidates."""
     types, left, nodes, rewards = len(d.color), b.left[old, parent], b.node[old, parent], 0.0
+    before, head = 0.0, np.uint32(0)
+    for j in range(len(g.grid)):
+        before += g.slope[nodes[0], j] * (d.lag[j, b.state[old, parent, j]] - g.high[nodes[0], j])
     for c in range(len(g.entry)):
         rewards += g.entry[c] * _batches(d, left[types + c])
     for c in range(len(g.entry)):
@@ -106,14 +111,17 @@ def _offer(d: Day, g: Guide, b: Beam, old: int, parent: int, to_come: int, count
             rest, cost = g.paid[k], 0
             for group in range(len(nodes)):
                 arc = np.uint64(g.first_arc[nodes[group]] + g.pattern[k, group])
-                rest += to_go[g.following[arc]]
+                head = g.following[arc]
+                rest += to_go[head]
                 cost += g.cost[arc]
             estimate = so_far + rest
-            if estimate + cost < limit:
+            if estimate + before + cost < limit:
                 # The groups may have forgotten some of what the stations remember.
                 for j in range(len(d.tables.levels)):
                     entry = b.state[old, parent, j] * d.tables.levels[j] + d.tables.entry[d.pattern[k], j]
                     estimate += d.tables.cost[entry]
+                    if j < len(g.grid):
+                        estimate += g.slope[head, j] * (d.lag[j, d.tables.following[entry]] - g.high[head, j])
                 b.estimate[count], b.step[count] = estimate, parent * types + k
                 count += estimate < limit
     return count
@@ -229,6 +237,9 @@ class BeamSearch:
 
 
 def day_of(line: Line, graph: Graph, scale: float, seed: int) -> Day:
+    lag = np.zeros((len(graph.machines), MOST_STATES))
+    for row, machine in zip(lag, graph.machines, strict=True):
+        row[: len(machine.labels)] = machine.labels.sum(axis=1)
     return Day(
         tables=graph.tables,
         pattern=graph.pattern,
@@ -240,6 +251,7 @@ def day_of(line: Line, graph: Graph, scale: float, seed: int) -> Day:
         max_run=line.max_run,
         spare=line.jobs - line.slots,
         counts_runs=bool(line.max_run < line.jobs),
+        lag=lag,
     )
 
 

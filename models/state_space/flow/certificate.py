@@ -39,7 +39,13 @@ def _group(group: Subproblem) -> dict[str, Any]:
     graph = group.graph
     columns = [machine.labels[graph.nodes.states[: graph.size, j]] for j, machine in enumerate(graph.machines)]
     nodes = np.hstack([np.zeros((graph.size, 0), dtype=np.int64), *columns])
-    return {
+    ties = {
+        "highs": graph.ties.high.astype(np.int64),
+        "slopes": graph.slope.astype(np.int64),
+        "marked": graph.pattern_examples[graph.tables.marks.any(axis=1)],
+        "marks": graph.marks,
+    }
+    return ({"ties": ties} if graph.tables.is_tied else {}) | {
         "stations": [machine.station for machine in graph.machines],
         "grids": [machine.grid for machine in graph.machines],
         "longest": [int(machine.labels.max(initial=0)) for machine in graph.machines],

@@ -1,7 +1,7 @@
 """Lagrangian decomposition: each group of stations walks alone, and the groups divide the cost of each color change.
 
 The bound is the sum of their subproblems. A *plan* is a decomposition that fits a number of arcs: several groups with
-all their states, or one group with some of them.
+all their states, or one group with some of them, which may be tied.
 """
 
 from __future__ import annotations
@@ -45,6 +45,10 @@ class Plan:
         return sum(part.nodes * _arcs_a_node(part.bare, self.paint) for part in self.parts)
 
     @property
+    def is_tied(self) -> bool:
+        return self.parts[0].bare.tables.is_tied
+
+    @property
     def is_whole(self) -> bool:
         """Whether it is the flow through all the joint states of its stations."""
         return len(self.parts) == 1 and self.parts[0].is_whole
@@ -72,7 +76,15 @@ def joint(line: Line, machines: Sequence[Machine], paint: Paint, arcs: float) ->
     """All the stations as one group. None if not even its bare graph fits."""
     if part := _whole(line, machines, paint, arcs):
         return Plan(paint, (part,))
-    bare = bare_graph(line, machines)
+    return _some_states(bare_graph(line, machines), paint, arcs)
+
+
+def tied(line: Line, machines: Sequence[Machine], paint: Paint, arcs: float) -> Plan | None:
+    """All the stations as one tied group. None if not even its bare graph fits."""
+    return _some_states(bare_graph(line, machines, is_tied=True), paint, arcs)
+
+
+def _some_states(bare: Graph, paint: Paint, arcs: float) -> Plan | None:
     nodes = int(arcs / _arcs_a_node(bare, paint))
     return Plan(paint, (Part(bare, nodes, False),)) if nodes >= bare.size else None
 

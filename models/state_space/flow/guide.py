@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paceline.problem.arrays import Array, Ints
+from paceline.problem.arrays import Array, Floats, Ints
 from paceline.problem.line import Line
 from paceline.solving.search import Search
 
@@ -21,7 +21,8 @@ class Guide(NamedTuple):
     """Nodes are numbered across the groups. With n jobs to come after one painted at a position, they cost at least
 
         the sum over the groups of to_go[row[n], position, node] + lift[n]
-        + entry[c] for each batch of color c that must still begin - paid[t] for each job of type t left.
+        + entry[c] for each batch of color c that must still begin - paid[t] for each job of type t left
+        + the potential: the sum over the stations of slope * min(lag // grid - high, 0).
 
     A job of type t takes the arc `first_arc[node] + pattern[t, group]`.
     """
@@ -38,13 +39,17 @@ class Guide(NamedTuple):
     lift: Ints
     entry: Ints
     paid: Ints
+    slope: Floats  # [node, station that has a lag]; no column unless the one group is tied
+    high: Floats
+    grid: Floats
 
 
 def no_guide(line: Line, types: int) -> Guide:
     nodes, none = np.zeros(0, dtype=np.uint32), np.zeros(0, dtype=np.int64)
     pattern, table = np.zeros((types, 0), dtype=np.int64), np.zeros((0, 0, 0), dtype=np.int64)
     entry, paid = np.zeros(line.colors, dtype=np.int64), np.zeros(types, dtype=np.int64)
-    return Guide(0.0, nodes, none, pattern, nodes, np.zeros(0, dtype=np.int32), none, table, none, none, entry, paid)
+    cost, untied = np.zeros(0, dtype=np.int32), (np.zeros((0, 0)), np.zeros((0, 0)), np.zeros(0))
+    return Guide(0.0, nodes, none, pattern, nodes, cost, none, table, none, none, entry, paid, *untied)
 
 
 def guide_of(
@@ -82,11 +87,14 @@ def guide_of(
         following=np.concatenate(
             [g.nodes.following.ravel() + np.uint32(first) for g, first in zip(graphs, first_node, strict=False)]
         ),
-        cost=np.concatenate([graph.nodes.cost.ravel() for graph in graphs]),
+        cost=np.concatenate([graph.cost.ravel() for graph in graphs]),
         first_position=dual.paint.first,
         to_go=to_go,
         row=to_come - strides * stride,
         lift=strides * rise - waiting * to_come,
         entry=dual.entry,
         paid=np.maximum(np.asarray(paid)[examples] - waiting, 0),
+        slope=graphs[0].slope,
+        high=graphs[0].ties.high,
+        grid=np.array([machine.grid for machine in graphs[0].ties.machines], dtype=np.float64),
     )

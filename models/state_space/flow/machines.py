@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,14 @@ MOST_STATES = MOST_LEVELS = 1024
 MOST_CELLS = 2_000_000  # in the tables of all the stations together
 WIDEST = 64  # a counted station with more cells is left out
 COST_BITS = 30  # the dearest job on the whole line costs less than 2 to this, in whole units
+
+
+class Lag(NamedTuple):
+    """The cost rule of a station that has a lag, in steps of its grid. Its states are in the order of their lags."""
+
+    gains: Ints  # of each level
+    room: int
+    price: int  # of a step of utility work, rounded down
 
 
 @dataclass(frozen=True)
@@ -38,6 +47,7 @@ class Machine:
     cost: Ints
     burden: Floats
     work: Floats
+    lag: Lag | None = None  # None at a counted station
 
 
 def scale_of(line: Line) -> Fraction:
@@ -119,6 +129,7 @@ def _on_grid(line: Line, j: int, scale: Fraction, grid: int) -> Machine | None:
         cost=_priced(utility, price),
         burden=lags * float(price),
         work=gains.astype(np.float64) * float(price),
+        lag=Lag(gains, int(room), math.floor(price)),
     )
 
 

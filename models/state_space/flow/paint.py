@@ -32,6 +32,12 @@ class Paint:
     first: Ints  # each color's first position, and then the number of positions
     onward: Ints  # the position of the next job in the same batch; -1 where the batch is full
 
+    @property
+    def cheapest_entry(self) -> Ints:
+        """A first reward for each color: it makes the cheapest way in free, so that the walks reach them all."""
+        cheapest = self.cost[:-1].min(axis=0, where=self.possible[:-1], initial=self.cost.max())
+        return np.where(self.need > 0, cheapest, 0)
+
 
 def paint_of(line: Line, scale: Fraction, counts_runs: bool) -> Paint:
     cost = line.setup.copy()

@@ -14,19 +14,34 @@ from paceline.problem.line import Line
 from paceline.runtime.machine import memory_bytes
 from paceline.solving.search import Search
 
-from .decomposition import Plan, grouped, joint, least_arcs
+from .decomposition import Plan, grouped, joint, least_arcs, tied
 from .machines import machines_of, scale_of
 from .paint import DEAREST_CHANGE, paint_of
 from .settings import SETTINGS
 from .smoothing import Continuation
 from .subgradient import SubgradientAscent, is_in_reach
 from .subproblem import DualSolution, jobs_walked
+from .tying import TiedDual
 
 BYTES_AN_ARC = 100
 
 
 def most_arcs() -> float:
     return min(SETTINGS.most_arcs, SETTINGS.memory_share * memory_bytes() / BYTES_AN_ARC)
+
+
+def is_wide(line: Line) -> bool:
+    """Whether it has so many stations with a lag that tying them pays."""
+    return len(line.costly) >= SETTINGS.fewest_tied_stations
+
+
+def least_tied_arcs(line: Line) -> int:
+    """A smaller tied graph remembers too little to be of use."""
+    return SETTINGS.fewest_tied_nodes * len(np.unique(line.gain[:, line.costly], axis=0)) * len(line.types)
+
+
+def can_tie(line: Line, seconds: float) -> bool:
+    return is_wide(line) and least_tied_arcs(line) <= seconds * SETTINGS.work_a_second / SETTINGS.tied_work
 
 
 @dataclass
@@ -40,6 +55,7 @@ class _Sort:
     arcs: float = 0.0
     bound: float = math.inf
     plan: Plan | None = None
+    is_tied: bool = False
 
     @property
     def promise(self) -> float:
@@ -68,6 +84,8 @@ class Relaxation:
             _Sort(False, False, SETTINGS.grouped_work, SETTINGS.grouped_gain),
             _Sort(True, False, SETTINGS.joint_work, SETTINGS.joint_gain),
         ]
+        if is_wide(line):
+            self._sorts.insert(1, _Sort(True, False, SETTINGS.tied_work, SETTINGS.joint_gain, is_tied=True))
         self._may_count_runs = bool(line.can_purge.any()) and line.max_run <= SETTINGS.most_positions
         self._too_few = 0.0  # arcs that do not hold all the joint states
         self._coldest = math.inf  # the temperature to which all the joint states have been solved
@@ -93,15 +111,15 @@ class Relaxation:
             if is_promising and self._advance(sort, seconds, search):
                 return True
             self._sorts.remove(sort)
-            if self._may_count_runs and sort.plan:
+            if self._may_count_runs and sort.plan and not sort.is_tied:
                 self._may_count_runs, arcs = False, sort.arcs / SETTINGS.least_growth
                 self._sorts.append(_Sort(sort.is_joint, True, sort.work_an_arc, SETTINGS.grouped_gain, arcs))
         return not search.stop_reason() and self._solve_whole(seconds, search)
 
-    def solve_joint(self, arcs: float, search: Search, cold: float, effort: float = 1.0) -> None:
+    def solve_joint(self, arcs: float, search: Search, cold: float, effort: float = 1.0, is_tied: bool = False) -> None:
         """Solve the stations as one group with so many arcs, unless that, or more, has been done."""
         is_outdone = self.guiding and len(self.guiding.groups) == 1 and self.guiding.arcs > arcs
-        if self._coldest > cold and not is_outdone and (plan := self._joint(min(arcs, most_arcs()))):
+        if self._coldest > cold and not is_outdone and (plan := self._joint(min(arcs, most_arcs()), is_tied=is_tied)):
             self.solve(plan, search, cold, effort)
 
     def solve_grouped(self, arcs: float, search: Search, cold: float) -> None:
@@ -115,11 +133,12 @@ class Relaxation:
         walking = SETTINGS.walk_work * jobs_walked(self.line.slots) * plan.arcs / SETTINGS.work_a_second
         reserve = SETTINGS.walk_reserve * walking + SETTINGS.round_work * plan.arcs / SETTINGS.work_a_second
         limit = None if search.time_limit is None else search.time_limit - reserve
-        continuation = Continuation(self.unit, self.line.slots, replace(search, time_limit=limit), effort)
-        dual = continuation.solve(plan, cold).whole()
-        self.seconds += continuation.work / SETTINGS.work_a_second + walking
+        solving = replace(search, time_limit=limit)
+        solver = (TiedDual if plan.is_tied else Continuation)(self.unit, self.line.slots, solving, effort)
+        dual = solver.solve(plan, cold)
+        self.seconds += solver.work / SETTINGS.work_a_second + walking
         is_whole = self._is_whole(plan)
-        if is_whole and not continuation.search.stop_reason():
+        if is_whole and not solving.stop_reason():
             self._coldest = min(self._coldest, cold)
         return self._keep(dual, is_whole, search)
 
@@ -141,7 +160,13 @@ class Relaxation:
 
     def can_ascend(self, seconds: float) -> bool:
         dual, slots = self.dual, self.line.slots
-        if not dual or len(dual.groups) > 1 or self._coldest > SETTINGS.cold or jobs_walked(slots) < slots:
+        if (
+            not dual
+            or len(dual.groups) > 1
+            or dual.is_tied
+            or self._coldest > SETTINGS.cold
+            or jobs_walked(slots) < slots
+        ):
             return False
         if self._ascent and self._ascent.is_done:
             return False
@@ -161,8 +186,9 @@ class Relaxation:
     def _is_whole(self, plan: Plan) -> bool:
         return plan.is_whole and len(plan.parts[0].bare.machines) == len(self.machines)
 
-    def _joint(self, arcs: float, counts_runs: bool = False) -> Plan | None:
-        return joint(self.line, self.machines, paint_of(self.line, self.scale, counts_runs), arcs)
+    def _joint(self, arcs: float, counts_runs: bool = False, is_tied: bool = False) -> Plan | None:
+        paint = paint_of(self.line, self.scale, counts_runs)
+        return (tied if is_tied else joint)(self.line, self.machines, paint, arcs)
 
     def _affordable(self, seconds: float, work_an_arc: float) -> float:
         work_an_arc += SETTINGS.walk_work * jobs_walked(self.line.slots)
@@ -197,7 +223,9 @@ class Relaxation:
 
     def _larger_plan(self, sort: _Sort, affordable: float, search: Search) -> Plan | None:
         line, machines, paint = self.line, self._dear, paint_of(self.line, self.scale, sort.counts_runs)
-        if sort.is_joint:
+        if sort.is_tied:
+            least = least_tied_arcs(line)
+        elif sort.is_joint:
             least = SETTINGS.fewest_joint_nodes * (len(line.types) * len(paint.onward) // line.colors + paint.cost.size)
         elif (least := least_arcs(line, machines, paint)) > SETTINGS.first_arcs and not sort.plan:
             utility = np.cumsum([self.utility[machine.station] for machine in machines])
@@ -214,9 +242,10 @@ class Relaxation:
             ):
                 return None
             sort.arcs = arcs
-            plan = (
-                self._joint(arcs, sort.counts_runs) if sort.is_joint else grouped(line, machines, paint, arcs, search)
-            )
+            if sort.is_joint:
+                plan = self._joint(arcs, sort.counts_runs, sort.is_tied)
+            else:
+                plan = grouped(line, machines, paint, arcs, search)
             if plan is None or sort.plan is None or plan.arcs > sort.plan.arcs:
                 return plan
 

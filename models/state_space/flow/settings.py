@@ -13,6 +13,7 @@ class Settings:
     round_work: float = 30.0  # and for a round that cannot stop, at this much an arc
     grouped_work: float = 2500.0  # expected for each arc of a plan, unless the last one took less
     joint_work: float = 350.0
+    tied_work: float = 1200.0
 
     first_arcs: int = 80_000
     first_share: float = 0.99  # of the utility cost, in a large first plan: other stations only unsettle its dual
@@ -21,6 +22,8 @@ class Settings:
     growth: float = 4.0  # from one plan to the next
     least_growth: float = 1.6
     fewest_joint_nodes: int = 150
+    fewest_tied_stations: int = 7  # on a narrower line, the joint states alone do better
+    fewest_tied_nodes: int = 5  # for each pattern
     most_positions: int = 30  # the longest `max_run` whose jobs are counted
     cold: float = 3e-4  # the last temperature of the smoothing
 
@@ -109,3 +112,35 @@ class DualSettings:
 
 
 DUAL = DualSettings()
+
+
+@dataclass(frozen=True)
+class TyingSettings:
+    # Temperatures, in typical overruns, with a round at each.
+    first_temperatures: tuple[float, ...] = (1, 0.5, 0.25, 0.15, 0.1)
+    hot: float = 0.07  # from here on the graph grows
+    cold: float = 0.002  # the coldest that gains
+    rounds: int = 40
+
+    # The growth of the graph.
+    first_nodes: int = 100
+    growing_share: float = 0.75  # of the rounds
+    growth: float = 0.6  # the logarithm of its size rises as this power of the rounds
+
+    # Reduced costs, in temperatures.
+    depth: float = 12.0  # an arc below it is active
+    idle: float = 9.0  # a vertex is off the flow if all its ways in, or all its ways out, are above it
+    astray: float = 3.0  # or if one is so far below 0
+    furthest: float = 30.0  # the most that the cheapest way out of a vertex is given
+
+    # A round.
+    levellings: int = 2
+    most_levellings: int = 20
+    active_a_node: int = 30
+    few_active: int = 200_000
+    steps: int = 8
+    sweeps: int = 3  # of the scaling, in a step
+    softness: float = 3.0  # for each unit of temperature: the range of slopes over which an arc changes its lags
+
+
+TYING = TyingSettings()

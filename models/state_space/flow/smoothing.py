@@ -24,9 +24,8 @@ from .graph import Graph
 from .paint import Paint
 from .settings import DUAL
 from .sinkhorn import Sinkhorn
-from .subproblem import CHANGES, END, DualSolution, Subproblem, arcs_in
+from .subproblem import CHANGES, DEAREST, END, DualSolution, Subproblem, arcs_in
 
-DEAREST = 2.0**44  # no multiplier is further from 0, so that no sum leaves 64 bits
 SWEEP_WORK = 3  # a sweep of the scaling takes as long on one arc as `bellman` on this many
 
 
@@ -35,9 +34,7 @@ class SmoothedDual:
 
     def __init__(self, graphs: Sequence[Graph], paint: Paint, slots: int) -> None:
         self.paint, self.slots = paint, slots
-        # At first the cheapest way into each color is free, so that the walks reach them all.
-        cheapest = paint.cost[:-1].min(axis=0, where=paint.possible[:-1], initial=paint.cost.max())
-        self.entry = np.where(paint.need > 0, cheapest, 0)
+        self.entry = paint.cheapest_entry
         self._changes, self._types = slice(CHANGES, CHANGES + paint.cost.size), slice(CHANGES + paint.cost.size, None)
         self.groups = [Group(graph, np.zeros(self._types.start + len(graph.count))) for graph in graphs]
         self._is_pool = slots < graphs[0].count.sum()
@@ -148,7 +145,7 @@ class Continuation:
     effort: float = 1.0
     work: int = 0
 
-    def solve(self, plan: Plan, cold: float) -> SmoothedDual:
+    def solve(self, plan: Plan, cold: float) -> DualSolution:
         """The best multipliers found by the temperature `cold`, or by the end of the search."""
         dual = SmoothedDual([part.first(DUAL.first_nodes) for part in plan.parts], plan.paint, self.slots)
         rough = DUAL.rough_error / min(self.effort, 1)
@@ -161,7 +158,7 @@ class Continuation:
             dual, temperature = self._cool(dual, temperature, DUAL.cool, enough)
             if self._refine(dual, plan, temperature, DUAL.late_rounds):
                 self._settle(dual, temperature, DUAL.rounds_a_temperature, rough)
-        return self._cool(dual, temperature, cold, enough)[0]
+        return self._cool(dual, temperature, cold, enough)[0].whole()
 
     def _cool(self, dual: SmoothedDual, temperature: float, cold: float, enough: float) -> tuple[SmoothedDual, float]:
         """A round that goes astray is taken back, and tried again in a more careful way."""

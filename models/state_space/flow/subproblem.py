@@ -24,6 +24,7 @@ from .paint import Paint
 NEVER = 2**61  # the cost of what cannot be done
 FREE, END, CHANGES = 0, 1, 2  # places among a group's multipliers: the changes row by row, and then the types
 STRIDE = 128  # a day of four strides or more is not walked to its end
+DEAREST = 2.0**44  # no multiplier is further from 0, so that no sum leaves 64 bits
 DEAREST_SHARE = 2**48  # of a change: four strides of these stay far below NEVER
 CHUNK = 10_000_000  # arcs visited between looks at the clock
 
@@ -185,7 +186,7 @@ def follow(w: Walks, table: Ints, arcs: Arcs, used: Ints) -> None:
 def walks_of(graph: Graph, paint: Paint, multiplier: Ints) -> Walks:
     return Walks(
         following=graph.nodes.following,
-        cost=graph.nodes.cost,
+        cost=graph.cost,
         following_by_pattern=graph.by_pattern[0],
         cost_by_pattern=graph.by_pattern[1],
         start=graph.start,
@@ -289,6 +290,10 @@ class DualSolution:
     @property
     def arcs(self) -> int:
         return sum(arcs_in(group.graph, self.paint) for group in self.groups)
+
+    @property
+    def is_tied(self) -> bool:
+        return self.groups[0].graph.tables.is_tied
 
     def bound(self, slots: int, search: Search) -> int | None:
         """In whole units. None if the search stops first."""

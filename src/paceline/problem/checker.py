@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Ints
+from .arrays import Bools, Ints
 from .errors import InputError
 from .line import Line
 from .parts import exact
@@ -23,6 +23,15 @@ from .spacing import Spacing
 # With these limits, no sum of four strides of jobs comes near NEVER.
 LARGEST_PRICE, LARGEST_COST, STRIDE, NEVER = 2**48, 2**36, 128, 2**61
 MOST_CELLS, MOST_STEPS, CALL_STEPS = 60_000_000, 20_000_000_000, 2_000
+
+
+class Ties(NamedTuple):
+    """They are for the group's first stations, which have a lag."""
+
+    highs: Ints  # [node, station]: the longest that the lag can be
+    slopes: Ints
+    marked: Ints  # jobs that no other is like
+    marks: Ints  # of each node: a bit for each of those that has run
 
 
 class Group(NamedTuple):
@@ -34,6 +43,7 @@ class Group(NamedTuple):
     fallback: Ints
     changes: Ints  # [color before or the day's start, color]: the price of beginning a batch
     jobs: Ints  # the price of each job
+    ties: Ties | None = None
 
 
 class Certificate(NamedTuple):
@@ -94,12 +104,17 @@ def _rewards(line: Line, certificate: Certificate, scale: Fraction) -> int:
     return total
 
 
-def _kinds(line: Line, group: Group) -> Ints:
-    """The different rows of color, price, and at each station time less cycle in steps rounded down, or the option."""
+def _gains(line: Line, group: Group) -> Ints:
+    """For each job at each station: its time less a cycle in steps rounded down, or whether it has the option."""
     gains = (line.work - line.cycle)[:, group.stations] // group.grids
     for rule in line.counted:
         gains[:, group.stations == rule.station] = rule.has[:, None]
-    return np.unique(np.column_stack([line.color, group.jobs, gains]), axis=0)
+    return np.asarray(gains)
+
+
+def _kinds(line: Line, group: Group) -> Ints:
+    """The different rows of color, price and gains."""
+    return np.unique(np.column_stack([line.color, group.jobs, _gains(line, group)]), axis=0)
 
 
 def _walked(slots: int) -> int:
@@ -145,26 +160,87 @@ def _arcs(line: Line, group: Group, gains: Ints, scale: Fraction) -> tuple[Ints,
     for j, grid, longest, gain in zip(group.stations, group.grids.tolist(), group.longest, gains, strict=True):
         own = slice(first, first := first + columns(line, j))
         price, units, after = _step(line, j, grid, group.nodes[:, own], gain)
-        different, which = np.unique(units, return_inverse=True)
-        cost += np.array([min(math.floor(n * price * scale), LARGEST_COST) for n in different.tolist()])[which]
         lags[:, own] = after.clip(max=longest)
-
-    # The next node is the one with these lags, or else where the same job leads from the node's fallback.
-    known, sought = (
-        np.insert(rows, 0, 0, axis=1).copy().view(f"V{8 + 8 * first}")[:, 0] for rows in (group.nodes, lags)
-    )
-    order = np.argsort(known)
-    following = order[np.searchsorted(known[order], sought).clip(max=len(known) - 1)]
-    for node in np.flatnonzero(known[following] != sought).tolist():
-        following[node] = following[group.fallback[node]] if node else 0
+        if not group.ties or own.start >= group.ties.highs.shape[1]:
+            cost += _priced(units, price * scale)
+    if group.ties:
+        return _tied_arcs(line, group, group.ties, gains, scale, cost, lags)
+    following = _following(group, group.nodes, lags, np.zeros(len(lags), dtype=np.bool_))
     _require((group.nodes[following] <= lags).all(), "a job leads to a node with longer lags than it leaves")
     return cost, following
+
+
+def _priced(units: Ints, price: Fraction) -> Ints:
+    different, which = np.unique(units, return_inverse=True)
+    return np.array([min(math.floor(n * price), LARGEST_COST) for n in different.tolist()])[which]
+
+
+def _following(group: Group, states: Ints, after: Ints, repeats: Bools) -> Ints:
+    """The node with the state after a job, or else where the job leads from the node's fallback.
+
+    In a tied group that is also where it leads if it does not find its state from the fallback.
+    """
+    known, sought = (
+        np.insert(rows, 0, 0, axis=1).copy().view(f"V{8 + 8 * rows.shape[1]}")[:, 0] for rows in (states, after)
+    )
+    order = np.argsort(known)
+    found = order[np.searchsorted(known[order], sought).clip(max=len(known) - 1)]
+    following, is_exact = found.tolist(), ((known[found] == sought) | repeats).tolist()
+    for node, fallback in enumerate(group.fallback.tolist()):
+        if not repeats[node] and (not is_exact[node] or (group.ties and node and not is_exact[fallback])):
+            following[node], is_exact[node] = following[fallback] if node else 0, False
+    return np.array(following)
+
+
+def _tied_arcs(
+    line: Line, group: Group, ties: Ties, gains: Ints, scale: Fraction, cost: Ints, lows: Ints
+) -> tuple[Ints, Ints]:
+    """`cost` lacks the tied stations. Each adds the least of its cost plus its potential after, less that before."""
+    is_like = (_gains(line, group) == gains).all(axis=1)
+    bit = sum(1 << k for k, job in enumerate(ties.marked.tolist()) if is_like[job])
+    _require(not bit or is_like.sum() == 1, "a job is marked, though another is like it")
+    repeats, highs = ties.marks & bit > 0, ties.highs.copy()
+    tied = list(enumerate(zip(group.stations, group.grids.tolist(), group.longest.tolist(), gains, strict=True)))
+    for k, (j, grid, longest, gain) in (tied := tied[: highs.shape[1]]):
+        highs[:, k] = _step(line, j, grid, ties.highs[:, k, None], gain)[2][:, 0].clip(max=longest)
+    states, after = (
+        np.column_stack([group.nodes, ties.highs, ties.marks]),
+        np.column_stack([lows, highs, ties.marks | bit]),
+    )
+    following = _following(group, states, after, repeats)
+    is_wider = (group.nodes[following] <= lows).all(axis=1) & (ties.highs[following] >= highs).all(axis=1)
+    is_known = ties.marks[following] & ~(ties.marks | bit) == 0
+    _require((repeats | is_wider & is_known).all(), "a job leads to a node that knows more than it leaves")
+    for k, (j, grid, longest, gain) in tied:
+        low, high, slope, least = group.nodes[:, k], ties.highs[:, k], ties.slopes[:, k], NEVER
+        # The sum is linear between these lags.
+        for corner in (0, -gain, longest - gain, -(-(line.window[j] - line.cycle[j]) // grid) - gain, longest):
+            lag = np.minimum(np.maximum(corner, low), high)
+            price, units, left = _step(line, j, grid, lag[:, None], gain)
+            potentials = slope[following] * (left[:, 0].clip(max=longest) - high[following]) - slope * (lag - high)
+            least = np.minimum(least, _priced(units, price * scale) + potentials)
+        cost += least
+    return np.where(repeats, NEVER, cost), following
+
+
+def _check_ties(line: Line, group: Group, ties: Ties, start_lags: list[int]) -> None:
+    tied = ties.highs.shape[1]
+    longest, stations = group.longest[:tied], group.stations[:tied]
+    _require(not {rule.station for rule in line.counted} & set(stations.tolist()), "a counted station is tied")
+    most = (line.window - line.cycle)[stations].clip(min=0) // group.grids[:tied]
+    _require((longest <= most).all() and (ties.highs <= longest).all(), "a lag is longer than a station allows")
+    _require((group.nodes[:, :tied] <= ties.highs).all(), "a node allows no lag")
+    _require((ties.slopes <= LARGEST_COST // longest.clip(min=1)).all(), "a slope is too steep")
+    _require((ties.highs[group.start] <= start_lags[:tied]).all(), "the first node does not know its lags")
+    _require(not ties.marks[group.start], "the first node has a mark")
 
 
 def _cheapest_walk(line: Line, group: Group, kinds: Ints, positions: Ints, counts_runs: bool, scale: Fraction) -> int:
     """At most the least priced cost of filling the slots with jobs of any kinds, in batches."""
     start_lags = [lag for j, grid in zip(group.stations, group.grids, strict=True) for lag in _start(line, j, grid)]
     _require((group.nodes[group.start] <= start_lags).all(), "the first node has longer lags than the day starts with")
+    if group.ties:
+        _check_ties(line, group, group.ties, start_lags)
     arcs = {
         gains: _arcs(line, group, np.array(gains, dtype=np.int64), scale)
         for gains in {*map(tuple, kinds[:, 2:].tolist())}

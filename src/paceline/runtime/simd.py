@@ -138,6 +138,7 @@ words_from = intrinsic(_words_from)
 load, store, zero = intrinsic(_load), intrinsic(_store), intrinsic(_zero)
 spread, where_less, positive = intrinsic(_spread), intrinsic(_where_less), intrinsic(_positive)
 multiply = _binary(None, lambda builder, a, b: builder.fmul(a, b))
+divide = _binary(None, lambda builder, a, b: builder.fdiv(a, b))
 add = _binary(None, lambda builder, a, b: builder.fadd(a, b))
 subtract = _binary(None, lambda builder, a, b: builder.fsub(a, b))
 lower = _binary(None, lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
@@ -155,6 +156,7 @@ if INTERPRETED:  # NUMBA_DISABLE_JIT is set, and Python cannot call an intrinsic
     load, store, zero = (lambda array, block, row: array[block, row].copy()), _plain_store, lambda: np.zeros(WIDTH, "f")
     spread, where_less = (lambda number: np.full(WIDTH, number, "f")), lambda a, b, *values: np.where(a < b, *values)
     multiply, add, subtract, lower, higher = np.multiply, np.add, np.subtract, np.minimum, np.maximum
+    divide = np.divide
     dot = wide_dot = lambda a, b: float(a @ b)
     words_from = lambda packed, first: np.frombuffer(packed, np.int64)[first:]  # noqa: E731
     same, positive = np.array_equal, lambda a: np.maximum(a, 0)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from paceline.heuristics.annealing.annealer import annealing
-from paceline.models.state_space.flow.loading import BOUND
+from paceline.models.state_space.flow.loading import BOUND, tying
 from paceline.problem import checks
 from paceline.problem.instance import Instance
 from paceline.solving.loading import load
@@ -28,7 +28,9 @@ def run(instance: Instance, search: Search, *, iterations: int | None = None, bo
     if iterations is None:
         search = search.limited()
     incumbent = Incumbent(instance, warm_start(instance, search.share(EBYALG_SHARE) if iterations is None else search))
-    kernels = [*annealing(incumbent.line), BOUND] if bound else annealing(incumbent.line)
+    kernels = (
+        [*annealing(incumbent.line), BOUND, *tying(incumbent.line, search)] if bound else annealing(incumbent.line)
+    )
     if incumbent.is_settled or search.stop_reason() or not load(search, kernels):
         pass
     elif is_lexicographic(incumbent.line):

@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from paceline.heuristics.annealing.annealer import annealing
 from paceline.models.state_space.dp.keys import fits, subset_bits
 from paceline.models.state_space.dp.passes import DP
-from paceline.models.state_space.flow.loading import BOUND, FLOW
+from paceline.models.state_space.flow.loading import BOUND, FLOW, tying
+from paceline.models.state_space.flow.relaxation import is_wide
 from paceline.models.state_space.sublimation.attempts import SUBLIMATION
 from paceline.problem.instance import Instance
 from paceline.problem.line import Line
@@ -32,6 +33,7 @@ class Settings:
 
     proving_share: float = 0.9  # on a line of few bits, on both threads, or on a short day beside the annealer
     some_bits: int = 36
+    wide_bits: int = 50  # up to here, a wide line's proof gets both threads
     doubtful_share: float = 0.6  # on both threads, up to `some_bits`
     stepping_share: float = 0.4  # the second thread then anneals, unless the flow's sequences are the best
     memory_share: float = 0.75  # for `dp`; the flow needs the rest
@@ -50,7 +52,7 @@ def run(instance: Instance, start: Schedule | None, search: Search) -> Answer:
     if incumbent.is_settled or search.stop_reason():
         pass
     elif is_lexicographic(line):
-        if load(search, [*annealing(line), BOUND]):
+        if load(search, [*annealing(line), BOUND, *tying(line, search)]):
             LexicographicSearch(incumbent, search).run()
     elif _load_for_portfolio(line, proves_later, search):
         proving = Proving(incumbent, search, memory) if proves_later else None
@@ -63,16 +65,23 @@ def _load_for_portfolio(line: Line, proves: bool, search: Search) -> bool:
     """A compiler must not start once the threads have, since it would turn their clock back."""
     first = [FLOW, DP] if proves else [FLOW]
     later = [SUBLIMATION] if proves and sublimates(line) else []  # it is compiled on the flow's kernels
-    return load(search, [*annealing(line), *first]) and load(search, later)
+    return load(search, [*annealing(line), *first, *tying(line, search)]) and load(search, later)
 
 
 def _is_short_day(line: Line) -> bool:
-    """Too large for the passes of `dp`, but within the reach of sublimation, which needs only one thread."""
-    return sublimates(line) and not is_lexicographic(line)
+    """Too large for the passes of `dp` to finish, but within the reach of sublimation or of a tied flow."""
+    is_tied = _is_short_and_wide(line) and subset_bits(line) > SETTINGS.wide_bits
+    return is_tied or (sublimates(line) and not is_lexicographic(line))
+
+
+def _is_short_and_wide(line: Line) -> bool:
+    return is_wide(line) and fits(line) and line.slots <= PROOF.most_slots and not is_lexicographic(line)
 
 
 def _share_alone(line: Line) -> float:
     bits = subset_bits(line)
+    if _is_short_and_wide(line) and not _is_short_day(line):
+        return SETTINGS.proving_share
     if not fits(line) or _is_short_day(line) or bits > SETTINGS.some_bits:
         return 0.0
     return SETTINGS.proving_share if bits <= PROOF.few_bits or line.placement else SETTINGS.doubtful_share

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from paceline.heuristics.annealing.annealer import annealing
-from paceline.models.state_space.flow.loading import FLOW
+from paceline.models.state_space.flow.loading import FLOW, tying
 from paceline.problem.instance import Instance
 from paceline.solving.loading import load
 from paceline.solving.result import Answer
@@ -25,7 +25,8 @@ RANKED_SHARE = 0.5  # of the time, with lexicographic objectives: the flow sees 
 def run(instance: Instance, search: Search) -> Answer:
     search = search.limited()
     incumbent = Incumbent(instance, warm_start(instance, search.share(EBYALG_SHARE)))
-    if not (incumbent.is_settled or search.stop_reason()) and load(search, [*annealing(incumbent.line), FLOW]):
+    kernels = [*annealing(incumbent.line), FLOW, *tying(incumbent.line, search)]
+    if not (incumbent.is_settled or search.stop_reason()) and load(search, kernels):
         subsolvers = flow_subsolvers(incumbent, search)
         part = search.share(RANKED_SHARE if is_lexicographic(incumbent.line) else 1.0)
         watched(part, [partial(share_time, incumbent, subsolvers)], incumbent.progress, lambda: incumbent.is_settled)

@@ -74,14 +74,14 @@ def flow_bound(
 
 def _flow_bound(instance: Instance, start: Schedule | None, search: Search) -> Answer:
     check_room_for_numba()  # only these wait for it
-    from paceline.models.state_space.flow.loading import BOUND
+    from paceline.models.state_space.flow.loading import BOUND, tying
     from paceline.solving.loading import load
 
     from .incumbent import Incumbent
     from .portfolio.subsolvers import Bounding
 
     incumbent = Incumbent(instance, start or warm_start(instance, search.share(GUIDE_SHARE)))
-    if not load(search, [BOUND]):
+    if not load(search, [BOUND, *tying(incumbent.line, search)]):
         return incumbent.answer("interrupt")
     bounding = Bounding(incumbent, search, PLANNED_SHARE)
     while incumbent.line.cheaper(incumbent.relaxation.rounded_bound, incumbent.cost) and bounding.step(search):

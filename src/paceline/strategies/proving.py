@@ -16,8 +16,8 @@ from paceline.heuristics.annealing.annealer import Annealer, annealing
 from paceline.heuristics.annealing.cooling import cooling_for
 from paceline.models.state_space.dp.keys import fits, subset_bits
 from paceline.models.state_space.dp.passes import DP, Passes
-from paceline.models.state_space.flow.loading import BOUND
-from paceline.models.state_space.flow.relaxation import BYTES_AN_ARC
+from paceline.models.state_space.flow.loading import BOUND, FLOW, TIES
+from paceline.models.state_space.flow.relaxation import BYTES_AN_ARC, is_wide
 from paceline.models.state_space.sublimation.attempts import SUBLIMATION, Sublimation, can_sublimate
 from paceline.problem.bounds import quick_bound
 from paceline.problem.instance import Instance
@@ -28,7 +28,7 @@ from paceline.solving.result import Answer, StoppedBy
 from paceline.solving.search import Search
 
 from .incumbent import Incumbent
-from .portfolio.subsolvers import Subsolver
+from .portfolio.subsolvers import Building, Polishing, Subsolver
 from .starts import warm_start
 
 
@@ -40,6 +40,13 @@ class Stage(NamedTuple):
     moves: int = 0  # of the annealer
     networks: tuple[float, ...] = ()  # the arcs of each attempt by sublimation, after the pass
     most_bits: float = math.inf  # it is skipped on a line with more
+    is_tied: bool = False  # whether its flow is
+    beam: float = 0  # seconds of beam search, which then finds the sequences in place of the pass
+
+    @property
+    def kernels(self) -> list[Kernels]:
+        """Those of its flow."""
+        return [FLOW, TIES] if self.is_tied else [BOUND] if self.arcs else []
 
 
 @dataclass(frozen=True)
@@ -65,6 +72,15 @@ class Settings:
         Stage(2**22, 8_000_000, 0.02, 0.3, 1_000_000),
         Stage(math.inf),
     )
+    wide_stages: tuple[Stage, ...] = (
+        Stage(64),
+        Stage(2**14, 2_000, 0.25, 0.15, most_bits=17),
+        Stage(2**11, 30_000, 0.01, 0.3, 100_000, is_tied=True, beam=0.02),
+        Stage(2**14, 300_000, 0.003, 0.7, 1_000_000, is_tied=True, beam=0.3),
+        Stage(2**15, 2_000_000, 0.002, 1, 10_000_000, is_tied=True, beam=2),
+        Stage(2**21, is_tied=True, beam=3),
+        Stage(math.inf),
+    )
     sublimating_stages: tuple[Stage, ...] = (
         Stage(64),
         Stage(2**11, 150_000, 0.015, 0.3, 600_000, (5e5, 2e6)),
@@ -77,7 +93,9 @@ class Settings:
     subsets_an_arc: int = 128  # a pass is quicker than a network unless the jobs have so many for each of its arcs
     stretch: float = 3  # an attempt grows up to this many times, if that promises the whole proof
     preparing_share: float = 0.4  # of the time left, for the flow and again for the annealer
+    beam_share: float = 0.1
     arcs_a_second: float = 1e6
+    tied_arcs_a_second: float = 1.5e5
 
 
 SETTINGS = Settings()
@@ -87,13 +105,14 @@ def stages_for(line: Line) -> list[Stage]:
     """Those of passes alone."""
     bits = subset_bits(line)
     stages = SETTINGS.ruled_stages if line.placement else SETTINGS.stages
+    stages = SETTINGS.wide_stages if is_wide(line) else stages
     stages = SETTINGS.tiny_stages if bits <= SETTINGS.tiny_bits else stages
     return [stage for stage in stages if bits <= stage.most_bits]
 
 
 def sublimates(line: Line) -> bool:
     is_in_reach = line.slots <= SETTINGS.most_slots and line.stations <= SETTINGS.most_stations and can_sublimate(line)
-    return is_in_reach and subset_bits(line) > SETTINGS.few_bits
+    return is_in_reach and not is_wide(line) and subset_bits(line) > SETTINGS.few_bits
 
 
 def prove(
@@ -113,7 +132,7 @@ def prove(
 def proving_kernels(line: Line, is_restricted: bool = False) -> list[Kernels]:
     """Those that the stages are likely to need, to be compiled side by side."""
     first = stages_for(line)[1]  # the one before it is a bare pass
-    kernels = [DP, BOUND] if first.arcs else [DP]
+    kernels = [DP, *first.kernels]
     return kernels + annealing(line) if first.moves and not is_restricted else kernels
 
 
@@ -149,9 +168,13 @@ class Proving(Subsolver):
     def step(self, search: Search) -> bool:
         incumbent, stage = self._incumbent, self._stages[0]
         self._prepare(stage, search)
+        builds = bool(stage.beam and incumbent.best and not self._is_restricted and load(search, stage.kernels))
+        if builds and not incumbent.is_settled:
+            seconds = min(stage.beam, SETTINGS.beam_share * search.remaining())
+            Building(incumbent, Polishing(incumbent, search)).build(seconds, search)
         if incumbent.is_settled:
             return False
-        self.stopped_by = self._pass(self._passes, stage.width, search) if self._passes else "finished"
+        self.stopped_by = self._pass(self._passes, stage.width, builds, search) if self._passes else "finished"
         if stage.networks:
             self._sublimate(stage.networks, search)
         incumbent.used = "dp" if incumbent.is_settled else incumbent.used
@@ -164,7 +187,7 @@ class Proving(Subsolver):
         """Anneal and solve the dual, side by side given a thread for each and a sequence to size the flow by."""
         incumbent = self._incumbent
         dual = partial(solve_dual, incumbent, self._passes, stage, self._memory, search)
-        if not (stage.moves and not self._is_restricted and load(search, [*annealing(incumbent.line), BOUND])):
+        if not (stage.moves and not self._is_restricted and load(search, [*annealing(incumbent.line), *stage.kernels])):
             dual()
         elif search.threads > 1 and incumbent.best:
             with ThreadPoolExecutor(1) as pool:
@@ -175,9 +198,9 @@ class Proving(Subsolver):
             incumbent.offer(self._annealed(stage.moves, incumbent.bound, search), "anneal")
             dual()
 
-    def _pass(self, passes: Passes, width: float, search: Search) -> StoppedBy:
+    def _pass(self, passes: Passes, width: float, only_bounds: bool, search: Search) -> StoppedBy:
         incumbent, cost = self._incumbent, self._incumbent.cost
-        found = passes.run(width, cost, search)
+        found = passes.run(width, cost, search, only_bounds)
         search.found(found.order)
         least = incumbent.line.grain.proved(min(cost, incumbent.offer(found.order, "dp")))
         incumbent.bound = max(incumbent.bound, min(found.bound, least))
@@ -216,10 +239,11 @@ class Proving(Subsolver):
 
 def solve_dual(incumbent: Incumbent, passes: Passes | None, stage: Stage, memory: float, search: Search) -> None:
     """Solve the Lagrangian dual of the stage's flow, and let its multipliers prune the passes."""
-    if stage.arcs and incumbent.best and load(search, [BOUND]):
+    if stage.arcs and incumbent.best and load(search, stage.kernels):
         relaxation, part = incumbent.relaxation, search.share(SETTINGS.preparing_share)
-        arcs = min(stage.arcs, memory / BYTES_AN_ARC, part.remaining() * SETTINGS.arcs_a_second)
-        relaxation.solve_joint(arcs, part, stage.cold, stage.effort)
+        speed = SETTINGS.tied_arcs_a_second / stage.effort if stage.is_tied else SETTINGS.arcs_a_second
+        arcs = min(stage.arcs, memory / BYTES_AN_ARC, part.remaining() * speed)
+        relaxation.solve_joint(arcs, part, stage.cold, stage.effort, stage.is_tied)
         incumbent.take_flow_bound()
         if passes and relaxation.guiding:
             passes.guide(relaxation.guiding, relaxation.scale, search)

@@ -131,6 +131,12 @@ def _reward_batches(p: Problem, s: Scratch, last: int, run: int) -> None:
 
 
 @step
+def _potential(p: Problem, node: int, j: int, lag: float) -> float:
+    g = p.guide
+    return float(g.slope[node, j] * min(np.floor(lag / g.grid[j]) - g.high[node, j], 0.0))
+
+
+@step
 def _guided_moves(p: Problem, s: Scratch, layer: Layer, at: int, types: int, slot: int, paid: int, limit: float) -> int:
     """The open types whose cost next, plus the flow's bound after them, is below `limit`."""
     g, label, to_come, moves = p.guide, layer.labels[at], p.slots - slot - 1, 0
@@ -139,18 +145,25 @@ def _guided_moves(p: Problem, s: Scratch, layer: Layer, at: int, types: int, slo
             moves |= 1 << s.open_types[k]
         return moves
     _reward_batches(p, s, label["color"], label["run"])
+    before, head = 0.0, np.uint32(0)
+    for j in range(len(g.grid)):
+        before += _potential(p, layer.nodes[at, 0], j, layer.lags[at, j])
     for k in range(types):
         t = s.open_types[k]
         c = p.color[t]
         # Multipliers cancel, so they are summed in whole numbers.
-        rest, cost = g.lift[to_come] + s.color_reward[c] + g.paid[t] - paid, ZERO
+        rest, cost = g.lift[to_come] + s.color_reward[c] + g.paid[t] - paid, whole(before)
         for group in range(len(g.start)):
             arc = np.uint64(g.first_arc[layer.nodes[at, group]] + g.pattern[t, group])
-            rest += g.to_go[np.uint64(g.row[to_come]), np.uint64(s.position[c]), g.following[arc]]
+            head = g.following[arc]
+            rest += g.to_go[np.uint64(g.row[to_come]), np.uint64(s.position[c]), head]
             cost += g.cost[arc]
         setup = paint(p, label["color"], label["run"], c)[0]
         if setup + (rest + cost) * g.unit < limit:
-            s.lagrangian[t] = setup + max(rest, 0) * g.unit
+            after = 0.0
+            for j in range(len(g.grid)):
+                after += _potential(p, head, j, pass_job(layer.lags[at, j], p.gain[t, j], p.room[j])[0])
+            s.lagrangian[t] = setup + max(rest + whole(after), 0) * g.unit
             for j in range(len(p.price)):
                 s.lagrangian[t] += p.price[j] * max(layer.lags[at, j] + p.gain[t, j] - p.room[j], 0.0)
             moves |= np.int64(s.lagrangian[t] < limit) << t
@@ -162,6 +175,7 @@ def keep_promising(p: Problem, s: Scratch, layer: Layer, first: int, end: int, s
     """Mark each label's moves that may end below `cutoff`, and drop labels with none. Returns the new end."""
     types, paid = _take_stock(p, s, layer.labels[first]["key"])
     kept, counted, in_time = first, False, _in_time(p, s, slot)
+    bounds_apart = not len(p.guide.grid)  # beside a tied flow, that bound costs more than it prunes
     for at in range(first, end):
         label = layer.labels[at]
         offered = _guided_moves(p, s, layer, at, types, slot, paid, cutoff - label["cost"])
@@ -170,18 +184,19 @@ def keep_promising(p: Problem, s: Scratch, layer: Layer, first: int, end: int, s
             offered &= p.rules.allowed[layer.states[at, r]]
         if not offered:
             continue
-        if not counted:
+        if bounds_apart and not counted:
             _count_work(p, s)
             _count_setups(p, s)
             counted = True
-        _bound_setups(p, s, label["color"], label["run"])
-        _bound_stations(p, s, layer, at, p.slots - slot - 1)
+        if bounds_apart:
+            _bound_setups(p, s, label["color"], label["run"])
+            _bound_stations(p, s, layer, at, p.slots - slot - 1)
         moves, least = 0, np.inf
         for k in range(types):
             t = s.open_types[k]
             if offered >> t & 1:
-                apart = s.color_cost[p.color[t]]
-                for j in range(len(p.price)):
+                apart = s.color_cost[p.color[t]] if bounds_apart else 0.0
+                for j in range(len(p.price) if bounds_apart else 0):
                     apart += s.level_cost[p.level[t, j]]
                 estimate = label["cost"] + max(apart, s.lagrangian[t]) + violation_cost(p, layer, at, t)
                 if estimate < cutoff and (p.max_setups < 0 or is_within_setups(p, layer, at, t, slot)):

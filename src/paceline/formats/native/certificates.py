@@ -14,7 +14,7 @@ from paceline.formats.storage.decoding import read_text
 from paceline.formats.storage.files import PathLike, check_output, write_text
 from paceline.problem import limits
 from paceline.problem.arrays import Ints
-from paceline.problem.checker import LARGEST_PRICE, Certificate, Group, columns
+from paceline.problem.checker import LARGEST_PRICE, Certificate, Group, Ties, columns
 from paceline.problem.errors import InputError, brief
 from paceline.problem.instance import Instance
 from paceline.problem.line import Line
@@ -22,15 +22,16 @@ from paceline.problem.line import Line
 from .document import check_format, content_hash, former_hashes, has_untried_orders
 from .json_files import parse_json
 
-FORMAT = 1
+FORMAT = 2  # one without ties is still written as format 1
 SUFFIXES = (".json",)
-LARGEST_SCALE = 1200
+LARGEST_SCALE, MOST_MARKS = 1200, 62
 _SORTED = "sorted_rows"  # says that `content` is a hash of the rows in sorted order
 _KEYS = ("format", "instance", "content", "bound", "scale", "counts_runs", "entry", "groups")
 
 
 def document_of(instance: Instance, evidence: Mapping[str, Any]) -> dict[str, Any]:
-    heading = {"format": FORMAT, "instance": instance.name, "content": content_hash(instance)}
+    number = FORMAT if any("ties" in group for group in evidence["groups"]) else 1
+    heading = {"format": number, "instance": instance.name, "content": content_hash(instance)}
     return heading | ({_SORTED: True} if has_untried_orders(instance) else {}) | dict(evidence)
 
 
@@ -77,7 +78,7 @@ def certificate_of(document: Mapping[str, Any], line: Line) -> Certificate:
 
 
 def _group(group: Any, line: Line, place: str) -> Group:
-    _check_keys(group, Group._fields, place)
+    _check_keys(group, Group._fields[:-1], place)
     stations, nodes = (len(group[key]) if isinstance(group[key], list) else 1 for key in ("stations", "nodes"))
 
     def numbers(key: str, shape: tuple[int, ...], low: int = -LARGEST_PRICE, high: int = LARGEST_PRICE) -> Ints:
@@ -93,6 +94,20 @@ def _group(group: Any, line: Line, place: str) -> Group:
         fallback=numbers("fallback", (nodes,), 0, nodes - 1),
         changes=numbers("changes", line.setup.shape),
         jobs=numbers("jobs", (line.jobs,)),
+        ties=_ties(group["ties"], nodes, stations, line, f"{place}, ties") if "ties" in group else None,
+    )
+
+
+def _ties(ties: Any, nodes: int, stations: int, line: Line, place: str) -> Ties:
+    _check_keys(ties, Ties._fields, place)
+    rows = ties["highs"][0] if isinstance(ties["highs"], list) and ties["highs"] else None
+    tied, marked = (len(each) if isinstance(each, list) else 1 for each in (rows, ties["marked"]))
+    shape = nodes, min(tied, stations)
+    return Ties(
+        highs=_numbers(ties["highs"], shape, 0, LARGEST_PRICE, f"{place}, highs"),
+        slopes=_numbers(ties["slopes"], shape, 0, LARGEST_PRICE, f"{place}, slopes"),
+        marked=_numbers(ties["marked"], (min(marked, MOST_MARKS),), 0, line.jobs - 1, f"{place}, marked"),
+        marks=_numbers(ties["marks"], (nodes,), 0, 2**MOST_MARKS - 1, f"{place}, marks"),
     )
 
 

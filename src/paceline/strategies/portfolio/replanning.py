@@ -83,7 +83,7 @@ class Replanning(Subsolver):
         assert guiding
         relaxation = Relaxation(line_of(end), self._incumbent.relaxation.utility)
         if self._is_joint:
-            relaxation.solve_joint(guiding.arcs, search, SETTINGS.tail_cold, SETTINGS.tail_effort)
+            relaxation.solve_joint(guiding.arcs, search, SETTINGS.tail_cold, SETTINGS.tail_effort, guiding.is_tied)
         else:
             arcs = SETTINGS.grouped_arcs[min(self._steps, len(SETTINGS.grouped_arcs)) - 1]
             relaxation.solve_grouped(arcs, search, SETTINGS.grouped_cold)

@@ -124,11 +124,15 @@ class Building(Subsolver):
 
     def step(self, search: Search) -> bool:
         seconds = min(self._seconds, SETTINGS.beam_share * search.remaining())
-        width = max(self._builder.widest(seconds), 1)
-        if not self.is_behind and width <= self._width:
+        if not self.is_behind and max(self._builder.widest(seconds), 1) <= self._width:
             return False
         self._seconds *= SETTINGS.beam_growth
-        self._width, self._followed = width, self._incumbent.relaxation.guides
+        return self.build(seconds, search)
+
+    def build(self, seconds: float, search: Search) -> bool:
+        """One beam that takes about so long, and its polish. False if it gave no sequence."""
+        self._width = width = max(self._builder.widest(seconds), 1)
+        self._followed = self._incumbent.relaxation.guides
         if (order := self._builder.build(width, search)) is None:
             return False
         search.found(order)
