@@ -6,13 +6,15 @@ rule gives a sequence, or for one of equal cost.
 
 from __future__ import annotations
 
-from itertools import pairwise
+import math
+from itertools import pairwise, product
 
 import pyomo.environ as pyo
 
 from paceline.models import mtz_paper
 from paceline.models.solver import tour
-from paceline.models.solver.formulation import Cycles, Formulation, Model, Row, add_family
+from paceline.models.solver.formulation import MOST_CYCLES, Cycles, Formulation, Model, Row, add_family
+from paceline.models.solver.tour_lengths import Potentials, tour_lengths
 from paceline.problem.bounds import batches_needed, station_floors
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.line import Line
@@ -24,7 +26,8 @@ __all__ = ["build"]
 
 DROPPED = ("arrival", "start_free", "no_subtours", "alpha")
 KEPT = ("one_predecessor", "one_successor", "utility", "start_arrived", "finish_done", "finish_window", "run_length")
-LEAST_OVERRUN = 1e-12  # in cycles; a smaller one is rounding
+ROUNDING = 1e-12  # in cycles: a shorter time is none
+SLACK = 1e-6  # above what a solver takes for 0
 
 
 def build(instance: Instance) -> Model:
@@ -119,39 +122,54 @@ def _set_start(m: Model, schedule: Schedule) -> None:
 
 
 def _add_lags(m: Model, d: Cycles, line: Line) -> None:
-    """`least[l][j]` and `most[l][j]` enclose the lag that job l can leave behind."""
-    least, most = d.least_lag_after, d.most_lag_after
+    """Each lag travels on the arc that hands it on, so no row needs a big M.
+
+    `least[l][j]` and `most[l][j]` enclose the lag that job l can leave behind.
+    """
+    least, most, end = d.least_lag_after, d.most_lag_after, line.jobs + 1
+    early, leeway = {}, {}
+    for (l, i), j in product(m.links, m.stations):
+        # A job that would end before the next arrives may as well start so much later.
+        early[l, i, j] = max(least[l][j], min(1, d.L[j]) - d.p[i][j])
+        # And a lag that would make it overrun costs the same if job l leaves that much undone instead.
+        leeway[l, i, j] = min(most[l][j], d.L[j] - d.p[i][j]) - early[l, i, j]
+    for start in m.S.values():
+        start.setub(start.ub + 1)
+    free = [key for key, cycles in leeway.items() if cycles > ROUNDING]
+    m.W = pyo.Var(free, bounds=lambda m, *key: (0, leeway[key]), doc="how much later job l makes job i start")
+
+    def lag(l: int, i: int, j: int, longest: float = math.inf) -> Row:
+        return min(early[l, i, j], longest) * m.Y[l, i] + (m.W[l, i, j] if leeway[l, i, j] > ROUNDING else 0)
 
     def predecessors(i: int) -> list[int]:
-        return [l for l in range(line.jobs + 1) if l != i]
+        return [l for l in range(end) if l != i]
 
-    def forced(i: int, j: int) -> Row:
-        return sum(least[l][j] * m.Y[l, i] for l in predecessors(i) if least[l][j])
+    @m.Constraint(free, doc=r"W_{lij} \le w_{lij} Y_{li}")
+    def lag_on_arc(m: Model, l: int, i: int, j: int) -> Row:
+        return m.W[l, i, j] <= leeway[l, i, j] * m.Y[l, i]
 
-    @m.Constraint(m.jobs, m.stations, doc=r"S_{ij} - A_i \ge \sum_l \underline{z}_{lj} Y_{li}")
+    @m.Constraint(m.jobs, m.stations, doc=r"S_{ij} - A_i \ge \sum_l (e_{lij} Y_{li} + W_{lij})")
     def forced_lag(m: Model, i: int, j: int) -> Row:
-        return m.S[i, j] - m.A[i] >= forced(i, j)
+        return m.S[i, j] - m.A[i] >= sum(lag(l, i, j) for l in predecessors(i))
 
     @m.Constraint(
-        m.links,
+        m.jobs,
         m.stations,
-        doc=r"S_{ij} - A_i \ge \sum_k \underline{z}_{kj} Y_{ki} + F_{lj} - A_l - 1 - \underline{z}_{lj}"
-        r" - (\overline{z}_{lj} - \underline{z}_{lj}) (1 - Y_{li})",
+        doc=r"F_{lj} - A_l - 1 \le \sum_i (\min(e_{lij}, \overline{z}_{lj}) Y_{li} + W_{lij})"
+        r" + \overline{z}_{lj} Y_{l,N+1}",
     )
-    def start_free(m: Model, l: int, i: int, j: int) -> Row:
-        if most[l][j] == least[l][j]:
-            return pyo.Constraint.Skip  # forced_lag says it all
-        beyond_least = m.F[l, j] - m.A[l] - 1 - least[l][j]
-        return m.S[i, j] - m.A[i] >= forced(i, j) + beyond_least - (most[l][j] - least[l][j]) * (1 - m.Y[l, i])
+    def start_free(m: Model, l: int, j: int) -> Row:
+        handed_on = sum(lag(l, i, j, most[l][j]) for i in m.jobs if i != l)
+        return m.F[l, j] - m.A[l] - 1 <= handed_on + most[l][j] * m.Y[l, end]
 
-    @m.Constraint(m.jobs, m.stations, doc=r"F_{ij} - A_i \ge \sum_l \min(\underline{z}_{lj} + p_{ij}, L_j) Y_{li}")
+    @m.Constraint(m.jobs, m.stations, doc=r"F_{ij} - A_i \ge \min(p_{ij}, L_j)")
     def forced_finish(m: Model, i: int, j: int) -> Row:
-        return m.F[i, j] - m.A[i] >= sum(min(least[l][j] + d.p[i][j], d.L[j]) * m.Y[l, i] for l in predecessors(i))
+        return m.F[i, j] - m.A[i] >= min(d.p[i][j], d.L[j])
 
     @m.Constraint(m.jobs, m.stations, doc=r"U_{ij} \ge \sum_l (\underline{z}_{lj} + p_{ij} - L_j)^+ Y_{li}")
     def forced_utility(m: Model, i: int, j: int) -> Row:
         overrun = {l: least[l][j] + d.p[i][j] - d.L[j] for l in predecessors(i)}
-        return m.U[i, j] >= sum(amount * m.Y[l, i] for l, amount in overrun.items() if amount > LEAST_OVERRUN)
+        return m.U[i, j] >= sum(amount * m.Y[l, i] for l, amount in overrun.items() if amount > ROUNDING)
 
     floors = station_floors(line)
 
@@ -186,6 +204,24 @@ def _add_colors(m: Model, d: Cycles, line: Line) -> None:
     )
     def color_entered(m: Model, c: int) -> Row:
         return entries(c) >= 1
+
+
+def with_tour_row(instance: Instance, potentials: Potentials) -> Model:
+    """The model with one row more: the utility cost is at least the tour's length."""
+    m, line = build(instance), line_of(instance)
+    theta = Cycles(line).theta
+    # In cycles at the dearest station, and clipped the safe way to what a solver can hold.
+    dearest = max(theta.values(), default=0.0) or 1.0
+    length = (tour_lengths(line, potentials) / dearest).clip(max=MOST_CYCLES)
+
+    @m.Constraint(doc=r"\sum_{i,j} \theta_j U_{ij} \ge \sum_{l,i} d_{li} Y_{li}")
+    def tour_length(m: Model) -> Row:
+        if not theta or length.min() < -MOST_CYCLES:
+            return pyo.Constraint.Skip
+        utility = sum(max(theta[j] / dearest, SLACK) * m.U[i, j] for i in m.jobs for j in m.stations)
+        return utility >= sum(float(length[arc]) * m.Y[arc] for arc in m.arcs) - SLACK
+
+    return m
 
 
 FORMULATION = Formulation("mtz", build, tour.rows, _set_start, tour.read_order)

@@ -27,6 +27,7 @@ OTHERS_FEASIBILITY = 1e-5  # what any other solver is taken to allow
 NOISE, FINISHED_NOISE = 1e-6, 1e-7
 NEGLIGIBLE = 1e-9  # in cycles: a solver takes a shorter time for none
 MOST_COEFFICIENT = 1e9  # far larger ones mislead HiGHS
+GAP = 0.9  # in grains
 OUTGROWN = 100  # a scale that suited a sequence this many times dearer may have hidden small differences
 SHOWN_STEP = 1e-3  # the rise in the bound that is worth showing, as a share of the cost
 # From a good start, HiGHS's searches for sequences and its strong branching cost more than they save.
@@ -51,6 +52,12 @@ class Solving:
         self.model.cost.deactivate()
         self.model.scaled_cost = pyo.Objective(expr=0)
         self.size, self.scale, self.shown_bound, self.nodes = 1.0, 1.0, 0.0, 0
+
+    @property
+    def gap(self) -> float:
+        """HiGHS may drop what promises no more than this. No cost lies within a grain of another."""
+        grain = float(self.line.grain.size)
+        return GAP * grain if self.solver == "highs" and (1 - GAP) * grain > 2 * NOISE * self.size else 0.0
 
     def proof(self) -> Answer:
         """Solve, and again with a tighter tolerance if the bound falls short of the cost."""
@@ -77,7 +84,8 @@ class Solving:
         """Solve until the objective's scale suits the sequence found. A bound at any other scale is dropped."""
         while True:
             size = self._rescale(fix_dear=True)
-            outcome = self._solve({"mip_feasibility_tolerance": feasibility}, warm=self.best is not None)
+            options = {"mip_feasibility_tolerance": feasibility, "mip_abs_gap": self.gap * self.scale}
+            outcome = self._solve(options, warm=self.best is not None)
             self.nodes += outcome.nodes or 0
             if outcome.status == "infeasible":
                 return outcome
@@ -157,7 +165,7 @@ class Solving:
         found = self._on_solution(lambda variable: variable.value or 0.0)
         excess = found.cost - outcome.objective
         noise = self._noise(feasibility if self.solver == "highs" else OTHERS_FEASIBILITY)
-        if found.broken_rules or excess > noise or (outcome.status == "optimal" and -excess > noise):
+        if found.broken_rules or excess > noise or (outcome.status == "optimal" and -excess > noise + self.gap):
             raise ProofError(
                 f"{self.instance.name}: {self.solver} gave {self.formulation.name} the objective "
                 f"{outcome.objective!r}, but its order costs {found.cost!r}"
@@ -167,6 +175,8 @@ class Solving:
         if outcome.bound is None:
             return 0.0
         grain, said, noise = self.line.grain, self._not_above_best(outcome.bound), self._bound_noise(outcome)
+        if outcome.objective is not None:  # its bound leaves out what it has dropped
+            said = min(said, outcome.objective - self.gap)
         # With no grain to use, the solver's own tolerance stands in, if it is finer than any price.
         is_believed = outcome.status == "optimal" and not grain.is_exact_at(said) and noise <= grain.least_price / 2
         return said if is_believed else grain.round_up(said - noise)

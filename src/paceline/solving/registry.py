@@ -70,8 +70,8 @@ def _method(name: str, target: str, kind: str, summary: str, options: str = "") 
     return MethodInfo(name, target, kind, summary, tuple(options.split()), supports, refuses)
 
 
-def _model(name: str, function: str, summary: str) -> MethodInfo:
-    return _method(name, f"strategies.pyomo_models:{function}", "exact", summary, "solver relax")
+def _model(name: str, function: str, summary: str, more: str = "") -> MethodInfo:
+    return _method(name, f"strategies.pyomo_models:{function}", "exact", summary, f"solver relax {more}")
 
 
 def _heuristic(name: str, module: str, summary: str, options: str = "") -> MethodInfo:
@@ -86,7 +86,7 @@ _BUILT_IN = {
     info.name: info
     for info in [
         _method("auto", "strategies.auto:run", "auto", "proves where it can, otherwise the best sequence and bound"),
-        _model("mtz", "run_mtz", "the report's model, tightened"),
+        _model("mtz", "run_mtz", "the report's model, tightened", "tour_row"),
         _model("mtz-paper", "run_mtz_paper", "the report's model as printed"),
         _model("slots", "run_slots", "job types assigned to slots, with no big-M"),
         _method("dp", "strategies.dp:run", "exact", "dynamic program, to about 50 jobs", "memory batch max_setups"),
