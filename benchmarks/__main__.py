@@ -3,8 +3,8 @@ import subprocess
 import sys
 from importlib import import_module
 
-FIGURES = "exact rules models crosscheck long days csplib roadef mixed gaps verdict explain lookahead paper argument"
-NAMES = (*FIGURES.split(), "scorer", "first_run", "speed")
+FIGURES = "exact wide rules models crosscheck long days csplib roadef mixed gaps verdict explain lookahead paper"
+NAMES = (*FIGURES.split(), "argument", "scorer", "first_run", "speed")
 TOOLS = ("yardstick", "ablations", "release", "library")  # for developers: these write nothing in the manual
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Exit 1 if a target is missed.")

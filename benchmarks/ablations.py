@@ -10,6 +10,7 @@ from unittest.mock import patch
 from paceline.heuristics.annealing.cooling import cooling_for
 from paceline.heuristics.annealing.kernels import moves as mixes
 from paceline.models.state_space.flow.settings import DUAL
+from paceline.models.state_space.flow.settings import SETTINGS as FLOW
 from paceline.strategies import auto_schedule
 from paceline.strategies.portfolio import chains
 from paceline.strategies.portfolio.replanning import Replanning
@@ -49,6 +50,7 @@ def _by_turns(incumbent, subsolvers, search, goes_on=lambda: True):
 # How to switch each mechanism off, and the parts on which it is at work.
 SWITCHES = {
     "sublimation": (_tuned(PROOF, most_slots=0), ["small proofs"]),
+    "tying the stations": (_tuned(FLOW, fewest_tied_stations=10**6), ["small proofs", FOURTEEN]),
     "Anderson acceleration": (_tuned(DUAL, multiplier_leap=1e-9), ["small proofs", FIVE, FOURTEEN]),
     "active arcs": (_tuned(DUAL, depth=1e4, deepest=1e4, most_active=10**8), [FIVE, FOURTEEN]),
     "levelling the colors": (_tuned(DUAL, color_gains=(0.0, 0.0, 0.0)), [FOURTEEN, RENAULT]),

@@ -10,8 +10,10 @@ from paceline.models import mtz
 from paceline.solving.search import Search
 from paceline.strategies import pyomo_models
 
-from .common import Section, ladder, reference
+from .common import FIRST_SEED, Section, ladder, reference
+from .versions import HEADER, LINES, SECONDS, measured, proved, summary
 
+AIMS = {16: 19, 20: 10}  # lines proved, by jobs
 ABLATION = ("n10-m5-1", "n12-m5-2", "n12-m5-3")
 ABLATION_SECONDS = 30
 # Rows that can go without making the model wrong. The first two overlap, so they go together.
@@ -20,9 +22,16 @@ OPTIONAL = ("forced_utility forced_finish", "station_floor", "color_entered", "t
 
 def main() -> bool:
     section = Section("proofs", "models", "The Pyomo models", "pyomo", "highspy")
+    runs = {jobs: measured("mtz", jobs, 5) for jobs in AIMS}
     section.say(
-        "Seconds for HiGHS to prove `mtz` optimal, and the LP bound of each model: its optimum with fractions allowed. "
-        "The instances are ours, of 10 and 12 jobs at 5 stations."
+        f"`mtz` for up to {SECONDS} s on {LINES} `tight` lines of each size, with seeds from {FIRST_SEED}; none was "
+        "used in tuning. The time includes finding its tour row."
+    )
+    section.table(["jobs x stations", *HEADER], ([f"{jobs} x 5", *summary(each)] for jobs, each in runs.items()))
+    section.targets(*((f"{aim} proved at {n} x 5", proved(runs[n]), proved(runs[n]) >= aim) for n, aim in AIMS.items()))
+    section.say(
+        "Seconds for HiGHS to prove `mtz` optimal with no tour row, and the LP bound of each model: its optimum "
+        "with fractions allowed. The instances are ours, of 10 and 12 jobs at 5 stations."
     )
     known = reference("ladder")
     names = [name for name in known if name.startswith(("n10-", "n12-"))]

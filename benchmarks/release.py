@@ -1,11 +1,10 @@
-"""This code beside another version, by turns: times to a proof, and the first run.
+"""This code beside another version, by turns: proofs, the gaps of long days, and the first run.
 
-PACELINE_OTHER names the Python of an environment that has the other version. It takes up to 45 minutes.
+PACELINE_OTHER names the Python of an environment that has the other version. It takes up to an hour and a half.
 """
 
 from __future__ import annotations
 
-import json
 import os
 import subprocess
 import sys
@@ -17,40 +16,31 @@ from statistics import fmean, geometric_mean, median
 import paceline
 
 from .common import FIRST_SEED, Section
+from .versions import HEADER, OTHER_LINES, PYTHONS, SECONDS, by_turns, summary
 
-PYTHONS = {"this": sys.executable, "other": os.environ.get("PACELINE_OTHER", "")}
-SEEDS, SECONDS, COLD_RUNS = 20, 60, 3
-NOISE = 1.1  # of a geometric mean of times
-# It uses only the public interface, which every version has.
-SOLVER = f"""
-import json, sys, paceline
-for jobs in (20, 40, 100):
-    paceline.solve(paceline.generate("tight", jobs=jobs), time_limit=3)
-for line in sys.stdin:
-    jobs, seed = json.loads(line)
-    result = paceline.solve(paceline.generate("tight", jobs=jobs, seed=seed), time_limit={SECONDS})
-    print(json.dumps(result.to_dict()), flush=True)
-"""
+CASES = [*((jobs, 5, SECONDS) for jobs in (30, 40, 50, 60)), (1000, 5, 10), (1000, 14, 10)]  # jobs, stations, seconds
+COLD_RUNS = 3
+NOISE = 1.1  # of a geometric mean of times, and of a mean gap
 
 
-def proofs(jobs: int, solvers: dict[str, subprocess.Popen[str]]) -> dict[str, list[dict]]:
-    found: dict[str, list[dict]] = {name: [] for name in solvers}
-    for seed in range(FIRST_SEED, FIRST_SEED + SEEDS):
-        for name in list(solvers)[:: 1 if seed % 2 else -1]:
-            print(json.dumps([jobs, seed]), file=solvers[name].stdin, flush=True)
-            found[name].append(json.loads(solvers[name].stdout.readline()))
-        one, other = (runs[-1] for runs in found.values())
-        assert max(one["bound"], other["bound"]) <= min(one["cost"], other["cost"])
-        print(jobs, seed, *(f"{run['status']} {run['seconds']:.1f} s" for run in (one, other)), file=sys.stderr)
-    return found
-
-
-def first_run(python: str) -> float:
+def first_run(python: str, stations: int = 5) -> float:
     with tempfile.TemporaryDirectory() as folder:
-        paceline.write(paceline.generate("tight", jobs=100, seed=FIRST_SEED), day := Path(folder, "day.json"))
+        day = Path(folder, "day.json")
+        paceline.write(paceline.generate("tight", jobs=100, stations=stations, seed=FIRST_SEED), day)
         words, began = [python, "-m", "paceline", "solve", day, "--time-limit", "2"], time.perf_counter()
         subprocess.run(words, env=os.environ | {"NUMBA_CACHE_DIR": folder}, capture_output=True, check=True)
         return time.perf_counter() - began
+
+
+def compare(section: Section, jobs: int, stations: int, seconds: float, lines: int = OTHER_LINES) -> None:
+    found = by_turns("auto", jobs, stations, seconds, lines)
+    section.table([f"{jobs} x {stations}", *HEADER], ([name, *summary(runs)] for name, runs in found.items()))
+    times = [geometric_mean(run["seconds"] for run in runs) for runs in found.values()]
+    gaps = [fmean(run["proved_gap"] for run in runs) for runs in found.values()]
+    section.targets(
+        ("no slower", f"{times[0] / times[1]:.2f} times", times[0] <= NOISE * times[1]),
+        ("no wider a gap", f"{gaps[0]:.2f}% beside {gaps[1]:.2f}%", gaps[0] <= NOISE * gaps[1]),
+    )
 
 
 def main() -> bool:
@@ -60,23 +50,6 @@ def main() -> bool:
     cold = [{name: first_run(python) for name, python in PYTHONS.items()} for _ in range(COLD_RUNS)]
     ours, theirs = (median(each[name] for each in cold) for name in PYTHONS)
     section.targets(("the first run no slower", f"{ours:.1f} s beside {theirs:.1f} s", ours <= NOISE * theirs))
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "cwd": tempfile.gettempdir()}
-    solvers = {name: subprocess.Popen([python, "-c", SOLVER], **pipes) for name, python in PYTHONS.items()}
-    for jobs in (30, 50):
-        found = proofs(jobs, solvers)
-        times = {name: [run["seconds"] for run in runs] for name, runs in found.items()}
-        rows = [
-            [
-                name,
-                sum(run["status"] == "optimal" for run in runs),
-                *(f"{of(times[name]):.2f} s" for of in (geometric_mean, median, max)),
-                f"{fmean(run['proved_gap'] for run in runs):.2f}%",
-            ]
-            for name, runs in found.items()
-        ]
-        section.table([f"{jobs} x 5", "proved", "geometric mean", "median", "worst", "mean gap"], rows)
-        ratio = geometric_mean(times["this"]) / geometric_mean(times["other"])
-        section.targets((f"proofs at {jobs} jobs no slower", f"{ratio:.2f} times", ratio <= NOISE))
-    for solver in solvers.values():
-        solver.communicate()
+    for case in CASES:
+        compare(section, *case)
     return section.save()

@@ -82,6 +82,8 @@ AMONG_THE_OLD = ("tests/models/test_exact_methods.py::test_counting_among_the_ol
 RANKS = ("tests/strategies/test_ranks.py::test_the_bounds_of_the_ranks_add_up_safely",)
 FORGED = ("tests/studies/test_certify.py",)
 UNROLLING, ATTEMPTS = (f"models/state_space/sublimation/{name}.py" for name in ("unrolling", "attempts"))
+SLOPES, TIED_FLOW = "models/state_space/flow/slopes.py", ("tests/models/test_ties.py",)
+TOUR = ("tests/models/test_tour_row.py::test_no_potentials_make_a_tour_too_long",)
 PASSES, TIED = (f"models/state_space/dp/{name}.py" for name in ("passes", "ties"))
 
 
@@ -507,15 +509,41 @@ MUTATIONS = [
     Mutation("mtz-twins-never-adjacent", MTZ, "m.A[i] >= m.A[l] + 1", "m.A[i] >= m.A[l] + 2", ROWS),
     Mutation("mtz-one-direction-despite-previous", MTZ, "line.starts_clean and ", "", ROWS),
     Mutation("mtz-one-direction-despite-uneven-costs", MTZ, " and bool((changes == changes.T).all())", "", ROWS),
+    Mutation("mtz-lag-starts-too-late", MTZ, "min(1, d.L[j]) - d.p[i][j])", "1.1 - d.p[i][j])", ROWS),
     Mutation(
-        "mtz-forced-lag",
-        MTZ,
-        "m.S[i, j] - m.A[i] >= forced(i, j)\n",
-        "m.S[i, j] - m.A[i] >= 1.01 * forced(i, j)\n",
-        ROWS,
+        "mtz-lag-has-too-little-leeway", MTZ, "d.L[j] - d.p[i][j]) - early", "d.L[j] - d.p[i][j] - 0.1) - early", ROWS
     ),
-    Mutation("mtz-start-free", MTZ, "- (most[l][j] - least[l][j]) *", "- 0.9 * (most[l][j] - least[l][j]) *", ROWS),
-    Mutation("mtz-forced-finish", MTZ, "min(least[l][j] + d.p[i][j]", "min(most[l][j] + d.p[i][j]", ROWS),
+    Mutation("mtz-lag-on-arc", MTZ, "<= leeway[l, i, j] * m.Y", "<= 0.9 * leeway[l, i, j] * m.Y", ROWS),
+    Mutation("mtz-lag-of-the-last-job-costs", MTZ, " + most[l][j] * m.Y[l, end]", "", ROWS),
+    Mutation("mtz-forced-finish", MTZ, ">= min(d.p[i][j], d.L[j])", ">= min(d.p[i][j] + 0.3, d.L[j])", ROWS),
+    *(
+        Mutation(f"tour-{name}", "models/solver/tour_lengths.py", old, new, TOUR)
+        for name, old, new in (
+            ("misses-a-corner", "line.room - line.gain[job], line.most_lag)", "line.most_lag)"),
+            ("keeps-the-last-potential", "(slopes[node] * high)", "(slopes[node] * low)"),
+            ("low-too-high", "np.minimum.reduceat", "np.maximum.reduceat"),
+            ("high-too-low", "np.maximum.reduceat", "np.minimum.reduceat"),
+            ("used-by-any", "np.logical_and.reduceat", "np.logical_or.reduceat"),
+            ("negative-slopes", ".clip(0, price)", ".clip(-price, price)"),
+        )
+    ),
+    # Tied flows.
+    Mutation("tied-arc-at-its-first-lag", SLOPES, "subtract(at_first, positive(gain))", "at_first", TIED_FLOW),
+    Mutation("tied-root-knows-its-lags", STATES, "len(machine.labels) - 1 for", "0 for", TIED_FLOW),
+    Mutation("tied-twins-are-marked", STATES, "np.bincount(pattern_of) == 1", "np.bincount(pattern_of) <= 2", FLOW),
+    Mutation("tied-guide-forgets-the-potential-after", PRUNING, "rest + whole(after)", "rest", TIED_FLOW),
+    Mutation("tied-guide-forgets-the-potential-before", PRUNING, "paid, whole(before)", "paid, ZERO", TIED_FLOW),
+    Mutation(
+        "tied-pass-cuts-too-low",
+        LAYERS,
+        "min(self._cutoff, dropped) if",
+        "min(self._cutoff, dropped - 9) if",
+        TIED_FLOW,
+    ),
+    Mutation("tied-flow-is-sublimated", ATTEMPTS, " and not dual.is_tied", "", TIED_FLOW),
+    Mutation("tied-verify-believes-the-ranges", CHECKER, "is_wider & is_known", "is_known", TIED_FLOW),
+    Mutation("tied-verify-believes-the-marks", CHECKER, "is_wider & is_known", "is_wider", TIED_FLOW),
+    Mutation("tied-verify-misses-a-corner", CHECKER, "(0, -gain, longest - gain,", "(0, longest - gain,", TIED_FLOW),
     Mutation("mtz-forced-utility", MTZ, "{l: least[l][j] +", "{l: most[l][j] +", ROWS),
     Mutation("mtz-station-floor", MTZ, ">= float(floors[j - 1])", ">= 1.01 * float(floors[j - 1])", ROWS),
     Mutation(

@@ -79,7 +79,7 @@ def test_a_station_cannot_count_twice(by_hand):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"format": 2}, "newer"),
+        ({"format": 3}, "newer"),
         ({"bound": "1"}, "bound: expected a number"),
         ({"bound": float("nan")}, "bound: expected a number"),
         ({"scale": 10**6}, "scale: expected a whole number"),

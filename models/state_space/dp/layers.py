@@ -48,7 +48,7 @@ class Layers:
         self._stop = np.zeros(1, dtype=np.bool_)
         self._label_bytes = label_bytes(problem)
         self._sizes: list[int] = []  # of the blocks built for this layer; threads append to it
-        self._room = 0.0
+        self._room, self._cutoff = 0.0, math.inf
 
     def run(self, width: float, to_beat: float, only_bounds: bool = False) -> Pass:
         """Look for a sequence cheaper than `to_beat`, keeping at most `width` labels a layer.

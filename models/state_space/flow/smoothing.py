@@ -34,7 +34,7 @@ class SmoothedDual:
 
     def __init__(self, graphs: Sequence[Graph], paint: Paint, slots: int) -> None:
         self.paint, self.slots = paint, slots
-        self.entry = paint.cheapest_entry
+        self.entry: Floats = paint.cheapest_entry.astype(np.float64)
         self._changes, self._types = slice(CHANGES, CHANGES + paint.cost.size), slice(CHANGES + paint.cost.size, None)
         self.groups = [Group(graph, np.zeros(self._types.start + len(graph.count))) for graph in graphs]
         self._is_pool = slots < graphs[0].count.sum()

@@ -14,8 +14,7 @@ import numpy as np
 from paceline.problem.arrays import Floats
 
 from .settings import DUAL
-from .smoothing import DEAREST
-from .subproblem import Subproblem, vertices
+from .subproblem import DEAREST, Subproblem, vertices
 
 MOST_BYTES = 200e6
 

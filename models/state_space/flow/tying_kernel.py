@@ -93,10 +93,10 @@ def cheapest_arcs(w: Whole, into: Floats, out: Floats, ways: Floats, onward: Flo
         for b in range(colors):
             onward[b] = FAR
         for k in range(len(w.pattern)):
-            b, head = np.uint64(w.color[k]), w.following[node, np.uint64(w.pattern[k])]
-            cost = w.cost[node, np.uint64(w.pattern[k])] + w.multiplier[k]
-            onward[b] = min(onward[b], cost + w.level[head, b])
-            into[head, b] = min(into[head, b], cost + ways[b])
+            color, pattern = np.uint64(w.color[k]), np.uint64(w.pattern[k])
+            head, cost = w.following[node, pattern], w.cost[node, pattern] + w.multiplier[k]
+            onward[color] = min(onward[color], cost + w.level[head, color])
+            into[head, color] = min(into[head, color], cost + ways[color])
         for a in range(colors + 1):
             out[node, a] = w.multiplier[-1] + w.level[w.start, colors] if a < colors else FAR
             for b in range(colors):

@@ -93,7 +93,7 @@ class Sublimation:
 
     def _make_guide(self, search: Search) -> Guide | None:
         relaxation, dual = self._relaxation, self._relaxation.guiding
-        if dual:
+        if dual and not dual.is_tied:  # a network merges walks that have used different jobs, and adds no potentials
             guide = guide_of(self._line, dual, relaxation.scale, self._graph.examples, search, self._memory / 4)
             floor = dual.bound(self._line.slots, search)
             if floor is None:

@@ -145,7 +145,7 @@ def _guided_moves(p: Problem, s: Scratch, layer: Layer, at: int, types: int, slo
             moves |= 1 << s.open_types[k]
         return moves
     _reward_batches(p, s, label["color"], label["run"])
-    before, head = 0.0, np.uint32(0)
+    before, head = 0.0, ZERO
     for j in range(len(g.grid)):
         before += _potential(p, layer.nodes[at, 0], j, layer.lags[at, j])
     for k in range(types):
@@ -155,8 +155,8 @@ def _guided_moves(p: Problem, s: Scratch, layer: Layer, at: int, types: int, slo
         rest, cost = g.lift[to_come] + s.color_reward[c] + g.paid[t] - paid, whole(before)
         for group in range(len(g.start)):
             arc = np.uint64(g.first_arc[layer.nodes[at, group]] + g.pattern[t, group])
-            head = g.following[arc]
-            rest += g.to_go[np.uint64(g.row[to_come]), np.uint64(s.position[c]), head]
+            head = whole(g.following[arc])
+            rest += g.to_go[np.uint64(g.row[to_come]), np.uint64(s.position[c]), np.uint64(head)]
             cost += g.cost[arc]
         setup = paint(p, label["color"], label["run"], c)[0]
         if setup + (rest + cost) * g.unit < limit:
