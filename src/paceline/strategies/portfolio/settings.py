@@ -17,6 +17,7 @@ class Settings:
     bound_share: float = 0.55  # the most that one plan is sized for
     overrun: float = 1.4  # a plan is cut short at this many times its share
     least_bound_share: float = 0.07  # of the time so far
+    tied_bound_share: float = 0.85  # the same where a tied flow leads, since each larger one gains much
     near_grains: int = 10  # a proof that lacks no more is near
     near_turns: int = 6  # of subgradient steps, that a near proof gets before any other step
 

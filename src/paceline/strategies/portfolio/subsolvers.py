@@ -72,7 +72,9 @@ class Bounding(Subsolver):
         is_near = incumbent.cost - incumbent.bound <= SETTINGS.near_grains * incumbent.line.grain.size
         if is_near and relaxation.ascents < SETTINGS.near_turns and relaxation.can_ascend(self._allowed):
             return True
-        return self._allowed > 0 and self._spent < SETTINGS.least_bound_share * self._clock.read()
+        is_tied = relaxation.guiding and relaxation.guiding.is_tied
+        share = SETTINGS.tied_bound_share if is_tied else SETTINGS.least_bound_share
+        return self._allowed > 0 and self._spent < share * self._clock.read()
 
     def step(self, search: Search) -> bool:
         longest, began = min(SETTINGS.overrun * self._share, 1.0), self._clock.read()
