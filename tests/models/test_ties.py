@@ -13,12 +13,14 @@ from plain_solver import least_cost
 from relaxations import certificate_of
 
 from paceline import InputError, Instance, Job, Station, certify, generate, solve, verify
+from paceline.formats.native import certificates
 from paceline.models.state_space.dp.passes import Passes
 from paceline.models.state_space.flow.graph import bare_graph
 from paceline.models.state_space.flow.loading import tying
 from paceline.models.state_space.flow.relaxation import Relaxation
 from paceline.models.state_space.flow.slopes import DEAREST_ARC
 from paceline.models.state_space.sublimation.attempts import Sublimation
+from paceline.problem import checker
 from paceline.problem.instance import line_of
 from paceline.solving.search import Search
 
@@ -87,6 +89,17 @@ def test_a_pass_that_only_bounds_is_below_the_optimum_or_finds_it(seed):
         cost = float(Oracle(instance).cost(instance.ids[job] for job in found.order)) if found.order else math.inf
         assert min(found.bound, cost) <= optimum + 1e-9
     assert cost == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_checker_prices_each_arc_as_the_search_does(seed):
+    instance, _, relaxation = wide(seed)
+    line, graph = relaxation.line, relaxation.dual.groups[0].graph
+    group = certificates.certificate_of(certificate_of(instance, relaxation), line).groups[0]
+    for job, gains in enumerate(checker._gains(line, group)):
+        cost, following = checker._arcs(line, group, gains, relaxation.scale)
+        arcs = np.flatnonzero(cost < checker.NEVER), graph.pattern[graph.type_of[job]]
+        assert (cost[arcs[0]] == graph.cost[arcs]).all() and (following[arcs[0]] == graph.nodes.following[arcs]).all()
 
 
 def test_sublimation_leaves_a_tied_flow_alone():

@@ -45,6 +45,26 @@ def test_no_potentials_make_a_tour_too_long(seed):
     assert all(length <= cost + noise for length, cost in tours(instance, lengths))
 
 
+@pytest.mark.parametrize("seed", range(40))
+def test_no_step_of_a_sequence_has_a_reduced_cost_below_its_length(seed):
+    """Sharper than the test above, where one slack arc hides another that is too long."""
+    instance = generate("tight", jobs=5, stations=1, seed=seed)
+    jobs = [replace(job, times={"s1": 35 + (17 * k + 7 * seed) % 50}) for k, job in enumerate(instance.jobs)]
+    line, rng = line_of(replace(instance, jobs=jobs)), np.random.default_rng(seed)
+    slopes = line.price * rng.choice([-1, 0, 0.4, 0.6, 1], (3, 1))
+    potentials = Potentials(rng.integers(3, size=(3, 5)), np.zeros((6, 3)), slopes)
+    lengths, slope = tour_lengths(line, potentials), slopes[:, 0].clip(min=0)
+    for order in itertools.permutations(range(5)):
+        node = last = lag = before = 0
+        for job in order:
+            reach, node = lag + line.gain[job, 0], potentials.following[node, job]
+            lag = min(max(reach, 0), line.room[0])
+            cost = line.price[0] * max(reach - line.room[0], 0)
+            assert lengths[last, job + 1] <= cost + slope[node] * lag - before + 1e-6
+            last, before = job + 1, slope[node] * lag
+        assert lengths[last, -1] <= -before + 1e-6
+
+
 def test_with_no_potentials_a_length_is_the_overrun_that_the_arc_forces():
     """Each option gains 30 s, and the window has room for 30: a second in a row costs 0.5."""
     jobs = [Job("a", "red", ["s"]), Job("b", "red", ["s"]), Job("c", "red")]

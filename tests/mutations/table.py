@@ -83,7 +83,10 @@ RANKS = ("tests/strategies/test_ranks.py::test_the_bounds_of_the_ranks_add_up_sa
 FORGED = ("tests/studies/test_certify.py",)
 UNROLLING, ATTEMPTS = (f"models/state_space/sublimation/{name}.py" for name in ("unrolling", "attempts"))
 SLOPES, TIED_FLOW = "models/state_space/flow/slopes.py", ("tests/models/test_ties.py",)
-TOUR = ("tests/models/test_tour_row.py::test_no_potentials_make_a_tour_too_long",)
+TOUR = tuple(
+    f"tests/models/test_tour_row.py::test_no_{test}"
+    for test in ("potentials_make_a_tour_too_long", "step_of_a_sequence_has_a_reduced_cost_below_its_length")
+)
 PASSES, TIED = (f"models/state_space/dp/{name}.py" for name in ("passes", "ties"))
 
 
