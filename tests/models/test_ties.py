@@ -12,7 +12,7 @@ from oracle import Oracle
 from plain_solver import least_cost
 from relaxations import certificate_of
 
-from paceline import InputError, Instance, Job, Station, certify, generate, solve, verify
+from paceline import InputError, Instance, Job, Station, certify, evaluate, generate, solve, verify
 from paceline.formats.native import certificates
 from paceline.models.state_space.dp.passes import Passes
 from paceline.models.state_space.flow.graph import bare_graph
@@ -23,6 +23,7 @@ from paceline.models.state_space.sublimation.attempts import Sublimation
 from paceline.problem import checker
 from paceline.problem.instance import line_of
 from paceline.solving.search import Search
+from paceline.strategies.proving import stages_for
 
 
 @cache
@@ -200,3 +201,8 @@ def test_no_edit_of_a_certificate_passes_the_optimum(seed):
         accepted += bound is not None
         assert bound is None or bound <= optimum + 1e-9
     assert accepted > 5
+
+
+def test_a_wide_line_that_is_mostly_setups_keeps_the_plain_stages():
+    days = [generate(family, jobs=20, stations=14) for family in ("tight", "random")]
+    assert [any(stage.is_tied for stage in stages_for(line_of(day), evaluate(day))) for day in days] == [True, False]

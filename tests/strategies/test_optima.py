@@ -71,9 +71,9 @@ def test_at_least_where_the_count_cannot_be_finished():
 @pytest.mark.parametrize("seed", range(4))
 def test_pruning_by_the_flow_loses_no_optimum(seed, monkeypatch):
     instance = replace(paceline.generate("tight", jobs=14, stations=3, seed=seed), max_run=(None, 3)[seed % 2])
-    monkeypatch.setattr(optima, "stages_for", lambda line: [Stage(math.inf)])
+    monkeypatch.setattr(optima, "stages_for", lambda *_: [Stage(math.inf)])
     unguided = paceline.solve(instance, all=50)
-    monkeypatch.setattr(optima, "stages_for", lambda line: [Stage(math.inf, 30_000, 0.02)])
+    monkeypatch.setattr(optima, "stages_for", lambda *_: [Stage(math.inf, 30_000, 0.02)])
     assert paceline.solve(instance, all=0).optima == unguided.optima > 1
     assert {paceline.evaluate(instance, ids).cost for ids in unguided.sequences} == {unguided.cost}
 

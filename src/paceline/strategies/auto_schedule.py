@@ -46,7 +46,7 @@ def run(instance: Instance, start: Schedule | None, search: Search) -> Answer:
     incumbent = Incumbent(instance, start)
     line, memory = incumbent.line, SETTINGS.memory_share * default_gb() * GB
     is_short, share = _is_short_day(line), _share_alone(line)
-    if share and load(search, proving_kernels(line)):
+    if share and load(search, proving_kernels(incumbent)):
         Proving(incumbent, search, memory).run(search.share(share))
     proves_later = is_short or (fits(line) and not share)
     if incumbent.is_settled or search.stop_reason():

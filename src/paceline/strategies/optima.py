@@ -56,7 +56,7 @@ def _ties(best: Schedule, kinds: Kinds, memory: float, search: Search) -> tuple[
         return None, "interrupt"
     incumbent, most, found = Incumbent(best.instance, best), 0, None
     passes = Passes(incumbent.line, search, memory, None, None)
-    for stage in stages_for(incumbent.line):
+    for stage in stages_for(incumbent.line, best):
         solve_dual(incumbent, passes, stage, memory, search)
         ties = passes.ties(stage.width, best.cost, search)
         if ties.stopped_by != "finished":

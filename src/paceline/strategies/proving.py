@@ -96,16 +96,18 @@ class Settings:
     beam_share: float = 0.1
     arcs_a_second: float = 1e6
     tied_arcs_a_second: float = 1.5e5
+    tied_utility: float = 0.1  # where utility work is a smaller share of the start's cost, the wide stages are slower
 
 
 SETTINGS = Settings()
 
 
-def stages_for(line: Line) -> list[Stage]:
+def stages_for(line: Line, start: Schedule | None) -> list[Stage]:
     """Those of passes alone."""
+    is_mostly_setups = start and start.utility_cost < SETTINGS.tied_utility * start.cost
     bits = subset_bits(line)
     stages = SETTINGS.ruled_stages if line.placement else SETTINGS.stages
-    stages = SETTINGS.wide_stages if is_wide(line) else stages
+    stages = SETTINGS.wide_stages if is_wide(line) and not is_mostly_setups else stages
     stages = SETTINGS.tiny_stages if bits <= SETTINGS.tiny_bits else stages
     return [stage for stage in stages if bits <= stage.most_bits]
 
@@ -119,7 +121,7 @@ def prove(
     instance: Instance, start: Schedule | None, search: Search, memory: float, batch: int | None, max_setups: int | None
 ) -> Answer:
     incumbent, is_restricted = Incumbent(instance, start), batch is not None or max_setups is not None
-    kernels = proving_kernels(incumbent.line, is_restricted)
+    kernels = proving_kernels(incumbent, is_restricted)
     # Only an interrupted compilation returns EBYALG's sequence, so that the first run's answer is that of later ones.
     spare = warm_start(instance, replace(search, trail=None)) if missing(kernels) and not is_restricted else None
     if not load(search, kernels):
@@ -129,9 +131,10 @@ def prove(
     return incumbent.answer(proving.stopped_by, certifies=False)
 
 
-def proving_kernels(line: Line, is_restricted: bool = False) -> list[Kernels]:
+def proving_kernels(incumbent: Incumbent, is_restricted: bool = False) -> list[Kernels]:
     """Those that the stages are likely to need, to be compiled side by side."""
-    first = stages_for(line)[1]  # the one before it is a bare pass
+    line = incumbent.line
+    first = stages_for(line, incumbent.best)[1]  # the one before it is a bare pass
     kernels = [DP, *first.kernels]
     return kernels + annealing(line) if first.moves and not is_restricted else kernels
 
@@ -153,7 +156,9 @@ class Proving(Subsolver):
         self._passes = Passes(incumbent.line, search, memory, batch, max_setups) if fits(incumbent.line) else None
         self._is_restricted = batch is not None or max_setups is not None
         is_sublimated = sublimates(incumbent.line) and not self._is_restricted
-        self._stages = list(SETTINGS.sublimating_stages) if is_sublimated else stages_for(incumbent.line)
+        self._stages = list(
+            SETTINGS.sublimating_stages if is_sublimated else stages_for(incumbent.line, incumbent.best)
+        )
         self._collect: Callable[[], None] = lambda: None
         self.stopped_by: StoppedBy = "finished"
 

@@ -175,7 +175,6 @@ def keep_promising(p: Problem, s: Scratch, layer: Layer, first: int, end: int, s
     """Mark each label's moves that may end below `cutoff`, and drop labels with none. Returns the new end."""
     types, paid = _take_stock(p, s, layer.labels[first]["key"])
     kept, counted, in_time = first, False, _in_time(p, s, slot)
-    bounds_apart = not len(p.guide.grid)  # beside a tied flow, that bound costs more than it prunes
     for at in range(first, end):
         label = layer.labels[at]
         offered = _guided_moves(p, s, layer, at, types, slot, paid, cutoff - label["cost"])
@@ -184,19 +183,18 @@ def keep_promising(p: Problem, s: Scratch, layer: Layer, first: int, end: int, s
             offered &= p.rules.allowed[layer.states[at, r]]
         if not offered:
             continue
-        if bounds_apart and not counted:
+        if not counted:
             _count_work(p, s)
             _count_setups(p, s)
             counted = True
-        if bounds_apart:
-            _bound_setups(p, s, label["color"], label["run"])
-            _bound_stations(p, s, layer, at, p.slots - slot - 1)
+        _bound_setups(p, s, label["color"], label["run"])
+        _bound_stations(p, s, layer, at, p.slots - slot - 1)
         moves, least = 0, np.inf
         for k in range(types):
             t = s.open_types[k]
             if offered >> t & 1:
-                apart = s.color_cost[p.color[t]] if bounds_apart else 0.0
-                for j in range(len(p.price) if bounds_apart else 0):
+                apart = s.color_cost[p.color[t]]
+                for j in range(len(p.price)):
                     apart += s.level_cost[p.level[t, j]]
                 estimate = label["cost"] + max(apart, s.lagrangian[t]) + violation_cost(p, layer, at, t)
                 if estimate < cutoff and (p.max_setups < 0 or is_within_setups(p, layer, at, t, slot)):
