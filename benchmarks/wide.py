@@ -10,7 +10,7 @@ from . import peers
 from .common import FIRST_SEED, Section
 from .versions import HEADER, LINES, SECONDS, measured, proved, summary
 
-STATIONS, PEER_JOBS, PEER_SECONDS = 14, 20, 10
+STATIONS, PEER_JOBS, PEER_SECONDS = 14, 20, 5
 PEERS = {"DIDPPy": peers.didppy, "CP-SAT": peers.cp_sat}
 
 

@@ -91,7 +91,7 @@ def test_highs_takes_the_warm_start():
 
 @pytest.mark.long
 def test_ctrl_c_keeps_the_best_and_a_valid_bound():
-    result = solve(ladder("n15-m14-1"), "mtz", progress=ctrl_c_when(lambda news: news.bound))
+    result = solve(ladder("n15-m14-1"), "mtz,tour_row=false", progress=ctrl_c_when(lambda news: news.bound))
     assert (result.status, result.stopped_by) == ("feasible", "interrupt")
     assert 0 < result.bound <= 69.833334 and result.cost >= 69.833333
 
