@@ -35,6 +35,8 @@ class Settings:
     some_bits: int = 36
     wide_bits: int = 50  # up to here, a wide line's proof gets both threads
     doubtful_share: float = 0.6  # on both threads, up to `some_bits`
+    brief_seconds: float = 30.0  # with less, sublimation goes first only on a day of up to so many slots:
+    brief_slots: int = 50  # on a longer one it would take the time that the flow's bound needs
     stepping_share: float = 0.4  # the second thread then anneals, unless the flow's sequences are the best
     memory_share: float = 0.75  # for `dp`; the flow needs the rest
 
@@ -56,7 +58,8 @@ def run(instance: Instance, start: Schedule | None, search: Search) -> Answer:
             LexicographicSearch(incumbent, search).run()
     elif _load_for_portfolio(line, proves_later, search):
         proving = Proving(incumbent, search, memory) if proves_later else None
-        _run_portfolio(incumbent, search, proving, proves_first=is_short)
+        has_time = search.remaining() >= SETTINGS.brief_seconds or line.slots <= SETTINGS.brief_slots
+        _run_portfolio(incumbent, search, proving, proves_first=is_short and (has_time or is_wide(line)))
     incumbent.details["used"] = incumbent.used
     return incumbent.answer(search.stop_reason(), certifies="moves" in incumbent.details)
 
