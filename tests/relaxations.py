@@ -4,6 +4,7 @@ import random
 from contextlib import contextmanager
 from unittest.mock import patch
 
+from paceline import checker
 from paceline.formats.native.certificates import document_of
 from paceline.models.state_space.flow import decomposition, machines, subproblem
 from paceline.models.state_space.flow.certificate import evidence_of
@@ -11,7 +12,6 @@ from paceline.models.state_space.flow.graph import bare_graph
 from paceline.models.state_space.flow.paint import paint_of
 from paceline.models.state_space.flow.relaxation import Relaxation
 from paceline.models.state_space.flow.settings import DUAL, TYING
-from paceline.problem import checker
 from paceline.problem.instance import line_of
 from paceline.solving.search import Search
 

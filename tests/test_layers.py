@@ -13,7 +13,7 @@ from support import ROOT
 FOLDERS = {"src/paceline": "paceline", "models": "paceline.models", "heuristics": "paceline.heuristics"}
 # Bottom to top. Layers that share a rung do not import one another.
 RUNGS = (
-    "problem version",
+    "problem version checker",
     "runtime",
     "solving",
     "models heuristics",

@@ -17,4 +17,4 @@ def _notebook_html(thing: object) -> str:
 _Displayed._to_html = _notebook_html
 
 __getattr__, __dir__, _names = lazy_loader.attach_stub(__name__, __file__)
-__all__ = [name for name in _names if name not in ("__version__", "heuristics", "models")]
+__all__ = [name for name in _names if name not in ("__version__", "checker", "heuristics", "models")]

@@ -39,12 +39,14 @@ def test_only_the_order_is_ignored():
 def test_certificates_old_and_new(colors):
     saved = painted(colors, 0)
     new = certify(solve(saved, "greedy"), time_limit=60)
-    old = {key: value for key, value in new.items() if key != "sorted_rows"} | {"content": released_hash(saved)}
+    old = new | {"format": 1, "content": released_hash(saved)}
+    sorted_rows = old | {"content": content_hash(saved), "sorted_rows": True}
     assert new["bound"] > 0
-    for certificate in (old, new):
+    for certificate in (old, sorted_rows, new):
         assert all(verify(painted(colors, seed), certificate).valid for seed in range(3))
         assert "another instance" in verify(painted(colors, 1, dearer=-1), certificate).reason
-    assert "another instance" in verify(painted(colors, 1, dearer=1), new).reason
+    for certificate in (sorted_rows, new):
+        assert "another instance" in verify(painted(colors, 1, dearer=1), certificate).reason
 
 
 @pytest.mark.parametrize(("colors", "seed"), [("rgb", 1), ("rgbw", 0)])

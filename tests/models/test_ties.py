@@ -12,15 +12,15 @@ from oracle import Oracle
 from plain_solver import least_cost
 from relaxations import certificate_of
 
-from paceline import InputError, Instance, Job, Station, certify, evaluate, generate, solve, verify
-from paceline.formats.native import certificates
+from paceline import InputError, Instance, Job, Station, checker, evaluate, generate, solve, verify
+from paceline.formats.native.certificates import document_of
+from paceline.formats.native.document import to_document
 from paceline.models.state_space.dp.passes import Passes
 from paceline.models.state_space.flow.graph import bare_graph
 from paceline.models.state_space.flow.loading import tying
 from paceline.models.state_space.flow.relaxation import Relaxation
 from paceline.models.state_space.flow.slopes import DEAREST_ARC
 from paceline.models.state_space.sublimation.attempts import Sublimation
-from paceline.problem import checker
 from paceline.problem.instance import line_of
 from paceline.solving.search import Search
 from paceline.strategies.proving import stages_for
@@ -95,10 +95,10 @@ def test_a_pass_that_only_bounds_is_below_the_optimum_or_finds_it(seed):
 @pytest.mark.parametrize("seed", range(4))
 def test_the_checker_prices_each_arc_as_the_search_does(seed):
     instance, _, relaxation = wide(seed)
-    line, graph = relaxation.line, relaxation.dual.groups[0].graph
-    group = certificates.certificate_of(certificate_of(instance, relaxation), line).groups[0]
-    for job, gains in enumerate(checker._gains(line, group)):
-        cost, following = checker._arcs(line, group, gains, relaxation.scale)
+    graph = relaxation.dual.groups[0].graph
+    [group] = checker.Flow(checker.Problem(to_document(instance)), certificate_of(instance, relaxation)).groups
+    for job, gains in enumerate(group.gains.tolist()):
+        cost, following = group._arcs(tuple(gains))
         arcs = np.flatnonzero(cost < checker.NEVER), graph.pattern[graph.type_of[job]]
         assert (cost[arcs[0]] == graph.cost[arcs]).all() and (following[arcs[0]] == graph.nodes.following[arcs]).all()
 
@@ -143,7 +143,7 @@ def by_hand():
     ties = {"highs": [[1], [0], [1]], "slopes": [[1], [0], [0]], "marked": [2], "marks": [0, 0, 0]}
     group = {"stations": [0], "grids": [1], "longest": [1], "start": 1, "nodes": [[0], [0], [1]], "fallback": [0] * 3}
     group |= {"changes": [[0], [0]], "jobs": [0, 0, 1], "ties": ties}
-    return certify(solve(LINE, "enumerate")) | {"format": 2, "bound": 0.5, "scale": 1, "entry": [0], "groups": [group]}
+    return document_of(LINE) | {"bound": 0.5, "scale": 1, "entry": [0], "groups": [group]}
 
 
 def changed(document, **changes):
@@ -182,7 +182,7 @@ def test_a_forged_tie_gives_no_bound(by_hand, changes, reason):
     "changes", [{"slopes": [[-1], [0], [0]]}, {"highs": [[1]]}, {"highs": 3}, {"marked": [3]}, {"marks": [0, 0, 2**62]}]
 )
 def test_malformed_ties_are_named(by_hand, changes):
-    with pytest.raises(InputError, match=f"group 1, ties, {next(iter(changes))}"):
+    with pytest.raises(InputError, match=f"group 1, {next(iter(changes))}"):
         verify(LINE, changed(by_hand, **changes))
 
 

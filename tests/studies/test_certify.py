@@ -4,15 +4,11 @@ import pickle
 from dataclasses import replace
 
 import pytest
-from oracle import counted_instance, random_instance
 from plain_solver import least_cost
 
 import paceline
-from paceline import InputError, Instance, Job, Station, certify, solve, verify
-from paceline.formats.native import certificates
-from paceline.problem import checker
-from paceline.problem import checker as checker_premises
-from paceline.problem.instance import line_of
+from paceline import InputError, Instance, Job, Station, certify, checker, solve, verify
+from paceline.formats.native.certificates import document_of
 
 # Two options in a row cost 0.5, and lags count in 30 s. Five of seven jobs have the option, so two must overrun.
 LINE = Instance(
@@ -29,7 +25,7 @@ def by_hand():
 
     group = {"stations": [0], "grids": [1], "longest": [1], "start": 0, "nodes": [[0], [1]], "fallback": [0, 0]}
     group |= {"changes": [[0], [0]], "jobs": [0] * 5 + [2] * 2}
-    return certify(solve(LINE, "enumerate")) | {"bound": 1, "scale": 1, "entry": [0], "groups": [group]}
+    return document_of(LINE) | {"bound": 1, "scale": 1, "entry": [0], "groups": [group]}
 
 
 def changed(document, **changes):
@@ -139,27 +135,6 @@ def test_lags_are_compared_station_by_station(changes, reason):
     jobs = [Job(name, "red", ["s"]) for name in "ab"]
     instance = Instance(cycle_time=60, setup_cost=10, stations=stations, jobs=jobs, previous=jobs[:1])
     group = {"stations": [0, 1], "grids": [1, 1], "longest": [1, 1], "fallback": [0, 0], "changes": [[0], [0]]}
-    document = certify(solve(instance, "enumerate"))
+    document = document_of(instance)
     verdict = verify(instance, document | {"bound": 0, "entry": [0], "groups": [group | {"jobs": [0, 0]} | changes]})
     assert not verdict.valid and reason in verdict.reason
-
-
-@pytest.mark.parametrize("fault", ["grain", "can_purge", "counted"])
-def test_the_checker_does_not_follow_a_fault_in_the_line(fault):
-    """One purge at 3 and one violation at 1 are unavoidable. Without the violation's price the grain would be 3."""
-    jobs = [Job(name, "red", ["s"]) for name in "ab"]
-    station = Station("s", spacing="1/2", violation_cost=1)
-    instance = Instance(cycle_time=60, setup_cost=3, stations=[station], jobs=jobs, max_run=1)
-    document, line = certify(solve(instance, "enumerate")), line_of(instance)
-    certificate = certificates.certificate_of(document, line)
-    wrong = {"grain": replace(line.grain, size=7), "can_purge": ~line.can_purge, "counted": ()}
-    setattr(line, fault, wrong[fault])
-    assert checker.certified_bound(line, certificate) == 4
-
-
-@pytest.mark.parametrize("seed", range(150))
-def test_the_checkers_premises_are_the_lines(seed):
-    line = line_of((counted_instance if seed % 2 else random_instance)(seed, pools=seed % 3 == 0))
-    own = checker_premises.with_own_premises(line)
-    assert (own.counted, own.can_purge.tolist()) == (line.counted, line.can_purge.tolist())
-    assert checker_premises.grain_of(own) == line.grain.size

@@ -17,6 +17,7 @@ from paceline.models.state_space.flow.guide import LARGEST_SUM, Guide, guide_of
 from paceline.models.state_space.flow.loading import two_job_relaxation
 from paceline.models.state_space.flow.relaxation import Relaxation
 from paceline.models.state_space.registers import prepaid
+from paceline.problem.arrays import Ints
 from paceline.problem.line import Line
 from paceline.solving.loading import Kernels
 from paceline.solving.search import Search
@@ -41,13 +42,14 @@ def can_sublimate(line: Line) -> bool:
 
 
 class Sublimation:
-    """`memory` is in bytes. `arcs` is the size of the last first network."""
+    """`memory` is in bytes. `arcs` is the size of the last first network, and `steps` replays its attempt."""
 
     def __init__(self, relaxation: Relaxation, memory: float) -> None:
         self._relaxation, self._line, self._memory = relaxation, relaxation.line, memory
         self._graph = bare_graph(self._line, relaxation.machines)
         self._guide: Guide | None = None
         self._floor, self._lead, self.arcs = 0, 0, 0
+        self.steps: dict[str, Ints] = {}
         self.most_arcs = int(min(memory / 2 / BYTES_AN_ARC, 2**31))
 
     def arcs_for(self, cost: float) -> float:
@@ -83,6 +85,8 @@ class Sublimation:
         ssdp = Ssdp(network, limit >> shift, graph.count, graph.color, offer_types)
         del network
         ssdp.run((guide.paid >> shift).astype(np.float64), room, self._memory / 2, search)
+        prices, counted = (np.array(column)[:, graph.type_of] for column in zip(*ssdp.steps, strict=True))
+        self.steps = {"prices": prices << shift, "counted": counted}
         # Shifting rounds the limit up, but the network was written out only as far as the limit itself.
         return line.grain.round_up(max(min(ssdp.bound << shift, limit + 1), 0) / scale + prepaid(line))
 

@@ -32,6 +32,7 @@ class Ssdp:
     ) -> None:
         self._network, self.limit, self._count, self._offer = network, limit, count, offer
         self._least = 0
+        self.steps: list[tuple[Ints, Ints]] = []  # each elimination's multipliers and counted set, for a certificate
         # What can be counted: each color's jobs, and then each type's.
         self._colors = int(color.max()) + 1
         self._sets = np.vstack([color == np.arange(self._colors)[:, None], np.eye(len(count))]).astype(np.int64)
@@ -61,6 +62,7 @@ class Ssdp:
     def _eliminate(self, multiplier: Floats, counted: Ints, most_arcs: int, search: Search) -> list[int] | None:
         """Returns a cheapest walk, which is empty after a count. None if no walk is left."""
         whole = (multiplier - multiplier.min()).clip(max=NEVER // 2 // self._count.sum() - 1).astype(np.int64)
+        self.steps.append((whole, counted))
         subproblem = Subproblem(self._network, whole, counted, int(counted @ self._count), search)
         paid = int(whole @ self._count)
         self._dual_value = subproblem.least - paid

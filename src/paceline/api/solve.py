@@ -77,6 +77,8 @@ def solve(
         result = run_after(instance, beginning, parsed, search, imposed)
         if listed is not None:
             result = _with_optima(result, beginning, listed, parsed.options.get("memory"), search)
+    if result.status == "infeasible":
+        result = replace(result, _instance=instance)
     if plan and result.schedule:
         order = result.schedule.order
         result = replace(result, schedule=score(instance, order), moved=plan.moves(order))

@@ -48,8 +48,10 @@ def verify(
     reading: Reading,
     as_json: options.Json = False,
 ) -> None:
-    """Recompute a certificate's lower bound from the instance."""
-    verification = paceline.verify(paceline.read(source, **reading.keywords), certificate)
+    """Check a certificate: an optimum, a lower bound, or that there is no sequence."""
+    instance = paceline.read(source, **reading.keywords)
+    with meter() as shown:
+        verification = paceline.verify(instance, certificate, progress=shown.listen)
     out.finish(verification, as_json, None, failed=not verification.valid)
 
 

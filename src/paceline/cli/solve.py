@@ -46,7 +46,7 @@ def command(
     ] = None,
     output: options.SequenceOutput = None,
     certificate: Annotated[
-        Path | None, typer.Option(metavar="FILE.json", help="Save a proof of the lower bound, for verify to check.")
+        Path | None, typer.Option(metavar="FILE.json", help="Save the proof, for verify to check.")
     ] = None,
     *,
     reading: Reading,
@@ -103,19 +103,18 @@ def _certify(result: "Result", path: Path, time_limit: float | None) -> None:
     from paceline.formats.native.certificates import write_certificate
     from paceline.reports.wording import money_down
 
-    if result.bound is None or result.schedule is None:
+    if result.schedule is None and result.status != "infeasible":
         print("There is no sequence, so no certificate was written.", file=sys.stderr)
         return
     with meter() as shown:
         document = paceline.certify(result, time_limit=time_limit, progress=shown.listen)
     out.save(path, lambda target: write_certificate(document, target))
-    bound = document["bound"]
-    if result.begins_with or result.max_shift is not None:
-        freed = "its beginning" if result.begins_with else "its moves"
-        print(f"It certifies {money_down(bound)} for every sequence, whatever {freed}.", file=sys.stderr)
-    elif bound < result.bound:
-        print(
-            f"It certifies {money_down(bound)} of the bound {money_down(result.bound)}. "
-            "Only the flow bound has a certificate; a proof by the search of dp or HiGHS has none.",
-            file=sys.stderr,
-        )
+    bound = f"It certifies {money_down(document['bound'])}"
+    if document["claim"] != "bound":
+        told = f"The certificate shows that {'the sequence is optimal' if result.schedule else 'there is no sequence'}."
+    elif result.begins_with or result.max_shift is not None:
+        told = f"{bound} for every sequence, whatever {'its beginning' if result.begins_with else 'its moves'}."
+    else:
+        cause = f"The checker gave up ({document['note']})" if "note" in document else "No optimum was proved"
+        told = f"{cause}, so the certificate gives only a bound. {bound}."
+    print(told, file=sys.stderr)

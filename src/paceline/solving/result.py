@@ -9,7 +9,7 @@ from typing import Any, Literal, Protocol
 from paceline.problem.bounds import setup_bound
 from paceline.problem.display import Displayed
 from paceline.problem.field_terms import challenge_counts, reading_note
-from paceline.problem.instance import line_of
+from paceline.problem.instance import Instance, line_of
 from paceline.problem.old_plans import Move
 from paceline.problem.schedule import Schedule
 
@@ -103,6 +103,7 @@ class Result(Displayed):
     max_shift: int | None = field(default=None, repr=False)
     moved: tuple[Move, ...] | None = field(default=None, repr=False)
     conflict: tuple[str, ...] = field(default=(), repr=False)
+    _instance: Instance | None = field(default=None, repr=False, compare=False)  # if infeasible, for a certificate
 
     @property
     def optima(self) -> int | None:

@@ -292,11 +292,15 @@ def _source(result: Result) -> str:
 
 def verification_view(verification: Verification) -> View:
     title = f"Certificate for {verification.instance}"
+    if verification.infeasible:
+        return View(title, ["Valid: no sequence keeps the rules."])
+    if verification.optimal:
+        return View(title, [f"Valid: its sequence costs {money(verification.bound)}, and is optimal."])
     if verification.valid and verification.bound is not None:
         valid = f"Valid: no sequence costs less than {money_down(verification.bound)}."
         is_rounded = money_down(verification.bound) != money(verification.bound)
-        rounded = f"That is rounded down, from {verification.bound:.6f}."
-        return View(title, [valid, rounded] if is_rounded else [valid])
+        rounded = [f"That is rounded down, from {verification.bound:.6f}."] if is_rounded else []
+        return View(title, [valid, *rounded, "It gives only this bound, and shows no sequence to be optimal."])
     return View(title, [f"Rejected: {verification.reason}."])
 
 
