@@ -5,7 +5,7 @@ LOWEST := .venv-lowest
 LOWEST_TESTS := tests/cli tests/formats tests/studies/test_paper.py \
 	tests/studies/test_validate.py::test_dask_with_a_worker_killed_in_mid_run
 
-.PHONY: demo test test-long test-slow test-lowest lint docs dist bench mutations
+.PHONY: demo test test-long test-slow test-lowest lint docs dist bench check-suite mutations
 
 demo: $(VENV)/.base
 	$(BIN)/paceline compare toy
@@ -37,6 +37,9 @@ dist: $(VENV)/.dev
 
 bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks $(ARGS)
+
+check-suite: $(VENV)/.base
+	$(BIN)/python -m benchmarks.suite check $(ARGS)
 
 mutations: $(VENV)/.test
 	$(BIN)/python -m tests.mutations $(ARGS)

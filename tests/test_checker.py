@@ -235,7 +235,11 @@ def test_an_optimum_that_needs_a_flow(jobs, stations):
     instance = paceline.generate("tight", jobs=jobs, stations=stations, seed=3)
     document = paceline.certify(result := paceline.solve(instance, "dp"))
     verdict = paceline.verify(instance, document)
-    assert document["groups"] and verdict.optimal and verdict.bound == pytest.approx(float(Oracle(instance).cost(result.sequence)))
+    assert (
+        document["groups"]
+        and verdict.optimal
+        and verdict.bound == pytest.approx(float(Oracle(instance).cost(result.sequence)))
+    )
 
 
 @pytest.mark.long

@@ -1,3 +1,4 @@
+from . import checker as checker
 from . import heuristics as heuristics
 from . import models as models
 from .api.audit import assert_agrees as assert_agrees
@@ -7,6 +8,7 @@ from .api.certify import verify as verify
 from .api.compare import compare as compare
 from .api.explain import explain as explain
 from .api.generate import generate as generate
+from .api.generate import suite as suite
 from .api.hunt import hunt as hunt
 from .api.paper import paper as paper
 from .api.play import lessons as lessons

@@ -26,6 +26,7 @@ USES = [
     ("play five-cars --output a.html", "a.html", {"a.html": "<script"}),
     ("sweep five-cars --batches 1,2", "batch", {}),
     ("generate tight --output a.json", "a.json", {"a.json": "cycle_time"}),
+    ("suite v1 --output v1", "v1", {"v1/index.csv": "best_known", "v1/v1-001-n10-m5.json": "cycle_time"}),
     ("convert five-cars a.csv", "a.csv", {"a.csv": "id,color", "a.line.json": "stations"}),
     ("export five-cars a.lp --method slots", "a.lp", {"a.lp": "one_job"}),
     ("lessons mine", "jupyterlab", {"mine/1-the-line.ipynb": "The line"}),

@@ -33,7 +33,7 @@ MACHINES, PAINT, SUBPROBLEM, GUIDE = (
     f"models/state_space/flow/{name}.py" for name in ("machines", "paint", "subproblem", "guide")
 )
 SMOOTHING, RELAXATION, STATES = (f"models/state_space/flow/{name}.py" for name in ("smoothing", "relaxation", "graph"))
-PROVING, CHECKER = "src/paceline/strategies/proving.py", "src/paceline/problem/checker.py"
+PROVING, CHECKER = "src/paceline/strategies/proving.py", "src/paceline/checker.py"
 SPACING, REGISTERS, RANKED = (
     "src/paceline/problem/spacing.py",
     "models/state_space/registers.py",
@@ -94,6 +94,11 @@ def roundings(folder, test, *rows):
     """Rows of (name, file, old, new) that one test of the folder's test_rounding.py catches."""
     tests = (f"tests/{folder}/test_rounding.py::test_{test}",)
     return [Mutation(f"round-{name}", file, old, new, tests) for name, file, old, new in rows]
+
+
+def checks(test, *rows):
+    """Rows of (name, old, new) in the checker, that one test of test_checker.py catches."""
+    return [Mutation(f"check-{name}", CHECKER, *edit, (f"tests/test_checker.py::test_{test}",)) for name, *edit in rows]
 
 
 def plant_rules(test, *rows):
@@ -227,15 +232,15 @@ MUTATIONS = [
     Mutation(
         "checker-sums-the-next-nodes-lags",
         CHECKER,
-        "(group.nodes[following] <= lags).all()",
-        "(group.nodes[following].sum(axis=1) <= lags.sum(axis=1)).all()",
+        "(self.nodes[following] <= lows).all(axis=1)",
+        "(self.nodes[following].sum(axis=1) <= lows.sum(axis=1))",
         BY_STATION,
     ),
     Mutation(
         "checker-sums-the-first-nodes-lags",
         CHECKER,
-        "(group.nodes[group.start] <= start_lags).all()",
-        "group.nodes[group.start].sum() <= sum(start_lags)",
+        "(self.nodes[self.start] <= start).all()",
+        "self.nodes[self.start].sum() <= sum(start)",
         BY_STATION,
     ),
     Mutation(
@@ -430,14 +435,12 @@ MUTATIONS = [
         GUIDED,
     ),
     Mutation("flow-guide-run-a-job-ahead", PRUNING, "max(next_run, 1)", "next_run + 1", GUIDED),
-    Mutation("verify-allows-a-station-twice", CHECKER, "len(set(stations)) == len(stations)", "True", FORGED),
-    Mutation("verify-allows-negative-rewards", CHECKER, "entry[b] >= 0", "True", FORGED),
-    Mutation("verify-rewards-come-free", CHECKER, "shares[a, b] + credit * entry[b]", "shares[a, b]", FORGED),
-    Mutation(
-        "verify-believes-the-first-node", CHECKER, "group.nodes[group.start] <= start_lags", "start_lags >= 0", FORGED
-    ),
-    Mutation("verify-believes-the-fallback", CHECKER, "group.nodes[following] <= lags", "lags >= 0", FORGED),
-    Mutation("verify-ignores-the-carried-run", CHECKER, "must_run + line.start_run", "must_run", FLOW),
+    Mutation("verify-allows-a-station-twice", CHECKER, "len(set(members)) == len(members)", "True", FORGED),
+    Mutation("verify-allows-negative-rewards", CHECKER, "entry >= 0", "True", FORGED),
+    Mutation("verify-rewards-come-free", CHECKER, "shares[a][b] + credit * entry", "shares[a][b]", FORGED),
+    Mutation("verify-believes-the-first-node", CHECKER, "self.nodes[self.start] <= start)", "self.nodes >= 0)", FORGED),
+    Mutation("verify-believes-the-fallback", CHECKER, "self.nodes[following] <= lows", "lows >= 0", FORGED),
+    Mutation("verify-ignores-the-carried-run", CHECKER, "must_run + problem.start_run", "must_run", FLOW),
     # Counted stations and the run limit.
     Mutation(
         "count-last-short-window-lost", SPACING, "self.slots + self.span - 1", "self.slots + self.span - 3", COUNTING
@@ -503,7 +506,9 @@ MUTATIONS = [
         "bool(has))[1].clip(min(cap, 1), cap)",
         FLOW,
     ),
-    Mutation("count-verify-counts-the-prepaid-twice", CHECKER, "/ scale + prepaid", "/ scale + 2 * prepaid", FLOW),
+    Mutation(
+        "count-verify-counts-the-prepaid-twice", CHECKER, "scale + problem.prepaid", "scale + 2 * problem.prepaid", FLOW
+    ),
     Mutation("count-ranks-bounded-twice", RANKED, "priced_only(whole, ranks[-1].parts)", "whole", RANKS),
     # Each row that the report does not have, made a little too tight.
     Mutation("mtz-arrival", MTZ, "(n - 2) * m.Y[i, l] <=", "(n - 1) * m.Y[i, l] <=", ROWS),
@@ -752,18 +757,28 @@ MUTATIONS = [
         (
             "checker-times-up",
             CHECKER,
-            "(line.work - line.cycle)[:, group.stations] // group.grids",
-            "-((line.cycle - line.work)[:, group.stations] // group.grids)",
+            "station.gains // grid",
+            "-(-station.gains // grid)",
         ),
-        ("checker-room-down", CHECKER, "+ -room // grid", "- room // grid"),
-        ("checker-first-lag-up", CHECKER, "line.start_lag[j] // grid", "-(-line.start_lag[j] // grid)"),
-        ("checker-costs-up", CHECKER, "math.floor(n * price", "math.ceil(n * price"),
-        ("checker-raises-a-whole-bound", CHECKER, "math.ceil(bound / grain)", "(bound // grain + 1)"),
+        ("checker-room-down", CHECKER, "+ -self.room // grid", "- self.room // grid"),
+        ("checker-first-lag-up", CHECKER, "station.start // grid", "-(-station.start // grid)"),
+        (
+            "checker-costs-up",
+            CHECKER,
+            "* price.numerator // price.denominator",
+            "* -price.numerator // price.denominator * -1",
+        ),
+        (
+            "checker-raises-a-whole-bound",
+            CHECKER,
+            "problem.prepaid) / problem.grain)",
+            "problem.prepaid) // problem.grain + 1)",
+        ),
     ),
     *roundings(
         "problem",
         "the_checker_allows_no_change_a_fraction_more_than_it_costs",
-        ("checker-changes-up", CHECKER, "exact(float(cost)) * scale", "math.ceil(exact(float(cost)) * scale)"),
+        ("checker-changes-up", CHECKER, "<= cost * self.scale", "<= math.ceil(cost * self.scale)"),
     ),
     *roundings(
         "problem",
@@ -771,14 +786,14 @@ MUTATIONS = [
         (
             "checker-batches-past-a-full-one",
             CHECKER,
-            "math.ceil(Fraction(must_run, line.max_run))",
-            "must_run // line.max_run + 1",
+            "math.ceil(Fraction(must_run, problem.max_run))",
+            "must_run // problem.max_run + 1",
         ),
         (
             "checker-carried-run-past-a-full-one",
             CHECKER,
-            "must_run + line.start_run,",
-            "must_run + line.start_run + 1,",
+            "must_run + problem.start_run,",
+            "must_run + problem.start_run + 1,",
         ),
     ),
     *roundings(
@@ -786,9 +801,9 @@ MUTATIONS = [
         "a_claim_is_not_allowed_the_least_excess",
         (
             "verify-with-a-tolerance",
-            "src/paceline/studies/certify.py",
-            "bound >= claimed else",
-            "bound >= claimed - 1e-12 else",
+            CHECKER,
+            "float(bound) < claimed:",
+            "float(bound) < claimed - 1e-12:",
         ),
     ),
     *roundings(
@@ -909,5 +924,48 @@ MUTATIONS = [
             "objective * (1 - _COPIED)",
             "objective",
         ),
+    ),
+    *checks(
+        "the_search_finds_the_optimum_of_every_feature",
+        ("limit-a-grain-low", "// problem.grain - 1", "// problem.grain - 2"),
+        ("drops-at-the-limit", "labels.cost <= self.limit", "labels.cost < self.limit"),
+        ("earliest-a-slot-late", "[self.examples] <= slot)", "[self.examples] < slot + (slot == 1))"),
+        ("deadlines-too-near", "(self.deadlines - slot)", "(self.deadlines - slot - 1)"),
+        ("runs-need-one-more-gap", "- must_run + 1))", "- must_run))"),
+        ("pair-closes-late", "ages >= self.least", "ages > self.least"),
+        ("pair-waits-too-little", "ages < self.most)", "ages + is_open < self.most)"),
+        ("pair-in-one-order", " | (self.either_order > 0)", ""),
+        ("pairs-jobs-are-twins", "problem.latest, own, ", "problem.latest, "),
+        ("dominance-ignores-lags", "a.cost + behind + change", "a.cost + change"),
+        ("dominance-ignores-colors", "behind + change + ", "behind + "),
+        ("dominance-ignores-runs", " | (a.run > b.run)", ""),
+        ("dominance-ignores-another-colors-run", "(a.color != b.color) | ", ""),
+        ("dominance-ignores-bodies", "compact(self.prices, ", "compact([p * (p < over) for p in self.prices], "),
+    ),
+    *checks(
+        "labels_with_one_hash_are_not_taken_for_equal",
+        ("dominance-across-jobs", "(a.left == b.left).all(axis=1) & ", ""),
+        ("dominance-across-pairs", " & (a.ages == b.ages).all(axis=1)", ""),
+    ),
+    *checks(
+        "no_sort_of_flow_cuts_off_the_optimum",
+        ("owes-too-little", "(later + 1) * self.threshold", "(later + 1) * (self.threshold - 2**27)"),
+        ("rewards-a-batch-too-many", "+ run - 2).clip", "+ run - 1).clip"),
+        ("rewards-jobs-that-may-wait", "left - (self.problem.jobs - self.problem.slots)", "left"),
+        ("potential-left-out", " + self._potential(labels)", ""),
+        ("run-a-job-ahead", "run[at] - 1 if group", "-1 if group"),
+    ),
+    *checks(
+        "steps_leave_no_walk_only_where_no_sequence_is_cheaper",
+        ("network-limit-low", "math.floor(limit * problem", "math.floor((limit - 1) * problem"),
+        ("network-rewards-the-last-color", " - rewards[:, color]", ""),
+        ("network-counts-one-short", "self._rebuild(width - 1,", "self._rebuild(max(width - 2, 0),"),
+        ("network-keeps-any-way-in", "np.minimum.at(reached, head, through[kept])", "reached[head] = through[kept]"),
+    ),
+    *checks(
+        "it_scores_and_refuses_sequences_as_the_oracle_does",
+        ("passes-a-late-job", "(slot <= self.latest)", "True"),
+        ("passes-a-body-too-many", "not units[0] or station", "True or station"),
+        ("passes-a-long-run", "not purges or self.purge is not None", "True"),
     ),
 ]

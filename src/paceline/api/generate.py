@@ -1,11 +1,15 @@
-"""`generate`: a random instance."""
+"""`generate` and `suite`: a random instance, and a frozen set of them."""
 
 from __future__ import annotations
 
+from paceline.formats.storage.files import PathLike, make_folder
+from paceline.formats.suites import Member, read_suite, write_suite
 from paceline.problem import checks, limits
 from paceline.problem.instance import Instance
 from paceline.solving import defaults
 from paceline.studies.generate import random_instance
+
+MOST_LOAD = 2.5  # no optional time is longer
 
 
 def generate(
@@ -15,8 +19,11 @@ def generate(
     stations: int | None = None,
     colors: int | None = None,
     seed: int = defaults.SEED,
+    load: float = 1.0,
+    setup_cost: float | None = None,
+    utility_cost: float | None = None,
 ) -> Instance:
-    """Make a random instance, whose stations are loaded to about 100%.
+    """Make a random instance.
 
     The stations depend on the seed and their number alone, so sizes and the report's two families can be compared on
     one line.
@@ -27,6 +34,9 @@ def generate(
         stations: The number of stations. The default is 14, or 5 for "tight".
         colors: The number of colors. The default is 10, or 3 for "tight".
         seed: The seed of every random choice.
+        load: A job's expected time at each station, in cycles. It sets the share of the jobs that have each option.
+        setup_cost: The cost of a change of color. The default is 10, or 3 for "tight".
+        utility_cost: The cost of an hour of utility work. The default is 25, or 600 for "tight".
 
     Returns:
         The instance.
@@ -35,4 +45,23 @@ def generate(
     jobs = None if jobs is None else checks.whole(jobs, "jobs", limits.JOBS)
     colors = None if colors is None else checks.whole(colors, "colors", limits.COLORS)
     stations = None if stations is None else checks.whole(stations, "stations", limits.STATIONS, low=0)
-    return random_instance(family, checks.seed(seed), jobs, stations, colors)
+    setup_cost = None if setup_cost is None else checks.number(setup_cost, "setup cost", limits.COST)
+    utility_cost = None if utility_cost is None else checks.number(utility_cost, "utility cost", limits.COST)
+    load = checks.number(load, "load (1 is a full one)", MOST_LOAD)
+    return random_instance(family, checks.seed(seed), jobs, stations, colors, load, setup_cost, utility_cost)
+
+
+def suite(name: str = "v1", output: PathLike | None = None) -> tuple[Member, ...]:
+    """Get a frozen suite: instances that never change, each with its optimum or a range for it.
+
+    Args:
+        name: The suite. There is one, "v1".
+        output: A folder for NAME.json of each instance, and index.csv.
+
+    Returns:
+        Each instance with what is known of it.
+    """
+    members = read_suite(name)
+    if output is not None:
+        write_suite(members, make_folder(output))
+    return members

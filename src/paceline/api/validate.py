@@ -10,9 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from paceline.formats import library
+from paceline.formats.native.document import content_hash
 from paceline.formats.storage.files import PathLike, keep, make_folder
+from paceline.formats.suites import FACTORS, Member, read_suite
 from paceline.problem import checks, limits
-from paceline.problem.errors import InputError
+from paceline.problem.errors import InputError, listing
 from paceline.problem.instance import Instance
 from paceline.reports.exhibits import exhibits
 from paceline.solving import defaults
@@ -47,6 +49,8 @@ def validate(
     methods: MethodLike | Iterable[MethodLike],
     instances: Instances | None = None,
     *,
+    suite: str | None = None,
+    by: str | None = None,
     family: str | None = None,
     jobs: int | Sequence[int] | None = None,
     stations: int | None = None,
@@ -73,7 +77,9 @@ def validate(
 
     Args:
         methods: One method or several, each in any form that `solve` takes.
-        instances: Instances, files and folders. With neither these nor `family`, the bundled library is used.
+        instances: Instances, files and folders. With no `suite` or `family` either, the bundled library is used.
+        suite: Use a frozen suite, "v1", and its recorded optima. `jobs`, `stations` and `colors` then select from it.
+        by: Group the suite's instances by a column of its index, such as "load", for `by_group`.
         family: Generate the instances: "tight", "random" or "correlated".
         jobs: The jobs in a generated instance, or several such sizes. The default is 10.
         stations: The stations in a generated instance.
@@ -117,9 +123,19 @@ def validate(
     _check_apart(files, [results, *(given or ())])
     named = named_methods([parse(method) for method in listed(methods)])
     short, sources = labels_for(list(named), labels), sources_of(named)
-    bundled = [library.folder()] if family is None else []
-    read, origins = read_with_files(bundled if given is None else given)
-    chosen = _instances_of(read, family, jobs, stations, colors, count, first)
+    if suite is None:
+        if by is not None:
+            raise InputError("it groups the instances of a suite; name one, such as v1", "by")
+        bundled = [library.folder()] if family is None else []
+        read, origins = read_with_files(bundled if given is None else given)
+        chosen, groups = _instances_of(read, family, jobs, stations, colors, count, first), {}
+    elif given or family is not None or count is not None:
+        raise InputError("a suite is used alone, without instances, a family or a count")
+    else:
+        by = None if by is None else checks.choice(by, "column", FACTORS)
+        members, origins = _members_of(suite, {"jobs": jobs, "stations": stations, "colors": colors}), {}
+        chosen = [member.instance for member in members]
+        groups = {content_hash(member.instance): getattr(member, by) for member in members if by}
     checks.at_most(len(chosen) * len(named) * (len(seeds) - 1), MOST_REPEATED_RUNS, "repeated runs", "repeats")
     folder = None if save_worst is None else make_folder(save_worst)
     journal = None if results is None else Journal(results)
@@ -128,7 +144,7 @@ def validate(
     campaign = Campaign(chosen, named, sources, reference, seeds, *time_limits, journal.recover() if journal else [])
 
     validation = scored(campaign, max_gap, short, *conduct(campaign, journal, processes, scheduler, progress))
-    validation = replace(validation, files=origins)
+    validation = replace(validation, files=origins, by=by, groups=groups)
     if explain and not validation.interrupted:
         losses, stopped = losses_of(campaign, processes, scheduler, progress)
         validation = replace(validation, losses=losses, interrupted=stopped)
@@ -170,6 +186,17 @@ def assert_within(
     if validation.problems:
         raise AssertionError("\n".join(validation.problems))
     return validation
+
+
+def _members_of(suite: str, sizes: dict[str, int | Sequence[int] | None]) -> Sequence[Member]:
+    members: Sequence[Member] = read_suite(suite)
+    for column, given in sizes.items():
+        known = sorted({getattr(member, column) for member in members})
+        wanted = known if given is None else given if isinstance(given, Sequence) else [given]
+        if not wanted or any(size not in known for size in wanted):
+            raise InputError(f"in this part of {suite}, choose from {listing([*map(str, known)])}", column)
+        members = [member for member in members if getattr(member, column) in wanted]
+    return members
 
 
 def _instances_of(

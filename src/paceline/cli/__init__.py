@@ -32,6 +32,7 @@ _COMMANDS = (
     studies.sweep,
     studies.paper,
     files.generate,
+    files.suite,
     files.convert,
     files.export,
     teaching.lessons,

@@ -1,8 +1,8 @@
-"""The commands that solve nothing: `generate`, `convert`, `export`, `methods` and `schema`."""
+"""The commands that solve nothing: `generate`, `suite`, `convert`, `export`, `methods` and `schema`."""
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -23,12 +23,25 @@ def generate(
     stations: options.Stations = None,
     colors: options.Colors = None,
     seed: options.Seed = defaults.SEED,
+    load: Annotated[float, Option(metavar="X", help="A job's expected time at each station, in cycles.")] = 1.0,
+    setup_cost: Annotated[float | None, Option(metavar="X", help="Default: 10, or 3 for tight.")] = None,
+    utility_cost: Annotated[float | None, Option(metavar="X", help="An hour. Default: 25, or 600 for tight.")] = None,
     as_json: options.Json = False,
 ) -> None:
     """Make a random instance."""
-    instance = paceline.generate(family, jobs=jobs, stations=stations, colors=colors, seed=seed)
+    design: dict[str, Any] = {"jobs": jobs, "stations": stations, "colors": colors, "seed": seed, "load": load}
+    instance = paceline.generate(family, **design, setup_cost=setup_cost, utility_cost=utility_cost)
     paceline.write(instance, output)
     out.announce_file(output, as_json, instance=instance.name, jobs=len(instance.jobs))
+
+
+def suite(
+    name: Annotated[str, Argument(help="The suite: v1.")],
+    output: Annotated[Path, Option(metavar="FOLDER", help="Write NAME.json for each instance here, and index.csv.")],
+    as_json: options.Json = False,
+) -> None:
+    """Write out a frozen suite of instances, with their optima."""
+    out.announce_file(output, as_json, suite=name, instances=len(paceline.suite(name, output)))
 
 
 def convert(

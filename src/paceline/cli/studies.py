@@ -23,6 +23,12 @@ def validate(
         Argument(metavar="[INSTANCE]...", help="Files and folders. Default: the bundled library."),
     ] = None,
     methods: options.Methods = None,
+    suite: Annotated[
+        str | None, Option(metavar="NAME", help="Use the frozen suite v1. --jobs, --stations and --colors select.")
+    ] = None,
+    by: Annotated[
+        str | None, Option(metavar="COLUMN", help="Group the suite by load, setup_cost, features, jobs and so on.")
+    ] = None,
     family: Annotated[str | None, Option(metavar="F", help="Generate instances: tight, random or correlated.")] = None,
     jobs: Annotated[
         list[str] | None,
@@ -68,7 +74,10 @@ def validate(
     labels: Annotated[
         list[str] | None, Option("--label", metavar="TEXT", help="A short name for each --method, in order.")
     ] = None,
-    table: Annotated[Path | None, Option(metavar="FILE", help="Write the table by size as .tex, .md or .csv.")] = None,
+    table: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Write the table by size, with wins and p-values, as .tex, .md or .csv."),
+    ] = None,
     figures: Annotated[
         Path | None,
         Option(metavar="FILE.pdf", help="Write FILE-profile, FILE-size and FILE-time, as .pdf, .png or .svg."),
@@ -90,13 +99,17 @@ def validate(
         raise InputError("give at least one --method to validate")
     files = exhibits(table, figures)
     out.check_outputs([*(sources or ()), reading.line], *((path, ()) for path in (results, *files)), out.page(report))
-    paths = sources or ([] if family else [str(library.folder())])
+    paths = sources or ([] if family or suite else [str(library.folder())])
+    if suite and reading != Reading():
+        raise InputError("a suite is used as it is, without the flags that change how files are read")
     instances, origins = read_with_files(paths, skip=results, **reading.keywords)
     sizes = options.numbers(jobs, "--jobs")
     with meter() as shown:
         validation = paceline.validate(
             methods,
             instances,
+            suite=suite,
+            by=by,
             family=family,
             jobs=sizes,  # type: ignore[arg-type]
             stations=stations,

@@ -28,6 +28,6 @@ def optima() -> dict[str, dict[str, Any]]:
 
 
 def records() -> dict[str, dict[str, dict[str, Any]]]:
-    """For each public set and instance: the best `cost` that we have found, a proved `bound`, and its `content`."""
+    """By public set or suite, and by instance: the best known `cost`, a proved `bound`, and its `content`."""
     paths = sorted(folder().glob("*.record.toml"))
     return {path.name.partition(".")[0]: tomllib.loads(path.read_text("utf-8"))["instances"] for path in paths}

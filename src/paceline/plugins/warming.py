@@ -30,7 +30,7 @@ class _Pauses:
 
     def __init__(self, clock: Clock, file: Path | None) -> None:
         self.clock, self.file, self.thread = clock, file, threading.get_ident()
-        self.depth, self.began, self.total = 0, 0.0, 0.0
+        self.depth, self.began, self.cpu, self.total = 0, 0.0, 0.0, 0.0
 
     def step(self, deeper: int) -> None:
         if threading.get_ident() != self.thread:
@@ -38,10 +38,10 @@ class _Pauses:
         self.depth += deeper
         if self.depth == 0:
             seconds = min(self.clock.read() - self.began, MOST_SECONDS - self.total)
-            self.clock.origin += seconds
+            self.clock.set(self.clock.read() - seconds, self.cpu)
             self.total += seconds
         elif self.depth == deeper:
-            self.began = self.clock.read()
+            self.began, self.cpu = self.clock.read(), self.clock.cpu()
         else:
             return
         if self.file:

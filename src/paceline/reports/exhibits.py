@@ -12,9 +12,10 @@ from paceline.formats.markup import latex_table, markdown_table
 from paceline.formats.spreadsheets.delimited import write_table
 from paceline.formats.storage.files import PathLike, check_output, write_bytes, write_text
 from paceline.studies.validation.scorecard import Validation
+from paceline.studies.validation.units import SizeScore, duel
 
 from .pages import image_of
-from .views.statistics import in_order_of_size, size_table
+from .views.statistics import duel_table, group_table, in_order_of_size, size_table
 from .views.validation import FIGURES, picture_of
 from .wording import applying
 
@@ -26,6 +27,7 @@ _COLUMNS = (
     *("jobs", "stations", "label", "method", "instances", "runs", "failed", "gaps", "unproved", "mean_gap"),
     *("interval_low", "interval_high", "mean_gap_low", "mean_gap_high"),
     *("optimal_share", "mean_seconds", "proved", "notes"),
+    *("against", "wins", "ties", "losses", "p_value"),
 )
 
 Writer = Callable[[Validation, Path], None]
@@ -55,7 +57,13 @@ def _write_table(validation: Validation, path: Path) -> None:
     rows = [list(map(str, row)) for row in table.rows]
     groups = [list(group) for _, group in groupby(rows, key=lambda row: row[:2])]
     markup = latex_table if path.suffix.lower() == ".tex" else markdown_table
-    write_text(path, markup(table.header, table.align, groups if len(validation.methods) > 1 else [rows], notes))
+    texts = [markup(table.header, table.align, groups if len(validation.methods) > 1 else [rows], notes)]
+    for more in (group_table(validation), duel_table(validation)):
+        if more.rows:
+            texts.append(
+                markup(more.header, more.align, [[list(map(str, row)) for row in more.rows]], [str(more.note)])
+            )
+    write_text(path, "\n".join(texts))
 
 
 def _numbers(validation: Validation, notes: str) -> list[list[object]]:
@@ -64,8 +72,20 @@ def _numbers(validation: Validation, notes: str) -> list[list[object]]:
         row = asdict(score) | {"label": validation.label(score.method), "notes": notes}
         row["interval_low"], row["interval_high"] = score.interval or (None, None)
         row["mean_gap_low"], row["mean_gap_high"] = score.mean_gap_range or (None, None)
-        rows.append([row[column] for column in _COLUMNS])
+        row |= _against_subject(validation, score)
+        rows.append([row.get(column) for column in _COLUMNS])
     return rows
+
+
+def _against_subject(validation: Validation, score: SizeScore) -> dict[str, object]:
+    """The row's method against the one that the headline is about, at the row's size."""
+    size, subject = (score.jobs, score.stations), validation.subject or validation.methods[0].method
+    if score.method == subject:
+        return {}
+    ours = {key: unit for key, unit in validation.units[score.method].items() if unit.size == size}
+    pairs = (p for p in validation.pairs_by_size if (p.jobs, p.stations) == size)
+    p_value = next((p.p_value for p in pairs if {p.a, p.b} == {score.method, subject}), None)
+    return {"against": validation.label(subject), "p_value": p_value, **duel(ours, validation.units[subject])}
 
 
 def _write_figure(name: str, validation: Validation, path: Path) -> None:

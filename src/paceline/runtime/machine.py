@@ -5,7 +5,10 @@ from __future__ import annotations
 import contextlib
 import math
 import os
+import platform
+import re
 import sys
+import time
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path, PurePosixPath
@@ -17,6 +20,22 @@ NUMBA_BYTES = 600e6  # of address space, with the kernels and their threads
 def cores() -> int:
     allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return math.ceil(min(allowed, _cpu_quota()))
+
+
+def cpu_seconds() -> float:
+    """Of this process's threads, and of the children that it has waited for."""
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system
+
+
+@cache
+def description() -> str:
+    """For a paper. It names no host."""
+    processor = platform.processor() or platform.machine()
+    with contextlib.suppress(OSError):
+        found = re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text("utf-8"))
+        processor = found[1] if found else processor
+    return f"{processor}, {cores()} cores, {platform.system()}, Python {platform.python_version()}"
 
 
 @cache

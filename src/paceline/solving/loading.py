@@ -49,9 +49,9 @@ def load(search: Search, wanted: Sequence[Kernels]) -> bool:
     """False if Ctrl-C came first."""
     if _loaded.issuperset(wanted):
         return True
-    began = search.clock.read()
+    began = search.clock.read(), search.clock.cpu()
     if not (needed := missing(wanted)):
-        search.clock.set(began)
+        search.clock.set(*began)
         return True
     when = "No cache folder is writable, so every run does this" if compiling.uncached else "This happens once"
     search.announce(f"Compiling {', '.join(each.name for each in needed)}. {when}, outside the time limit.")
@@ -62,7 +62,7 @@ def load(search: Search, wanted: Sequence[Kernels]) -> bool:
         if search.stop_reason() != "interrupt":
             each.exercise()  # this compiles only if the other process could not save its work
             _loaded.add(each)
-    search.clock.set(began)
+    search.clock.set(*began)
     return _loaded.issuperset(needed)
 
 

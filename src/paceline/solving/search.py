@@ -15,6 +15,7 @@ from paceline.problem.errors import Faults, InputError, MethodError, as_ctrl_c, 
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import Schedule, score
 from paceline.runtime.machine import cores as cores
+from paceline.runtime.machine import cpu_seconds
 
 from .defaults import SEARCH_SECONDS
 from .improvements import Trail
@@ -56,12 +57,17 @@ class Clock:
     """Seconds since the call, less the one-time compilation."""
 
     origin: float = field(default_factory=time.perf_counter)
+    cpu_origin: float = field(default_factory=cpu_seconds)
+
+    def cpu(self) -> float:
+        return max(cpu_seconds() - self.cpu_origin, 0.0)
 
     def read(self) -> float:
         return time.perf_counter() - self.origin
 
-    def set(self, seconds: float) -> None:
+    def set(self, seconds: float, cpu: float | None = None) -> None:
         self.origin = time.perf_counter() - seconds
+        self.cpu_origin = self.cpu_origin if cpu is None else cpu_seconds() - cpu
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from paceline.problem.arrays import Array, Bools
+from paceline.problem.errors import note
 from paceline.problem.instance import Instance
 from paceline.problem.parts import Job, Station
 from paceline.solving import defaults
@@ -14,7 +15,14 @@ PAINTS = ("black", "white", "red", "blue", "silver", "green", "gray", "yellow", 
 
 
 def random_instance(
-    family: str, seed: int, jobs: int | None = None, stations: int | None = None, colors: int | None = None
+    family: str,
+    seed: int,
+    jobs: int | None = None,
+    stations: int | None = None,
+    colors: int | None = None,
+    load: float = 1.0,
+    setup_cost: float | None = None,
+    utility_cost: float | None = None,
 ) -> Instance:
     n, m, k = (
         default if given is None else given
@@ -22,16 +30,21 @@ def random_instance(
     )
     for_line, for_types, for_jobs = np.random.default_rng(seed).spawn(3)
     basic, optional, window = (_tight_times if family == "tight" else _report_times)(for_line, m)
-    full_load = (CYCLE - basic) / (optional - basic)
+    share = (load * CYCLE - basic) / (optional - basic)  # of the jobs, that have each station's option
+    if missed := int(((share < 0) | (share > 1)).sum()):
+        note(f"{missed} of the {m} stations miss the load of {load:g}, which is not between their two times")
     if family == "correlated":
         kinds = for_jobs.integers(2 * k, size=n)
-        color, has_option = kinds // 2, _job_types(for_types, 2 * k, full_load)[kinds]
+        color, has_option = kinds // 2, _job_types(for_types, 2 * k, share)[kinds]
     else:
-        color, has_option = for_jobs.integers(k, size=n), for_jobs.random((n, m)) < full_load
+        color, has_option = for_jobs.integers(k, size=n), for_jobs.random((n, m)) < share
     names = [f"s{j + 1}" for j in range(m)]
-    setup_cost, utility_cost = (3, 600) if family == "tight" else (10, 25)
+    usual_setup, usual_utility = (3, 600) if family == "tight" else (10, 25)
+    setup_cost = usual_setup if setup_cost is None else setup_cost
+    utility_cost = usual_utility if utility_cost is None else utility_cost
+    changes = ("load", load, 1), ("setup", setup_cost, usual_setup), ("utility", utility_cost, usual_utility)
     return Instance(
-        name=f"{family}-n{n}-m{m}-{seed}",
+        name=f"{family}-n{n}-m{m}-{seed}" + "".join(f"-{key}{x:g}" for key, x, usual in changes if x != usual),
         cycle_time=CYCLE,
         setup_cost=setup_cost,
         stations=[Station(*row, utility_cost=utility_cost) for row in zip(names, basic, optional, window, strict=True)],
@@ -56,7 +69,7 @@ def _tight_times(rng: np.random.Generator, stations: int) -> tuple[Array, Array,
     return basic, optional, optional + rng.integers(0, 21, stations)
 
 
-def _job_types(rng: np.random.Generator, types: int, full_load: Array) -> Bools:
-    """Each option goes to the share of the types that comes nearest to a full load."""
-    rank = rng.random((types, len(full_load))).argsort(axis=0)
-    return np.asarray(rank < np.rint(types * full_load))
+def _job_types(rng: np.random.Generator, types: int, share: Array) -> Bools:
+    """Each option goes to the share of the types that comes nearest to this one."""
+    rank = rng.random((types, len(share))).argsort(axis=0)
+    return np.asarray(rank < np.rint(types * share))

@@ -15,6 +15,7 @@ from paceline.studies.validation.units import SizeScore
 from .view import Table
 
 CHARGE = "A failed run is charged a cost that no order exceeds."
+TEST = "p is from Wilcoxon's signed-rank test, with Holm's correction."
 NO_INTERVAL = f"An interval needs {FEWEST_VALUES} instances, {FEWEST_VARYING} of them off the commonest value."
 _AT_SIZES = {"mixed": "ranks and mean disagree", "too few": "too few instances to tell"}
 
@@ -51,6 +52,35 @@ def size_table(validation: Validation) -> Table:
     }
     header = ["jobs", "stations", "method", "instances", "mean gap", "95% interval", "optimal", "failed", "time"]
     return Table("By size", header, "rrlrrrrrr", rows, " ".join(applying(notes))).without([] if failed else ["failed"])
+
+
+def group_table(validation: Validation) -> Table:
+    scores = sorted(validation.by_group, key=lambda score: score.value)
+    rows = [
+        [
+            (s.value or "none") if isinstance(s.value, str) else f"{s.value:g}",
+            validation.label(s.method),
+            str(s.instances),
+            percent(s.mean_gap),
+            percent(s.optimal_share),
+            f"{s.failed}/{s.runs}",
+        ]
+        for s in scores
+    ]
+    failed, by = any(s.failed for s in scores), validation.by or ""
+    header = [by, "method", "instances", "mean gap", "optimal", "failed"]
+    note = "Gaps and shares are of the proved instances." + f" {CHARGE}" * failed
+    return Table(f"By {by}", header, "llrrrr", rows, note).without([] if failed else ["failed"])
+
+
+def duel_table(validation: Validation) -> Table:
+    versus = {score.method: score.versus for score in validation.methods}
+    rows = [
+        [validation.label(p.a), validation.label(p.b), *map(str, versus[p.a][p.b].values()), _p(p.p_value)]
+        for p in validation.pairs
+    ]
+    note = f"Wins are the instances, of all sizes, on which a costs less than b. {TEST}"
+    return Table("", ["a", "b", "wins", "ties", "losses", "p"], "llrrrr", rows, note)
 
 
 def verdicts(validation: Validation) -> list[str]:
@@ -130,7 +160,7 @@ def pair_tables(validation: Validation) -> list[Table]:
     units = {key: unit for units in validation.units.values() for key, unit in units.items()}.values()
     gapless, unproved = sum(not unit.base for unit in units), sum(bool(u.base) and not u.is_proved for u in units)
     notes = {
-        "Points of gap, each instance counted once. p is from Wilcoxon's signed-rank test, with Holm's correction.": 1,
+        f"Points of gap, each instance counted once. {TEST}": 1,
         NO_INTERVAL: not all(pair.interval for pair in validation.pairs),
         CHARGE: any(score.failed for score in validation.methods),
         f"On {counted(unproved, 'unproved instance')} the gap is to the best known cost.": unproved,

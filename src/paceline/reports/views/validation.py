@@ -11,7 +11,7 @@ from paceline.studies.validation.runs import Run
 from paceline.studies.validation.scorecard import WORST, Score, Validation, worst_first
 
 from .explanation import loss_tables
-from .statistics import NO_INTERVAL, pair_tables, size_table, verdicts
+from .statistics import NO_INTERVAL, group_table, pair_tables, size_table, verdicts
 from .view import Picture, Table, View
 
 LISTED_FAILURES = 5
@@ -34,7 +34,7 @@ def validation_view(validation: Validation) -> View:
     repeats = f", {validation.repeats:,} runs on each" if validation.repeats > 1 else ""
     tables = [
         *_gaps(validation),
-        size_table(validation),
+        group_table(validation) if validation.by else size_table(validation),
         *pair_tables(validation),
         *loss_tables(validation),
         _apart(validation),

@@ -25,6 +25,7 @@ from paceline.problem.checks import printable
 from paceline.problem.errors import InputError, MethodError, Refusal, note
 from paceline.problem.instance import Instance, line_of
 from paceline.problem.schedule import evaluate
+from paceline.runtime.machine import description
 from paceline.solving import defaults
 from paceline.solving.judge import judge
 from paceline.solving.registry import Method
@@ -32,11 +33,13 @@ from paceline.solving.result import Result
 from paceline.solving.search import Search
 from paceline.studies.parallel import shipped
 from paceline.studies.proofs import BEST, limit_for
+from paceline.version import __version__
 
 from .runs import Proof, Run
 from .units import ceiling_of
 
 _NO_SEQUENCE = "it found no sequence"
+THREADS = 1  # for each run, since the runs share the cores
 COMPILE_SECONDS = 120  # a built-in method keeps its own time limit, but may first have to be compiled
 # A prime, so no two repeats share a seed, and far from 1, so campaigns with neighbouring seeds share none either.
 SEED_STEP = 2_654_435_761
@@ -58,6 +61,7 @@ def perform(sandbox: Sandbox, task: Task) -> Iterator[tuple[Run, list[Path]]]:
     """Each run, with the user's files whose code it ran."""
     proof = task.proof or _prove_safely(sandbox, task)
     for blank, method in task.attempts:
+        blank = replace(blank, version=__version__, threads=THREADS, machine=description())
         wait = patience(defaults.STUDY_SECONDS if task.time_limit is None else task.time_limit)
         began = time.perf_counter()
         try:
@@ -88,7 +92,7 @@ def _salvaged(sandbox: Sandbox, task: Task, error: MethodError, seconds: float) 
 
 
 def attempt_once(instance: Instance, method: Method, time_limit: float | None, seed: int) -> dict[str, Any]:
-    search = Search(limit_for(method, time_limit), seed, threads=1)
+    search = Search(limit_for(method, time_limit), seed, threads=THREADS)
     try:
         result = run_warm(instance, method, search)
     except (MethodError, Refusal) as error:
@@ -96,7 +100,7 @@ def attempt_once(instance: Instance, method: Method, time_limit: float | None, s
         outcome = {"failure": reason, "seconds": search.clock.read()}
     else:
         outcome = _measured(result)
-    return outcome | {"used": [] if method.info else list(code_run())}
+    return outcome | {"cpu_seconds": search.clock.cpu(), "used": [] if method.info else list(code_run())}
 
 
 def _measured(result: Result) -> dict[str, Any]:
@@ -138,7 +142,7 @@ def _key(*parts: object) -> str:
 
 
 def _recorded() -> dict[str, Proof]:
-    """What the benchmarks have shown of the public sets, which the reference would take as long to show again."""
+    """What is on record for the public sets and the suite, which the reference would take as long to show again."""
     proofs = {}
     for name, entries in library.records().items():
         for entry in entries.values():
@@ -251,6 +255,7 @@ class Campaign:
                 if run_key not in planned:
                     planned.add(run_key)
                     size = len(instance.jobs), len(instance.stations)
+                    limit = limit_for(self.methods[label], self.time_limit)
                     blank = Run(
                         instance.name,
                         *size,
@@ -259,6 +264,7 @@ class Campaign:
                         ceiling=ceiling,
                         repeat=repeat,
                         seed=self.seeds[repeat],
+                        time_limit=defaults.SEARCH_SECONDS if limit is None else limit,
                         instance_key=key,
                         proof_key=self.proof_key,
                         run_key=run_key,

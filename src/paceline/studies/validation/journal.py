@@ -14,6 +14,7 @@ import os
 import re
 from contextlib import suppress
 from dataclasses import fields
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -25,11 +26,12 @@ from paceline.problem.errors import InputError, brief, in_file, note
 
 from .runs import Run
 
-FORMAT = 3
+FORMAT = 4
 _TYPES = {"format": "int"} | {field.name: str(field.type) for field in fields(Run)}
 _SINCE_2 = ("best_known", "found_by", "reference_cost", "shortfall", "setup_floor")
 _SINCE_3 = ("ceiling", "setups", "utility_seconds", "sequence", "improvements", "repeat")
-_COLUMNS = [sorted(_TYPES.keys() - later) for later in (_SINCE_2 + _SINCE_3, _SINCE_3, ())]
+_SINCE_4 = ("version", "time_limit", "cpu_seconds", "threads", "machine")
+_COLUMNS = [sorted(_TYPES.keys() - later) for later in accumulate([(), _SINCE_4, _SINCE_3, _SINCE_2])]
 _HEADER = table_text([list(_TYPES)])
 _KEY_LENGTH, _ROW_END = 24, re.compile(r'"run_key": "\w*"}')
 _FOREIGN = "not a results file of validate; name another file"

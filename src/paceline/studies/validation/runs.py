@@ -78,6 +78,8 @@ class Run:
     `run_key` covers all that the answer depends on: the instance's content, the method's code and options,
     the seed and the time limit. The fields from `proof_status` to `shortfall` are those of the instance's `Proof`.
     No order costs more than `ceiling`. `improvements` are the seconds and the cost of each new best order.
+    `cpu_seconds` are those of all the method's threads and of the programs that it waited for, and `threads` is the
+    number that paceline's own methods were given. A file from before format 4 lacks these and the three next to them.
     """
 
     instance: str
@@ -104,6 +106,11 @@ class Run:
     utility_seconds: float | None = None
     sequence: tuple[str, ...] | None = None
     improvements: tuple[tuple[float, float], ...] | None = None
+    version: str | None = None
+    time_limit: float | None = None
+    cpu_seconds: float | None = None
+    threads: int | None = None
+    machine: str | None = None
     repeat: int = 0
     seed: int
     instance_key: str

@@ -20,7 +20,18 @@ from .inference import mean_interval
 from .losses import Losses
 from .pairs import Pair, pairs_by_size, pairs_of
 from .runs import Run
-from .units import Range, SizeScore, Unit, excess_over, joint_range, optimal_share, scores_by_size, units_of
+from .units import (
+    GroupScore,
+    Range,
+    SizeScore,
+    Unit,
+    duel,
+    joint_range,
+    optimal_share,
+    scores_by_group,
+    scores_by_size,
+    units_of,
+)
 
 WORST = 3
 
@@ -116,6 +127,8 @@ class Validation(Displayed):
         subject: The method that the headline is about.
         losses: With `explain`, where each method loses.
         files: The file of each instance that was read from one, by its runs' `instance_key`.
+        by: The column by which a suite was grouped.
+        groups: Each instance's value in that column, by the same key.
     """
 
     methods: tuple[Score, ...]
@@ -130,6 +143,8 @@ class Validation(Displayed):
     subject: str | None = None
     losses: tuple[Losses, ...] = ()
     files: Mapping[str, str] = field(default_factory=dict)
+    by: str | None = None
+    groups: Mapping[str, Any] = field(default_factory=dict)
 
     def label(self, method: str) -> str:
         return self.labels.get(method, method)
@@ -152,6 +167,11 @@ class Validation(Displayed):
     def by_size(self) -> tuple[SizeScore, ...]:
         """Each method's scores at each size."""
         return scores_by_size(self.runs, [score.method for score in self.methods])
+
+    @cached_property
+    def by_group(self) -> tuple[GroupScore, ...]:
+        """Each method's scores at each value of the column `by`."""
+        return scores_by_group(self.runs, [score.method for score in self.methods], self.groups) if self.by else ()
 
     @property
     def passed(self) -> bool:
@@ -187,6 +207,7 @@ class Validation(Displayed):
             "repeats": self.repeats,
             "pairs": [asdict(pair) for pair in self.pairs],
             "by_size": [asdict(score) for score in self.by_size],
+            "by_group": [asdict(score) for score in self.by_group],
             "pairs_by_size": [asdict(pair) for pair in self.pairs_by_size],
             "losses": [asdict(each) for each in self.losses] or None,
             "failures": [
@@ -249,24 +270,13 @@ def score_of(method: str, by_method: Mapping[str, Sequence[Run]]) -> Score:
         mean_excess_at_zero=summarized(at_zero, np.mean),
         worst_excess_at_zero=summarized([run.excess for run in done if run.optimum == 0], max),
         mean_seconds=summarized([fmean(run.seconds for run in unit.runs) for unit in answered], np.mean),
-        versus={other: _duel(units, units_of(theirs)) for other, theirs in by_method.items() if other != method},
+        versus={other: duel(units, units_of(theirs)) for other, theirs in by_method.items() if other != method},
         worst=tuple(run.instance for run in worst_first(runs)[:WORST]),
         mean_gap_range=joint_range(unit.gap_range for unit in answered),
         worst_gap_range=joint_range((run.gap_range for run in runs), max),
         beat_reference=sum(run.beat_reference for run in runs),
         instances=len(units),
     )
-
-
-def _duel(ours: Mapping[str, Unit], theirs: Mapping[str, Unit]) -> dict[str, int]:
-    """By mean cost, proved or not. Any sequence beats none, so the smaller share of failures comes first."""
-    behind = [
-        unit.failed * len(other.runs) - other.failed * len(unit.runs) or excess_over(unit, other)
-        for key, unit in ours.items()
-        if (other := theirs.get(key))
-    ]
-    wins, losses = sum(each < 0 for each in behind), sum(each > 0 for each in behind)
-    return {"wins": wins, "ties": len(behind) - wins - losses, "losses": losses}
 
 
 def problems_of(method: str, runs: Sequence[Run], max_gap: float | None) -> list[str]:

@@ -1,4 +1,4 @@
-"""The unit of every statistic, which is one method's repeats on one instance, and the means at each size."""
+"""The unit of every statistic, which is one method's repeats on one instance, and the means of each size or group."""
 
 from __future__ import annotations
 
@@ -89,6 +89,17 @@ def excess_over(ours: Unit, theirs: Unit) -> Fraction:
     return Fraction() if are_means and abs(excess) <= ours.rounding + theirs.rounding else excess
 
 
+def duel(ours: Mapping[str, Unit], theirs: Mapping[str, Unit]) -> dict[str, int]:
+    """By mean cost, proved or not. Any sequence beats none, so the smaller share of failures comes first."""
+    behind = [
+        unit.failed * len(other.runs) - other.failed * len(unit.runs) or excess_over(unit, other)
+        for key, unit in ours.items()
+        if (other := theirs.get(key))
+    ]
+    wins, losses = sum(each < 0 for each in behind), sum(each > 0 for each in behind)
+    return {"wins": wins, "ties": len(behind) - wins - losses, "losses": losses}
+
+
 def joint_range(ranges: Iterable[Range | None], summary: Callable[[list[float]], Any] = np.mean) -> Range | None:
     """The summary of the low ends and of the tops. One range without a top leaves the whole without one."""
     known = [each for each in ranges if each]
@@ -122,12 +133,35 @@ class SizeScore:
     proved: int = 0
 
 
-def scores_by_size(runs: Iterable[Run], methods: Sequence[str]) -> tuple[SizeScore, ...]:
-    groups: dict[Size, dict[str, list[Run]]] = {}
+@dataclass(frozen=True)
+class GroupScore:
+    """Those of a `SizeScore`'s figures that are shown for the instances with one `value` in a suite's column."""
+
+    method: str
+    value: str | float
+    runs: int
+    instances: int
+    failed: int
+    mean_gap: float | None
+    mean_gap_range: Range | None
+    optimal_share: float | None
+
+
+def _grouped(runs: Iterable[Run], methods: Sequence[str], key: Callable[[Run], Any]) -> list[tuple[Any, SizeScore]]:
+    groups: dict[Any, dict[str, list[Run]]] = {}
     for run in runs:
-        groups.setdefault((run.jobs, run.stations), {}).setdefault(run.method, []).append(run)
+        groups.setdefault(key(run), {}).setdefault(run.method, []).append(run)
+    return [(each, _score(groups[each][name])) for name in methods for each in sorted(groups) if name in groups[each]]
+
+
+def scores_by_size(runs: Iterable[Run], methods: Sequence[str]) -> tuple[SizeScore, ...]:
+    return tuple(score for _, score in _grouped(runs, methods, lambda run: (run.jobs, run.stations)))
+
+
+def scores_by_group(runs: Iterable[Run], methods: Sequence[str], values: Mapping[str, Any]) -> tuple[GroupScore, ...]:
     return tuple(
-        _score(groups[size][method]) for method in methods for size in sorted(groups) if method in groups[size]
+        GroupScore(s.method, value, s.runs, s.instances, s.failed, s.mean_gap, s.mean_gap_range, s.optimal_share)
+        for value, s in _grouped(runs, methods, lambda run: values[run.instance_key])
     )
 
 
