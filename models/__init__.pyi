@@ -1,6 +1,10 @@
 from . import mtz as mtz
 from . import mtz_paper as mtz_paper
 from . import slots as slots
+from .laboratory.cuts import cut_rounds as cut_rounds
+from .laboratory.ladder import ladder as ladder
+from .laboratory.rows import rows as rows
+from .laboratory.tree import branch_and_bound as branch_and_bound
 from .solver.highs import solve_model as solve_model
 from .solver.inspection import formulation_size as formulation_size
 from .solver.inspection import mathematics as mathematics

@@ -42,10 +42,11 @@ def build(instance: Instance) -> Model:
     check_features("mtz", instance)
     line = line_of(instance)
     m, d = _kept_of_the_report(line), Cycles(line)
-    _add_arrivals(m, line)
-    _add_symmetry(m, line)
-    _add_lags(m, d, line)
-    _add_colors(m, d, line)
+    add_arrivals(m, line)
+    add_symmetry(m, line)
+    add_lags(m, d, line)
+    add_floors(m, d, line)
+    add_colors(m, d, line)
     if line.rules:
         m.B = pyo.Var(m.jobs, m.jobs, domain=pyo.Binary, dense=False, doc="1 if job i comes before job j")
     for sort in RULES:
@@ -66,7 +67,7 @@ def _kept_of_the_report(line: Line) -> Model:
     return m
 
 
-def _add_arrivals(m: Model, line: Line) -> None:
+def add_arrivals(m: Model, line: Line) -> None:
     """Lifted Miller-Tucker-Zemlin rows on the arrival times themselves, which leave alpha nothing to do."""
     n = line.jobs
 
@@ -85,7 +86,7 @@ def _add_arrivals(m: Model, line: Line) -> None:
         return m.A[i] <= n - 1 + m.Y[i, n + 1] - (n - 2) * m.Y[0, i]
 
 
-def _add_symmetry(m: Model, line: Line) -> None:
+def add_symmetry(m: Model, line: Line) -> None:
     """Of several sequences that are sure to cost the same, keep one."""
     twins = [(a + 1, b + 1) for jobs in line.types for a, b in pairwise(jobs)]
 
@@ -121,7 +122,7 @@ def _set_start(m: Model, schedule: Schedule) -> None:
         m.B[i, j].value = int(order.index(i - 1) < order.index(j - 1))
 
 
-def _add_lags(m: Model, d: Cycles, line: Line) -> None:
+def add_lags(m: Model, d: Cycles, line: Line) -> None:
     """Each lag travels on the arc that hands it on, so no row needs a big M.
 
     `least[l][j]` and `most[l][j]` enclose the lag that job l can leave behind.
@@ -166,9 +167,14 @@ def _add_lags(m: Model, d: Cycles, line: Line) -> None:
     def forced_finish(m: Model, i: int, j: int) -> Row:
         return m.F[i, j] - m.A[i] >= min(d.p[i][j], d.L[j])
 
+
+def add_floors(m: Model, d: Cycles, line: Line) -> None:
+    """The least utility work of each job after its predecessor, and of each station in the day."""
+    least = d.least_lag_after
+
     @m.Constraint(m.jobs, m.stations, doc=r"U_{ij} \ge \sum_l (\underline{z}_{lj} + p_{ij} - L_j)^+ Y_{li}")
     def forced_utility(m: Model, i: int, j: int) -> Row:
-        overrun = {l: least[l][j] + d.p[i][j] - d.L[j] for l in predecessors(i)}
+        overrun = {l: least[l][j] + d.p[i][j] - d.L[j] for l in range(line.jobs + 1) if l != i}
         return m.U[i, j] >= sum(amount * m.Y[l, i] for l, amount in overrun.items() if amount > ROUNDING)
 
     floors = station_floors(line)
@@ -180,7 +186,7 @@ def _add_lags(m: Model, d: Cycles, line: Line) -> None:
         return sum(m.U[i, j] for i in m.jobs) >= float(floors[j - 1]) / d.theta[j]
 
 
-def _add_colors(m: Model, d: Cycles, line: Line) -> None:
+def add_colors(m: Model, d: Cycles, line: Line) -> None:
     def entries(c: int) -> Row:
         # The arc from job 0 is an entry even where `previous` ends in this color.
         return sum(m.Y[l, i] for l, i in m.links if d.color[i] == c and (l == 0 or d.color[l] != c))

@@ -34,6 +34,7 @@ def build(instance: Instance, big_m: float | None = None) -> Model:
 def as_printed(line: Line, big_m: float | None = None) -> Model:
     d, n = Cycles(line), line.jobs
     m = pyo.ConcreteModel("mtz-paper")
+    m.instance = line._statement  # for the names of its jobs and stations
 
     m.jobs = pyo.RangeSet(n)
     m.stations = pyo.RangeSet(line.stations)

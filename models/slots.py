@@ -34,6 +34,7 @@ def build(instance: Instance) -> Model:
     line = line_of(instance)
     d = Cycles(line)
     m = pyo.ConcreteModel("slots")
+    m.instance = instance  # for the names of its jobs and stations
     m.types = pyo.RangeSet(len(line.types))
     m.slots = pyo.RangeSet(line.slots)
     timed = [j for j, station in enumerate(instance.stations, 1) if not station.is_counted]

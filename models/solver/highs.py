@@ -46,6 +46,7 @@ def solve_model(model: Any, *, time_limit: float | None = None, relax: bool = Fa
     """Solve a Pyomo model as it stands, to a gap of 0, and load the solution into its variables.
 
     This is the solver's word alone, for a model that you have changed; `paceline.solve` checks its answers.
+    That also starts HiGHS from a good sequence and under other settings, so compare nodes only within one of the two.
 
     Args:
         model: A linear Pyomo model.
@@ -124,6 +125,27 @@ def run_matrix(
         raise Unbounded("HiGHS ended with the status 'Unbounded'")
     outcome = replace(_outcome(highs, matrix), seconds=time.perf_counter() - began)
     return outcome, np.array([] if outcome.objective is None else highs.getSolution().col_value)
+
+
+class LinearProgram:
+    """A model's LP, solved again and again under other bounds, each time from the last basis."""
+
+    def __init__(self, matrix: Matrix) -> None:
+        self._matrix, self._highs = replace(matrix, is_integer=np.zeros_like(matrix.is_integer)), highspy.Highs()
+        _set_options(self._highs, {"threads": 1, "presolve": "off"}, Search())
+        _pass_matrix(self._highs, self._matrix)
+
+    def solve(self, lower: Floats, upper: Floats) -> tuple[float | None, Floats]:
+        """The objective, which is None if there is no solution, and each column's value."""
+        self._highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
+        with fresh_threads():
+            self._highs.run()
+        if self._highs.getModelStatus() == _STATUS.kOptimal:
+            return self._highs.getInfo().objective_function_value, np.array(self._highs.getSolution().col_value)
+        if self._highs.getModelStatus() == _STATUS.kInfeasible:
+            return None, np.zeros(len(lower))
+        outcome, values = run_matrix(replace(self._matrix, lower=lower, upper=upper), Search(), {})  # from scratch
+        return outcome.objective, values if len(values) else np.zeros(len(lower))
 
 
 def read_file(path: Path) -> tuple[Matrix, list[str], list[str]]:

@@ -37,6 +37,10 @@ WITH_A_START = {
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_pscost_minreliable": 0,
 }
+NODES_NOTE = (
+    "not comparable with solve_model's: here the solver starts from a good sequence, stops within a grain of it, "
+    "and skips its own heuristics and strong branching"
+)
 
 
 class Solving:
@@ -72,7 +76,7 @@ class Solving:
             if outcome.status == "stopped":
                 stopped_by = self._why_stopped(outcome)
                 break
-        details: dict[str, Any] = {"nodes": self.nodes}
+        details: dict[str, Any] = {"nodes": self.nodes, "nodes_note": NODES_NOTE}
         if self.best and not stopped_by and self.line.cheaper(bound, self.best.cost):
             details["too_coarse"] = self.solver
         return Answer(self.best.order if self.best else None, bound, stopped_by or "finished", details)

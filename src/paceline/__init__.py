@@ -14,7 +14,14 @@ def _notebook_html(thing: object) -> str:
     return notebook_fragment(thing)
 
 
-_Displayed._to_html = _notebook_html
+def _plain_text(thing: object) -> str:
+    from .reports.terminal import text_of
+    from .reports.views.dispatch import view_of
+
+    return text_of(view_of(thing))
+
+
+_Displayed._to_html, _Displayed._to_text = _notebook_html, _plain_text
 
 __getattr__, __dir__, _names = lazy_loader.attach_stub(__name__, __file__)
 __all__ = [name for name in _names if name not in ("__version__", "checker", "heuristics", "models")]

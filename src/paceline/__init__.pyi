@@ -48,6 +48,7 @@ from .reports.plots.sweep import plot_frontier as plot_frontier
 from .reports.plots.sweep import plot_tradeoff as plot_tradeoff
 from .reports.plots.sweep import plot_what_if as plot_what_if
 from .reports.plots.tour import plot_tour as plot_tour
+from .reports.plots.tree import plot_tree as plot_tree
 from .solving.registry import methods as methods
 from .solving.result import Result as Result
 from .strategies.lower_bounds import lower_bounds as lower_bounds

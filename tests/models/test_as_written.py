@@ -56,7 +56,7 @@ def test_only_a_whole_solution_has_tours(toy):
     model = models.mtz.build(toy)
     models.solve_model(model, relax=True)
     with pytest.raises(InputError, match="arcs are fractional"):
-        paceline.plot_tour(toy, model)
+        models.tours(model)
     for arc in model.arcs:
         model.Y[arc].value = int(arc[0] == 0)
     with pytest.raises(InputError, match="not entered once and left once"):

@@ -13,9 +13,10 @@ from support import run, save
 
 import paceline
 from paceline import InputError
+from paceline.formats.storage.files import file_stems
 from paceline.studies.audit import marking
 from paceline.studies.audit.entries import entries_of, folder_of, short_names
-from paceline.studies.audit.marks import Unloaded, file_stems
+from paceline.studies.audit.marks import Unloaded
 
 # The cost of one job is whatever it leaves undone.
 RIGHT = """

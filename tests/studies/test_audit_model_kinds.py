@@ -120,7 +120,6 @@ def test_other_kinds_of_model_are_read(make):
         (SolverResults, "a SolverResults; return the model itself"),
         (lambda: 13, "an int; return the model itself"),
         (lambda: ["A", "B"], "a list; .*paceline validate"),
-        (lambda: pytest.importorskip("pulp").LpProblem(), "PuLP's LpProblem; audit reads only Pyomo"),
         (lambda: (type("Model", (), {"__module__": "gurobipy._model"})(), {}), "gurobipy's Model; audit reads only"),
         (pmo.block, "no active objective"),
         (lambda: kernel_with(pmo.sos1), "part is no linear row"),

@@ -38,7 +38,8 @@ def audit(
     """Check a formulation, whose optimum should be the cost, against proved optima. This runs its code.
 
     Args:
-        model: A function from an `Instance` to a Pyomo model; "FILE.py[:FUNCTION]"; "MODULE:FUNCTION"; the name of one
+        model: A function from an `Instance` to a Pyomo or PuLP model; "FILE.py[:FUNCTION]" or a notebook;
+            "MODULE:FUNCTION"; the name of one
             of ours; or "cmd:PROGRAM {instance} {model}", which writes an LP or MPS file. For a class, a list of those
             or "FOLDER[:FUNCTION]".
         jobs: The jobs in the largest instances, at most 10.

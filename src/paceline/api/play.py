@@ -63,15 +63,16 @@ def _check_showable(instance: Instance) -> None:
         raise Refusal(f"play cannot show {' or '.join(refused)}; solve --report draws a result that has them")
 
 
-def lessons(folder: PathLike) -> Lessons:
+def lessons(folder: PathLike, *, no_answers: bool = False) -> Lessons:
     """Copy the lessons' notebooks. No file is ever replaced.
 
     Args:
         folder: Where they go. It is made if need be.
+        no_answers: Leave out the answers to the exercises.
 
     Returns:
         The paths of the notebooks.
     """
     if os.path.lexists(folder) and not os.path.isdir(folder):
         raise InputError("it is not a folder; name a folder for the lessons", file=str(folder))
-    return copy_lessons(make_folder(folder))
+    return copy_lessons(make_folder(folder), no_answers)

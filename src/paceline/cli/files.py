@@ -12,13 +12,16 @@ from paceline.solving import defaults
 from . import options
 from . import output as out
 from .options import Reading
+from .progress import meter
 
 _SIZES = ", ".join(f"{jobs} for {family}" for family, (jobs, _, _) in defaults.FAMILIES.items())
 
 
 def generate(
     family: Annotated[str, Argument(help="random or correlated, as in the report, or tight.")],
-    output: Annotated[Path, Option(metavar="FILE", help="Save it as .json, .xlsx, .csv or .tsv.")],
+    output: Annotated[
+        Path, Option(metavar="FILE", help="Save it as .json, .xlsx, .csv or .tsv; with --for, a folder.")
+    ],
     jobs: Annotated[int | None, Option(metavar="N", help=f"Default: {_SIZES}.")] = None,
     stations: options.Stations = None,
     colors: options.Colors = None,
@@ -26,11 +29,21 @@ def generate(
     load: Annotated[float, Option(metavar="X", help="A job's expected time at each station, in cycles.")] = 1.0,
     setup_cost: Annotated[float | None, Option(metavar="X", help="Default: 10, or 3 for tight.")] = None,
     utility_cost: Annotated[float | None, Option(metavar="X", help="An hour. Default: 25, or 600 for tight.")] = None,
+    students: Annotated[
+        Path | None,
+        Option("--for", metavar="NAMES.txt", help="Make one for each name, each with its own optimum, and key.csv."),
+    ] = None,
     as_json: options.Json = False,
 ) -> None:
     """Make a random instance."""
     design: dict[str, Any] = {"jobs": jobs, "stations": stations, "colors": colors, "seed": seed, "load": load}
-    instance = paceline.generate(family, **design, setup_cost=setup_cost, utility_cost=utility_cost)
+    design |= {"setup_cost": setup_cost, "utility_cost": utility_cost}
+    if students:
+        out.check_outputs([students], (output / "key.csv" if output.is_dir() else None, ()))
+        with meter():
+            homework = paceline.generate(family, **design, for_=students, output=output)
+        return out.announce_file(output, as_json, instances=len(homework))
+    instance = paceline.generate(family, **design)
     paceline.write(instance, output)
     out.announce_file(output, as_json, instance=instance.name, jobs=len(instance.jobs))
 

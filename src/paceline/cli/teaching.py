@@ -23,8 +23,9 @@ def audit(
         list[str],
         Argument(
             metavar="MODEL...",
-            help="FILE.py[:FUNCTION] or MODULE:FUNCTION, which builds a Pyomo model of an Instance; FOLDER[:FUNCTION] "
-            "for each .py file in it; 'cmd:PROGRAM {instance} {model}', which writes an MPS file, or an LP file for "
+            help="FILE.py[:FUNCTION], a notebook or MODULE:FUNCTION, which builds a Pyomo or PuLP model of an "
+            "Instance; FOLDER[:FUNCTION] for each .py file, notebook and subfolder in it; "
+            "'cmd:PROGRAM {instance} {model}', which writes an MPS file, or an LP file for "
             "{model.lp}; or one of ours. FUNCTION is build by default. The code runs with your rights.",
         ),
     ],
@@ -128,10 +129,11 @@ def play(
 
 def lessons(
     folder: Annotated[Path, Argument(metavar="FOLDER", help="Where the notebooks go. It is made if need be.")],
+    no_answers: Annotated[bool, Option("--no-answers", help="For students: leave out the exercises' answers.")] = False,
     as_json: options.Json = False,
 ) -> None:
     """Copy the lessons to a folder, replacing no file."""
-    done = paceline.lessons(folder)
+    done = paceline.lessons(folder, no_answers=no_answers)
     if as_json:
         out.announce_file(folder, as_json, copied=list(map(str, done.copied)), kept=list(map(str, done.kept)))
         return

@@ -17,7 +17,7 @@ from importlib import import_module
 from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import find_spec, module_from_spec, spec_from_file_location
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -263,15 +263,21 @@ class Unopened:
         raise MethodError(f"{self.__name__} can be called only in a sandbox")
 
 
-def function_in(path: Path, name: str) -> Function:
-    """Unlike an import, this puts libraries before the file's folder, so a classmate's pyomo.py hides nothing."""
+def function_in(path: Path, name: str, parts: Iterable[CodeType] | None = None) -> Function:
+    """Unlike an import, this puts libraries before the file's folder, so a classmate's pyomo.py hides nothing.
+
+    `parts` are run in place of the file's text.
+    """
     code, module = read_bytes(path), ModuleType("paceline_submission")
     module.__file__ = str(path.absolute())
     sys.modules[module.__name__] = module
     prefer_neighbours(path.absolute())
     sys.path.append(str(path.absolute().parent))
     try:
-        exec(compile(code, module.__file__, "exec", dont_inherit=True), vars(module))
+        for part in [compile(code, module.__file__, "exec", dont_inherit=True)] if parts is None else parts:
+            exec(part, vars(module))
+    except InputError:
+        raise
     except BaseException as error:
         raise InputError(f"loading it raised {describe(error)}", file=str(path)) from None
     return function_of(module, name, str(path))

@@ -11,9 +11,17 @@ class Displayed:
     """The layer that can draw it is far above, so the front door registers it here."""
 
     _to_html: ClassVar[Callable[[object], str]]
+    _to_text: ClassVar[Callable[[object], str]]
 
     def _repr_html_(self) -> str:
         return Displayed._to_html(self)
+
+
+class Printed(Displayed):
+    """It has no command to show it, so it prints as its view."""
+
+    def __repr__(self) -> str:
+        return Displayed._to_text(self)
 
 
 def figure(value: float, spec: str) -> str:

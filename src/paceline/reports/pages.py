@@ -12,13 +12,13 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from paceline.formats.storage.files import PathLike, check_output, make_folder, write_text
+from paceline.formats.storage.files import PathLike, check_output, file_stems, make_folder, write_text
 from paceline.problem.errors import Unsaved
 from paceline.solving.result import Result
 from paceline.solving.running import with_rules_priced
 from paceline.solving.search import Search, interruptible
 from paceline.studies.audit.findings import Audit
-from paceline.studies.audit.marks import Marks, file_stems, folder_beside
+from paceline.studies.audit.marks import Marks, folder_beside
 from paceline.studies.parallel import Tally, call_all
 from paceline.version import __version__
 

@@ -47,11 +47,16 @@ def _print(view: View, console: Console) -> None:
                 console.print(_text(table.note))
 
 
+def text_of(view: View, width: int | None = PIPE_WIDTH) -> str:
+    console = Console(width=width, highlight=False, force_jupyter=False, color_system=None)
+    with console.capture() as captured:
+        _print(view, console)
+    return "\n".join(line.rstrip() for line in captured.get().splitlines())
+
+
 def show(view: View) -> None:
     console = Console(width=None if sys.stdout.isatty() else PIPE_WIDTH, highlight=False)
     if console.is_terminal:  # only rich's own writing can color an old Windows console
         _print(view, console)
-        return
-    with console.capture() as captured:
-        _print(view, console)
-    print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+    else:
+        print(text_of(view, console.width))

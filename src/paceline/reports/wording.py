@@ -19,6 +19,11 @@ def money(cost: float | None) -> str:
     return figure(cost, ".4g" if 0 < abs(cost) < 0.1 else ".2f")
 
 
+def number(value: float | None) -> str:
+    """A solver's figure, without its round-off."""
+    return "-" if value is None else figure(round(value, 6) + 0.0, ".4g" if abs(value) < 1000 else ",.0f")
+
+
 def money_down(bound: float | None) -> str:
     """A lower bound, which must still be one as it is printed."""
     if bound is None or not math.isfinite(bound):

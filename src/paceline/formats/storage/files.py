@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import os
+import re
 import shutil
 import tempfile
+import unicodedata
 import uuid
 import warnings
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -110,3 +112,18 @@ def keep(path: PathLike, write: Callable[[Path], object]) -> Path | None:
             return other
     warnings.warn(f"{problem}; nor could it be kept anywhere else", Unsaved, stacklevel=2)
     return None
+
+
+def file_stems(names: Sequence[str], allowed: str = "") -> list[str]:
+    """One for each name, that any system can store and that none takes for another."""
+    stems: dict[str, str] = {}
+    for name in names:
+        plain = re.sub(rf"[^\w{re.escape(allowed)}-]+", "_", unicodedata.normalize("NFC", name))
+        plain = plain.lstrip("_-.' ")[:50].rstrip("_-. ") or "model"
+        stem = plain = re.sub(r"(?i)^(con|prn|aux|nul|(com|lpt)\d)(?=$|\.)", r"\1_", plain)
+        copies = 1
+        while stem.casefold() in stems:
+            copies += 1
+            stem = f"{plain}-{copies}"
+        stems[stem.casefold()] = stem
+    return list(stems.values())

@@ -2,44 +2,107 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from paceline.models.solver.tour import tours
+from paceline.models.laboratory.arcs import Arc, Network, network_of
+from paceline.models.laboratory.cuts import Round
+from paceline.models.solver.tour import WHOLE, paths_of
 from paceline.problem.instance import Instance
 from paceline.reports.paints import Paint, paints_of
 from paceline.reports.wording import counted
 
-from .axes import ALARM, CENTERED, INK, axes_for, plain
+from .axes import ALARM, CENTERED, INK, WORK, axes_for, plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+THICKEST, BEND = 3.5, 0.15  # of an arc
+MOST_LABELS, LEAST_LABELLED = 24, 0.05
 _ARROW = {"arrowstyle": "-|>", "shrinkA": 15, "shrinkB": 15}
 _IN_SUBTOUR = {"color": ALARM, "linestyle": "--", "connectionstyle": "arc3,rad=-0.3"}
 
 
-def plot_tour(instance: Instance, model: Any, *, ax: Axes | None = None) -> Axes:
-    """Draw the arcs chosen in a solved model: the path from job 0, and each subtour dashed.
+def plot_tour(instance: Instance, model: Any, *, ax: Axes | None = None, arcs: str | None = None) -> Axes:
+    """Draw a tour model's solution.
+
+    A whole one is its path, with each subtour dashed. In a fractional one, each arc is as thick as its value.
 
     Args:
         instance: The problem.
-        model: Its `mtz` or `mtz-paper` model, after `solve_model`.
+        model: Our tour model or your own, after `solve_model`; or one of the `rounds` of `cut_rounds`.
         ax: The matplotlib axes to draw on. By default a new figure is made.
+        arcs: The name of your binary for "job i directly follows job l", if it is not found.
 
     Returns:
         The axes.
     """
-    return draw_tours(instance, tours(model), ax=ax)
+    if isinstance(model, Round):
+        return draw_arcs(model.network, model.values, cuts=model.cuts, ax=ax)
+    network = network_of(model, instance, arcs)
+    values, end = network.values(model), len(instance.jobs) + 1
+    chosen = [(network.number[tail], network.number[head] or end) for (tail, head), x in values.items() if x > 0.5]
+    is_tours = all(len({arc[side] for arc in chosen}) == len(chosen) for side in (0, 1))
+    if _fractional(values) or not is_tours or not set(range(1, end)) <= {node for arc in chosen for node in arc}:
+        return draw_arcs(network, values, ax=ax)
+    return draw_tours(instance, paths_of(dict(chosen)), ax=ax)
+
+
+def _fractional(values: Mapping[Arc, float]) -> int:
+    return sum(abs(value - round(value)) > WHOLE for value in values.values())
+
+
+def _draw_job(ax: Axes, instance: Instance, job: int, place: Any) -> None:
+    real = 1 <= job <= len(instance.jobs)
+    paint = paints_of(instance)[instance.jobs[job - 1].color] if real else Paint("", "#ffffff", INK)
+    name = f"{plain(instance.ids[job - 1], 7)}\n{plain(paint.code)}" if real else "start" if job == 0 else "end"
+    box = {"boxstyle": "circle" if real else "round", "facecolor": paint.fill, "edgecolor": INK}
+    ax.text(place[0], place[1], name, color=paint.ink, bbox=box, **CENTERED)
+
+
+def draw_arcs(
+    network: Network,
+    values: Mapping[Arc, float],
+    *,
+    title: str | None = None,
+    cuts: Sequence[Collection[Hashable]] = (),
+    ax: Axes | None = None,
+) -> Axes:
+    """The nodes stand in a ring, with each color's together. The arcs inside a cut are dashed."""
+    ax, instance, number = axes_for(ax, 4.4), network.instance, network.number
+    colors = dict(enumerate(instance.color_index.tolist(), 1)) if instance else {}
+    nodes = sorted(number, key=lambda node: (colors.get(number[node], np.inf if number[node] else -1), number[node]))
+    angles = np.pi * (1 - (2 * np.arange(len(nodes)) + 1) / len(nodes))
+    places = dict(zip(nodes, np.column_stack([1.4 * np.cos(angles), np.sin(angles)]), strict=True))
+    for node, place in places.items():
+        if instance:
+            _draw_job(ax, instance, number[node], place)
+        else:
+            ax.text(place[0], place[1], plain(str(node), 7), bbox={"boxstyle": "circle", "fc": "white"}, **CENTERED)
+    used = {arc: value for arc, value in values.items() if value > WHOLE}
+    for (tail, head), value in used.items():
+        is_cut = any(tail in inside and head in inside for inside in cuts)
+        style = {"color": ALARM, "linestyle": "--"} if is_cut else {"color": WORK}
+        curve = {"linewidth": THICKEST * value, "connectionstyle": f"arc3,rad={BEND}"}
+        ax.annotate("", places[head], places[tail], arrowprops=_ARROW | style | curve, zorder=1)
+        if len(used) <= MOST_LABELS and LEAST_LABELLED <= value < 1 - WHOLE:
+            dx, dy = places[head] - places[tail]
+            x, y = places[tail] + 0.4 * np.array([dx, dy]) + 0.48 * BEND * np.array([dy, -dx])
+            ax.text(x, y, f"{value:.2f}", bbox={"fc": "white", "ec": "none", "pad": 0.6}, **CENTERED)
+    ax.set(xlim=(-1.65, 1.65), ylim=(-1.2, 1.2), aspect="equal")
+    found = counted(_fractional(values), "fractional arc") if _fractional(values) else "Whole arcs"
+    ax.set_title(title or f"{found}, each as thick as its value", loc="left", fontsize=10)
+    ax.set_axis_off()
+    return ax
 
 
 def draw_tours(instance: Instance, found: list[list[int]], *, ax: Axes | None = None) -> Axes:
     """Jobs are numbered from 1, between the dummies 0 and N + 1."""
     paths, subtours = ([tour for tour in found if (tour[0] == tour[-1]) == is_loop] for is_loop in (False, True))
     ax = axes_for(ax, 3.2)
-    paints, n = paints_of(instance), len(instance.jobs)
     places = {job: (float(x), 0.0) for x, job in enumerate(job for path in paths for job in path)}
     left = 0.0
     for loop in subtours:
@@ -48,11 +111,7 @@ def draw_tours(instance: Instance, found: list[list[int]], *, ax: Axes | None = 
             places[job] = left + radius * (1 + np.cos(angle)), -0.9 - radius * (1 - np.sin(angle))
         left += 2 * radius + 1
     for job, place in places.items():
-        real = 1 <= job <= n
-        paint = paints[instance.jobs[job - 1].color] if real else Paint("", "#ffffff", INK)
-        name = f"{plain(instance.ids[job - 1], 7)}\n{plain(paint.code)}" if real else "start" if job == 0 else "end"
-        box = {"boxstyle": "circle" if real else "round", "facecolor": paint.fill, "edgecolor": INK}
-        ax.text(*place, name, color=paint.ink, bbox=box, **CENTERED)
+        _draw_job(ax, instance, job, place)
     for tour in found:
         arrow = _ARROW | ({"color": INK} if tour in paths else _IN_SUBTOUR)
         for source, target in pairwise(tour):

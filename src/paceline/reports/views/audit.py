@@ -15,14 +15,17 @@ from paceline.problem.errors import some_of
 from paceline.problem.schedule import Schedule
 from paceline.reports.plots.tour import draw_tours
 from paceline.reports.wording import duration, money, percent
-from paceline.studies.audit.audit import JOBS, LINES, STATIONS
 from paceline.studies.audit.findings import VERDICTS, Audit, Finding
 from paceline.studies.audit.marks import Marks, Unloaded, mark_of
+from paceline.studies.audit.strength import JOBS, LINES, PROVED_JOBS, STATIONS
 
 from .result import instance_view, result_view, schedule_pictures, sequence_table
 from .view import Cell, Link, Picture, Table, View
 
 MOST_VALUES = 24  # of one variable
+_NODES = (
+    f"Nodes are those of a plain branch and bound on lines of {PROVED_JOBS} jobs: the fewer, the stronger the model."
+)
 _NOTES = {
     "passed": "Passed: no counterexample was found, which is evidence and no proof.",
     "undecided": "Undecided: the solver ran out of time; try a longer --time-limit or fewer --jobs.",
@@ -105,7 +108,7 @@ def _sizes(audit: Audit) -> Table:
     header = ["model", "integers", "continuous", "rows", "LP bound", "nodes", "time"]
     note = (
         f"Sizes and LP bounds are means over {LINES} balanced lines of {JOBS} jobs and {STATIONS} stations. "
-        "The LP bound is a share of the optimum. Nodes and times are from the audit's largest instances."
+        "The LP bound is a share of the optimum. " + _NODES
     )
     return Table("Beside our models", header, "lrrrrrr", rows, note)
 
@@ -116,18 +119,21 @@ def marks_view(marks: Marks) -> View:
             Link(name, marks.pages[place]) if place in marks.pages else name,
             mark_of(audit),
             "-" if isinstance(audit, Unloaded) else f"{audit.agree}/{audit.runs}",
+            figure(audit.own_size.nodes or 0, ",.0f") if audit.own_size else "",
             ", ".join(audit.wrong_in),
             " ".join(audit.remarks) if audit.passed else audit.summary[0],
         ]
         for place, (name, audit) in enumerate(zip(marks.names, marks.models, strict=True))
     ]
     note = " ".join(text for mark, text in _NOTES.items() if mark in marks.marks)
-    table = Table("", ["model", "mark", "agree", "wrong in", "finding"], "llrll", rows, note)
+    table = Table("", ["model", "mark", "agree", "nodes", "wrong in", "finding"], "llrrll", rows, f"{note} {_NODES}")
+    if not any(audit.own_size for audit in marks.models):
+        table = replace(table, note=note).without(["nodes"])
     said = list(marks.summary)
     if marks.interrupted:
         said.append(f"Not marked: {some_of(marks.unmarked, 20)}.")
     if marks.left_out:
-        said.append(f"Left out, since only .py files are audited: {', '.join(marks.left_out)}.")
+        said.append(f"Left out, since they are no .py file, notebook or folder: {', '.join(marks.left_out)}.")
     return View("Marks", said, [table])
 
 

@@ -6,6 +6,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from paceline.models.laboratory.cuts import CutRounds, Round
+from paceline.models.laboratory.ladder import Ladder
+from paceline.models.laboratory.rows import Rows
+from paceline.models.laboratory.tree import Tree
 from paceline.problem.errors import InputError, brief
 from paceline.problem.instance import Instance
 from paceline.problem.schedule import Schedule
@@ -24,6 +28,7 @@ from paceline.studies.validation.scorecard import Validation
 from .audit import audit_view, marks_view, unloaded_view
 from .compare import comparison_view, counterexample_view
 from .explanation import explanation_view
+from .laboratory import cut_rounds_view, ladder_view, round_view, rows_view, tree_view
 from .paper import study_view
 from .result import instance_view, result_view, verification_view
 from .sweep import sweep_view, what_if_view
@@ -45,6 +50,11 @@ _VIEWS: dict[type, Callable[[Any], View]] = {
     Audit: audit_view,
     Marks: marks_view,
     Verification: verification_view,
+    Rows: rows_view,
+    Round: round_view,
+    CutRounds: cut_rounds_view,
+    Tree: tree_view,
+    Ladder: ladder_view,
 }
 
 

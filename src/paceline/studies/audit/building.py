@@ -19,7 +19,7 @@ from paceline.problem.errors import InputError, MethodError
 from paceline.problem.instance import Instance
 from paceline.solving.registry import Method
 
-from .written import Written, split_names, written_by
+from .written import Written, split_names, written_by, written_by_pulp
 
 _LIBRARIES = {
     "amplpy": "AMPL",
@@ -59,6 +59,9 @@ def build(method: Method, instance: Instance, seed: int) -> Built:
         return built_from_file(written_by(method, instance, seed), instance)
     returned = call_seeded(instance, method, seed, None)
     try:
+        for each in _held(returned):
+            if "pulp" in _homes(each) and hasattr(each, "writeMPS"):
+                return built_from_file(written_by_pulp(each), instance)
         return built_from(readable(returned))
     except InputError as error:
         raise MethodError(str(error)) from None
@@ -211,7 +214,7 @@ def _instead(returned: Any) -> str:
     for each in _held(returned):
         if library := next((_LIBRARIES[home] for home in _homes(each) if home in _LIBRARIES), None):
             return (
-                f"{library}'s {type(each).__name__}; audit reads only Pyomo from a function. "
+                f"{library}'s {type(each).__name__}; audit reads only Pyomo and PuLP from a function. "
                 "Have a program write the model as an LP or MPS file, and audit 'cmd:PROGRAM {instance} {model}'"
             )
     kind = _kind(returned)

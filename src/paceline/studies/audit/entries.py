@@ -10,16 +10,26 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from paceline.formats.storage.files import os_errors
-from paceline.plugins.functions import PREFIX, Loader, Unopened, find_function, function_from, function_in, is_program
+from paceline.formats.storage.files import os_errors, read_bytes
+from paceline.plugins.functions import (
+    PREFIX,
+    Function,
+    Loader,
+    Unopened,
+    find_function,
+    function_from,
+    function_in,
+    is_program,
+)
 from paceline.plugins.pickling import pickled
 from paceline.problem.checks import printable
 from paceline.problem.errors import InputError, note, some_of
 from paceline.solving.registry import Method, MethodLike, parse
 
+from .notebooks import cells_of, code_for, defines
 from .written import command_of
 
-FUNCTION = "build"
+FUNCTION, SUFFIXES = "build", (".py", ".ipynb")
 Model = MethodLike | os.PathLike[str]
 
 
@@ -41,6 +51,8 @@ class Entry:
 
 def method_of(model: Model) -> Method:
     """One model. A bare FILE.py is called by `build`."""
+    if notebook := _notebook(model):
+        return notebook.unopened()
     given = os.fspath(model) if isinstance(model, os.PathLike) else model
     if isinstance(given, str) and not given.startswith(PREFIX):
         if given.endswith(".py") and (os.path.isfile(given) or ".py:" not in given):
@@ -51,6 +63,15 @@ def method_of(model: Model) -> Method:
     if is_program(method):
         command_of(method)
     return method
+
+
+def _notebook(model: object) -> Entry | None:
+    text = os.fspath(model) if isinstance(model, str | os.PathLike) else ""
+    if text.startswith(PREFIX) or not (found := re.fullmatch(r"(.+\.ipynb)(?::(\w+))?", text)):
+        return None
+    if not os.path.isfile(found[1]):
+        raise InputError("there is no such file", file=found[1])
+    return _in_file(Path(found[1]), Method(found[2] or FUNCTION))
 
 
 def folder_of(model: object) -> tuple[Path, Method] | None:
@@ -77,28 +98,58 @@ def entries_of(models: Iterable[Model]) -> tuple[list[Entry], tuple[str, ...]]:
             files, others = _listing(folder[0])
             if others:
                 named = some_of([path.name for path in others], 10)
-                note(f"{folder[0]}: left out, since only .py files are audited: {named}")
+                note(f"{folder[0]}: left out, since they are no .py file, notebook or folder: {named}")
                 left_out += [printable(str(path)) for path in others]
             entries += [_in_file(path, folder[1]) for path in files]
         else:
-            entries.append(_entry(method_of(model)))
+            entries.append(_notebook(model) or _entry(method_of(model)))
     if not entries:
         raise InputError("there are no models to audit")
     return entries, tuple(left_out)
 
 
 def _listing(folder: Path) -> tuple[list[Path], list[Path]]:
+    """The hand-ins, and the other files."""
     with os_errors(folder, "read"):
         inside = sorted(folder.iterdir(), key=lambda path: (path.name.casefold(), path.name))
-    shown = [path for path in inside if not path.name.startswith(".") and path.stem not in ("__init__", "__pycache__")]
-    files = [path for path in shown if path.suffix.lower() == ".py" and not path.is_dir()]
-    if not files:
-        raise InputError("there is no .py file in this folder; its subfolders are not searched", file=str(folder))
-    return files, [path for path in shown if path not in files]
+    shown = [path for path in inside if _is_shown(path.name)]
+    hand_ins = [path for path in shown if path.is_dir() or path.suffix.lower() in SUFFIXES]
+    if not hand_ins:
+        raise InputError("there is no .py file, notebook or subfolder in this folder", file=str(folder))
+    return hand_ins, [path for path in shown if path not in hand_ins]
+
+
+def _is_shown(name: str) -> bool:
+    return not name.startswith(".") and Path(name).stem not in ("__init__", "__pycache__", "__MACOSX")
 
 
 def _in_file(path: Path, call: Method) -> Entry:
-    return Entry(replace(call, source=f"{path}:{call.source}"), partial(function_in, path, str(call.source)), path)
+    return Entry(replace(call, source=f"{path}:{call.source}"), partial(_function_of, path, str(call.source)), path)
+
+
+def _function_of(hand_in: Path, name: str) -> Function:
+    path = _model_in(hand_in, name.partition(".")[0]) if hand_in.is_dir() else hand_in
+    return function_in(path, name, code_for(path, name) if path.suffix.lower() == ".ipynb" else None)
+
+
+def _model_in(folder: Path, name: str) -> Path:
+    """The one file that defines the function, at any depth, since an unpacked archive often adds a folder."""
+    found, unread = [], []
+    for root, folders, files in os.walk(folder):
+        folders[:] = [each for each in folders if _is_shown(each) and not Path(root, each, "pyvenv.cfg").exists()]
+        for path in (Path(root, each) for each in sorted(files) if _is_shown(each)):
+            try:
+                texts = cells_of(path) if path.suffix.lower() == ".ipynb" else []
+                texts = [read_bytes(path).decode("utf-8-sig", "replace")] if path.suffix.lower() == ".py" else texts
+                found += [path] if any(defines(text, name) for text in texts) else []
+            except InputError as error:
+                unread.append(f"; {path.name}: {error.cause}")
+    if len(found) > 1:
+        names = some_of([str(path.relative_to(folder)) for path in found], 5)
+        raise InputError(f"{len(found)} files define {name}, where one should: {names}", file=str(folder))
+    if not found:
+        raise InputError(f"no .py file or notebook in the folder defines {name}{''.join(unread[:1])}", file=str(folder))
+    return found[0]
 
 
 def _entry(method: Method) -> Entry:
@@ -122,8 +173,9 @@ def _entry(method: Method) -> Entry:
 
 def short_names(entries: Sequence[Entry]) -> list[str]:
     """A file's stem, with its folders where another has the same, and the whole label where that is not enough."""
-    names = [entry.file.stem if entry.file else entry.label for entry in entries]
-    paths = [entry.file.with_suffix("").as_posix() if entry.file else entry.label for entry in entries]
+    files = [entry.file if not entry.file or entry.file.is_dir() else entry.file.with_suffix("") for entry in entries]
+    paths = [file.as_posix() if file else entry.label for entry, file in zip(entries, files, strict=True)]
+    names = [Path(path).name if entry.file else path for entry, path in zip(entries, paths, strict=True)]
     for longer in (paths, [entry.label for entry in entries]):
         uses = Counter(names)
         names = [long if uses[name] > 1 else name for name, long in zip(names, longer, strict=True)]

@@ -19,6 +19,7 @@ from .cases import SCALES
 from .experiments import PROBE, Charge, Laboratory, unpainted
 from .findings import Finding
 from .placing import best_charge, faults_of, price_pattern, shown, solution_of
+from .round_trips import round_trip
 from .suspects import fixed_ms, suspects_of
 from .trials import BLUR, Trial, solved, verdict_of
 
@@ -47,6 +48,8 @@ def diagnose(shrunk: Trial, trials: Sequence[Trial], name: str, lab: Laboratory)
     finding = replace(finding, values={key: round(value, 9) for key, value in values if abs(value) > ZERO})
     lab.choose_reading([shrunk, *trials])
     faults = faults_of([shrunk, *(each for each in trials if each.is_wrong)], lab)
+    if ring := round_trip([shrunk, *trials], lab.reading is not None):
+        return Diagnosis(replace(finding, reason=f"{finding.reason} {ring}"), tuple(faults))
     if own := solution_of(shrunk, lab):
         finding = replace(finding, tours=own.tours, own=score(instance, own.order) if own.order else None)
     if shrunk.verdict == "too_low":

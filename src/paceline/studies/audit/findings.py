@@ -27,7 +27,8 @@ VERDICTS = {
 class Size:
     """Means over the instances compared. `lp_bound` is in percent of the optimum. None marks a solve cut short.
 
-    `nodes` and `seconds` are from the audit's own instances, and the rest from larger ones.
+    `nodes` are those that a plain branch and bound takes to prove a known optimum of five jobs, in `seconds`. The rest
+    are from larger instances.
     """
 
     model: str
@@ -128,6 +129,11 @@ class Audit(Displayed):
     def passed(self) -> bool:
         """Whether every run agrees. That is evidence, and no proof."""
         return self.agree == self.runs and not self.interrupted
+
+    @property
+    def own_size(self) -> Size | None:
+        """Its own entry of `sizes`, if it has one."""
+        return next((size for size in self.sizes if size.model == self.model), None)
 
     @property
     def summary(self) -> tuple[str, ...]:

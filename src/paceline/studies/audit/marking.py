@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 
 from paceline.formats.instances import write_instance
-from paceline.formats.storage.files import keep, make_folder
+from paceline.formats.storage.files import file_stems, keep, make_folder
 from paceline.plugins.forks import Died, can_fork, in_fork
 from paceline.plugins.functions import SCRATCH, import_quietly, keywords_for, seeded
 from paceline.plugins.isolation import reply_to
@@ -23,7 +23,7 @@ from paceline.studies.parallel import Tally, stream
 from .audit import Settings, audit_one
 from .entries import Entry, Model, entries_of, short_names
 from .findings import Audit
-from .marks import Marks, Unloaded, file_stems, folder_beside
+from .marks import Marks, Unloaded, folder_beside
 
 IMPORT_SECONDS = 3.0  # that a file may take to load beyond the time limit, for its libraries
 

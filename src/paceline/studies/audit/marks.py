@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -21,6 +20,7 @@ from .findings import Audit
 
 MARKS = ("passed", "wrong", "failed", "undecided")
 TABLE_SUFFIXES = (".csv", ".xlsx")
+_STRENGTH = ("nodes", "lp_bound")
 _COUNTS = ("runs", "agree", "too_low", "too_high", "failed", "undecided")
 
 
@@ -69,7 +69,7 @@ class Marks(Displayed):
         unmarked: The names of those that Ctrl-C cut off.
         saved: The files that were written.
         pages: The address of a model's page by its place in `models`, for the overview that links to them.
-        left_out: The files and subfolders of a class's folder that were passed over.
+        left_out: The other files of a class's folder that were passed over.
     """
 
     models: tuple[Audit, ...] = field(repr=False)
@@ -112,10 +112,11 @@ class Marks(Displayed):
 
 
 def write_marks(marks: Marks, path: Path) -> None:
-    rows: list[list[object]] = [["name", "mark", *_COUNTS, "wrong_in", "suspects", "diagnosis", "model"]]
+    rows: list[list[object]] = [["name", "mark", *_COUNTS, "wrong_in", "suspects", "diagnosis", "model", *_STRENGTH]]
     for name, audit in zip(marks.names, marks.models, strict=True):
         texts = ", ".join(audit.wrong_in), ", ".join(audit.suspects), " ".join(audit.summary), audit.model
         rows.append([name, mark_of(audit), *(getattr(audit, key) for key in _COUNTS), *map(printable, texts)])
+        rows[-1] += [getattr(audit.own_size, key, None) for key in _STRENGTH]
     rows += [[name, "not marked", *[""] * (len(rows[0]) - 2)] for name in marks.unmarked]
     if path.suffix.lower() == ".xlsx":
         write_sheets(path, {"marks": rows})
@@ -131,17 +132,3 @@ def folder_beside(path: Path, contents: str) -> Path:
     if not folder.is_dir():
         raise InputError(f"the {contents} go in a folder of this name, but it is a file", file=str(folder))
     return check_output(folder / path.name).parent
-
-
-def file_stems(names: list[str]) -> list[str]:
-    """One for each name, that any system can store and that none takes for another."""
-    stems: dict[str, str] = {}
-    for name in names:
-        plain = re.sub(r"[^\w-]+", "_", name).strip("_-")[:50] or "model"
-        stem = plain = f"{plain}_" if re.fullmatch(r"con|prn|aux|nul|(com|lpt)\d", plain.lower()) else plain
-        copies = 1
-        while stem.casefold() in stems:
-            copies += 1
-            stem = f"{plain}-{copies}"
-        stems[stem.casefold()] = stem
-    return list(stems.values())

@@ -10,6 +10,7 @@ from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from paceline.formats.storage.files import read_bytes
 from paceline.models.solver.highs import read_file
@@ -81,6 +82,16 @@ def written_by(method: Method, instance: Instance, seed: int, timeout: float | N
             return read_text(_unpacked(path).decode("utf-8-sig", errors="replace"))
         except InputError as error:
             raise MethodError(f"the file that it wrote is refused: {error.cause}") from None
+
+
+def written_by_pulp(problem: Any) -> Written:
+    """PuLP's files leave out the objective's constant, so it is put back."""
+    if problem.objective is None:
+        raise InputError("the PuLP problem has no objective")
+    with tempfile.TemporaryDirectory(prefix="paceline-", ignore_cleanup_errors=True) as folder:
+        problem.writeMPS(str(path := Path(folder, "model.mps")))
+        written = read_text(path.read_text("utf-8", errors="replace"))
+    return replace(written, matrix=replace(written.matrix, offset=float(problem.objective.constant)))
 
 
 def _unpacked(path: Path) -> bytes:
