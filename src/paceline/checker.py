@@ -594,7 +594,7 @@ class Search:
         rows = [problem.color, problem.earliest, problem.latest, own, *(station.gains for station in self.stations)]
         rows += [part for group in groups for part in (group.prices, group.gains)]
         self.examples, self.counts = kinds_of(*rows)
-        at_most(len(self.examples), 2000, "kinds of job")
+        at_most(len(self.examples), 2000, "types of job")
         self.first, self.second, self.least, self.most, self.either_order = pairs.T
         self.has_color = problem.color[self.examples, None] == np.arange(problem.colors)
         self.deadlines = np.unique(problem.latest[problem.latest <= problem.slots])
@@ -752,6 +752,7 @@ class Network:
         self.shape = len(self.group.nodes), problem.colors + 1, 2**problem.colors
         start = np.ravel_multi_index((self.group.start, problem.colors, 2**problem.colors - 1), self.shape)
         self._rebuild(int(start), self._unrolled, self.group.prices[self.group.kinds])
+        self.group.to_go.clear()  # the steps need its memory
 
     def _rebuild(self, start: int, arcs_from: ArcsFrom, prices: Array) -> None:
         """`arcs_from` takes a layer's nodes by their keys. It gives the four arrays, and a bound on what follows."""
@@ -786,7 +787,7 @@ class Network:
         """Both are by kind. A new key stands for an old node, and the counted jobs that are still to come."""
         width, layers = int(counted @ self.group.counts) + 1, self.layers
         sizes = [1, *(int(head.max()) + 1 for *_, head in layers)]
-        at_most(width * max(sum(sizes), 3 * max(len(tail) for tail, *_ in layers)), 2 * MOST_CELLS, "cells to count")
+        at_most((width + 1) * max(sum(sizes), 3 * max(len(tail) for tail, *_ in layers)), 2 * MOST_CELLS, "cells to count")
         # to_go[slot][node, n]: the cheapest priced walk to the end that has n counted jobs. The last column is for -1.
         to_go = [np.full((size, width + 1), NEVER) for size in sizes]
         to_go[-1][:, 0] = 0
@@ -861,7 +862,7 @@ def check(
         require(Search(problem, flow, 0).cheapest(tell, most_labels) is None, "some sequence keeps the rules it names")
         return Verdict(claim, None)
     flow = Flow(problem, certificate)
-    bound = flow.bound(tell)
+    bound = min(flow.bound(tell), Fraction(10**300))  # past that, no float could show it
     if claim == "optimal":
         cost = problem.cost(texts(certificate, "sequence"))
         require(

@@ -5,7 +5,6 @@ from types import SimpleNamespace
 import pyomo.environ as pyo
 import pytest
 
-import paceline
 from paceline import InputError, ProofError, models
 from paceline.models.solver import other_solvers
 from paceline.solving.search import Search

@@ -138,7 +138,7 @@ def verification_of(instance: Instance, document: Any, progress: Listener | None
     except checker.Rejection as error:
         claim, gives, reason = None, error.bound, str(error)
     except checker.Unreadable as error:
-        if is_ours or type(document.get("bound")) not in (int, float):
+        if is_ours or str(error).startswith(("bound:", "claim:")):
             raise InputError(str(error)) from None
         claim = None
     bound, claimed = None if gives is None else float(gives), float(document["bound"])
