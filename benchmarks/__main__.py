@@ -4,7 +4,7 @@ import sys
 from importlib import import_module
 
 FIGURES = "exact wide rules models crosscheck long days csplib roadef mixed gaps verdict explain lookahead paper"
-NAMES = (*FIGURES.split(), "certificates", "scorecard", "argument", "scorer", "first_run", "speed")
+NAMES = (*FIGURES.split(), "certificates", "scorecard", "marking", "argument", "scorer", "first_run", "speed")
 TOOLS = ("yardstick", "ablations", "release", "library")  # for developers: these write nothing in the manual
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Exit 1 if a target is missed.")

@@ -83,7 +83,10 @@ def main() -> bool:
         ratios = times[:, :1] / times
         gains[jobs] = dict(zip(ways, np.median(ratios, axis=0), strict=True))
         columns = np.median(times, axis=0), np.median(ratios, axis=0), ratios.min(axis=0)
-        rows = [(way, f"{t:.3g} µs", f"{m:.1f}", f"{w:.1f}") for way, t, m, w in zip(ways, *columns, strict=True)]
+        rows = [
+            (way, f"{float(f'{t:.3g}'):,g} µs", f"{m:.1f}", f"{w:.1f}")
+            for way, t, m, w in zip(ways, *columns, strict=True)
+        ]
         section.table([f"{jobs} jobs x {stations} stations", "time", "speed-up", "worst"], rows)
     firsts = []
     for _ in range(3):

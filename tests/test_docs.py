@@ -51,8 +51,9 @@ def test_examples(page, here):
 
 
 def test_the_reference_has_every_public_name():
-    listed = re.findall(r":: paceline\.(\w+)$", (ROOT / "docs/reference/python.md").read_text("utf-8"), re.MULTILINE)
+    listed = re.findall(r":: paceline\.(\w+)$", (ROOT / "docs/site/api.md").read_text("utf-8"), re.MULTILINE)
     assert sorted(listed) == sorted(paceline.__all__)
+    assert set(listed) <= set(re.findall(r"`(\w+)`", (ROOT / "docs/reference/python.md").read_text("utf-8")))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

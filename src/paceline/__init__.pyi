@@ -16,6 +16,7 @@ from .api.play import play as play
 from .api.read import convert as convert
 from .api.read import export as export
 from .api.read import read as read
+from .api.read import schema as schema
 from .api.read import write as write
 from .api.solve import solve as solve
 from .api.sweep import sweep as sweep

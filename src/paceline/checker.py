@@ -787,7 +787,9 @@ class Network:
         """Both are by kind. A new key stands for an old node, and the counted jobs that are still to come."""
         width, layers = int(counted @ self.group.counts) + 1, self.layers
         sizes = [1, *(int(head.max()) + 1 for *_, head in layers)]
-        at_most((width + 1) * max(sum(sizes), 3 * max(len(tail) for tail, *_ in layers)), 2 * MOST_CELLS, "cells to count")
+        at_most(
+            (width + 1) * max(sum(sizes), 3 * max(len(tail) for tail, *_ in layers)), 2 * MOST_CELLS, "cells to count"
+        )
         # to_go[slot][node, n]: the cheapest priced walk to the end that has n counted jobs. The last column is for -1.
         to_go = [np.full((size, width + 1), NEVER) for size in sizes]
         to_go[-1][:, 0] = 0

@@ -115,3 +115,14 @@ def export(instance: Instance, output: PathLike, method: str | None = None) -> N
     from paceline.formats.model_files import write_model  # it imports Pyomo
 
     write_model(instance, output, method)
+
+
+def schema() -> dict[str, Any]:
+    """Describe the instance format, for an editor to check and complete files with.
+
+    Returns:
+        Its JSON Schema.
+    """
+    from paceline.formats.native.schema import json_schema  # it imports pydantic
+
+    return json_schema()

@@ -108,6 +108,4 @@ def methods(as_json: options.Json = False) -> None:
 
 def schema() -> None:
     """Print the instance format's JSON Schema, for an editor."""
-    from paceline.formats.native.schema import json_schema
-
-    print(json.dumps(json_schema(), indent=1))
+    print(json.dumps(paceline.schema(), indent=1))
