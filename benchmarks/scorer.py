@@ -69,6 +69,10 @@ def microseconds(instance) -> list[float]:
     return [1e6 * min(timeit.repeat(run, number=1, repeat=7)) / count for run, count in runs]
 
 
+def _micro(time: float) -> str:
+    return f"{time:,.0f} µs" if time >= 100 else f"{time:.3g} µs"
+
+
 def main() -> bool:
     section = Section("speed", "scorer", "The scorer", "numba", "numpy")
     section.say(
@@ -83,10 +87,7 @@ def main() -> bool:
         ratios = times[:, :1] / times
         gains[jobs] = dict(zip(ways, np.median(ratios, axis=0), strict=True))
         columns = np.median(times, axis=0), np.median(ratios, axis=0), ratios.min(axis=0)
-        rows = [
-            (way, f"{float(f'{t:.3g}'):,g} µs", f"{m:.1f}", f"{w:.1f}")
-            for way, t, m, w in zip(ways, *columns, strict=True)
-        ]
+        rows = [(way, _micro(t), f"{m:.1f}", f"{w:.1f}") for way, t, m, w in zip(ways, *columns, strict=True)]
         section.table([f"{jobs} jobs x {stations} stations", "time", "speed-up", "worst"], rows)
     firsts = []
     for _ in range(3):

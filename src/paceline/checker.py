@@ -770,7 +770,7 @@ class Network:
         self.layers, self.is_empty = layers, not len(keys)
 
     def _unrolled(self, slot: int, keys: Array) -> tuple[Array, ...]:
-        """A key stands for a node of the flow, the last color, and a bit for each color that is still to come."""
+        """A key stands for a node of the flow, the last color, and a bit for each color to come."""
         group, parts, bits = self.group, [], np.arange(self.problem.colors)
         at_most(len(keys) * len(group.kinds), MOST_ARCS // 3, "arcs in a layer")
         node, last, to_come = np.unravel_index(keys, self.shape)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from paceline.formats.instances import SUFFIXES, locate, read_instance, write_instance
 from paceline.formats.spreadsheets import delimited
