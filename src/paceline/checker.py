@@ -389,6 +389,7 @@ class Group:
         self.marks = numbers(ties, "marks", (size,), 0, 2**62 - 1)
         self.tied = self.highs.shape[1]
         self._check_nodes()
+        self.digests, self.owners = np.unique(digest(self.nodes, self.highs, self.marks[:, None]), return_index=True)
         gains = [station.gains // grid for station, grid in zip(self.stations, self.grids, strict=True)]
         self.gains = np.column_stack([np.zeros((problem.jobs, 0), dtype=np.int64), *gains])
         self.kinds, self.counts = kinds_of(problem.color, self.prices, self.gains)
@@ -444,10 +445,8 @@ class Group:
 
     def _following(self, sought: Array, repeats: Array) -> Array:
         """The node that is sought, or else where the job leads from the fallback. `_arcs` checks the choice."""
-        known = digest(self.nodes, self.highs, self.marks[:, None])
-        order = np.argsort(known)
-        found = order[np.searchsorted(known[order], sought).clip(max=len(known) - 1)]
-        following, is_found = found.tolist(), ((known[found] == sought) | repeats).tolist()
+        place = np.searchsorted(self.digests, sought).clip(max=len(self.digests) - 1)
+        following, is_found = self.owners[place].tolist(), ((self.digests[place] == sought) | repeats).tolist()
         for node in np.flatnonzero(~repeats).tolist() if not all(is_found) else ():
             fallback = self.fallback[node]
             if not is_found[node] or (self.is_tied and node and not is_found[fallback]):

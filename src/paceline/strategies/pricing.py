@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
+from paceline.models.state_space.dp.keys import subset_bits
 from paceline.models.state_space.flow.certificate import evidence_of
 from paceline.models.state_space.flow.relaxation import is_wide
-from paceline.models.state_space.sublimation.attempts import SUBLIMATION, Sublimation
+from paceline.models.state_space.sublimation.attempts import SUBLIMATION, Sublimation, can_sublimate
+from paceline.problem.instance import line_of
 from paceline.problem.schedule import Schedule
 from paceline.solving.loading import load
 from paceline.solving.result import Evidence
@@ -15,7 +17,7 @@ from paceline.solving.search import Listener, Search
 
 from .dp import GB, default_gb
 from .incumbent import Incumbent
-from .proving import Stage, sublimates
+from .proving import Stage
 
 # A stage's width is here the labels that the checker may make in all, before the next is tried.
 NARROW = (Stage(3e6, 300_000, 0.004, 0.7), Stage(1e8, 8_000_000, 0.002))
@@ -25,13 +27,15 @@ WIDE = (
     Stage(1e7, 300_000, 0.002, is_tied=True),
     Stage(3e7, 2_000_000, 0.002, is_tied=True),
 )
+FEW_BITS = 20  # with more subsets of the jobs, the steps of sublimation are quicker to check than a search
 SUBLIMATION_TIMES = 6  # the flow's seconds, that sublimation may take
 
 
 def guiding_flows(best: Schedule, seconds: float, listener: Listener | None) -> Iterator[tuple[Evidence, int]]:
     """Each has up to so many seconds, and comes with the labels that it deserves."""
-    incumbent = Incumbent(best.instance, best)
-    for stage in WIDE if is_wide(incumbent.line) else SUBLIMATING if sublimates(incumbent.line) else NARROW:
+    line, incumbent = line_of(best.instance), Incumbent(best.instance, best)
+    has_steps = can_sublimate(line) and not line.can_purge.any() and subset_bits(line) > FEW_BITS
+    for stage in WIDE if is_wide(line) else SUBLIMATING if has_steps else NARROW:
         search, relaxation = Search(seconds, listener=listener), incumbent.relaxation
         if not load(search, stage.kernels):
             return
