@@ -94,7 +94,6 @@ def rows(model: Any, family: Any, *, about: Iterable[str] | str = (), instance: 
 
 def _row(row: Any, names: Callable[[Any], list[str]]) -> Row:
     from pyomo.core.expr.visitor import expression_to_string
-    from pyomo.repn import generate_standard_repn
 
     labels: list[str] = []
 
@@ -106,20 +105,28 @@ def _row(row: Any, names: Callable[[Any], list[str]]) -> Row:
     text = " ".join(expression_to_string(row.expr, labeler=stand_in).split())
     text = re.sub(r"\d+\.\d+(e[+-]\d+)?", lambda number: f"{float(number[0]):.4g}", text)
     text = re.sub("\0(\\d+)\0", lambda place: labels[int(place[1])], text)
-    name, index, terms = full_name(row, names), as_tuple(row.index()), generate_standard_repn(row.body)
+    name, index = full_name(row, names), as_tuple(row.index())
     if (value := row.body(exception=False) if callable(row.body) else row.body) is None:
         return Row(name, index, text)
     slack = min(side for side in (_less(value, row.lb), _less(row.ub, value)) if side is not None)
-    switches = [
-        (size, each) for size, each in zip(terms.linear_coefs, terms.linear_vars, strict=True) if each.is_binary()
-    ]
-    loosened, is_off = None, False
+    switches, loosened, is_off = _binaries(row), None, False
     if len(switches) == 1 and None in (row.lb, row.ub):
         [(size, binary)] = switches
         is_tight_at_1 = (size > 0) == (row.lb is None)
         loosened = round(abs(size) * (1 - binary.value if is_tight_at_1 else binary.value), 6) + 0.0
         is_off = loosened > abs(size) - TIGHT
     return Row(name, index, text, 0.0 if abs(slack) < TIGHT else slack, loosened, is_off)
+
+
+def _binaries(row: Any) -> list[tuple[float, Any]]:
+    """Each with its coefficient. Pyomo would fold a fixed one into the constant, but it switches the row all the same."""
+    from pyomo.core.expr.visitor import identify_variables
+    from pyomo.repn import generate_standard_repn
+    from pyomo.util.subsystems import TemporarySubsystemManager
+
+    with TemporarySubsystemManager(to_unfix=[each for each in identify_variables(row.body) if each.is_binary()]):
+        terms = generate_standard_repn(row.body)
+    return [(size, each) for size, each in zip(terms.linear_coefs, terms.linear_vars, strict=True) if each.is_binary()]
 
 
 def _less(one: float | None, other: float | None) -> float | None:

@@ -102,7 +102,8 @@ def test_a_false_bound_is_dropped(call, after_finding):
     ("part", "flags"),
     [
         ("strategies.optima.with_optima", "--all 3"),
-        ("strategies.lower_bounds._flow_bound", "--certificate c.json"),
+        ("strategies.lower_bounds._flow_bound", "--method greedy --certificate c.json"),
+        ("checker.check", "--certificate c.json"),
         ("strategies.pyomo_models.Solving", "--method mtz"),
         ("strategies.auto.prove_small", "--begin-with C1"),
         ("strategies.auto.ebyalg_start", ""),
@@ -116,6 +117,14 @@ def test_any_part_may_fail(call, monkeypatch, part, flags, error, ending):
     status, printed, errors = call(f"solve five-cars --output a.json --json {flags}")
     assert fails and status == ending and ("FAILED: planted" in errors) == bool(ending)
     assert saved(printed)["cost"] <= 16.5
+
+
+def test_a_proof_that_the_checker_rejects_is_withdrawn(call, after_finding):
+    """The file's order costs 16.5, and the optimum is 13."""
+    after_finding(lambda order, search: Answer(range(5), 16.5))
+    status, printed, errors = call("solve five-cars --method dp --output a.json --certificate c.json --json")
+    assert status == 1 and "the checker rejects" in errors and not os.path.exists("c.json")
+    assert (saved(printed)["status"], saved(printed)["cost"], saved(printed)["bound"]) == ("feasible", 16.5, 0)
 
 
 def test_a_comparison_keeps_what_it_has(call, after_finding):

@@ -25,7 +25,7 @@ def salesman(nodes, seed, closed=True):
     m.degree = pyo.ConstraintList()
     for node in nodes:
         for side in (0, 1):
-            m.degree.add((closed, sum(m.x[arc] for arc in arcs if arc[side] == node), 1))
+            m.degree.add((int(closed), sum(m.x[arc] for arc in arcs if arc[side] == node), 1))
     m.degree.add(sum(m.x.values()) == len(nodes) - (not closed))
     m.cost = pyo.Objective(expr=sum(abs(places[a] - places[b]) * m.x[a, b] for a, b in arcs))
     return m
@@ -41,6 +41,7 @@ def test_a_big_m_row_by_hand():
     models.solve_model(model)
     forth, back = models.rows(model, model.start_free, about=["A", "B"])
     assert (forth.binds, forth.loosened, back.binds, back.is_off) == (True, 0, False, True)
+    assert model.Y[1, 2].fixed and not model.Y[2, 1].fixed
     assert back.loosened == pytest.approx(17 / 3) and back.name == "start_free[B,A,sunroof]"
     assert "switched off" in str(found := models.rows(model, "start_free")) and "binds" in found._repr_html_()
 

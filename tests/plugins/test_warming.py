@@ -35,6 +35,9 @@ class Stepped(Clock):
     def read(self):
         return -self.origin
 
+    def set(self, seconds, cpu=None):
+        self.origin = -seconds
+
 
 @pytest.mark.parametrize(("seconds", "left"), [(50, 1), (500, 381)])
 def test_a_library_is_off_the_clock_up_to_a_limit_and_a_helper_is_on_it(libraries, monkeypatch, seconds, left):

@@ -152,6 +152,7 @@ def test_printed_claims_are_true():
     assert view_of(verdict).answer == [
         "Valid: no sequence costs less than 0.66.",
         "That is rounded down, from 0.666667.",
+        "It gives only this bound, and shows no sequence to be optimal.",
     ]
     assert percent_range((1.29, 2.31)) == "1.2% to 2.4%" and percent_range((1.2, 2.3)) == "1.2% to 2.3%"
 

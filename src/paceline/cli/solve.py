@@ -2,6 +2,8 @@
 
 import csv
 import sys
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -16,7 +18,7 @@ from .options import Reading
 from .progress import meter
 
 if TYPE_CHECKING:
-    from paceline.solving.result import Result
+    from paceline.solving.result import Result, Status
 
 PRICING_SECONDS = 2.0  # for the same day without its rules, unless a page is asked for
 
@@ -74,10 +76,22 @@ def command(
             all=listed,
             progress=shown.listen,
         )
-    if output and result.schedule:
-        out.save(output, lambda path: write_sequence(result, path, sequence))
-    if certificate:
-        _certify(result, certificate, time_limit)
+
+    def save() -> None:
+        if output and result.schedule:
+            out.save(output, lambda path: write_sequence(result, path, sequence))
+
+    save()  # first, since a certificate can take minutes
+    try:
+        if certificate:
+            _certify(result, certificate, time_limit)
+    except paceline.ProofError:  # the search and the checker disagree, so the proof is withdrawn
+        status: Status = "feasible" if result.schedule else "unknown"
+        result = replace(result, status=status, bound=0.0, reason=None, conflict=(), _optima=None)
+        save()
+        with suppress(typer.Exit):
+            out.finish(result, as_json, report)
+        raise
     if report or not as_json:
         result = _with_rules_priced(result, defaults.SEARCH_SECONDS if report else PRICING_SECONDS)
     out.finish(result, as_json, report, failed=result.schedule is None, interrupted=result.stopped_by == "interrupt")

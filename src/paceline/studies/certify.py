@@ -80,7 +80,7 @@ def _flows(
     """Prices to try, the cheapest first, each with the labels that the checker may spend on it."""
     line = line_of(best.instance)
     if line.jobs <= UNPRICED_JOBS or not best.cost:
-        yield None, UNPRICED_LABELS
+        yield own if best.cost else None, UNPRICED_LABELS
     if own and own.bound >= best.cost:
         yield own, 0
     if fits(line) or line.slots <= SHORT_DAY:
