@@ -54,9 +54,9 @@ def row(section: Section, jobs: int, stations: int, found: list) -> list[str]:
 def introduced(limits: str) -> Section:
     section = Section("proofs", "certificates", "Checked optima", "numpy")
     section.say(
-        f"`tight` lines with seeds from {FIRST_SEED}; none was used in tuning. `auto` gets {limits}, and what it "
-        "proves gets a [certificate](../reference/certificates.md). Times are seconds. A check is the whole run of "
-        "`python checker.py`, on one core, and writing includes one check. Memory and size are the largest."
+        f"`auto` gets {limits}, and what it proves gets a [certificate](../reference/certificates.md). Times are "
+        "seconds. A check is the whole run of `python checker.py`, on one core, and writing includes one check. "
+        "Memory and size are the largest."
     )
     return section
 

@@ -10,38 +10,30 @@ from paceline.studies.validation.inference import mean_interval
 from .common import Section, compile_kernels
 
 COUNTS = {6: 200, 10: 200, 15: 100, 20: 40, 25: 20}
+FIXED = ("FIXDEC", "FIXINC", "FIXRAN")
 
 
-def rows(jobs: int, count: int) -> list[list[object]]:
+def row(jobs: int, count: int) -> list[str]:
     instances = [paceline.generate("tight", jobs=jobs, seed=seed) for seed in range(count)]
     comparisons = [paceline.compare(instance, exact="dp", time_limit=None) for instance in instances]
     assert all(comparison.exact.status == "optimal" and comparison.exact.cost > 0 for comparison in comparisons)
-    found = []
-    for entries in zip(*(comparison.heuristics for comparison in comparisons), strict=True):
-        gaps = [entry.gap for entry in entries]
-        mean = "{:.1f} ({:.1f} to {:.1f})".format(fmean(gaps), *mean_interval(gaps, least=0))
-        split = [f"{fmean(getattr(entry, part) for entry in entries):.1f}" for part in ("policy_gap", "greedy_gap")]
-        rule = entries[0].result.details["rule"].upper()
-        found.append([f"{jobs} ({count})", rule, f"{gaps.count(0) / count:.0%}", mean, f"{max(gaps):.0f}", *split])
-    return found
+    by_rule = zip(*(comparison.heuristics for comparison in comparisons), strict=True)
+    entries = {each[0].result.details["rule"].upper(): each for each in by_rule}
+    gaps = [entry.gap for entry in entries["BEST"]]
+    mean = "{:.1f} ({:.1f} to {:.1f})".format(fmean(gaps), *mean_interval(gaps, least=0))
+    policy = fmean(entry.policy_gap for entry in entries["BEST"])
+    others = [f"{fmean(entry.gap for entry in entries[rule]):.1f}" for rule in FIXED]
+    return [f"{jobs} ({count})", f"{gaps.count(0) / count:.0%}", mean, f"{max(gaps):.0f}", f"{policy:.1f}", *others]
 
 
 def main() -> bool:
     compile_kernels()
     section = Section("ebyalg", "gaps", "On small instances")
     section.say(
-        "Each rule at its best batch size, on the `tight` family at 5 stations, with seeds from 0. Gaps are in percent "
-        "of the proved optimum. The last two columns split the mean gap: what even the best sequence made of the same "
-        "batches loses, and the rest."
+        "Gaps in percent of the proved optimum, at each rule's best batch size, on `tight` lines of 5 stations with "
+        "seeds from 0. The first four columns are for BEST. *Equal batches* is what even the best sequence made of the "
+        "same batches loses. The fixed rules have their mean gaps."
     )
-    header = [
-        "jobs (instances)",
-        "rule",
-        "optimal",
-        "mean gap (95% interval)",
-        "worst",
-        "equal batches",
-        "greedy choices",
-    ]
-    section.table(header, (row for jobs, count in COUNTS.items() for row in rows(jobs, count)))
+    header = ["jobs (instances)", "optimal", "mean (95% interval)", "worst", "equal batches", *FIXED]
+    section.table(header, (row(jobs, count) for jobs, count in COUNTS.items()))
     return section.save()

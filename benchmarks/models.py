@@ -10,7 +10,7 @@ from paceline.models import mtz
 from paceline.solving.search import Search
 from paceline.strategies import pyomo_models
 
-from .common import FIRST_SEED, Section, ladder, reference
+from .common import Section, ladder, reference
 from .versions import HEADER, LINES, SECONDS, measured, proved, summary
 
 AIMS = {16: 19, 20: 10}  # lines proved, by jobs
@@ -23,28 +23,22 @@ OPTIONAL = ("forced_utility forced_finish", "station_floor", "color_entered", "t
 def main() -> bool:
     section = Section("proofs", "models", "The Pyomo models", "pyomo", "highspy")
     runs = {jobs: measured("mtz", jobs, 5) for jobs in AIMS}
-    section.say(
-        f"`mtz` for up to {SECONDS} s on {LINES} `tight` lines of each size, with seeds from {FIRST_SEED}; none was "
-        "used in tuning. The time includes finding its tour row."
-    )
+    section.say(f"`mtz` for up to {SECONDS} s on {LINES} lines of each size, finding its tour row included.")
     section.table(["jobs x stations", *HEADER], ([f"{jobs} x 5", *summary(each)] for jobs, each in runs.items()))
     section.targets(*((f"{aim} proved at {n} x 5", proved(runs[n]), proved(runs[n]) >= aim) for n, aim in AIMS.items()))
-    section.say(
-        "Seconds for HiGHS to prove `mtz` optimal with no tour row, and the LP bound of each model: its optimum "
-        "with fractions allowed. The instances are ours, of 10 and 12 jobs at 5 stations."
-    )
     known = reference("ladder")
     names = [name for name in known if name.startswith(("n10-", "n12-"))]
-    results = {}
+    results = {name: paceline.solve(ladder(name), "mtz", time_limit=60) for name in names}
+    assert all(r.status != "optimal" or abs(r.cost - known[name]["optimum"]) < 1e-5 for name, r in results.items())
 
-    def row(name: str) -> list[str]:
-        results[name] = result = paceline.solve(ladder(name), "mtz", time_limit=60)
-        assert result.status != "optimal" or abs(result.cost - known[name]["optimum"]) < 1e-5
-        relaxed = [paceline.solve(ladder(name), model, relax=True).bound for model in ("mtz-paper", "mtz", "slots")]
-        seconds = f"{result.seconds:.1f}" if result.status == "optimal" else "unproved"
-        return [name, f"{known[name]['optimum']:.2f}", seconds, *(f"{bound:.2f}" for bound in relaxed)]
+    def lp_bounds(model: str) -> str:
+        shares = [paceline.solve(ladder(name), model, relax=True).bound / known[name]["optimum"] for name in names]
+        return f"{min(shares):.0%} to {max(shares):.0%} for `{model}`"
 
-    section.table(["instance", "optimum", "mtz, s", "LP bound: mtz-paper", "mtz", "slots"], map(row, names))
+    section.say(
+        f"On {len(names)} lines of 10 and 12 jobs, with no tour row, the LP bound as a share of the optimum is "
+        f"{lp_bounds('mtz-paper')}, {lp_bounds('slots')} and {lp_bounds('mtz')}."
+    )
     for jobs, limit in ((10, 15), (12, 60)):
         group = [result for name, result in results.items() if name.startswith(f"n{jobs}-")]
         slowest = max(result.seconds for result in group)
@@ -52,10 +46,10 @@ def main() -> bool:
         section.targets((f"mtz proves {jobs} x 5 within {limit} s", f"{slowest:.1f} s", met))
 
     section.say(
-        f"`mtz` with one family left out, as `solve` runs it: seconds, to a limit of {ABLATION_SECONDS}. Any change of "
-        "rows sends HiGHS down another path, so ratios near 1 are noise."
+        f"`mtz` with one family left out: the geometric mean of its seconds on {len(ABLATION)} of those lines, each to "
+        f"a limit of {ABLATION_SECONDS}. Any change of rows sends HiGHS down another path, so ratios near 1 are noise."
     )
-    section.table(["left out", *ABLATION, "geometric mean"], map(without, (None, *OPTIONAL)))
+    section.table(["left out", "seconds"], map(without, (None, *OPTIONAL)))
     return section.save()
 
 
@@ -71,4 +65,4 @@ def without(family: str | None) -> list[str]:
         search = Search(ABLATION_SECONDS)
         pyomo_models.run(replace(mtz.FORMULATION, build=build), ladder(name), search)
         times.append(search.clock.read())
-    return [family or "nothing", *(f"{seconds:.1f}" for seconds in (*times, statistics.geometric_mean(times)))]
+    return [family or "nothing", f"{statistics.geometric_mean(times):.1f}"]

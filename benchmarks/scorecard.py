@@ -15,9 +15,8 @@ COLUMNS = {
     "all": lambda member: True,
     **{f"setup {x}": lambda member, x=x: member.setup_cost == x for x in (1, 3, 10)},
     **{f"load {x}": lambda member, x=x: member.load == x for x in (0.9, 1, 1.1)},
-    **{f"{x} stations": lambda member, x=x: member.stations == x for x in (5, 14)},
-    "10 jobs": lambda member: member.jobs == 10,
-    "30 to 40": lambda member: member.jobs >= 30,
+    "14 stations": lambda member: member.stations == 14,
+    "30 to 40 jobs": lambda member: member.jobs >= 30,
 }
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from statistics import fmean, median
+from statistics import median
 
 import paceline
 from paceline.problem.tolerance import percent_above
@@ -21,9 +21,8 @@ def rows(family: str) -> list[list[str]]:
         costs = [paceline.solve(instance, method).cost for instance in instances]
         low = [percent_above(cost, result.cost) for cost, result in zip(costs, best, strict=True)]
         high = [percent_above(cost, result.bound) for cost, result in zip(costs, best, strict=True)]
-        found.append([family, method, *(f"{of(low):.1f}% to {of(high):.1f}%" for of in (fmean, median, max))])
-    gaps = [result.proved_gap for result in best]
-    return [*found, [family, "auto's proved gap", *(f"{of(gaps):.1f}%" for of in (fmean, median, max))]]
+        found.append([family, method, *(f"{of(low):.1f}% to {of(high):.1f}%" for of in (median, max))])
+    return found
 
 
 def main() -> bool:
@@ -34,6 +33,6 @@ def main() -> bool:
         f"report's batches of 20. A range runs from the gap above the sequence that `auto` finds in {SECONDS} s to "
         "the gap above the bound that it proves."
     )
-    header = ["family", "method", "mean", "median", "worst"]
+    header = ["family", "method", "median", "worst"]
     section.table(header, (row for family in ("random", "correlated") for row in rows(family)))
     return section.save()

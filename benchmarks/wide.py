@@ -38,10 +38,7 @@ def beside_the_peers(section: Section) -> None:
 def main() -> bool:
     section = Section("proofs", "wide", "The report's 14 stations", "numba", "didppy", "ortools")
     runs = {jobs: measured("auto", jobs, STATIONS) for jobs in (40, 60)}
-    section.say(
-        f"`auto` for up to {SECONDS} s on {LINES} `tight` lines of each size, with seeds from {FIRST_SEED}; none was "
-        "used in tuning. A proof counts as a gap of 0."
-    )
+    section.say(f"`auto` for up to {SECONDS} s on {LINES} lines of each size.")
     section.table(["jobs x stations", *HEADER], ([f"{n} x {STATIONS}", *summary(each)] for n, each in runs.items()))
     beside_the_peers(section)
     gaps, memory = [run["proved_gap"] for run in runs[60]], max(run["gb"] for each in runs.values() for run in each)
