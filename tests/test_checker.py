@@ -256,7 +256,7 @@ def test_past_its_limits_both_sides_say_so(monkeypatch, limit):
     instance = replace(paceline.generate("tight", jobs=9, seed=3), pair_rules=[PairRule("J1", "J2", 4, 4)])
     result = paceline.solve(instance)  # no flow sees the rule, so none meets the cost
     document = paceline.certify(result)
-    monkeypatch.setattr(checker, limit, 1000)
+    monkeypatch.setattr(checker, limit, 100)
     with pytest.raises(paceline.InputError, match=r"too large to check: the limit is \d+"):
         paceline.verify(instance, document)
     lesser = paceline.certify(result, time_limit=0.3)

@@ -224,7 +224,7 @@ COMMANDS = {
     "play": playing,
     "audit": auditing,
 }
-TAKE_NO_INSTANCE = {"hunt", "paper", "generate", "methods", "schema", "lessons"}
+TAKE_NO_INSTANCE = {"hunt", "paper", "generate", "methods", "schema", "lessons", "suite"}
 
 
 def is_refused(feature, attempt, day):

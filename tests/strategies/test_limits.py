@@ -134,7 +134,8 @@ def test_every_stage_of_dp_on_small_lines(monkeypatch, compiled_dp):
 
 @pytest.mark.long
 @pytest.mark.parametrize(("seed", "jobs"), [(0, 14), (44, 14), (29, 45), (49, 45), (31, 160), (87, 160), (103, 160)])
-def test_longer_days(seed, jobs):
+def test_longer_days(monkeypatch, seed, jobs):
+    monkeypatch.setattr(paceline.checker, "MOST_LABELS", 200_000)  # else one takes a minute to settle for a bound
     for method in ("flow", "auto", "dp"):
         check(extreme(seed, jobs), method, 0.25, certifies=method == "flow")
 

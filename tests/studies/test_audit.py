@@ -24,7 +24,12 @@ from paceline.studies.audit.trials import Trial, verdict_of
 STUDENT, QUICK = f"{planted.__file__}:student", {"jobs": 5, "count": len(KINDS)}
 
 
-@pytest.mark.parametrize(("style", "mistake"), [(s, m) for s, each in planted.MISTAKES.items() for m in each])
+PLANTED = [(style, mistake) for style, each in planted.MISTAKES.items() for mistake in each]
+
+
+@pytest.mark.parametrize(
+    ("style", "mistake"), [pytest.param(*each, marks=[pytest.mark.slow] * (n % 2)) for n, each in enumerate(PLANTED)]
+)
 @pytest.mark.long
 def test_a_planted_mistake_is_placed_and_no_innocent_part_is_blamed(style, mistake):
     verdict, wrong_in, suspects, words = planted.MISTAKES[style][mistake]

@@ -43,7 +43,7 @@ def test_the_evidence_rounds_a_half_up():
     assert [claim.evidence for claim in claims[:2]] == ["random 1000: 0.63", "random 1000: 13% (fails)"]
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_the_quick_study_writes_its_folder(here):
     (here / "days").mkdir()
     day = paceline.generate("random", jobs=200, seed=9)

@@ -110,7 +110,8 @@ def test_each_table_has_wins_ties_and_losses():
     assert re.search(r"dp\W+random\W+8\W+0\W+0\W+0.008", Path("t.md").read_text())
     assert re.search(r"dp\W+random\W+8\W+0\W+0\W+0.008", Path("t.tex").read_text())
     row = list(csv.DictReader(Path("t.csv").read_text().splitlines()))[1]
-    assert [row[key] for key in ("against", "wins", "ties", "losses", "p_value")] == ["dp", "0", "0", "8", "0.0078125"]
+    assert [row[key] for key in ("against", "wins", "ties", "losses")] == ["dp", "0", "0", "8"]
+    assert float(row["p_value"]) == pytest.approx(2 / 2**8)
 
 
 def test_the_citation_has_the_version():
