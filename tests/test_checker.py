@@ -10,7 +10,7 @@ import sys
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
-from itertools import product
+from itertools import permutations, product
 from pathlib import Path
 
 import pytest
@@ -24,7 +24,25 @@ from paceline.formats.native.certificates import document_of
 from paceline.formats.native.document import to_document
 from paceline.problem.instance import line_of
 
+
+def with_dear_purges(seed):
+    """Changes are nearly free, so the run that a label ends in matters more than its color."""
+    rng, day = random.Random(seed), paceline.generate("tight", jobs=6, stations=1, seed=seed)
+    jobs = [replace(job, color=color) for job, color in zip(day.jobs, "aaaab" + rng.choice("abc"), strict=True)]
+    changes = {(a, b): rng.randrange(2) for a, b in permutations(sorted({job.color for job in jobs}), 2)}
+    return replace(day, jobs=jobs, setup_cost=50, setup_costs=changes, max_run=2)
+
+
+def with_many_vans(seed):
+    """The vans only just fit, so the cheaper of two beginnings is often a dead end."""
+    day, (vans, span) = paceline.generate("tight", jobs=6, stations=1, seed=seed), ((3, 2), (2, 4))[seed % 2]
+    jobs = [replace(job, body="van" if number < vans else None) for number, job in enumerate(day.jobs)]
+    return replace(day, jobs=jobs, body_rules=[BodyRule("van", 1, span)])
+
+
 FAMILIES = {
+    "dear purges": with_dear_purges,
+    "vans": with_many_vans,
     "pools": lambda seed: random_instance(seed, pools=seed % 3 > 0, least_jobs=4),
     "counted": lambda seed: counted_instance(seed, pools=seed % 3 == 0, least_jobs=4),
     "ruled": ruled_instance,
@@ -107,6 +125,24 @@ def test_steps_leave_no_walk_only_where_no_sequence_is_cheaper(family):
             assert not (verdict and rank)
             emptied += bool(verdict) and flow["bound"] < float(cost)
     assert emptied
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_network_keeps_every_sequence_within_its_limit(seed):
+    """Under a loose limit many ways lead into a node, and the cheapest of them must decide what leaves it."""
+    instance, costs = solved("no purges", seed)
+    problem, ceiling = checker.Problem(to_document(instance)), sorted(costs.values())[len(costs) // 3]
+    with forced("whole"):
+        flow = checker.Flow(problem, certificate_of(instance, relaxed(instance, "whole")) | {"counts_runs": False})
+    flow.bound(print)
+    network, [group] = checker.Network(problem, flow, (ceiling - problem.prepaid) // problem.grain, print), flow.groups
+    kind_of = {(problem.color[job], *group.gains[job]): kind for kind, job in enumerate(group.kinds)}
+    for ids in (ids for ids in costs if costs[ids] <= ceiling):
+        node = 0
+        for job, (tails, kinds, _, heads) in zip(map(problem.number.get, ids), network.layers, strict=True):
+            onward = heads[(tails == node) & (kinds == kind_of[problem.color[job], *group.gains[job]])]
+            assert len(onward) == 1, ids
+            node = onward[0]
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -248,7 +284,7 @@ def test_a_longer_day_is_checked_by_the_steps_of_sublimation():
     document = paceline.certify(result := paceline.solve(instance, "dp"))
     assert len(document["steps"]["prices"]) > 2 and paceline.verify(instance, document).bound == result.cost
     cut = document | {"steps": {key: rows[:1] for key, rows in document["steps"].items()}}
-    assert "leave some walks" in paceline.verify(instance, cut).reason
+    assert "do not show that" in paceline.verify(instance, cut).reason
 
 
 @pytest.mark.parametrize("limit", ["LAYER_BYTES", "MOST_LABELS"])

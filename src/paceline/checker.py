@@ -300,7 +300,8 @@ class Problem:
 
     def cost(self, ids: list[str]) -> Fraction:
         """Of a sequence, which must keep every rule."""
-        require(len(ids) == len(set(ids) & set(self.number)) == self.slots, "its sequence does not fill the slots")
+        is_whole = len(ids) == len(set(ids) & set(self.number)) == self.slots
+        require(is_whole, f"its sequence does not hold {self.slots} different jobs of the instance")
         order, slot = [self.number[job] for job in ids], np.full(self.jobs, self.slots + 1)
         slot[order] = range(1, self.slots + 1)
         require(((self.earliest <= slot) & (slot <= self.latest)).all(), "its sequence breaks a slot rule")
@@ -856,7 +857,7 @@ def check(
     expect(claim in ("bound", "optimal", "infeasible"), "claim: expected bound, optimal or infeasible")
     expect(type(claimed) in (int, float) and abs(claimed) < 1e300, "bound: expected a number")
     is_ours = certificate["format"] == 1 or certificate.get("content") == problem.content()
-    require(is_ours, f"it was made for another instance, which was named {certificate.get('instance')!r:.60}")
+    require(is_ours, f"it was made for another instance, or another version of {certificate.get('instance')!r:.60}")
     if claim == "infeasible":
         problem.keep_only(certificate.get("needs"))
         flow = Flow(problem, {"scale": 0, "entry": [0] * problem.colors, "counts_runs": False, "groups": []})
@@ -872,7 +873,8 @@ def check(
         limit = (cost - problem.prepaid) // problem.grain - 1
         expect(bound >= cost or flow.can_guide, "too large to check: the flow's tables would not fit")
         if bound < cost and "steps" in certificate:
-            require(Network(problem, flow, limit, tell).empties(certificate["steps"]), "its steps leave some walks")
+            is_shown = Network(problem, flow, limit, tell).empties(certificate["steps"])
+            require(is_shown, "its steps do not show that no sequence is cheaper")
         elif bound < cost and (least := Search(problem, flow, limit).cheapest(tell, most_labels)) is not None:
             cheaper = float(least * problem.grain + problem.prepaid)
             raise Rejection(f"its sequence is not optimal, since another costs {cheaper!r}")

@@ -215,3 +215,22 @@ def test_results_files_of_9ea6371_keep_their_proofs_once_the_code_has_changed(he
     assert [(run.optimum, run.proved_by) for run in validation.runs] == [(run.optimum, "enumerate") for run in before]
     after = Journal(name).recover()
     assert len(after) == 24 and after[:12] == before
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_certificates_of_an_optimum(name):
+    verdict = verify(source(name), SAVED / "format4" / f"{name}.proof.json")
+    assert verdict.optimal and verdict.bound == pytest.approx(optimum(source(name)))
+
+
+def test_a_certificate_with_steps():
+    day, path = read(SAVED / "format4/steps.json"), SAVED / "format4/steps.proof.json"
+    assert json.loads(path.read_text())["steps"] and verify(day, path).optimal
+
+
+@pytest.mark.parametrize("name", ["runs.jsonl", "runs.csv"])
+def test_results_files_of_format_4_open_whole(here, name):
+    runs = Journal(shutil.copy(SAVED / "format4" / name, here)).recover()
+    for run, row in zip(runs, rows_of(SAVED / "format4" / name), strict=True):
+        assert row.pop("format") == "4" and row["machine"]
+        assert as_cells({key: getattr(run, key) for key in row}) == row

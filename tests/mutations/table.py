@@ -960,6 +960,9 @@ MUTATIONS = [
         ("network-limit-low", "math.floor(limit * problem", "math.floor((limit - 1) * problem"),
         ("network-rewards-the-last-color", " - rewards[:, color]", ""),
         ("network-counts-one-short", "self._rebuild(width - 1,", "self._rebuild(max(width - 2, 0),"),
+    ),
+    *checks(
+        "a_network_keeps_every_sequence_within_its_limit",
         ("network-keeps-any-way-in", "np.minimum.at(reached, head, through[kept])", "reached[head] = through[kept]"),
     ),
     *checks(

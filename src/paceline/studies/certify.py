@@ -145,5 +145,5 @@ def verification_of(instance: Instance, document: Any, progress: Listener | None
     # The bound was worked out from this instance, so it holds whichever one an older hash stands for.
     if not (is_ours or (is_ours is None and bound == claimed > 0)):
         claim, bound = None, None
-        reason = f"it was made for another instance, which was named {brief(document.get('instance'))}"
+        reason = f"it was made for another instance, or another version of {brief(document.get('instance'))}"
     return Verification(instance.name, bool(claim), bound, claimed, reason, claim == "optimal", claim == "infeasible")
