@@ -88,7 +88,8 @@ def rows(model: Any, family: Any, *, about: Iterable[str] | str = (), instance: 
     names, wanted = namer(model, instance), {about} if isinstance(about, str) else set(map(str, about))
     chosen = [row for row in families[name].values() if wanted <= set(names(row))]
     if wanted and not chosen:
-        raise InputError(f"no row of {name} is about {' and '.join(sorted(wanted))}", "about")
+        example = next((f"; its first is {full_name(row, names)}" for row in families[name].values()), "")
+        raise InputError(f"no row of {name} is about {' and '.join(sorted(wanted))}{example}", "about")
     return Rows(name, tuple(_row(row, names) for row in chosen))
 
 
@@ -119,7 +120,7 @@ def _row(row: Any, names: Callable[[Any], list[str]]) -> Row:
 
 
 def _binaries(row: Any) -> list[tuple[float, Any]]:
-    """Each with its coefficient. Pyomo would fold a fixed one into the constant, but it switches the row all the same."""
+    """Each with its coefficient. Pyomo folds a fixed one into the constant, but it still switches the row."""
     from pyomo.core.expr.visitor import identify_variables
     from pyomo.repn import generate_standard_repn
     from pyomo.util.subsystems import TemporarySubsystemManager

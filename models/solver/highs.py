@@ -132,7 +132,7 @@ class LinearProgram:
 
     def __init__(self, matrix: Matrix) -> None:
         self._matrix, self._highs = replace(matrix, is_integer=np.zeros_like(matrix.is_integer)), highspy.Highs()
-        _set_options(self._highs, {"threads": 1, "presolve": "off"}, Search())
+        _set_options(self._highs, {"threads": 1}, Search())  # as `solve_model`, so the root has its solution
         _pass_matrix(self._highs, self._matrix)
 
     def solve(self, lower: Floats, upper: Floats) -> tuple[float | None, Floats]:

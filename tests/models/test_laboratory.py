@@ -109,6 +109,13 @@ def test_branch_and_bound_finds_the_optimum_and_closes_each_node_rightly(build, 
         assert node.closed != "pruned" or node.bound >= tree.objective - 1e-4
 
 
+def test_the_first_branch_is_on_the_most_fractional_arc_of_the_lps_picture():
+    models.solve_model(model := models.mtz_paper.build(cars := paceline.read("toy").first(6)), relax=True)
+    names = ["start", *cars.ids, "end"]
+    apart = {f"Y[{names[a]},{names[b]}] = 1": abs(arc.value - 0.5) for (a, b), arc in model.Y.items()}
+    assert apart[models.branch_and_bound(model, max_nodes=2).nodes[1].branch] == pytest.approx(min(apart.values()))
+
+
 def test_a_textbook_tree():
     """The LP is 41.25 at (2.25, 3.75), and the optimum 40 at (0, 5)."""
     m = pyo.ConcreteModel()

@@ -13,7 +13,7 @@ from paceline.models.laboratory.cuts import Round
 from paceline.models.solver.tour import WHOLE, paths_of
 from paceline.problem.instance import Instance
 from paceline.reports.paints import Paint, paints_of
-from paceline.reports.wording import counted
+from paceline.reports.wording import counted, number
 
 from .axes import ALARM, CENTERED, INK, WORK, axes_for, plain
 
@@ -41,7 +41,7 @@ def plot_tour(instance: Instance, model: Any, *, ax: Axes | None = None, arcs: s
         The axes.
     """
     if isinstance(model, Round):
-        return draw_arcs(model.network, model.values, cuts=model.cuts, ax=ax)
+        return draw_round(model, ax=ax)
     network = network_of(model, instance, arcs)
     values, end = network.values(model), len(instance.jobs) + 1
     chosen = [(network.number[tail], network.number[head] or end) for (tail, head), x in values.items() if x > 0.5]
@@ -63,6 +63,29 @@ def _draw_job(ax: Axes, instance: Instance, job: int, place: Any) -> None:
     ax.text(place[0], place[1], name, color=paint.ink, bbox=box, **CENTERED)
 
 
+def draw_round(solved: Round, name: str = "This round", *, ax: Axes | None = None) -> Axes:
+    cuts = f"{counted(len(solved.cuts), 'cut')} to add" + ", around the dashed arcs" * bool(solved.cuts)
+    title = f"{name}: bound {number(solved.bound)}, and {cuts}"
+    return draw_arcs(solved.network, solved.values, title=title, cuts=solved.cuts, ax=ax)
+
+
+def _label_places(ends: Mapping[Arc, tuple[Any, Any]]) -> dict[Arc, Any]:
+    """For each arc, the point of its curve that is furthest from the other arcs and from the labels so far."""
+    along, curves, places = np.linspace(0, 1, 41)[:, None], {}, dict[Arc, Any]()
+    for arc, (tail, head) in ends.items():
+        dx, dy = head - tail
+        curves[arc] = tail + along * (head - tail) + 2 * along * (1 - along) * BEND * np.array([dy, -dx])
+    for arc, curve in curves.items():
+        clear = min(0.38, 0.33 * np.linalg.norm(curve[0] - curve[-1]))  # of the nodes and the arrow's head
+        middle = curve[np.linalg.norm(curve[:, None] - curve[[0, -1]], axis=2).min(axis=1) >= clear]
+        to_arcs = [
+            np.linalg.norm(middle[:, None] - curves[other], axis=2).min(axis=1) for other in curves if other != arc
+        ]
+        to_labels = [np.linalg.norm(middle - place, axis=1) / 4 for place in places.values()]
+        places[arc] = middle[np.min([*to_arcs, *to_labels, np.ones(len(middle))], axis=0).argmax()]
+    return places
+
+
 def draw_arcs(
     network: Network,
     values: Mapping[Arc, float],
@@ -72,14 +95,14 @@ def draw_arcs(
     ax: Axes | None = None,
 ) -> Axes:
     """The nodes stand in a ring, with each color's together. The arcs inside a cut are dashed."""
-    ax, instance, number = axes_for(ax, 4.4), network.instance, network.number
+    ax, instance, job = axes_for(ax, 4.4), network.instance, network.number
     colors = dict(enumerate(instance.color_index.tolist(), 1)) if instance else {}
-    nodes = sorted(number, key=lambda node: (colors.get(number[node], np.inf if number[node] else -1), number[node]))
+    nodes = sorted(job, key=lambda node: (colors.get(job[node], np.inf if job[node] else -1), job[node]))
     angles = np.pi * (1 - (2 * np.arange(len(nodes)) + 1) / len(nodes))
     places = dict(zip(nodes, np.column_stack([1.4 * np.cos(angles), np.sin(angles)]), strict=True))
     for node, place in places.items():
         if instance:
-            _draw_job(ax, instance, number[node], place)
+            _draw_job(ax, instance, job[node], place)
         else:
             ax.text(place[0], place[1], plain(str(node), 7), bbox={"boxstyle": "circle", "fc": "white"}, **CENTERED)
     used = {arc: value for arc, value in values.items() if value > WHOLE}
@@ -88,10 +111,10 @@ def draw_arcs(
         style = {"color": ALARM, "linestyle": "--"} if is_cut else {"color": WORK}
         curve = {"linewidth": THICKEST * value, "connectionstyle": f"arc3,rad={BEND}"}
         ax.annotate("", places[head], places[tail], arrowprops=_ARROW | style | curve, zorder=1)
-        if len(used) <= MOST_LABELS and LEAST_LABELLED <= value < 1 - WHOLE:
-            dx, dy = places[head] - places[tail]
-            x, y = places[tail] + 0.4 * np.array([dx, dy]) + 0.48 * BEND * np.array([dy, -dx])
-            ax.text(x, y, f"{value:.2f}", bbox={"fc": "white", "ec": "none", "pad": 0.6}, **CENTERED)
+    if len(used) <= MOST_LABELS:
+        for arc, (x, y) in _label_places({arc: (places[arc[0]], places[arc[1]]) for arc in used}).items():
+            if LEAST_LABELLED <= used[arc] < 1 - WHOLE:
+                ax.text(x, y, f"{used[arc]:.2f}", bbox={"fc": "white", "ec": "none", "pad": 0.6}, **CENTERED)
     ax.set(xlim=(-1.65, 1.65), ylim=(-1.2, 1.2), aspect="equal")
     found = counted(_fractional(values), "fractional arc") if _fractional(values) else "Whole arcs"
     ax.set_title(title or f"{found}, each as thick as its value", loc="left", fontsize=10)

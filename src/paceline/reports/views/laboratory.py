@@ -8,7 +8,7 @@ from paceline.models.laboratory.cuts import CutRounds, Round
 from paceline.models.laboratory.ladder import IDEAS, LAGS, Ladder
 from paceline.models.laboratory.rows import Row, Rows
 from paceline.models.laboratory.tree import Tree
-from paceline.reports.plots.tour import draw_arcs
+from paceline.reports.plots.tour import draw_round
 from paceline.reports.plots.tree import endings, plot_tree
 from paceline.reports.wording import counted, duration, number
 
@@ -47,10 +47,8 @@ def _sets(solved: Round) -> str:
     return "; ".join("{" + ", ".join(map(solved.network.name, inside)) + "}" for inside in solved.cuts) or "none"
 
 
-def _picture(solved: Round, title: str) -> Picture:
-    title = f"{title}: bound {number(solved.bound)}, and {counted(len(solved.cuts), 'cut')} to add"
-    draw = partial(draw_arcs, solved.network, solved.values, title=title, cuts=solved.cuts)
-    return Picture(title, draw, 3.6, in_notebook=True)
+def _picture(solved: Round, name: str) -> Picture:
+    return Picture(name, partial(draw_round, solved, name), 3.6, in_notebook=True)
 
 
 def round_view(solved: Round) -> View:
@@ -70,15 +68,15 @@ def cut_rounds_view(found: CutRounds) -> View:
 
 
 def tree_view(tree: Tree) -> View:
+    best = "no whole solution" if tree.objective is None else f"a whole solution of {number(tree.objective)}"
     said = {
         "optimal": f"The optimum is {number(tree.objective)}.",
         "infeasible": "There is no whole solution.",
-        "stopped": f"Stopped at the limit. The best whole solution is {number(tree.objective)}, "
-        f"and the bound {number(tree.bound)}.",
+        "stopped": f"Stopped at the limit, with {best} and a bound of {number(tree.bound)}.",
     }
     rows = [[str(n.number), number(n.parent), n.branch, number(n.bound), n.closed] for n in tree.nodes]
     table = _some("", ["node", "parent", "branch", "bound", "closed"], "rrlrl", rows, MOST_NODES)
-    size = f"{counted(len(tree.nodes), 'node')} in {duration(tree.seconds)}: {endings(tree)}."
+    size = f"{counted(len(tree.nodes), 'node')} solved in {duration(tree.seconds)}: {endings(tree)}."
     picture = Picture("The top of the tree.", partial(plot_tree, tree), 4.5, in_notebook=True)
     return View("Branch and bound", [said[tree.status], size], [table], [picture])
 
