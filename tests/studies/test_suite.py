@@ -61,6 +61,11 @@ def test_it_selects_groups_and_solves_nothing(members):
         assert (group["value"], group["runs"], group["mean_gap"]) == (load, len(own), pytest.approx(fmean(gaps)))
 
 
+@pytest.mark.parametrize(("features", "count"), [("none", 2 * 3 * 3), ("max_run", 1)])
+def test_it_selects_by_feature(features, count):
+    assert len(validate("color-sort", suite="v1", jobs=10, stations=5, features=features, workers=1).runs) == count
+
+
 @pytest.mark.parametrize(
     ("keywords", "message"),
     [
@@ -69,6 +74,8 @@ def test_it_selects_groups_and_solves_nothing(members):
         ({"suite": "v1", "by": "laod"}, "did you mean 'load'"),
         ({"suite": "v1", "family": "tight"}, "used alone"),
         ({"by": "load"}, "name one"),
+        ({"features": "none"}, "name one"),
+        ({"suite": "v1", "features": "maxrun"}, "did you mean 'max_run'"),
     ],
 )
 def test_bad_selections(keywords, message):

@@ -51,6 +51,7 @@ def validate(
     *,
     suite: str | None = None,
     by: str | None = None,
+    features: str | None = None,
     family: str | None = None,
     jobs: int | Sequence[int] | None = None,
     stations: int | None = None,
@@ -80,6 +81,7 @@ def validate(
         instances: Instances, files and folders. With no `suite` or `family` either, the bundled library is used.
         suite: Use a frozen suite, "v1", and its recorded optima. `jobs`, `stations` and `colors` then select from it.
         by: Group the suite's instances by a column of its index, such as "load", for `by_group`.
+        features: Keep only the suite's instances with this feature, or with "none" the plain ones.
         family: Generate the instances: "tight", "random" or "correlated".
         jobs: The jobs in a generated instance, or several such sizes. The default is 10.
         stations: The stations in a generated instance.
@@ -126,6 +128,8 @@ def validate(
     if suite is None:
         if by is not None:
             raise InputError("it groups the instances of a suite; name one, such as v1", "by")
+        if features is not None:
+            raise InputError("it selects from a suite; name one, such as v1", "features")
         bundled = [library.folder()] if family is None else []
         read, origins = read_with_files(bundled if given is None else given)
         chosen, groups = _instances_of(read, family, jobs, stations, colors, count, first), {}
@@ -133,7 +137,7 @@ def validate(
         raise InputError("a suite is used alone, without instances, a family or a count")
     else:
         by = None if by is None else checks.choice(by, "column", FACTORS)
-        members, origins = _members_of(suite, {"jobs": jobs, "stations": stations, "colors": colors}), {}
+        members, origins = _members_of(suite, features, {"jobs": jobs, "stations": stations, "colors": colors}), {}
         chosen = [member.instance for member in members]
         groups = {content_hash(member.instance): getattr(member, by) for member in members if by}
     checks.at_most(len(chosen) * len(named) * (len(seeds) - 1), MOST_REPEATED_RUNS, "repeated runs", "repeats")
@@ -188,8 +192,11 @@ def assert_within(
     return validation
 
 
-def _members_of(suite: str, sizes: dict[str, int | Sequence[int] | None]) -> Sequence[Member]:
+def _members_of(suite: str, features: str | None, sizes: dict[str, int | Sequence[int] | None]) -> Sequence[Member]:
     members: Sequence[Member] = read_suite(suite)
+    if features is not None:
+        checks.choice(features, "feature", sorted({member.features or "none" for member in members}))
+        members = [member for member in members if (member.features or "none") == features]
     for column, given in sizes.items():
         known = sorted({getattr(member, column) for member in members})
         wanted = known if given is None else given if isinstance(given, Sequence) else [given]

@@ -1,6 +1,7 @@
 """The commands that solve nothing: `generate`, `suite`, `convert`, `export`, `methods` and `schema`."""
 
 import json
+import sys
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -42,6 +43,7 @@ def generate(
         out.check_outputs([students], (output / "key.csv" if output.is_dir() else None, ()))
         with meter():
             homework = paceline.generate(family, **design, for_=students, output=output)
+        print(f"note: {output / 'key.csv'} has the answers, so do not hand it out", file=sys.stderr)
         return out.announce_file(output, as_json, instances=len(homework))
     instance = paceline.generate(family, **design)
     paceline.write(instance, output)

@@ -127,7 +127,8 @@ def _certify(result: "Result", path: Path, time_limit: float | None) -> None:
     if document["claim"] != "bound":
         told = f"The certificate shows that {'the sequence is optimal' if result.schedule else 'there is no sequence'}."
     elif result.begins_with or result.max_shift is not None:
-        told = f"{bound} for every sequence, whatever {'its beginning' if result.begins_with else 'its moves'}."
+        free = "its beginning" if result.begins_with else "its moves"
+        told = f"The certificate gives only a bound. {bound} for every sequence, whatever {free}."
     else:
         cause = f"The checker gave up ({document['note']})" if "note" in document else "No optimum was proved"
         told = f"{cause}, so the certificate gives only a bound. {bound}."

@@ -29,6 +29,10 @@ def validate(
     by: Annotated[
         str | None, Option(metavar="COLUMN", help="Group the suite by load, setup_cost, features, jobs and so on.")
     ] = None,
+    features: Annotated[
+        str | None,
+        Option(metavar="KEY", help="Keep the suite's instances with this feature, or none for the plain ones."),
+    ] = None,
     family: Annotated[str | None, Option(metavar="F", help="Generate instances: tight, random or correlated.")] = None,
     jobs: Annotated[
         list[str] | None,
@@ -110,6 +114,7 @@ def validate(
             instances,
             suite=suite,
             by=by,
+            features=features,
             family=family,
             jobs=sizes,  # type: ignore[arg-type]
             stations=stations,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -88,8 +89,6 @@ def write_sheets(path: Path, sheets: Mapping[str, Iterable[Sequence[object]]]) -
         widths: dict[int, int] = {}
         for r, row in enumerate(rows, 1):
             for c, value in enumerate(row, 1):
-                if isinstance(value, float) and float(f"{value:.16g}") != value:
-                    value = repr(value)  # a number cell would drop the seventeenth digit
                 if value is None:
                     continue
                 if isinstance(value, Shown):
@@ -98,6 +97,11 @@ def write_sheets(path: Path, sheets: Mapping[str, Iterable[Sequence[object]]]) -
                 elif isinstance(value, str):
                     cell = sheet.cell(r, c, _ESCAPED.sub(lambda found: f"_x{ord(found[0]):04X}_", value))
                     cell.data_type, cell.number_format = "s", "@"
+                elif isinstance(value, float) and math.isfinite(value):
+                    cell = sheet.cell(
+                        r, c, repr(float(value)).removesuffix(".0")
+                    )  # openpyxl would keep 16 digits of 17
+                    cell.data_type = "n"
                 else:
                     cell = sheet.cell(r, c, value)
                 if r == 1:

@@ -105,6 +105,12 @@ def missing_columns(table: Table, names: Sequence[str], taken: Sequence[str] = (
     if len(guesses) < len(names):
         others = some_of([brief(each) for each in kinds if each not in guesses.values()], _GUESSED) or "none"
         cause += f" (to name another heading, give --column NAME=HEADING; columns left: {others})"
+    for key, words in _SLOT_RULES.items() if guesses else ():  # or the pasted flags would leave the rule out
+        free = [each for each, kind in kinds.items() if kind == "numbers" and each not in guesses.values()]
+        heading = next((each for each in free if re.search(rf"\b({words})", heading_key(each))), "")
+        if heading and key not in names and not table.has_column(key) and not table.is_chosen(key):
+            guesses[key] = heading
+            flags.append(flag(key, heading))
     if guesses:
         meant = listing([f"{brief(heading)} for {name}" for name, heading in guesses.items()])
         cause += f"; did you mean {meant}? If so, add: {' '.join(flags)}"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 import shutil
+import sys
 import tempfile
 import unicodedata
 import uuid
@@ -118,7 +119,8 @@ def file_stems(names: Sequence[str], allowed: str = "") -> list[str]:
     """One for each name, that any system can store and that none takes for another."""
     stems: dict[str, str] = {}
     for name in names:
-        plain = re.sub(rf"[^\w{re.escape(allowed)}-]+", "_", unicodedata.normalize("NFC", name))
+        storable = os.fsdecode(unicodedata.normalize("NFC", name).encode(sys.getfilesystemencoding(), "replace"))
+        plain = re.sub(rf"[^\w{re.escape(allowed)}-]+", "_", storable)
         plain = plain.lstrip("_-.' ")[:50].rstrip("_-. ") or "model"
         stem = plain = re.sub(r"(?i)^(con|prn|aux|nul|(com|lpt)\d)(?=$|\.)", r"\1_", plain)
         copies = 1
