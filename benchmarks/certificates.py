@@ -14,7 +14,7 @@ import paceline
 from .common import FIRST_SEED, Section, run_process
 
 SIZES = ((30, 5), (20, 14), (40, 5), (50, 5))
-LINES, SECONDS = 20, 60
+LINES, SECONDS, SEED = 20, 60, FIRST_SEED + 100
 HEADER = ["jobs x stations", "proved", "confirmed", "check: median", "worst", "GB", "writing: median", "file, MB"]
 # A child's peak memory starts at its parent's, so the solving is done in a process of its own.
 SOLVER = """
@@ -54,7 +54,8 @@ def row(section: Section, jobs: int, stations: int, found: list) -> list[str]:
 def introduced(limits: str) -> Section:
     section = Section("proofs", "certificates", "Checked optima", "numpy")
     section.say(
-        f"`auto` gets {limits}, and what it proves gets a [certificate](../reference/certificates.md). Times are "
+        f"These seeds are from {SEED}. `auto` gets {limits}, and what it proves gets a "
+        "[certificate](../reference/certificates.md). Times are "
         "seconds. A check is the whole run of `python checker.py`, on one core, and writing includes one check. "
         "Memory and size are the largest."
     )
@@ -63,6 +64,6 @@ def introduced(limits: str) -> Section:
 
 def main() -> bool:
     subprocess.run([sys.executable, "-c", "from benchmarks.common import *; compile_kernels()"], check=True)
-    section, seeds = introduced(f"{SECONDS} s"), range(FIRST_SEED, FIRST_SEED + LINES)
+    section, seeds = introduced(f"{SECONDS} s"), range(SEED, SEED + LINES)
     section.table(HEADER, (row(section, *size, [measured(*size, seed, SECONDS) for seed in seeds]) for size in SIZES))
     return section.save()

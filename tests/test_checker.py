@@ -123,17 +123,21 @@ def test_steps_leave_no_walk_only_where_no_sequence_is_cheaper(family):
             claim = claiming(instance, next(ids for ids in costs if costs[ids] == cost), cost, flow)
             verdict = accepts(instance, claim | {"steps": {"prices": prices, "counted": counted}})
             assert not (verdict and rank)
+            if family == "no purges" and way != "tied" and len(flow["groups"]) == 1:
+                assert verdict or rank, "true states make up for a flow that forgets"
             emptied += bool(verdict) and flow["bound"] < float(cost)
     assert emptied
 
 
+@pytest.mark.parametrize("way", ["whole", "few nodes"])
 @pytest.mark.parametrize("seed", range(6))
-def test_a_network_keeps_every_sequence_within_its_limit(seed):
+def test_a_network_keeps_every_sequence_within_its_limit(monkeypatch, seed, way):
     """Under a loose limit many ways lead into a node, and the cheapest of them must decide what leaves it."""
     instance, costs = solved("no purges", seed)
     problem, ceiling = checker.Problem(to_document(instance)), sorted(costs.values())[len(costs) // 3]
-    with forced("whole"):
-        flow = checker.Flow(problem, certificate_of(instance, relaxed(instance, "whole")) | {"counts_runs": False})
+    monkeypatch.setattr(checker, "CHUNK_CELLS", 10)
+    with forced(way):
+        flow = checker.Flow(problem, certificate_of(instance, relaxed(instance, way)) | {"counts_runs": False})
     flow.bound(print)
     network, [group] = checker.Network(problem, flow, (ceiling - problem.prepaid) // problem.grain, print), flow.groups
     kind_of = {(problem.color[job], *group.gains[job]): kind for kind, job in enumerate(group.kinds)}

@@ -750,37 +750,56 @@ class Network:
         at_most(self.limit, LARGEST_PRICE, "for the cost")
         self.setup = np.minimum(problem.setup * flow.scale // 1, LARGEST_PRICE).astype(np.int64)
         self.shape = len(self.group.nodes), problem.colors + 1, 2**problem.colors
-        start = np.ravel_multi_index((self.group.start, problem.colors, 2**problem.colors - 1), self.shape)
-        self._rebuild(int(start), self._unrolled, self.group.prices[self.group.kinds])
+        start = int(np.ravel_multi_index((self.group.start, problem.colors, 2**problem.colors - 1), self.shape))
+        # The flow's nodes may forget. So a key also holds the stations' true states, a digit for each lag or cell.
+        self.digits: dict[Lag | Count, Array] = {}
+        self.size = worth = math.prod(self.shape)
+        for station in () if self.group.is_tied else self.group.stations:
+            if (following := worth * (station.longest + 1) ** len(station.start)) < NEVER:
+                self.digits[station] = worth * (station.longest + 1) ** np.arange(len(station.start))
+                start, worth = start + int(station.start @ self.digits[station]), following
+        self._rebuild(start, self._unrolled, self.group.prices[self.group.kinds])
         self.group.to_go.clear()  # the steps need its memory
 
     def _rebuild(self, start: int, arcs_from: ArcsFrom, prices: Array) -> None:
         """`arcs_from` takes a layer's nodes by their keys. It gives the four arrays, and a bound on what follows."""
         keys, reached, layers, arcs = np.array([start]), np.array([0]), [], 0
         for slot in range(self.problem.slots):
-            self.tell(f"slot {slot + 1} of a network, with {arcs:,} arcs")
-            tail, kind, cost, head, rest = arcs_from(slot, keys)
-            through = reached[tail] + cost + prices[kind]
-            kept = np.flatnonzero(through + rest <= self.limit + prices @ self.group.counts)
-            keys, head = np.unique(head[kept], return_inverse=True)
+            block, parts = CHUNK_CELLS // len(prices) + 1, []
+            for first in range(0, max(len(keys), 1), block):
+                self.tell(f"slot {slot + 1} of a network, with {arcs:,} arcs")
+                tail, kind, cost, head, rest = arcs_from(slot, keys[first : first + block])
+                through = reached[first + tail] + cost + prices[kind]
+                kept = np.flatnonzero(through + rest <= self.limit + prices @ self.group.counts)
+                parts.append([column[kept] for column in (first + tail, kind, cost, head, through)])
+                at_most(arcs := arcs + len(kept), MOST_ARCS, "arcs in a network")
+                at_most(sum(len(part[0]) for part in parts), MOST_ARCS // 3, "arcs in a layer")
+            tail, kind, cost, head, through = map(np.concatenate, zip(*parts, strict=True))
+            keys, head = np.unique(head, return_inverse=True)
             reached = np.full(len(keys), NEVER)
-            np.minimum.at(reached, head, through[kept])
-            layers.append((tail[kept].astype(np.int32), kind[kept].astype(np.int32), cost[kept], head.astype(np.int32)))
-            at_most(arcs := arcs + len(kept), MOST_ARCS, "arcs in a network")
+            np.minimum.at(reached, head, through)
+            layers.append((tail.astype(np.int32), kind.astype(np.int32), cost, head.astype(np.int32)))
         self.layers, self.is_empty = layers, not len(keys)
 
     def _unrolled(self, slot: int, keys: Array) -> tuple[Array, ...]:
-        """A key stands for a node of the flow, the last color, and a bit for each color to come."""
+        """A key stands for a node of the flow, the last color, a bit for each color to come, and the digits."""
         group, parts, bits = self.group, [], np.arange(self.problem.colors)
-        at_most(len(keys) * len(group.kinds), MOST_ARCS // 3, "arcs in a layer")
-        node, last, to_come = np.unravel_index(keys, self.shape)
+        node, last, to_come = np.unravel_index(keys % self.size, self.shape)
+        stepped = {}  # by station and gain: the true cost, and the next key's digits
+        for station, digits in self.digits.items():
+            for gain in set(station.gains.tolist()):
+                units, after = station.step(keys[:, None] // digits % (station.longest + 1), gain)
+                stepped[station, gain] = priced(units, station.price * group.scale, LARGEST_COST), after @ digits
         rewards, later = (to_come[:, None] >> bits & 1) * self.entry, self.problem.slots - slot - 1
         for kind, job in enumerate(group.kinds):
             color, (cost, following) = self.problem.color[job], group.arcs[tuple(group.gains[job].tolist())]
             head = np.ravel_multi_index((following[node], color, left := to_come & ~(1 << color)), self.shape)
             rest = group.to_go[later][color][0, following[node]] + rewards.sum(axis=1) - rewards[:, color]
             rest = rest if later else np.where(left, NEVER, 0)
-            parts.append((np.arange(len(keys)), 0 * node + kind, cost[node] + self.setup[last, color], head, rest))
+            true = [stepped[station, station.gains[job]] for station in self.digits]
+            cost = np.maximum(cost[node], sum(each for each, _ in true)) if true else cost[node]
+            head = head + sum(digits for _, digits in true)
+            parts.append((np.arange(len(keys)), 0 * node + kind, cost + self.setup[last, color], head, rest))
         return tuple(np.column_stack(column).ravel() for column in zip(*parts, strict=True))
 
     def step(self, prices: Array, counted: Array) -> None:
@@ -801,7 +820,6 @@ class Network:
         def arcs_from(slot: int, keys: Array) -> tuple[Array, ...]:
             (tail, kind, cost, head), (node, to_come) = layers[slot], np.divmod(keys, width)
             first, end = np.searchsorted(tail, [node, node + 1])  # arcs are in the order of their tails
-            at_most(int((end - first).sum()), MOST_ARCS // 3, "arcs in a layer")
             new_tail = np.repeat(np.arange(len(keys)), end - first)
             arc = np.arange(len(new_tail)) + (end - np.cumsum(end - first))[new_tail]
             left = to_come[new_tail] - counted[kind[arc]]

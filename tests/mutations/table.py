@@ -963,7 +963,10 @@ MUTATIONS = [
     ),
     *checks(
         "a_network_keeps_every_sequence_within_its_limit",
-        ("network-keeps-any-way-in", "np.minimum.at(reached, head, through[kept])", "reached[head] = through[kept]"),
+        ("network-keeps-any-way-in", "np.minimum.at(reached, head, through)", "reached[head] = through"),
+        ("network-adds-both-costs", "np.maximum(cost[node], sum(", "np.add(cost[node], sum("),
+        ("network-reads-the-wrong-lag", "keys[:, None] // digits %", "(keys[:, None] // digits + 9) %"),
+        ("network-forgets-its-block", "reached[first + tail]", "reached[tail]"),
     ),
     *checks(
         "it_scores_and_refuses_sequences_as_the_oracle_does",
