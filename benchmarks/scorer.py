@@ -76,19 +76,18 @@ def _micro(time: float) -> str:
 def main() -> bool:
     section = Section("speed", "scorer", "The scorer", "numba", "numpy")
     section.say(
-        f"Each size has {INSTANCES} instances, and each of those {POPULATION} random orders. A time is for one order, "
-        "and is the median over the instances. The speed-up is against the plain loop: its median, and its worst."
+        f"The time to score one of {POPULATION} random orders: its median over {INSTANCES} instances, and its worst."
     )
     ways = ["plain Python loop", "numpy, a population", "scorer, a list", "scorer, an array", "scorer, a population"]
-    gains = {}
+    gains, columns = {}, {}
     for family, jobs, stations in (("tight", 20, 5), ("random", 1000, 14)):
         seeds = range(FIRST_SEED, FIRST_SEED + INSTANCES)
         times = np.array([microseconds(paceline.generate(family, jobs=jobs, stations=stations, seed=s)) for s in seeds])
-        ratios = times[:, :1] / times
-        gains[jobs] = dict(zip(ways, np.median(ratios, axis=0), strict=True))
-        columns = np.median(times, axis=0), np.median(ratios, axis=0), ratios.min(axis=0)
-        rows = [(way, _micro(t), f"{m:.1f}", f"{w:.1f}") for way, t, m, w in zip(ways, *columns, strict=True)]
-        section.table([f"{jobs} jobs x {stations} stations", "time", "speed-up", "worst"], rows)
+        gains[jobs] = dict(zip(ways, np.median(times[:, :1] / times, axis=0), strict=True))
+        columns[f"{jobs} jobs x {stations} stations"] = [
+            f"{_micro(np.median(way))} ({_micro(way.max())})" for way in times.T
+        ]
+    section.table(["", *columns], zip(ways, *columns.values(), strict=True))
     firsts = []
     for _ in range(3):
         with tempfile.TemporaryDirectory() as cache, patch.dict(os.environ, NUMBA_CACHE_DIR=cache):

@@ -21,6 +21,7 @@ myst_heading_anchors = 3
 nb_execution_mode = "off"  # the lessons are saved with their outputs, and the tests execute them
 nb_render_markdown_format = "myst"
 
+autodoc_default_options = {"members": True}
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 napoleon_use_ivar = True
