@@ -33,7 +33,8 @@ def main() -> bool:
 
     def lp_bounds(model: str) -> str:
         shares = [paceline.solve(ladder(name), model, relax=True).bound / known[name]["optimum"] for name in names]
-        return f"{min(shares):.0%} to {max(shares):.0%} for `{model}`"
+        low, high = f"{min(shares):.0%}", f"{max(shares):.0%}"
+        return f"{low} for `{model}`" if low == high else f"{low} to {high} for `{model}`"
 
     section.say(
         f"On {len(names)} lines of 10 and 12 jobs, with no tour row, the LP bound as a share of the optimum is "
