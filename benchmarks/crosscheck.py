@@ -37,7 +37,12 @@ def check(number: int) -> list[tuple[str, bool]]:
         with patch.object(small, "MOST_JOBS", 0 if "compiled" in method else small.MOST_JOBS):
             result = paceline.solve(instance, method.split()[0])
         same = truth.cost is None or abs(result.cost - truth.cost) <= 1e-9 * truth.cost
-        verdicts.append((f"{method} agrees with enumerate", result.status == truth.status and same))
+        if "too_coarse" in result.details:
+            is_fine = line_of(instance).grain.size < 1e-6 * truth.cost
+            holds = same and is_fine and result.status == "feasible" and result.bound <= truth.cost
+            verdicts.append(("a model finds the optimum, and says that HiGHS is too coarse to prove it", holds))
+        else:
+            verdicts.append((f"{method} agrees with enumerate", result.status == truth.status and same))
     return reported(number, verdicts + check_bounds(number, instance, truth.cost, "up to 8 jobs"))
 
 
@@ -62,9 +67,11 @@ def check_bounds(number: int, instance: paceline.Instance, optimum: float | None
         relaxation = relaxed(instance, way)
         verdict = paceline.verify(instance, certificate_of(instance, relaxation))
     bound = paceline.lower_bounds(instance, time_limit=1 if number % 10 == 0 else None).total
+    highest = max(bound, relaxation.rounded_bound, verdict.bound or 0)
     return [
-        (f"no bound is above the optimum, {size}", max(bound, relaxation.rounded_bound) <= optimum * (1 + 1e-12)),
-        ("verify gives the search's bound", verdict.valid and verdict.bound == relaxation.rounded_bound),
+        (f"no bound is above the optimum, {size}", highest <= optimum * (1 + 1e-12)),
+        # The checker's can be higher: it forbids a repeat of a marked job, where the search gives that a high price.
+        ("verify confirms the search's bound", verdict.valid and verdict.bound >= relaxation.rounded_bound),
     ]
 
 

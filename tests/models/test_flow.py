@@ -62,6 +62,16 @@ def test_the_bound_is_below_the_optimum_and_is_the_checkers(family, seed, way):
     assert (verdict.valid, verdict.bound) == (True, relaxation.rounded_bound)
 
 
+def test_the_checker_forbids_the_repeat_that_the_search_only_makes_dear():
+    """Two jobs, whose setup of 12 dwarfs all else. The search's walk takes one job twice, in spite of its mark."""
+    instance = random_instance(1_000_643, most_jobs=8)
+    with forced("tied"):
+        relaxation = relaxed(instance, "tied")
+        verdict = verify(instance, certificate_of(instance, relaxation))
+    assert verdict.valid
+    assert relaxation.rounded_bound < verdict.bound == least_cost(instance)
+
+
 @each_case
 @each_way
 def test_the_guide_does_not_cut_off_the_optimum(family, seed, way):

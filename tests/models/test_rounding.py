@@ -252,6 +252,22 @@ def test_a_solvers_bound_may_be_too_high_by_its_tolerance(monkeypatch, status, e
     assert misled(monkeypatch, status, 1 + excess).relaxation().bound == 1
 
 
+@pytest.mark.parametrize("gap", [None, 1.5])
+def test_what_a_solver_may_drop_is_not_in_its_bound(monkeypatch, gap):
+    """The solver stops at our sequence, which costs 2, if the optimum of 1 is within the gap that it is allowed."""
+    solving = misled(monkeypatch, "optimal", 2)
+
+    def run_model(model, search, options, *_):
+        objective = 2 * solving.scale
+        is_near = options["mip_abs_gap"] >= solving.scale
+        return Outcome("optimal", objective, objective) if is_near else Outcome("stopped", objective, solving.scale)
+
+    monkeypatch.setattr(highs, "run_model", run_model)
+    if gap:
+        monkeypatch.setattr(Solving, "gap", gap)
+    assert solving.proof().bound == 1
+
+
 def test_a_solvers_bound_may_be_a_hair_above_an_optimum_of_0(monkeypatch):
     assert misled(monkeypatch, "optimal", 1e-9, setup_cost=0).proof().bound == 0
 

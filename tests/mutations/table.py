@@ -902,6 +902,12 @@ MUTATIONS = [
     ),
     *roundings(
         "models",
+        "what_a_solver_may_drop_is_not_in_its_bound",
+        ("solver-gap-wider-than-we-allow-for", MIP, "self.gap * self.scale}", "2 * self.gap * self.scale}"),
+        ("solver-gap-left-in-the-bound", MIP, "outcome.objective - self.gap)", "outcome.objective)"),
+    ),
+    *roundings(
+        "models",
         "a_solvers_bound_may_be_a_hair_above_an_optimum_of_0",
         ("solver-nothing-is-negligible", MIP, "relative + NEGLIGIBLE *", "relative + 0 *"),
     ),
