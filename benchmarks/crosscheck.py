@@ -37,9 +37,9 @@ def check(number: int) -> list[tuple[str, bool]]:
         with patch.object(small, "MOST_JOBS", 0 if "compiled" in method else small.MOST_JOBS):
             result = paceline.solve(instance, method.split()[0])
         same = truth.cost is None or abs(result.cost - truth.cost) <= 1e-9 * truth.cost
-        if "too_coarse" in result.details:
+        if result.status == "feasible" and "too_coarse" in result.details:
             is_fine = line_of(instance).grain.size < 1e-6 * truth.cost
-            holds = same and is_fine and result.status == "feasible" and result.bound <= truth.cost
+            holds = same and is_fine and result.bound <= truth.cost
             verdicts.append(("a model finds the optimum, and says that HiGHS is too coarse to prove it", holds))
         else:
             verdicts.append((f"{method} agrees with enumerate", result.status == truth.status and same))
