@@ -22,6 +22,7 @@ from .yardstick import PARTS, SECONDS, measure
 
 NOISE_RUNS = 3
 FIVE, FOURTEEN, RENAULT, MARKS = "5 stations", "14 stations", "Renault, utility", "Renault, marks"
+BETWEEN = "6 and 8 stations"
 MOVE_SECONDS = SECONDS / 5
 
 
@@ -49,15 +50,15 @@ def _by_turns(incumbent, subsolvers, search, goes_on=lambda: True):
 
 # How to switch each mechanism off, and the parts on which it is at work.
 SWITCHES = {
-    "sublimation": (_tuned(PROOF, most_slots=0), ["small proofs"]),
+    "sublimation": (_tuned(PROOF, most_slots=0), ["small proofs", "40 jobs"]),
     "tying the stations": (_tuned(FLOW, fewest_tied_stations=10**6), ["small proofs", FOURTEEN]),
     "Anderson acceleration": (_tuned(DUAL, multiplier_leap=1e-9), ["small proofs", FIVE, FOURTEEN]),
-    "active arcs": (_tuned(DUAL, depth=1e4, deepest=1e4, most_active=10**8), [FIVE, FOURTEEN]),
+    "active arcs": (_tuned(DUAL, depth=1e4, deepest=1e4, most_active=10**8), [FIVE, BETWEEN, FOURTEEN]),
     "levelling the colors": (_tuned(DUAL, color_gains=(0.0, 0.0, 0.0)), [FOURTEEN, RENAULT]),
     "tilting the stations": (_tuned(DUAL, tilt=0.0), [FIVE, FOURTEEN]),
-    "the second cooling": (_tuned(DUAL, cool=0.0), [FIVE]),
+    "the second cooling": (_tuned(DUAL, cool=0.0), [FIVE, BETWEEN]),
     "subgradient steps": (_tuned(DUAL, most_types=0), ["CSPLib", "mixed-model", FIVE]),
-    "replanning": (patch.object(Replanning, "is_ready", lambda self: False), [FIVE]),
+    "replanning": (patch.object(Replanning, "is_ready", lambda self: False), [FIVE, BETWEEN]),
     "polishing": (_tuned(PORTFOLIO, moves_a_second=0), [FIVE, FOURTEEN]),
     "giving up a beaten chain": (_tuned(PORTFOLIO, beaten_after=2), [FIVE, FOURTEEN]),
     "sharing time by rate": (

@@ -1,6 +1,6 @@
 """A sample of every kind of problem, for judging a change to the engine. It may be tuned on, so it gives no headline.
 
-PACELINE_SECONDS sets the time for each day: 40 by default, which takes about 15 minutes in all.
+PACELINE_SECONDS sets the time for each day: 40 by default, which takes about 20 minutes in all.
 """
 
 from __future__ import annotations
@@ -45,9 +45,13 @@ def _renault(objective: str) -> list[paceline.Instance]:
 
 _SMALL = [("tight", jobs, m, seed) for jobs, m, count in ((20, 5, 6), (30, 5, 6), (18, 14, 2)) for seed in range(count)]
 _AT_FIVE = [("tight", jobs, 5, seed) for jobs, seed in ((100, 0), (100, 2), (300, 3), (300, 12), (1000, 1), (1000, 7))]
+# These have too many joint states to list, and 8 stations are few for tying.
+_BETWEEN = [("tight", jobs, m, seed) for jobs, m, seed in ((200, 6, 1), (500, 6, 3), (200, 8, 4), (500, 8, 5))]
 PARTS = {
     "small proofs": Part(lambda: _generated(*_SMALL), is_timed=True),
+    "40 jobs": Part(lambda: _generated(*(("tight", 40, 5, seed) for seed in range(6))), is_timed=True),
     "5 stations": Part(lambda: _generated(*_AT_FIVE)),
+    "6 and 8 stations": Part(lambda: _generated(*_BETWEEN)),
     "14 stations": Part(lambda: _generated(("tight", 60, 14, 0), ("random", 1000, 14, 0), ("correlated", 1000, 14, 0))),
     "Renault, utility": Part(lambda: _renault("utility")),
     "Renault, marks": Part(lambda: _renault("violations")),
