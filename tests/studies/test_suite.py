@@ -61,6 +61,14 @@ def test_it_selects_groups_and_solves_nothing(members):
         assert (group["value"], group["runs"], group["mean_gap"]) == (load, len(own), pytest.approx(fmean(gaps)))
 
 
+@pytest.mark.parametrize("name", ["gaps.tex", "gaps.md", "gaps.csv"])
+def test_a_table_names_the_suite_only_if_it_is_from_one(name):
+    validate("color-sort", suite="v1", jobs=10, stations=5, features="max_run", workers=1, table=name)
+    assert f"the suite v1 of paceline {paceline.__version__}." in " ".join(Path(name).read_text().split())
+    validate("color-sort", "five-cars", workers=1, table=name)
+    assert "suite" not in Path(name).read_text()
+
+
 @pytest.mark.parametrize(("features", "count"), [("none", 2 * 3 * 3), ("max_run", 1)])
 def test_it_selects_by_feature(features, count):
     assert len(validate("color-sort", suite="v1", jobs=10, stations=5, features=features, workers=1).runs) == count

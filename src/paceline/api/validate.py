@@ -148,7 +148,7 @@ def validate(
     campaign = Campaign(chosen, named, sources, reference, seeds, *time_limits, journal.recover() if journal else [])
 
     validation = scored(campaign, max_gap, short, *conduct(campaign, journal, processes, scheduler, progress))
-    validation = replace(validation, files=origins, by=by, groups=groups)
+    validation = replace(validation, files=origins, by=by, groups=groups, suite=suite)
     if explain and not validation.interrupted:
         losses, stopped = losses_of(campaign, processes, scheduler, progress)
         validation = replace(validation, losses=losses, interrupted=stopped)

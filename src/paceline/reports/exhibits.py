@@ -13,6 +13,7 @@ from paceline.formats.spreadsheets.delimited import write_table
 from paceline.formats.storage.files import PathLike, check_output, write_bytes, write_text
 from paceline.studies.validation.scorecard import Validation
 from paceline.studies.validation.units import SizeScore, duel
+from paceline.version import __version__
 
 from .pages import image_of
 from .views.statistics import duel_table, group_table, in_order_of_size, size_table
@@ -46,6 +47,7 @@ def _write_table(validation: Validation, path: Path) -> None:
     table = size_table(validation)
     is_csv = path.suffix.lower() == ".csv"
     remarks = {
+        f"The instances are from the suite {validation.suite} of paceline {__version__}.": validation.suite,
         "Interrupted: the table covers the finished runs only.": validation.interrupted,
         f"Note: {validation.note}.": validation.note,
         "mean_gap and its interval cover the proved instances alone.": is_csv and validation.enclosures,

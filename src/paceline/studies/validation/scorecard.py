@@ -129,6 +129,7 @@ class Validation(Displayed):
         files: The file of each instance that was read from one, by its runs' `instance_key`.
         by: The column by which a suite was grouped.
         groups: Each instance's value in that column, by the same key.
+        suite: The name of the suite, if the instances are from one.
     """
 
     methods: tuple[Score, ...]
@@ -145,6 +146,7 @@ class Validation(Displayed):
     files: Mapping[str, str] = field(default_factory=dict)
     by: str | None = None
     groups: Mapping[str, Any] = field(default_factory=dict)
+    suite: str | None = None
 
     def label(self, method: str) -> str:
         return self.labels.get(method, method)
