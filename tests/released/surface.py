@@ -1,7 +1,7 @@
 """What a program written against paceline can rely on, as flat facts: {"where it is": value}.
 
 `python tests/released/surface.py` prints them for the paceline that it imports. A release saves that beside this file:
-0.1.0.json is from commit bc3515f, and later ones are named after their commit. 9ea6371 is 0.2.0.
+each is named after its version or its commit. 0.1.0 is bc3515f, and 9ea6371 is 0.2.0.
 """
 
 import contextlib
@@ -38,6 +38,7 @@ COMMAND_LINES = (
     "play five-cars --output line.html",
     "explain five-cars --method color-sort",
     "lessons course",
+    "suite v1 --output v1",
 )
 # Keys that need a flag, or a certain outcome: {the facts' name: (command line, exit status)}.
 VARIANTS = {
@@ -48,10 +49,12 @@ VARIANTS = {
         "validate five-cars toy --method greedy --method color-sort --repeats 2 --explain --workers 1",
         0,
     ),
+    "validate --suite": ("validate --suite v1 --method greedy --jobs 10 --features max_run --by load --workers 1", 0),
+    "generate --for": ("generate tight --jobs 4 --for names.txt --output homework", 0),
     "audit of a wrong model": ("audit dear.py --jobs 2 --count 2", 1),
     "audit of several": ("audit dear.py empty.py --jobs 2 --count 2 --workers 1", 1),
 }
-MODELS = {
+FILES = {
     "dear.py": """import paceline
 
 def build(instance):
@@ -60,10 +63,20 @@ def build(instance):
     return model
 """,
     "empty.py": "",
+    "names.txt": "Ada\n",
 }
-# The manual of 0.2.0 names these by their module's path, so they import from there wherever they are defined.
+# The manual names these by their module's path, so they import from there wherever they are defined.
 CLASSES = (
     "paceline.formats.lessons.Lessons",
+    "paceline.formats.suites.Member",
+    "paceline.models.laboratory.cuts.CutRounds",
+    "paceline.models.laboratory.cuts.Round",
+    "paceline.models.laboratory.ladder.Ladder",
+    "paceline.models.laboratory.ladder.Rung",
+    "paceline.models.laboratory.rows.Row",
+    "paceline.models.laboratory.rows.Rows",
+    "paceline.models.laboratory.tree.Node",
+    "paceline.models.laboratory.tree.Tree",
     "paceline.reports.play.Game",
     "paceline.solving.registry.MethodInfo",
     "paceline.solving.search.Progress",
@@ -76,6 +89,7 @@ CLASSES = (
     "paceline.studies.compare.Entry",
     "paceline.studies.explanation.explain.Explanation",
     "paceline.studies.explanation.explain.Step",
+    "paceline.studies.homework.Assignment",
     "paceline.studies.hunt.hunt.Counterexample",
     "paceline.studies.paper.study.Study",
     "paceline.studies.sweep.sweep.Sweep",
@@ -126,7 +140,7 @@ def imported():
 def in_a_folder():
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         shutil.copy(CERTIFICATE, folder)
-        for name, text in MODELS.items():
+        for name, text in FILES.items():
             Path(name).write_text(text)
         yield
 

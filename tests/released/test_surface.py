@@ -17,7 +17,7 @@ def test_a_lost_or_changed_fact_is_noticed():
     del facts["audit --count"]
     del facts["solve --all"]
     since = {"solve --first": 0, "hunt --jobs": 0, "audit --count": 1, "solve --all": 2}
-    releases = ("0.1.0", "b72ab95", "9ea6371")
+    releases = ("0.1.0", "b72ab95", "9ea6371", "0.3.0")
     expected = {f"{release}: {fact}" for fact, first in since.items() for release in releases[first:]}
     assert set(surface.lost("flags", facts.items())) == expected
 
