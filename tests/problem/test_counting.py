@@ -10,7 +10,7 @@ from oracle import Oracle, counted_instance, optimum, violations
 from plain_solver import least_cost
 from support import COUNTED, counted
 
-from paceline import InputError, Instance, Job, Station, evaluate, lower_bounds
+from paceline import InputError, Instance, Job, Station, evaluate, lower_bounds, read
 from paceline.models.state_space.registers import first_cells, prepaid, stepped
 from paceline.problem.bounds import fewest_violations
 from paceline.problem.instance import line_of
@@ -96,3 +96,13 @@ def test_a_run_too_long_names_its_slot():
 
 def test_no_rule_no_count(toy):
     assert evaluate(toy).violations is None and not np.any(evaluate(toy).excess)
+
+
+@pytest.mark.long
+def test_the_bound_reaches_a_long_days_few_violations(data):
+    """The day has a sequence with 4 violations of high priority, and the checker confirms that none has fewer."""
+    day = read(data / "roadef/A/024_38_3_EP_ENP_RAF", objective="violations")
+    stations = [replace(each, violation_cost=int(each.violation_cost == 1_000_000)) for each in day.stations]
+    jobs, previous = ([replace(job, color="plain") for job in each] for each in (day.jobs, day.previous))
+    first_rank = replace(day, stations=stations, jobs=jobs, previous=previous, setup_cost=0, run_limit=None)
+    assert lower_bounds(first_rank, time_limit=60).total == 4

@@ -214,12 +214,24 @@ class Relaxation:
         return plan is not None
 
     def _advance(self, sort: _Sort, seconds: float, search: Search) -> bool:
-        if sort.plan and (self._is_whole(sort.plan) or sort.gain < SETTINGS.stalled):
+        if sort.plan and self._is_whole(sort.plan):
+            return self._solve_colder(sort.plan, seconds, search)
+        if sort.plan and sort.gain < SETTINGS.stalled:
             return False
         plan = self._larger_plan(sort, self._affordable(seconds, sort.work_an_arc), search)
         if plan:
             self._solve_next(sort, plan, search)
         return plan is not None
+
+    def _solve_colder(self, plan: Plan, seconds: float, search: Search) -> bool:
+        """On a day too long for subgradient steps, smoothing hides a few violations, and those decide a proof."""
+        slots, dearer = self.line.slots, SETTINGS.last_effort**2
+        if not self.line.counted or jobs_walked(slots) == slots or self._coldest <= SETTINGS.cold / dearer:
+            return False
+        if dearer * plan.arcs > self._affordable(seconds, SETTINGS.joint_work):
+            return False
+        self.solve(plan, search, SETTINGS.cold / dearer, SETTINGS.last_effort)
+        return True
 
     def _larger_plan(self, sort: _Sort, affordable: float, search: Search) -> Plan | None:
         line, machines, paint = self.line, self._dear, paint_of(self.line, self.scale, sort.counts_runs)

@@ -26,6 +26,7 @@ class Settings:
     fewest_tied_nodes: int = 5  # for each pattern
     most_positions: int = 30  # the longest `max_run` whose jobs are counted
     cold: float = 3e-4  # the last temperature of the smoothing
+    last_effort: float = 3.0  # of one more solve on a long counted day, which is colder by its square
 
     # A whole plan has all the joint states.
     first_whole_arcs: int = 1_000_000  # it goes first if it has no more
