@@ -8,7 +8,7 @@ from paceline.formats.public.roadef import WEIGHTS
 from . import peers, records
 from .common import Section, compile_kernels, data, reference
 
-SECONDS = 60
+SECONDS = 10
 PEER_DAYS = ("064_38_2_EP_RAF_ENP_ch2", "048_39_1_EP_RAF_ENP")
 
 
